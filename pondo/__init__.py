@@ -1,0 +1,1 @@
+"""A predator-prey decision tool for fishery managers."""

@@ -1,0 +1,3 @@
+from pondo.cli import main
+
+main(prog_name="pondo")

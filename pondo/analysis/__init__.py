@@ -1,0 +1,1 @@
+"""Questions that take many runs: curves, plans, sensitivity, calibration and checks."""

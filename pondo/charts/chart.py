@@ -1,0 +1,103 @@
+"""What a chart says, apart from how it is drawn. Its figure and its CSV both come from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+TIDY_COLUMNS = ["chart", "series", "x_label", "x", "y_label", "y", "low", "high", "z_label", "z"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str  # with its unit
+    range: tuple[float, float] | None = None  # give one, so that the axis holds still under a slider
+    format: Literal["number", "percent", "change", "year"] = "number"  # percent and change take fractions
+
+
+@dataclass(frozen=True)
+class Series:
+    """Lines show low and high as a band, points and bars as whiskers. Areas and stacks pile up."""
+
+    name: str
+    x: ArrayLike
+    y: ArrayLike
+    low: ArrayLike | None = None
+    high: ArrayLike | None = None
+    kind: Literal["line", "dashed", "faint", "area", "bars", "stack", "points", "rings", "current"] = "line"
+    colour: str | None = None  # "#rrggbb"; None is the text colour
+    labelled: bool = True  # False keeps it out of the legend and the end labels
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled rule across the chart, or with `until` a shaded range."""
+
+    axis: Literal["x", "y"]
+    at: float
+    label: str = ""
+    until: float | None = None
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Contours of z[row of y, column of x]."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike
+    colour: str
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    key: str  # letters, digits, dashes and underscores; unique on its page
+    title: str  # the finding, with today's numbers
+    note: str  # how to read it, and the published figure that it follows
+    x: Axis
+    y: Axis
+    series: Sequence[Series] = ()
+    guides: Sequence[Guide] = ()
+    surface: Surface | None = None
+    sideways: bool = False  # bars run across: x holds the row names and is drawn down the side
+    wide: bool = False  # takes a whole row of the page
+
+    def table(self) -> pd.DataFrame:
+        """Every plotted value, a row a point, in TIDY_COLUMNS."""
+        parts = [
+            pd.DataFrame({"series": one.name, "x": np.asarray(one.x), "y": np.asarray(one.y)}).assign(
+                low=np.nan if one.low is None else np.asarray(one.low),
+                high=np.nan if one.high is None else np.asarray(one.high),
+            )
+            for one in self.series
+        ]
+        if self.surface:
+            x, y = np.meshgrid(np.asarray(self.surface.x), np.asarray(self.surface.y))
+            grid = pd.DataFrame({"x": x.ravel(), "y": y.ravel(), "z": np.ravel(self.surface.z)})
+            parts.insert(0, grid.assign(series=self.surface.label, z_label=self.surface.label))
+        rows = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+        labelled = rows.assign(chart=self.key, x_label=self.x.label, y_label=self.y.label)
+        return labelled.reindex(columns=TIDY_COLUMNS)
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline number, already formatted."""
+
+    label: str
+    value: str
+    detail: str = ""
+    colour: str | None = None
+
+
+def round_up(value: float) -> float:
+    """The next of a few round numbers, so that an axis seldom has to move."""
+    if not value > 1e-300:
+        return 1.0
+    power = 10.0 ** np.floor(np.log10(value))
+    return float(next(step * power for step in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if step * power >= value))

@@ -1,0 +1,208 @@
+"""Draws a Chart as a plotly figure. Plain dicts are fifty times quicker to build than graph objects."""
+
+from html import escape as escape_html
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pondo.charts.chart import Axis, Chart, Guide, Series, Surface
+from pondo.charts.theme import FONT, Look
+
+Json = dict[str, Any]
+
+# plotly's own "Share chart" button would upload the figure.
+CONFIG: Json = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+TICKS = {"number": ",~r", "percent": "~%", "change": "+~%", "year": "d"}
+HOVERS = {"number": ",.4~r", "percent": ".1~%", "change": "+.1~%", "year": "d"}
+LINES = ("line", "dashed", "area")
+
+
+def figure(chart: Chart, look: Look | None = None) -> Json:
+    look = look or Look()
+    traces = [_contours(chart, chart.surface, look)] if chart.surface else []
+    traces += [_band(one, look) for one in chart.series if one.kind in LINES and one.low is not None]
+    traces += [_trace(chart, one, look) for one in chart.series]
+    named = [one for one in chart.series if one.labelled]
+    direct = _labels_fit(chart, named)
+    right = 16.0
+    if direct:
+        traces.append(_end_labels(chart, named, look))
+        right = 10 + 0.5 * look.font_size * max(len(one.name) for one in named)
+    across, down = (chart.y, chart.x) if chart.sideways else (chart.x, chart.y)
+    layout: Json = {
+        "font": {"family": FONT, "size": look.font_size, "color": look.muted},
+        "paper_bgcolor": look.paper,
+        "plot_bgcolor": look.paper,
+        "margin": {"l": 4.6 * look.font_size, "r": right, "t": 12, "b": 3.3 * look.font_size},
+        "xaxis": _axis(across, look) | {"showgrid": chart.sideways, "showline": True, "ticks": "outside"},
+        "yaxis": _axis(down, look) | {"showgrid": not chart.sideways},
+        "showlegend": not direct and len(named) > 1,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "hovermode": "closest",
+        "hoverlabel": {"font": {"family": FONT}, "namelength": -1},
+        "dragmode": False,
+        "barmode": "relative" if any(one.kind == "stack" for one in chart.series) else "group",
+        "shapes": [_guide(guide, look) for guide in chart.guides],
+    }
+    if chart.sideways:
+        layout["yaxis"] |= {"type": "category", "autorange": "reversed", "dtick": 1}
+    return {"data": traces, "layout": layout}
+
+
+def escape(text: str) -> str:
+    """plotly reads a subset of HTML in every label; users' text must stay text."""
+    return escape_html(text, quote=False)
+
+
+def _values(values: ArrayLike | None) -> list[Any]:
+    array = np.asarray(values)
+    if array.dtype.kind in "OU":
+        return [escape(str(value)) for value in array]
+    return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+
+
+def _axis(axis: Axis, look: Look) -> Json:
+    drawn: Json = {
+        "title": {"text": escape(axis.label), "standoff": 6},
+        "tickformat": TICKS[axis.format],
+        "hoverformat": HOVERS[axis.format],
+        "gridcolor": look.grid,
+        "linecolor": look.muted,
+        "tickcolor": look.muted,
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": True,
+    }
+    return drawn | ({"range": [float(end) for end in axis.range]} if axis.range else {"autorange": True})
+
+
+def _band(series: Series, look: Look) -> Json:
+    x = _values(series.x)
+    return {
+        "type": "scatter",
+        "mode": "none",
+        "x": x + x[::-1],
+        "y": _values(series.low) + _values(series.high)[::-1],
+        "fill": "toself",
+        "fillcolor": look.paint(series.colour, 0.15),
+        "hoverinfo": "skip",
+        "showlegend": False,
+        "legendgroup": escape(series.name),
+    }
+
+
+def _trace(chart: Chart, series: Series, look: Look) -> Json:
+    colour, scale = look.paint(series.colour), look.font_size / 13
+    across, down = ("y", "x") if chart.sideways else ("x", "y")
+    trace: Json = {
+        "type": "scatter",
+        "name": escape(series.name),
+        across: _values(series.x),
+        down: _values(series.y),
+        "showlegend": series.labelled,
+        "legendgroup": escape(series.name),
+        "hovertemplate": "%{x}, %{y}",
+    }
+    if series.low is not None and series.kind not in LINES:
+        middle = np.asarray(series.y, dtype=float)
+        trace[f"error_{down}"] = {
+            "array": _values(np.asarray(series.high) - middle),
+            "arrayminus": _values(middle - np.asarray(series.low)),
+            "color": look.muted,
+            "thickness": 1.2,
+            "width": 3,
+        }
+    match series.kind:
+        case "bars" | "stack":
+            orientation = "h" if chart.sideways else "v"
+            return trace | {"type": "bar", "orientation": orientation, "marker": {"color": colour}}
+        case "area":
+            fill = {"stackgroup": "all", "fillcolor": look.paint(series.colour, 0.75)}
+            return trace | fill | {"mode": "lines", "line": {"color": look.paper, "width": 1}}
+        case "faint":
+            return trace | {"mode": "lines", "line": {"color": look.paint(series.colour, 0.5), "width": 1}}
+        case "line" | "dashed":
+            dash = "dash" if series.kind == "dashed" else "solid"
+            width = (1.6 if series.kind == "dashed" else 2.4) * scale
+            return trace | {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
+    marker = {
+        "points": {"size": 7 * scale, "opacity": 0.85},
+        "rings": {"size": 9 * scale, "symbol": "diamond-open", "line": {"width": 1.6}},
+        "current": {"size": 12 * scale, "line": {"color": look.paper, "width": 2}},
+    }[series.kind]
+    return trace | {"mode": "markers", "marker": marker | {"color": colour}, "cliponaxis": False}
+
+
+def _labels_fit(chart: Chart, named: list[Series]) -> bool:
+    short_lines = all(one.kind in LINES and len(one.name) <= 15 and np.size(one.y) for one in named)
+    if not (chart.y.range and 2 <= len(named) <= 5 and short_lines):
+        return False
+    return all(np.isfinite(np.asarray(one.y, dtype=float)[-1]) for one in named)
+
+
+def _end_labels(chart: Chart, named: list[Series], look: Look) -> Json:
+    """Each line's name at its right end, nudged apart where they would overlap."""
+    bottom, top = chart.y.range or (0, 1)
+    ends = np.array([np.asarray(one.y, dtype=float)[-1] for one in named])
+    stacked = np.array([one.kind == "area" for one in named])
+    heights = np.clip(np.where(stacked, np.cumsum(ends * stacked) - ends / 2, ends), bottom, top)
+    order, gaps = np.argsort(heights, kind="stable"), 0.08 * (top - bottom) * np.arange(len(named))
+    raised = np.maximum.accumulate(heights[order] - gaps)
+    heights[order] = np.minimum(raised, top - gaps[-1]) + gaps
+    edge = chart.x.range[1] if chart.x.range else max(float(np.max(np.asarray(one.x))) for one in named)
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": [float(edge)] * len(named),
+        "y": heights.tolist(),
+        "text": [f" {escape(one.name)}" for one in named],
+        "textposition": "middle right",
+        "textfont": {"color": [look.paint(one.colour, text=True) for one in named]},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _contours(chart: Chart, surface: Surface, look: Look) -> Json:
+    number = ".0%" if surface.percent else ",.3~r"
+    levels = {"start": 0.1, "end": 0.9, "size": 0.2} if surface.percent else {}
+    font = {"color": look.ink, "size": look.font_size}
+    return {
+        "type": "contour",
+        "name": escape(surface.label),
+        "x": _values(surface.x),
+        "y": _values(surface.y),
+        "z": _values(surface.z),
+        "colorscale": [[0, look.paint(surface.colour, 0.02)], [1, look.paint(surface.colour, 0.3)]],
+        "autocontour": not levels,
+        "contours": levels | {"showlabels": True, "labelformat": number, "labelfont": font},
+        "line": {"color": look.muted, "width": 0.8},
+        "showscale": False,
+        "hovertemplate": f"%{{z:{number}}} at %{{x}}, %{{y}}",
+    }
+
+
+def _guide(guide: Guide, look: Look) -> Json:
+    own, other = guide.axis, "y" if guide.axis == "x" else "x"
+    shaded = guide.until is not None
+    label: Json = {"text": escape(guide.label), "font": {"color": look.muted, "size": look.font_size - 1}}
+    if shaded:
+        label |= {"textposition": "top left"}
+    elif own == "x":
+        label |= {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
+    else:
+        label |= {"textposition": "start", "xanchor": "left", "yanchor": "bottom"}
+    return {
+        "type": "rect" if shaded else "line",
+        f"{own}ref": own,
+        f"{own}0": float(guide.at),
+        f"{own}1": float(guide.at if guide.until is None else guide.until),
+        f"{other}ref": "paper",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"color": look.muted, "width": 0 if shaded else 1, "dash": "dot"},
+        "fillcolor": look.paint(look.muted, 0.1),
+        "label": label,
+    }

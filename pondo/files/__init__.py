@@ -1,0 +1,1 @@
+"""What pondo reads and writes: lakes, scenarios, links, tables and exports."""

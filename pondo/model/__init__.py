@@ -1,0 +1,1 @@
+"""The predator-prey model: lake, scenario, kernel and result. No files, plots or Dash."""

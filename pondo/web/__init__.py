@@ -1,0 +1,1 @@
+"""The Dash app: a module a page, on shared controls."""
