@@ -33,6 +33,6 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Say that `name` is no known `what`, and offer the nearest that is."""
     choices = list(known)
     nearest = get_close_matches(str(name)[:60].lower(), choices, n=1, cutoff=0.55)
-    if nearest:
-        return f"unknown {what} {quoted(name)}; did you mean {nearest[0]!r}? Allowed: {', '.join(choices)}"
-    return f"unknown {what} {quoted(name)}; allowed: {', '.join(choices) or 'none'}"
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    allowed = f" Allowed: {', '.join(choices) or 'none'}" if len(choices) <= 30 else ""
+    return f"unknown {what} {quoted(name)}{hint}{allowed}"

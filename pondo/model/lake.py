@@ -1,0 +1,185 @@
+"""A lake: its predators, prey, gears and objectives."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pondo.model.declared import (
+    Column,
+    Declared,
+    Fault,
+    FrozenDict,
+    Input,
+    Label,
+    Name,
+    Named,
+    Sentence,
+    declared_inputs,
+    entries,
+)
+from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.scenario import LEVEL, YEAR, Scenario
+from pondo.model.species import MOST_GEARS, AgeStructured, Drawn, LogisticGrowth, Predator, Prey
+
+MOST_PREDATORS = 12
+MOST_YEARS = 1000
+
+
+class Gear(Drawn):
+    """A way of fishing. Gears of one group switch on and off together in presets."""
+
+    group: Label | None = None
+
+
+class Objective(Declared):
+    """One column of the scorecard.
+
+    `prey_persists` is the chance of no collapse within ten years. The others are read in the
+    last reporting year: `at_most` and `at_least` are the chance that the predator is on that
+    side of `level`, `abundance` its median, `removed` the median of all fish taken by then.
+    """
+
+    label: Label
+    kind: Literal["prey_persists", "at_most", "at_least", "abundance", "removed"]
+    predator: Name | None = None
+    level: Annotated[float | None, LEVEL] = None
+    better: Literal["higher", "lower"] = "higher"
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.kind in ("at_most", "at_least", "abundance") and self.predator is None:
+            raise InputError(f"an objective of kind {self.kind!r} needs a predator")
+        if self.kind in ("at_most", "at_least") and self.level is None:
+            raise InputError(f"an objective of kind {self.kind!r} needs a level")
+        return self
+
+
+class Lake(Declared):
+    """Everything that the model knows about one lake."""
+
+    name: Label = Field(description="Shown on every page.")
+    start_year: Annotated[int, YEAR] = Field(
+        description="The starting numbers describe the end of this year."
+    )
+    report_years: tuple[Annotated[int, YEAR], Annotated[int, YEAR]] = Field(
+        description="The two years that tiles and charts report on."
+    )
+    report: Name | None = Field(None, description="The bundled report whose results this lake reproduces.")
+    limits: tuple[Sentence, ...] = Field((), max_length=30, description="What a manager must be told.")
+    gears: Named[Gear] = Field(FrozenDict(), max_length=MOST_GEARS)
+    prey: Prey
+    predators: Named[Predator] = Field(min_length=1, max_length=MOST_PREDATORS)
+    objectives: tuple[Objective, ...] = Field((), max_length=20)
+
+    @classmethod
+    def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
+        gears, predators = entries(data.get("gears")), entries(data.get("predators"))
+        if len(gears) > MOST_GEARS or len(predators) > MOST_PREDATORS:
+            return
+        for name, predator in predators.items():
+            for gear in list(entries(entries(predator).get("fishing")))[:MOST_GEARS]:
+                if gear not in gears:
+                    yield ("predators", str(name), "fishing"), unknown("gear", gear, map(str, gears))
+        objectives = data.get("objectives")
+        for number, objective in enumerate(objectives[:20] if isinstance(objectives, list | tuple) else ()):
+            name = entries(objective).get("predator")
+            if isinstance(name, str) and name not in predators:
+                yield ("objectives", number, "predator"), unknown("predator", name, map(str, predators))
+
+    @model_validator(mode="after")
+    def _reports_after_start(self) -> Self:
+        first, last = self.report_years
+        if not self.start_year < first < last <= self.start_year + MOST_YEARS:
+            raise InputError(
+                f"report_years: {first} and {last} must be in rising order, "
+                f"within {MOST_YEARS:,} years after start_year {self.start_year}"
+            )
+        return self
+
+    @property
+    def first_year(self) -> int:
+        """The first year that is fished, and the year of the baseline rates."""
+        return self.start_year + 1
+
+    @property
+    def baseline(self) -> Scenario:
+        """Carrying on as in the first year."""
+        return _baseline(self)
+
+    @property
+    def fished(self) -> dict[str, AgeStructured]:
+        return {
+            name: one
+            for name, one in self.predators.items()
+            if isinstance(one, AgeStructured) and one.fishing
+        }
+
+    @property
+    def inputs(self) -> dict[str, Input | Column]:
+        """Every input by its dotted path, such as "prey.starting_biomass"."""
+        return {".".join(map(str, path)): one for path, _, one in declared_inputs(self)}
+
+    def predator(self, name: str) -> AgeStructured | LogisticGrowth:
+        if name not in self.predators:
+            raise InputError(unknown("predator", name, self.predators))
+        return self.predators[name]
+
+    def edit(self, changes: Mapping[str, Any], *, source: str = "Edited", origin: str = "assumed") -> "Lake":
+        """A checked copy with the entries at these dotted paths replaced.
+
+        A bare number or list given for an input takes `source` and `origin`, and carries the
+        input's plausible range along in proportion. Anything else replaces the entry whole.
+        """
+        data, inputs = self.model_dump(), self.inputs
+        for path, value in changes.items():
+            *parents, last = path.split(".")
+            table = data
+            for key in parents:
+                if not isinstance(table.get(key), dict):
+                    raise InputError(unknown("input", path, inputs))
+                table = table[key]
+            if path in inputs and not isinstance(value, Mapping | Declared | None):
+                value = {"value": value, "origin": origin, "source": source, **self._moved_range(path, value)}
+            table[last] = value
+        return Lake.checked(data)
+
+    def _moved_range(self, path: str, value: Any) -> dict[str, float]:
+        about, old = next((a, one) for at, a, one in declared_inputs(self) if ".".join(map(str, at)) == path)
+        if not isinstance(old, Input) or old.low is None or old.high is None or not old.value:
+            return {}
+        new = about.named(path, value)
+        low, high = (float(f"{end * new / old.value:.6g}") for end in (old.low, old.high))
+        return {"low": min(max(low, about.low), new), "high": max(min(high, about.high), new)}
+
+    def fitted(self, scenario: Scenario | None) -> Scenario:
+        """`scenario` checked against this lake, with any lever that it lacks at the baseline."""
+        if scenario is None:
+            return self.baseline
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"scenario: {quoted(scenario)} is not a Scenario; start from lake.baseline")
+        for number, phase in enumerate(scenario.phases, 1):
+            if phase.start_year < self.first_year:
+                raise InputError(
+                    f"phases[{number}].start_year: {phase.start_year} is before this lake's "
+                    f"first year; use {self.first_year} or later"
+                )
+        return self.baseline.replace(**dict(scenario))
+
+
+@lru_cache(maxsize=16)
+def _baseline(lake: Lake) -> Scenario:
+    return Scenario(
+        fishing={
+            name: {gear: fishery.rate.value for gear, fishery in predator.fishing.items()}
+            for name, predator in lake.fished.items()
+        },
+        stocked_fry=lake.prey.usual_fry.value,
+        prey_harvest=lake.prey.harvest.value,
+        removals={
+            name: one.removals.value
+            for name, one in lake.predators.items()
+            if isinstance(one, LogisticGrowth)
+        },
+    )

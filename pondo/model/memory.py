@@ -1,0 +1,36 @@
+"""Caches, each bounded in bytes."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_caches: dict[str, list[Any]] = {"inputs": [], "answers": []}
+# A key can keep a whole lake alive, so every entry is charged for one.
+KEY_BYTES = 100_000
+
+
+def _size(value: Any) -> int:
+    return KEY_BYTES + (value.nbytes if isinstance(value, np.ndarray) else len(pickle.dumps(value)))
+
+
+def remembered(megabytes: int, kind: str = "answers") -> Callable[[Function], Function]:
+    """Cache a pure function of hashable arguments. Callers must not change what it returns."""
+
+    def decorate(function: Function) -> Function:
+        wrapped = cached(LRUCache(megabytes * 10**6, getsizeof=_size), lock=threading.Lock())(function)
+        _caches[kind].append(wrapped)
+        return cast(Function, wrapped)
+
+    return decorate
+
+
+def forget_answers() -> None:
+    """Empty every cache but those of draws and prepared inputs, as a fair benchmark must."""
+    for cache in _caches["answers"]:
+        cache.cache_clear()

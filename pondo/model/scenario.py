@@ -1,0 +1,138 @@
+"""What managers choose: fishing, stocking and harvest, and how they change over time."""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from pondo.model.declared import About, Declared, FrozenDict, Named
+from pondo.model.errors import InputError, unknown
+
+MOST_PHASES = 20
+FISHING_RATE = About("Fishing mortality, F", "per year", 0, 20, help="Instantaneous, on fully selected fish.")
+MULTIPLIER = About("Fishing multiplier", "", 0, 20)
+STOCKED_FRY = About("Fry stocked", "fry a year", 0, 1e10)
+PREY_HARVEST = About("Harvest", "fish a year", 0, 1e10)
+REMOVALS = About("Removals", "adults a year", 0, 1e9)
+YEAR = About("Year", "", 1, 9999, whole=True)
+LEVEL = About("Abundance", "fish", 0, 1e9)
+
+Rates = Named[Named[Annotated[float, FISHING_RATE]]]
+Removals = Named[Annotated[float, REMOVALS]]
+Fleet = tuple[str, str]  # a predator and a gear
+
+
+class Phase(Declared):
+    """From `start_year` until the next phase, these replace the scenario's own settings.
+
+    What a phase leaves out is the scenario's, not the previous phase's. The multiplier
+    applies to the scenario's rates; a rate given in `fishing` is used as it stands.
+    """
+
+    start_year: Annotated[int, YEAR]
+    fishing_multiplier: Annotated[float, MULTIPLIER] = 1.0
+    fishing: Rates = FrozenDict()
+    stocked_fry: Annotated[float | None, STOCKED_FRY] = None
+    prey_harvest: Annotated[float | None, PREY_HARVEST] = None
+
+
+class Rule(Declared):
+    """Ease fishing on a predator once it ends a year below one level, until it ends one above another."""
+
+    ease_below: Annotated[float, LEVEL]
+    resume_above: Annotated[float, LEVEL]
+    fishing_multiplier: Annotated[float, About("Fishing while eased", "", 0, 1)] = 0.0
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.resume_above < self.ease_below:
+            raise InputError(
+                f"resume_above {self.resume_above:g} must be at least ease_below {self.ease_below:g}"
+            )
+        return self
+
+
+class Scenario(Declared):
+    """A management plan. Start from `lake.baseline` and make changed copies."""
+
+    fishing: Rates
+    stocked_fry: Annotated[float, STOCKED_FRY]
+    prey_harvest: Annotated[float, PREY_HARVEST]
+    removals: Removals
+    phases: tuple[Phase, ...] = Field(default=(), max_length=MOST_PHASES)
+    rules: Named[Rule] = FrozenDict()
+
+    @field_validator("phases")
+    @classmethod
+    def _by_year(cls, phases: tuple[Phase, ...]) -> tuple[Phase, ...]:
+        ordered = tuple(sorted(phases, key=lambda phase: phase.start_year))
+        for earlier, later in pairwise(ordered):
+            if earlier.start_year == later.start_year:
+                raise InputError(f"two phases start in {later.start_year}; give each its own year")
+        return ordered
+
+    @property
+    def fleets(self) -> list[Fleet]:
+        return [(predator, gear) for predator, gears in self.fishing.items() for gear in gears]
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A copy with these changes. `fishing` and `removals` merge; `phases` and `rules` are replaced whole."""
+        merged = dict(self) | changes
+        for field in ("fishing", "removals"):
+            merged[field] = _overlaid(getattr(self, field), merged[field])
+        faults = name_faults(merged, self)
+        try:
+            changed = Scenario.checked(merged)
+        except InputError as error:
+            faults += error.faults
+        if faults:
+            raise InputError(*faults)
+        return changed
+
+    def scale_fishing(self, multiplier: float, *, only: Collection[Fleet] | None = None) -> "Scenario":
+        """A copy with every rate multiplied, in every phase; or `only` those (predator, gear) pairs."""
+        factor = MULTIPLIER.named("multiplier", multiplier)
+        for fleet in only or ():
+            if tuple(fleet) not in self.fleets:
+                raise InputError(unknown("predator and gear", fleet, map(".".join, self.fleets)))
+        chosen = self.fleets if only is None else [tuple(fleet) for fleet in only]
+
+        def scaled(rates: Rates) -> dict[str, dict[str, float]]:
+            # Rounding keeps 0.55 x 1.3 at 0.715 in files and links.
+            return {
+                name: {
+                    gear: float(f"{f * factor:.12g}") for gear, f in gears.items() if (name, gear) in chosen
+                }
+                for name, gears in rates.items()
+            }
+
+        phases = [dict(one) | {"fishing": _overlaid(one.fishing, scaled(one.fishing))} for one in self.phases]
+        return self.replace(fishing=scaled(self.fishing), phases=phases)
+
+
+def _overlaid(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
+        return changes
+    return dict(base) | {key: _overlaid(base.get(key), value) for key, value in changes.items()}
+
+
+def name_faults(data: Mapping[str, Any], known: Scenario) -> list[str]:
+    """The predators and gears in a scenario's data that `known` has no lever for."""
+
+    def strangers(place: str, given: Any, what: str, names: Mapping[str, Any]) -> list[str]:
+        keys = given if isinstance(given, Mapping) else ()
+        return [f"{place}: {unknown(what, key, names)}" for key in keys if key not in names]
+
+    rates = {"fishing": data.get("fishing")}
+    phases = data.get("phases")
+    for number, phase in enumerate(phases if isinstance(phases, Sequence) else (), 1):
+        if isinstance(phase, Mapping | Phase):
+            rates[f"phases[{number}].fishing"] = dict(phase).get("fishing")
+    faults = strangers("removals", data.get("removals"), "predator", known.removals)
+    faults += strangers("rules", data.get("rules"), "fished predator", known.fishing)
+    for place, given in rates.items():
+        faults += strangers(place, given, "fished predator", known.fishing)
+        for name, gears in known.fishing.items() if isinstance(given, Mapping) else ():
+            faults += strangers(f"{place}.{name}", given.get(name), "gear", gears)  # type: ignore[union-attr]
+    return faults

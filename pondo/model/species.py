@@ -1,0 +1,174 @@
+"""The inputs of each kind of predator, and of the prey."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from pondo.model.ages import OLDEST_AGE, AgeStructure, Counted, Counts, Curve, Floats, SameAsGear, extended
+from pondo.model.declared import (
+    About,
+    Colour,
+    Column,
+    Declared,
+    Fault,
+    FrozenDict,
+    Input,
+    Label,
+    Named,
+    entries,
+    one_of,
+)
+from pondo.model.errors import InputError, unknown
+from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, STOCKED_FRY
+
+MOST_GEARS = 12
+ABUNDANCE = About("Starting abundance", "fish", 1, 1e9, may_vary=True, help="Counted fish at the start.")
+CONSUMPTION_SCALE = About(
+    "Consumption scale", "ratio", 0, 100, may_vary=True, help="Multiplies the prey eaten by each fish."
+)
+SUPPRESSION_LEVEL = About(
+    "Suppressed at", "fish", 0, 1e9, help="The predator counts as suppressed at this abundance or below."
+)
+
+
+def _noise(title: str) -> About:
+    return About(title, "log SD", 0, 2, may_vary=True, help="Standard deviation of the yearly log error.")
+
+
+class Drawn(Declared):
+    """Anything with a name on the page and a colour in charts."""
+
+    label: Label
+    colour: Colour | None = None
+
+
+class Fishery(Declared):
+    """One gear on one predator."""
+
+    rate: Annotated[Input, FISHING_RATE]
+    catch: Annotated[
+        Input | None,
+        About("Reported catch", "fish", 0, 1e9, help="What F was solved from. The model reads F, not this."),
+    ] = None
+    selectivity: Curve
+
+
+class AgeStructured(Drawn):
+    """A predator followed age by age, with Ricker recruitment."""
+
+    model: Literal["age_structured"] = "age_structured"
+    oldest_age: Annotated[
+        Input, About("Oldest age", "years", 1, OLDEST_AGE, whole=True, help="No fish outlives it.")
+    ]
+    starting_abundance: Annotated[Input, ABUNDANCE]
+    natural_mortality: Annotated[Input, About("Natural mortality, M", "per year", 0.001, 5, may_vary=True)]
+    recruits_per_spawner: Annotated[
+        Input, About("Recruits per spawner, alpha", "fish", 0, 1e4, may_vary=True, help="At low density.")
+    ]
+    density_dependence: Annotated[
+        Input, About("Density dependence, beta", "per spawner", 1e-10, 1, may_vary=True)
+    ]
+    recruitment_noise: Annotated[Input, _noise("Recruitment variation")]
+    consumption: Annotated[
+        Column,
+        About("Prey eaten per counted fish", "kg a year", 0, 1000, help="By age from 0; the last repeats."),
+    ]
+    consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
+    suppression_level: Annotated[Input | None, SUPPRESSION_LEVEL] = None
+    age_structure: AgeStructure
+    maturity: Curve
+    counted: Counted
+    fishing: Named[Fishery] = Field(default=FrozenDict(), max_length=MOST_GEARS)
+
+    @classmethod
+    def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
+        gear, gears = entries(data.get("counted")).get("gear"), entries(data.get("fishing"))
+        if isinstance(gear, str) and gear not in gears:
+            yield ("counted", "gear"), unknown("gear", gear, map(str, gears))
+
+    @model_validator(mode="after")
+    def _has_counted_fish(self) -> Self:
+        if isinstance(self.age_structure, Counts) and any(self.age_structure.numbers.value[len(self.ages) :]):
+            raise InputError(f"age_structure has fish older than oldest_age, {self.oldest_age.value:g}")
+        structure = self.age_structure.at(self.ages)
+        if not structure @ self.counted_share > max(1e-9 * structure.sum(), 1e-100):
+            raise InputError("age_structure has no fish at the ages that are counted")
+        return self
+
+    @property
+    def ages(self) -> Floats:
+        return np.arange(self.oldest_age.value + 1)
+
+    @property
+    def counted_share(self) -> Floats:
+        """The share of each age that counts toward abundance."""
+        if isinstance(self.counted, SameAsGear):
+            return self.selectivity(self.counted.gear)
+        return self.counted.at(self.ages)
+
+    @property
+    def starting_numbers(self) -> Floats:
+        structure = self.age_structure.at(self.ages)
+        return structure * (self.starting_abundance.value / (structure @ self.counted_share))
+
+    @property
+    def kilograms_eaten(self) -> Floats:
+        """By one fish of each age in a year, before the consumption scale."""
+        return self.counted_share * extended(self.consumption, self.ages)
+
+    def selectivity(self, gear: str) -> Floats:
+        return self.fishing[gear].selectivity.at(self.ages)
+
+
+class LogisticGrowth(Drawn):
+    """A predator followed as one number of adults, growing toward a ceiling."""
+
+    model: Literal["logistic"] = "logistic"
+    starting_abundance: Annotated[Input, ABUNDANCE]
+    growth_rate: Annotated[Input, About("Growth rate, r", "per year", 0, 2, may_vary=True)]
+    carrying_capacity: Annotated[Input, About("Carrying capacity, K", "fish", 1, 1e9, may_vary=True)]
+    growth_noise: Annotated[Input, _noise("Yearly variation")]
+    consumption: Annotated[Input, About("Prey eaten per adult", "kg a year", 0, 1000, may_vary=True)]
+    consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
+    removals: Annotated[Input, REMOVALS]
+    suppression_level: Annotated[Input | None, SUPPRESSION_LEVEL] = None
+
+
+Predator = Annotated[AgeStructured | LogisticGrowth, one_of("model", AgeStructured, LogisticGrowth)]
+
+
+class Prey(Drawn):
+    """The prey, followed as one biomass."""
+
+    starting_biomass: Annotated[Input, About("Starting biomass", "t", 0.001, 1e7, may_vary=True)]
+    production_rate: Annotated[
+        Input, About("Production per tonne", "per year", 0, 20, may_vary=True, help="At low biomass.")
+    ]
+    peak_biomass: Annotated[Input, About("Biomass at peak production", "t", 0.001, 1e7, may_vary=True)]
+    production_noise: Annotated[Input, _noise("Production variation")]
+    other_deaths: Annotated[
+        Input,
+        About(
+            "Other deaths with no predation",
+            "share of production",
+            0,
+            100,
+            may_vary=True,
+            help="Capped at 1.",
+        ),
+    ]
+    other_deaths_decline: Annotated[
+        Input, About("Fall in other deaths with predation", "per share eaten", 0, 100, may_vary=True)
+    ]
+    other_deaths_noise: Annotated[Input, _noise("Variation in other deaths")]
+    usual_fry: Annotated[Input, STOCKED_FRY]
+    fry_survival: Annotated[Input, About("Fry survival to autumn", "share", 0, 1, may_vary=True)]
+    fry_weight: Annotated[Input, About("Fry weight in autumn", "g", 0, 1000, may_vary=True)]
+    harvest: Annotated[Input, PREY_HARVEST]
+    harvest_weight: Annotated[Input, About("Weight of a harvested fish", "g", 0, 1e5, may_vary=True)]
+    observed_biomass: Annotated[
+        Input | None,
+        About("Production curve holds up to", "t", 0.001, 1e7, help="Charts shade any biomass above it."),
+    ] = None
