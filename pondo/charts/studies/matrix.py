@@ -1,0 +1,143 @@
+"""Growth, stock and harvest against fishing mortality: Figures 6 to 8 of Ng and others."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
+from pondo.charts.studies.findings import FISHING_LABEL, Findings, share_taken, steady
+from pondo.charts.theme import ACCENT, PLAN_COLOURS
+from pondo.charts.words import capital, fish, percent, rounded
+from pondo.studies.matrix import AVERAGED_YEARS, DRAWS, HORIZONS, RATES, Outlook, Projection
+
+FISHING = Axis(FISHING_LABEL, (RATES[0], RATES[-1]))
+
+
+def findings(result: Projection) -> Findings:
+    study, chosen = result.study, result.chosen
+    growth, low, high = chosen.growth[AVERAGED_YEARS][0]
+    headline = (
+        f"With F = {result.settings.fishing_mortality:g} {_targets(result)}, the {study.species} stock "
+        f"{_trend(growth)} over {AVERAGED_YEARS} years, and {_trend(result.long_run[0])} in the long run."
+    )
+    stops, usual = result.stopping_rates, study.run().sweep
+    tiles = [
+        Tile(
+            f"Growth rate over {AVERAGED_YEARS} years", f"{growth:.3f}", f"95% limits {low:.2f} to {high:.2f}"
+        ),
+        Tile("Long-run growth rate", f"{result.long_run[0]:.3f}", "1 is a steady stock"),
+        Tile(
+            f"F that stops growth over {AVERAGED_YEARS} years",
+            _rate(stops[f"{AVERAGED_YEARS}_years"]),
+            f"{_rate(stops['long_run'])} in the long run".lower(),
+        ),
+        Tile("Harvest a year", f"{fish(chosen.harvest['fish'][0, 0])} fish", _taken(result)),
+    ]
+    charts = [
+        _growth(result),
+        _stock(result, usual, "fish", "fish", "Fish", "All ages from 1, of both sexes. Follows Figure 7."),
+        _stock(result, usual, "kilograms", "kg", "Weight (kg)", "Both sexes. Follows Figure 7."),
+        _elasticities(result),
+    ]
+    for (name, one), top in zip(study.length_classes.items(), [*study.limits[1:], None], strict=True):
+        span = f"{one.shortest.value:,g} to {top:,g} mm" if top else f"{one.shortest.value:,g} mm and over"
+        charts.append(
+            _stock(result, usual, name, f"{one.label}-length fish", "Fish", f"{span}. Follows Figure 8.")
+        )
+    cautions = [
+        "Nothing here depends on density: a thinned stock may grow and breed faster than this.",
+        "The first years grow faster than the long run because the sampled stock has few young fish.",
+        "Harvest is by Baranov's equation. The paper's formula omits a factor, and gives far more.",
+        *filter(None, [study.length_caution]),
+    ]
+    return Findings(headline, tiles, charts, cautions)
+
+
+def _targets(result: Projection) -> str:
+    settings = result.settings
+    return {
+        "eradication": f"from age {result.study.life_table.first_fished_age}",
+        "trophy": f"outside a slot of ages {settings.slot_first_age} to {settings.slot_last_age}",
+        "juvenile_removal": f"added at ages {settings.removal_first_age} to {settings.removal_last_age}",
+    }[settings.strategy]
+
+
+def _taken(result: Projection) -> str:
+    settings = result.settings
+    if settings.strategy == "juvenile_removal":
+        return "by anglers; removed fish are not counted"
+    return (
+        f"{percent(share_taken(settings.fishing_mortality, settings.natural_mortality))} of the fished ages"
+    )
+
+
+def _trend(growth: float) -> str:
+    if abs(growth - 1) < 0.0005:
+        return "holds steady"
+    return f"{'grows' if growth > 1 else 'shrinks'} {abs(growth - 1):.1%} a year"
+
+
+def _rate(rate: float | None) -> str:
+    return f"Over {RATES[-1]:g}" if rate is None else f"{rate:.2f}"
+
+
+def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colour: str) -> list[Series]:
+    here = [result.settings.fishing_mortality]
+    return [
+        Series(name, RATES, swept[:, 0], swept[:, 1], swept[:, 2], colour=colour),
+        Series(f"{name}, at your F", here, chosen[:, 0], kind="current", colour=colour, labelled=False),
+    ]
+
+
+def _growth(result: Projection) -> Chart:
+    swept, chosen = result.sweep.growth, result.chosen.growth
+    stops = [f"{_rate(result.stopping_rates[f'{years}_years']).lower()} for {years}" for years in HORIZONS]
+    return Chart(
+        "growth",
+        f"The F that stops growth is {stops[0]} years, {' and '.join(stops[1:])}",
+        f"Lines use the mean vital rates, bands hold 95% of {DRAWS:,} draws, and dots mark your F. As in the "
+        "paper, the starting year counts as one. Follows Figures 6 and 7.",
+        FISHING,
+        Axis("Mean growth rate (× a year)", (0.2, max(1.6, float(np.max(list(swept.values())))))),
+        [
+            series
+            for years, colour in zip(HORIZONS, PLAN_COLOURS, strict=False)
+            for series in _curve(result, f"{years} years", swept[years], chosen[years], colour)
+        ],
+        [Guide("y", 1.0, "Steady")],
+    )
+
+
+def _stock(result: Projection, usual: Outlook, key: str, what: str, unit: str, note: str) -> Chart:
+    sweep, chosen = result.sweep, result.chosen
+    words = rounded if key == "kilograms" else fish
+    held, taken = words(chosen.stock[key][0, 0]), words(chosen.harvest[key][0, 0])
+    return Chart(
+        f"stock-{key}",
+        f"The lake holds {held} {what}, and yields {taken} a year",
+        f"{capital(note)} Means of {AVERAGED_YEARS} years, with 95% bands.",
+        FISHING,
+        Axis(unit, steady(usual.stock[key], sweep.stock[key])),
+        [
+            *_curve(result, "In the lake", sweep.stock[key], chosen.stock[key], result.study.colour),
+            *_curve(result, "Harvested", sweep.harvest[key], chosen.harvest[key], ACCENT),
+        ],
+    )
+
+
+def _elasticities(result: Projection) -> Chart:
+    _, to_survival, to_fertility = result.long_run
+    # Age-0 survival is a factor of every fertility, so its elasticity is their sum.
+    survival, ages = np.insert(to_survival, 0, to_fertility.sum()), result.study.life_table.ages
+    last = np.flatnonzero(np.isclose(survival, survival[0]))[-1]
+    return Chart(
+        "elasticities",
+        f"Survival up to age {last} matters most: each age has an elasticity of {survival[0]:.3f}",
+        "The percent change in the long-run growth rate for a 1% change at one age. The paper describes this "
+        "but does not plot it.",
+        Axis("Age (years)", (0, ages[-1])),
+        Axis("Elasticity (% per %)", steady(0.15, survival)),
+        [
+            Series("Survival", np.insert(ages, 0, 0), survival, colour=result.study.colour),
+            Series("Fertility", ages, to_fertility, colour=PLAN_COLOURS[1]),
+        ],
+    )

@@ -1,0 +1,88 @@
+"""Wild fry against spawners at two water levels, and how unsure the difference is."""
+
+import numpy as np
+
+from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
+from pondo.charts.studies.findings import Findings, steady
+from pondo.charts.theme import PLAN_COLOURS
+from pondo.charts.words import fish, signed
+from pondo.studies.water_level import SPAWNERS, Recruitment
+
+HIGH_WATER_COLOUR = PLAN_COLOURS[0]
+
+
+def findings(result: Recruitment) -> Findings:
+    settings, change = result.settings, result.curve.high_water_change
+    level = "high" if settings.high_water else "low"
+    fry = fish(result.wild_fry(settings.high_water))
+    verdict = "is not distinguishable from none" if change.spans_zero else "is clear of zero"
+    headline = (
+        f"{fish(settings.spawners)} wild spawners give about {fry} wild "
+        f"fry at {level} water. The effect of water level {verdict}."
+    )
+    limits = f"95% limits {signed(change.low)} to {signed(change.high)}"
+    tiles = [
+        Tile("Wild fry at low water", fish(result.wild_fry(False)), "", result.study.colour),
+        Tile("Wild fry at high water", fish(result.wild_fry(True)), "", HIGH_WATER_COLOUR),
+        Tile("Effect of high water", signed(change.value), limits),
+        Tile("Spawners that give the most fry", fish(result.curve.peak_spawners), "at either level"),
+    ]
+    cautions = [
+        "The curves are the paper's estimates. Single years scatter widely around them.",
+        "Far beyond the peak, the fall in fry comes from the curve's form more than from any survey.",
+    ]
+    return Findings(headline, tiles, [_curves(result), _effect(result)], cautions)
+
+
+def _curves(result: Recruitment) -> Chart:
+    study, curve, settings = result.study, result.curve, result.settings
+    spawners = np.linspace(0, SPAWNERS.high, 201)
+    low, high = (curve.wild_fry(spawners, effect) for effect in curve.limits("gamma"))
+    usual = study.all_years.wild_fry(spawners, study.all_years.limits("gamma")[1])
+    here = [settings.spawners], [result.wild_fry(settings.high_water)]
+    return Chart(
+        "curves",
+        f"Wild fry peak at {fish(curve.peak_spawners)} spawners, and fall with more",
+        "The band is the 95% interval of the water-level effect alone, not of the whole curve. The dot is "
+        "your choice. Follows Figure 3.",
+        Axis(f"Wild {study.species} spawners (fish)", (0, SPAWNERS.high)),
+        Axis("Wild fry next summer (fish)", steady(usual, high)),
+        [
+            Series(
+                "High water",
+                spawners,
+                curve.wild_fry(spawners, curve.gamma.value),
+                low,
+                high,
+                colour=HIGH_WATER_COLOUR,
+            ),
+            Series("Low water", spawners, curve.wild_fry(spawners), colour=study.colour),
+            Series("Your choice", *here, kind="current", labelled=False),
+        ],
+    )
+
+
+def _effect(result: Recruitment) -> Chart:
+    study = result.study
+    both = study.all_years.high_water_change, study.without_outlier.high_water_change
+    values, low, high = np.array([(one.value, one.low, one.high) for one in both]).T
+    return Chart(
+        "effect",
+        f"High water changes fry by {signed(values[0])}, or by {signed(values[1])} without {study.outlier}",
+        "A 95% interval that crosses the dotted line allows no effect, or even harm. Follows Table 1.",
+        Axis(""),
+        Axis("Change in wild fry at high water", (-1, steady(0, high)[1]), "change"),
+        [
+            Series(
+                "High water",
+                ["All years", f"Without {study.outlier}"],
+                values,
+                low,
+                high,
+                "points",
+                HIGH_WATER_COLOUR,
+            )
+        ],
+        [Guide("x", 0, "No effect")],
+        sideways=True,
+    )

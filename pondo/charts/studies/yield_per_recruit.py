@@ -1,0 +1,97 @@
+"""Yield against fishing mortality and entry age, and its isopleths."""
+
+import numpy as np
+
+from pondo.charts.chart import Axis, Chart, Guide, Series, Surface, Tile
+from pondo.charts.studies.findings import FISHING_LABEL, Findings, share_taken, steady
+from pondo.charts.theme import GREY
+from pondo.charts.words import fish, percent, rounded
+from pondo.studies.yield_per_recruit import ENTRY, HIGHEST_RATE, Yield
+
+YIELD_LABEL, AGE_LABEL = "Yield (g per recruit)", "Age at entry (years)"
+PUBLISHED_RATE, PUBLISHED_AGE = 2.0, 12  # where the thesis's figures end
+
+
+def findings(result: Yield) -> Findings:
+    settings, grams = result.settings, result.grams_per_recruit
+    rate, age = settings.fishing_mortality, settings.entry_age
+    headline = (
+        f"Fishing at F = {rate:g} from age {age:g} yields {rounded(grams)} g a recruit, "
+        f"{percent(min(grams / result.greatest_grams, 1))} of the most that this entry age can give."
+    )
+    at_origin = settings.recruits_counted_at == "zero_length"
+    counted = f"age {settings.age_at_zero_length:g} (t0)".replace("-", "−") if at_origin else "age 1"
+    taken = percent(share_taken(rate, settings.natural_mortality))
+    tiles = [
+        Tile("Yield per recruit", f"{rounded(grams)} g", f"taking {taken} of the fished ages a year"),
+        Tile(
+            "Total yield a year",
+            f"{rounded(result.total_kilograms)} kg",
+            f"from {fish(settings.recruits)} recruits at {counted}",
+        ),
+        Tile("Fmax", _rate(result.f_max), "where yield is greatest"),
+        Tile("F0.1", _rate(result.f_01), "where more effort earns a tenth of what the first did"),
+    ]
+    cautions = [
+        "Recruitment is taken as constant, so nothing here says that a rate is sustainable.",
+        "The number of recruits is yours to set: the thesis's own totals disagree with each other.",
+    ]
+    if at_origin:
+        cautions.append(
+            f"As in the thesis, a recruit is counted at {counted}, not when it enters the fishery."
+        )
+    rates = np.linspace(0, PUBLISHED_RATE if rate <= PUBLISHED_RATE else HIGHEST_RATE, 101)
+    ages = np.arange(ENTRY.low, (PUBLISHED_AGE if age <= PUBLISHED_AGE else ENTRY.high) + 0.1, 0.25)
+    surface = result.grams(rates, ages[:, None])
+    across, along = Axis(FISHING_LABEL, (0, rates[-1])), Axis(AGE_LABEL, (ages[0], ages[-1]))
+    up = Axis(YIELD_LABEL, steady(0, surface))
+    by_age, colour = result.grams(rate, ages), result.study.colour
+    best_ages = ages[surface.argmax(axis=0)]
+
+    def here(x: float, y: float) -> Series:
+        return Series("Your fishery", [x], [y], kind="current", labelled=False)
+
+    others = [
+        Series(f"From age {ages[row]:g}", rates, surface[row], kind="faint", colour=GREY, labelled=False)
+        for row in np.flatnonzero(ages % 1 == 0)
+    ]
+    marks = {"F0.1": result.f_01, "Fmax": result.f_max}
+    by_rate = Chart(
+        "by-rate",
+        f"From age {age:g}, yield "
+        + (f"peaks at F = {result.f_max:.2f}" if result.f_max else f"still rises at F = {HIGHEST_RATE:g}"),
+        "Grey lines are the other whole entry ages, and the dot is your fishery. Follows Figure 25.",
+        across,
+        up,
+        [
+            *others,
+            Series(f"From age {age:g}", rates, result.grams(rates, age), colour=colour),
+            here(rate, grams),
+        ],
+        [Guide("x", at, label) for label, at in marks.items() if at and at <= rates[-1]],
+    )
+    best = f"At F = {rate:g}, entry at age {ages[by_age.argmax()]:g} yields most: {rounded(by_age.max())} g"
+    by_entry = Chart(
+        "by-entry-age",
+        best if rate else "With no fishing, no entry age yields anything",
+        "Earlier, fish are taken before they have grown; later, too many have died. Follows Figure 26.",
+        along,
+        up,
+        [Series(f"F = {rate:g}", ages, by_age, colour=colour), here(age, grams)],
+    )
+    isopleths = Chart(
+        "isopleths",
+        f"No pairing shown yields more than {rounded(surface.max())} g a recruit",
+        "Each contour joins fisheries of equal yield, in grams. The dashed line is the best entry age at "
+        "each F. Follows Table 21.",
+        across,
+        along,
+        [Series("Best entry age", rates[1:], best_ages[1:], kind="dashed"), here(rate, age)],
+        surface=Surface(YIELD_LABEL, rates, ages, surface, colour),
+        wide=True,
+    )
+    return Findings(headline, tiles, [by_rate, by_entry, isopleths], cautions)
+
+
+def _rate(rate: float | None) -> str:
+    return f"Over {HIGHEST_RATE:g}" if rate is None else f"{rate:.2f}"
