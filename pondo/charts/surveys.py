@@ -1,0 +1,142 @@
+"""A survey estimate in words, as tables, and as charts of its fit and residuals."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pondo.analysis.surveys import estimator_named
+from pondo.charts.chart import Axis, Chart, Guide, Series
+from pondo.charts.theme import GREY, PLAN_COLOURS
+from pondo.charts.words import capital, listed, rounded
+from pondo.surveys.results import Difference, Estimation, Fit, Plot, Points, rows_named
+
+MOST_POINTS = 3000
+GROUP_COLOURS = (*PLAN_COLOURS, "#AA4499", "#8C6D31", "#6699CC", "#661100")
+ALL = "All together"
+
+
+def shown(value: float | None, unit: str = "") -> str:
+    if value is None or math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "no limit"
+    if unit == "share":
+        return f"{rounded(100 * value)}%"
+    if 0 < abs(value) < 1e-4 or abs(value) > 1e13:
+        return f"{value:.3e}"
+    return (
+        f"{value:,.0f}" if abs(value) >= 1000 or (unit == "fish" and abs(value) >= 100) else rounded(value, 4)
+    )
+
+
+def finding(estimation: Estimation) -> str:
+    values = {one.key: shown(one.value, one.unit) for one in estimation.fit.estimates}
+    sentence = estimator_named(estimation.estimator).finding.format_map(values)
+    return f"{sentence}, all groups together" if estimation.groups else sentence
+
+
+def estimates_table(estimation: Estimation) -> pd.DataFrame:
+    rows = [
+        {
+            "Group": group,
+            "Estimate": one.label + (f" ({one.unit})" if one.unit not in ("", "share") else ""),
+            "Value": shown(one.value, one.unit),
+            "95% interval": ""
+            if one.low is None
+            else f"{shown(one.low, one.unit)} to {shown(one.high, one.unit)}",
+            "Standard error": shown(one.se, one.unit),
+        }
+        for group, fit in {ALL if estimation.groups else "": estimation.fit, **estimation.groups}.items()
+        for one in fit.estimates
+    ]
+    table = pd.DataFrame(rows)
+    return table.loc[:, (table != "").any()]
+
+
+def detail_tables(estimation: Estimation) -> dict[str, pd.DataFrame]:
+    """The tables by age or year, unformatted; with groups, each group's follows the joint one."""
+    if not estimation.groups:
+        return dict(estimation.fit.tables)
+    fits = [(ALL, estimation.fit), *estimation.groups.items()]
+    return {
+        name: pd.concat([fit.tables[name].assign(group=group) for group, fit in fits])
+        .fillna(0)
+        .set_index("group")
+        .reset_index()
+        for name in estimation.fit.tables
+    }
+
+
+def formatted(table: pd.DataFrame) -> pd.DataFrame:
+    def text(name: str) -> pd.Series:
+        exact = name in ("year", "age", "length")
+        return table[name].map(
+            lambda cell: cell if isinstance(cell, str) else f"{cell:g}" if exact else shown(cell)
+        )
+
+    return pd.DataFrame({capital(name.replace("_", " ")): text(name) for name in table})
+
+
+def verdict(test: Difference) -> str:
+    who = listed(test.between) if test.between else "The groups"
+    differ = "differ" if test.p_value <= 0.05 else "do not clearly differ"
+    chance = "P < 0.001" if test.p_value < 0.001 else f"P = {test.p_value:.3f}"
+    adjusted = ", adjusted for the number of pairs" if test.between else ""
+    return f"{who} {differ} in {test.what}: {test.statistic} = {test.value:,.2f}, {chance}{adjusted}."
+
+
+def what_was_read(estimation: Estimation) -> list[str]:
+    if (reading := estimation.reading) is None:
+        return []
+    columns = [f"{name.replace('_', ' ')} from “{header}”" for name, header in reading.columns.items()]
+    lines = [f"Read {len(reading.rows):,} rows of {reading.source}: {listed(columns)}."]
+    return lines + [
+        f"Left out {rows_named(rows)}: {why}." for why, rows in estimation.rows_left_out().items()
+    ]
+
+
+def survey_charts(estimation: Estimation) -> list[Chart]:
+    fits: Mapping[str, Fit] = estimation.groups or {"": estimation.fit}
+    charts = [_chart("survey-fit", finding(estimation), {name: fit.plot for name, fit in fits.items()})]
+    if residuals := {name: fit.residuals for name, fit in fits.items() if fit.residuals}:
+        largest = max(float(np.abs(plot.observed.y).max()) for plot in residuals.values())
+        title = f"The largest residual is {rounded(largest, 2)}"
+        charts.append(_chart("survey-residuals", title, residuals, Guide("y", 0)))
+    return charts
+
+
+def _chart(key: str, title: str, plots: Mapping[str, Plot], *guides: Guide) -> Chart:
+    series: list[Series] = []
+    most = MOST_POINTS // len(plots)
+    for (group, plot), colour in zip(plots.items(), GROUP_COLOURS, strict=False):
+        series.append(_series(_thinned(plot.observed, most), group, "points", colour))
+        if plot.unused and len(plot.unused.x):
+            series.append(_series(plot.unused, group, "rings", colour if group else GREY))
+        if plot.curve:
+            series.append(_series(plot.curve, group, "line", colour))
+    plot = next(iter(plots.values()))
+    note = plot.note if len({one.note for one in plots.values()}) == 1 else "Each group has its own fit."
+    if any(len(one.observed.x) > most for one in plots.values()):
+        note += " A sample of the points is drawn, with the extremes; all are fitted."
+    x = Axis(plot.x_label, format="year" if plot.x_label == "Year" else "number")
+    y = Axis(plot.y_label, format="percent" if plot.y_label.startswith("Share") else "number")
+    return Chart(key, title, note, x, y, series, guides, sideways=plot.observed.x.dtype.kind == "U")
+
+
+def _thinned(points: Points, most: int) -> Points:
+    """Evenly spaced by rank, which keeps the highest and the lowest."""
+    if len(points.x) <= most:
+        return points
+    kept = np.argsort(points.y, kind="stable")[np.linspace(0, len(points.x) - 1, most).astype(int)]
+    return Points(points.name, points.x[kept], points.y[kept])
+
+
+def _series(points: Points, group: str, kind: Literal["points", "rings", "line"], colour: str) -> Series:
+    """A group is named once in the legend, by its points."""
+    name = points.name if not group else group if kind == "points" else f"{group}: {points.name.lower()}"
+    return Series(
+        name, points.x, points.y, points.low, points.high, kind, colour, not group or kind == "points"
+    )

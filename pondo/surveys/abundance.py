@@ -1,0 +1,206 @@
+"""Abundance of a closed population from marks and recaptures."""
+
+import math
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError
+from pondo.surveys import examples
+from pondo.surveys.estimator import Estimator
+from pondo.surveys.fitting import TAILS, across, require, residual_plot, t_95
+from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Reading
+from pondo.surveys.variables import Variable, fish_count
+
+FEW_RECAPTURES = 7  # Ricker (1975), as Hosack (2007) gives it
+NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
+FINDING = "The survey puts abundance at {abundance} fish"
+
+
+class Census(Declared):
+    marked: Annotated[int, About("Marked", "fish", 1, whole=True, help="Marked fish alive in the lake.")]
+    caught: Annotated[int, About("Caught", "fish", 1, whole=True, help="The later catch, marked or not.")]
+    recaptured: Annotated[int, About("Recaptured", "fish", whole=True, help="Marked fish in that catch.")]
+
+
+def _poisson_limits(count: float) -> Array:
+    """Exact limits, the upper first, since more recaptures mean fewer fish."""
+    from scipy import special
+
+    return special.gammaincinv([count + 1, count], TAILS[::-1])
+
+
+def _abundance(value: float, low: float, high: float, seen: float) -> Estimate:
+    # There are at least as many fish as were told apart.
+    return Estimate(
+        "abundance", "Abundance", float(value), float(max(low, min(seen, value))), float(high), unit="fish"
+    )
+
+
+def _few(recaptures: float) -> list[str]:
+    if recaptures > FEW_RECAPTURES:
+        return []
+    return [
+        f"With {FEW_RECAPTURES} recaptures or fewer (here {recaptures:g}) the estimate is rough and "
+        "may be biased."
+    ]
+
+
+def chapman(_: Reading, census: Census) -> Fit:
+    marked, caught, recaptured = census.marked, census.caught, census.recaptured
+    for total, name in ((marked, "marked"), (caught, "caught")):
+        if recaptured > total:
+            raise InputError(f"recaptured: {recaptured:,} is more than the {total:,} fish {name}")
+    if not recaptured:
+        raise InputError(f"recaptured: {NO_RECAPTURES}")
+    product = float((marked + 1) * (caught + 1))
+    most, fewest = _poisson_limits(recaptured)
+    counts = np.append([recaptured, most, fewest], np.linspace(fewest, min(most, marked, caught), 80))
+    sizes = product / (counts + 1) - 1
+    estimate = _abundance(sizes[0], sizes[1], sizes[2], seen=marked + caught - recaptured)
+    plot = Plot(
+        "Marked fish recaptured",
+        "Abundance (fish)",
+        "The line is the estimate that other numbers of recaptures, within chance of yours, would give.",
+        Points("This survey", counts[:1], sizes[:1], np.array([estimate.low]), sizes[2:3]),
+        Points("Other outcomes", counts[3:], sizes[3:]),
+    )
+    return Fit([estimate], plot, warnings=_few(recaptured))
+
+
+def _samples(rows: pd.DataFrame) -> pd.DataFrame:
+    """The samples that caught fish, each with the marks that were at large before it."""
+    if "at_large" not in rows:
+        if "newly_marked" not in rows and "released" not in rows:
+            raise InputError(
+                "no column says how many fish carry marks. Choose the column of marked fish released "
+                "(--released-column; it is the catch if every fish went back marked), of fish newly marked "
+                "(--newly-marked-column), or of marks at large (--at-large-column)"
+            )
+        added = rows["released"] - rows["recaptured"] if "released" in rows else rows["newly_marked"]
+        _refuse(
+            rows,
+            added > rows["caught"] - rows["recaptured"],
+            "more fish were marked than were caught unmarked",
+        )
+        rows = rows.assign(at_large=added.cumsum() - added)
+    _refuse(rows, rows["recaptured"] > rows["caught"], "there are more recaptures than fish caught")
+    _refuse(rows, rows["recaptured"] > rows["at_large"], "there are more recaptures than marks at large")
+    rows = rows[rows["caught"] > 0]
+    require(len(rows), 2, "samples with fish in them")
+    if not rows["recaptured"].any():
+        raise InputError(NO_RECAPTURES)
+    return rows
+
+
+def _refuse(rows: pd.DataFrame, impossible: pd.Series, why: str) -> None:
+    if impossible.any():
+        raise InputError(f"row {rows.index[impossible][0]}: {why}; samples must be in order of time")
+
+
+def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[str]) -> Fit:
+    caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
+    size, marks, label = estimates[0], across(at_large, 0), "Marked fish at large"
+    expected = caught * at_large / size.value
+    residuals = (recaptured - expected) / np.sqrt(np.where(expected > 0, expected, 1))
+    plot = Plot(
+        label,
+        "Share of the catch with a mark",
+        "In a closed population the share rises in a straight line. The band is the 95% interval.",
+        Points("Samples", at_large, recaptured / caught),
+        Points("Fitted", marks, *(marks / np.array([[size.value], [size.high], [size.low]]))),
+    )
+    residual = residual_plot(label, "Recaptures above expected (standard errors)", at_large, residuals)
+    return Fit(estimates, plot, residual, warnings=warnings + _few(recaptured.sum()))
+
+
+def _seen(rows: pd.DataFrame) -> float:
+    return float((rows["at_large"] + rows["caught"] - rows["recaptured"]).max())
+
+
+def schnabel(table: Reading, _: Declared) -> Fit:
+    rows = _samples(table.rows)
+    product, recaptures = rows["caught"] @ rows["at_large"], rows["recaptured"].sum()
+    most, fewest = _poisson_limits(recaptures)
+    plain = _abundance(product / recaptures, product / most, product / fewest, _seen(rows))
+    estimates = [
+        _abundance(product / (recaptures + 1), product / (most + 1), product / (fewest + 1), _seen(rows)),
+        replace(plain, key="abundance_unmodified", label="Without Chapman's modification"),
+    ]
+    return _census_fit(rows, estimates, [])
+
+
+def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
+    rows = _samples(table.rows)
+    require(len(rows), 3, "samples with fish in them")
+    caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
+    slope = recaptured @ at_large / (caught @ at_large**2)
+    # The first sample, taken before any marks, says nothing about the scatter.
+    freedom = int((at_large > 0).sum()) - 1
+    require(freedom + 1, 2, "samples taken after marking began")
+    variance = caught @ (recaptured / caught - slope * at_large) ** 2 / freedom
+    reach = t_95(freedom) * math.sqrt(variance / (caught @ at_large**2))
+    high = 1 / (slope - reach) if slope > reach else math.inf
+    warnings = [] if slope > reach else ["The samples scatter too much to set an upper limit on abundance."]
+    return _census_fit(rows, [_abundance(1 / slope, 1 / (slope + reach), high, _seen(rows))], warnings)
+
+
+def _column(name: str, title: str, *aliases: str, required: bool = True) -> Variable:
+    # Each sample's marks count toward all later ones, so a row cannot simply be dropped.
+    return replace(fish_count(name, title, *aliases), required=required, if_missing="refuse")
+
+
+SAMPLES = (
+    _column("caught", "Fish caught", "catch", "captured", "captures", "c", "ct", "n", "count", "examined"),
+    _column("recaptured", "Recaptures", "recaps", "recap", "recapture", "recaptures", "r", "rt"),
+    _column("released", "Marked fish released, old marks and new", "retmarks", "returned", required=False),
+    _column("newly_marked", "Fish newly marked", "new marks", "newly tagged", "new tags", required=False),
+    _column(
+        "at_large",
+        "Marks at large before the sample",
+        "marks at large",
+        "marked at large",
+        "mt",
+        required=False,
+    ),
+)
+SAMPLES_HELP = "A row a sample, in order of time, with one of the three columns that count marks."
+
+ESTIMATORS = (
+    Estimator(
+        "chapman",
+        "Chapman mark-recapture",
+        "Abundance",
+        "Abundance from one round of marking and one of recapture, with Poisson limits.",
+        "Vidergar's (2000) 14,607, 12,134 and 1,792 fish, and Hosack's (2007) 3,276,754.",
+        FINDING,
+        chapman,
+        Census,
+        example_options={"marked": 400, "caught": 900, "recaptured": 24},
+    ),
+    Estimator(
+        "schnabel",
+        "Schnabel mark-recapture",
+        "Abundance",
+        f"Abundance from repeated samples, with Chapman's modification and Poisson limits. {SAMPLES_HELP}",
+        "Gerking's (1953) sunfish as the R package FSA gives them: 430, or 447.5 unmodified.",
+        FINDING,
+        schnabel,
+        variables=SAMPLES,
+        simulate=examples.mark_recapture,
+    ),
+    Estimator(
+        "schumacher-eschmeyer",
+        "Schumacher-Eschmeyer mark-recapture",
+        "Abundance",
+        f"Abundance from a regression of the marked share of each catch on marks at large. {SAMPLES_HELP}",
+        "Gerking's (1953) sunfish as the R package FSA gives them: 423 (300 to 719).",
+        FINDING,
+        schumacher_eschmeyer,
+        variables=SAMPLES,
+        simulate=examples.mark_recapture,
+    ),
+)

@@ -1,0 +1,134 @@
+"""The ages of all measured fish, from those of them that were aged."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError
+from pondo.surveys import examples
+from pondo.surveys.estimator import Estimator
+from pondo.surveys.fitting import NORMAL_95, require, symmetric
+from pondo.surveys.groups import compare_estimates
+from pondo.surveys.results import Fit, Plot, Points, Reading, some
+from pondo.surveys.size import axis_label
+from pondo.surveys.variables import CATCH_NAMES, LENGTH, age, fish_count
+
+MOST_CLASSES = 2000
+MOST_UNKEYED = 0.1
+
+
+class Classes(Declared):
+    width: Annotated[
+        float | None,
+        About(
+            "Width of a length class",
+            low=0.001,
+            high=1000,
+            help="In the file's unit. Left empty: each length is a class.",
+        ),
+    ] = None
+
+
+def _keyed(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The rows whose length class has aged fish."""
+    keyed = rows["class"].isin(rows["class"][rows["age"].notna()])
+    if keyed.all():
+        return rows, []
+    lost, classes = rows["count"][~keyed].sum(), some(np.unique(rows["class"][~keyed]))
+    problem = (
+        f"{lost:,.0f} of {rows['count'].sum():,.0f} fish are in length classes with no aged fish ({classes})"
+    )
+    if lost > MOST_UNKEYED * rows["count"].sum():
+        raise InputError(f"{problem}; use wider classes (--width on the command line)")
+    return rows[keyed], [f"{problem}. They are left out, so their ages are under-counted; try wider classes."]
+
+
+def age_length_key(table: Reading, options: Classes) -> Fit:
+    given = table.rows if "count" in table.rows else table.rows.assign(count=1.0)
+    given = given[given["count"] > 0]
+    classes = given["length"]
+    if options.width:
+        # Rounding first keeps 0.3 / 0.1 out of the class below.
+        classes = (np.floor((classes / options.width).round(9)) * options.width).round(9)
+    require(given["age"].nunique(), 2, "different ages")
+    if classes.nunique() > MOST_CLASSES:
+        raise InputError(
+            f"the lengths make over {MOST_CLASSES:,} classes; use wider ones (--width on the command line)"
+        )
+    rows, warnings = _keyed(given.assign(**{"class": classes}))
+    if "count" not in table.rows and not rows.duplicated(["length", "age"]).any():
+        warnings.append("Found no column of counts, so each row is counted as one fish.")
+    aged = rows.dropna(subset="age")
+    tally = aged.pivot_table("count", "class", "age", "sum", fill_value=0)
+    ages, sampled = tally.columns.to_numpy(float), tally.sum(axis=1).to_numpy()
+    key = tally.to_numpy() / sampled[:, None]
+    measured = rows.groupby("class")["count"].sum().to_numpy()
+    total, weights = measured.sum(), measured / measured.sum()
+    shares, class_ages = weights @ key, key @ ages
+    # Two-stage sampling (Quinn and Deriso 1999): ageing within classes, then the lengths themselves.
+    within = weights**2 / np.maximum(sampled - 1, 1)
+    errors = np.sqrt(within @ (key * (1 - key)) + weights @ (key - shares) ** 2 / total)
+    mean = shares @ ages
+    variance = within @ np.abs(key @ ages**2 - class_ages**2) + weights @ (class_ages - mean) ** 2 / total
+    if (thin := measured[sampled == 1].sum() - (sampled == 1).sum()) > MOST_UNKEYED * total:
+        warnings.append(
+            f"{thin:,.0f} fish take their age from a single aged fish, so the intervals are too narrow."
+        )
+    if rows["plus"].any():
+        warnings.append(f"Fish of age {ages[-1]:g}+ count as age {ages[-1]:g} in the mean age.")
+    # Limits on the logit scale stay between 0 and 1.
+    odds = shares / (1 - shares) * np.exp(np.outer([-1, 1], NORMAL_95 * errors / (shares * (1 - shares))))
+    low, high = odds / (1 + odds)
+    by_age = pd.DataFrame(
+        {"age": ages, "proportion": shares, "low": low, "high": high, "se": errors, "fish": shares * total}
+    )
+    key_table = pd.DataFrame(key, columns=[f"age_{age:g}" for age in ages])
+    key_table.insert(0, "length", tally.index)
+    plot = Plot(
+        "Age (years)",
+        "Share of the fish measured",
+        f"The ages of {sampled.sum():,.0f} fish, extended to all {total:,.0f} measured. "
+        "Whiskers are 95% intervals.",
+        Points("Share", ages, shares, low, high),
+    )
+    residuals = Plot(
+        axis_label(table, "length"),
+        "Age above its class's mean (years)",
+        "Each aged fish against others of its length. A wide spread means that length says little about age.",
+        Points(
+            "Aged fish",
+            aged["length"].to_numpy(),
+            aged["age"].to_numpy() - class_ages[tally.index.get_indexer(aged["class"])],
+        ),
+    )
+    return Fit(
+        [symmetric("mean_age", "Mean age", mean, np.sqrt(variance), NORMAL_95, "years")],
+        plot,
+        residuals,
+        {"by_age": by_age, "key": key_table},
+        warnings,
+        dict.fromkeys(given.index.difference(rows.index), "no aged fish in its length class"),
+    )
+
+
+ESTIMATOR = Estimator(
+    "age-length-key",
+    "Age-length key",
+    "Age and size",
+    "The share of fish at each age. A row a fish, with the age left empty for those that were only measured.",
+    "Quinn and Deriso's (1999) snapper as the R package FSA gives them: "
+    "14 proportions and their standard errors.",
+    "The fish measured average {mean_age} years old",
+    age_length_key,
+    Classes,
+    (
+        LENGTH,
+        replace(age(whole=True), if_missing="keep"),
+        replace(fish_count("count", "Fish in the row, if more than one", *CATCH_NAMES), required=False),
+    ),
+    examples.partly_aged,
+    compare=compare_estimates("mean_age", "mean age"),
+)

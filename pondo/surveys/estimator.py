@@ -1,0 +1,103 @@
+"""The one declaration of an estimator, behind its command, its controls and its example file."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import numpy as np
+import pandas as pd
+from pydantic import BeforeValidator
+
+from pondo.model.declared import Declared
+from pondo.model.errors import InputError, quoted
+from pondo.surveys.results import Difference, Fit, Reading
+from pondo.surveys.variables import GROUP, Variable
+
+# The fits of some groups, and a way to fit those groups as one.
+Comparison = Callable[[Sequence[Fit], Callable[[], Fit]], Sequence[Difference]]
+
+
+def span_ends(text: str | None) -> tuple[float, float]:
+    """The first and last of "2-6", "2-" or "2+"; everything for None."""
+    if text is None:
+        return -math.inf, math.inf
+    ends = re.fullmatch(r"(\d{1,4}) *(?:\+|(?:[-–:]|to) *(\d{1,4})?)", text)
+    if not ends or int(ends[1]) > float(ends[2] or math.inf):
+        raise InputError(f"{quoted(text)} is not allowed; use a range such as 2-6, or 2+ for no upper end")
+    return float(ends[1]), float(ends[2] or math.inf)
+
+
+def _span(given: object) -> str | None:
+    text = "-".join(map(str, given)) if isinstance(given, tuple | list) else str(given).strip()
+    if given is None or not text:
+        return None
+    span_ends(text)
+    return text
+
+
+Span = Annotated[str | None, BeforeValidator(_span)]
+
+
+class NoOptions(Declared):
+    pass
+
+
+@dataclass(frozen=True)
+class Option:
+    """A field of an estimator's options, as a flag or a control needs it."""
+
+    name: str
+    title: str
+    help: str
+    kind: Literal["number", "switch", "choice", "text"]
+    default: Any
+    required: bool
+    choices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Estimator:
+    name: str
+    title: str
+    topic: Literal["Abundance", "Mortality", "Age and size", "Production"]
+    help: str
+    checked: str  # the published answer that it reproduces
+    finding: str  # a sentence, with estimates' keys in braces
+    fit: Callable[[Reading, Any], Fit]
+    options: type[Declared] = NoOptions
+    variables: tuple[Variable, ...] = ()  # none: it works from its options alone
+    simulate: Callable[[np.random.Generator], pd.DataFrame] | None = None
+    example_options: Mapping[str, Any] = field(default_factory=dict)
+    compare: Comparison | None = None
+
+    @property
+    def columns(self) -> tuple[Variable, ...]:
+        return (*self.variables, GROUP) if self.compare else self.variables
+
+    def example(self) -> pd.DataFrame:
+        """A small simulated table, the same every time."""
+        if self.simulate is None:
+            raise InputError(f"{self.name} reads no table, so it has no example file")
+        return self.simulate(np.random.default_rng(1))
+
+    def described_options(self) -> list[Option]:
+        return [self._described(name) for name in self.options.model_fields]
+
+    def _described(self, name: str) -> Option:
+        declared, about = self.options.model_fields[name], self.options.about(name)
+        choices = get_args(declared.annotation) if get_origin(declared.annotation) is Literal else ()
+        title, help = declared.title or name, declared.description or ""
+        if about:
+            title, help = about.title + (f" ({about.unit})" if about.unit else ""), about.help
+        switch = declared.annotation is bool
+        return Option(
+            name,
+            title,
+            help,
+            "number" if about else "switch" if switch else "choice" if choices else "text",
+            None if declared.is_required() else declared.default,
+            declared.is_required(),
+            choices,
+        )

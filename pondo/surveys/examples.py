@@ -1,0 +1,81 @@
+"""Simulated surveys of a made-up lake. Their true values are known, so tests recover them too."""
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+ABUNDANCE = 12_000
+TOTAL_MORTALITY = 0.35
+LINF, K, T0 = 850.0, 0.16, -0.3
+WEIGHT_EXPONENT = 3.1
+AGE_AT_MATURITY = 6.5
+SELECTIVITY = np.array([0.02, 0.2, 0.65, 1, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15])
+RECRUITS_PER_SPAWNER, PEAK_STOCK = 5.0, 10_000
+PRODUCTION_PER_TONNE, PEAK_BIOMASS = 3.0, 220.0
+TREND = 0.05
+
+
+def mark_recapture(random: Generator) -> pd.DataFrame:
+    marked, samples = 0, []
+    for week, caught in enumerate(random.poisson(220, 10), 1):
+        recaptured = random.hypergeometric(marked, ABUNDANCE - marked, caught)
+        released = caught - random.binomial(caught - recaptured, 0.03)
+        marked += released - recaptured
+        samples.append((week, caught, recaptured, released))
+    return pd.DataFrame(samples, columns=["week", "caught", "recaptured", "released"])
+
+
+def catch_at_age(random: Generator) -> pd.DataFrame:
+    ages = np.arange(1, 21)
+    vulnerable = np.interp(ages, [1, 2, 3, 4], [0.03, 0.2, 0.55, 1])
+    year_classes = random.lognormal(0, 0.12, len(ages))
+    catch = random.poisson(1500 * vulnerable * year_classes * np.exp(-TOTAL_MORTALITY * ages))
+    return pd.DataFrame({"age": ages, "catch": catch})
+
+
+def fish(random: Generator, count: int = 240) -> pd.DataFrame:
+    ages = 1 + random.negative_binomial(3, 0.33, count)
+    lengths = LINF * -np.expm1(-K * (ages - T0)) + random.normal(0, 25, count)
+    weights = 5e-6 * lengths**WEIGHT_EXPONENT * random.lognormal(0, 0.09, count)
+    return pd.DataFrame(
+        {
+            "sex": random.choice(["female", "male"], count),
+            "age": ages,
+            "length (mm)": lengths.round().astype(int),
+            "weight (g)": np.ceil(weights).astype(int),
+            "mature": np.where(random.logistic(AGE_AT_MATURITY, 0.7, count) < ages, "yes", "no"),
+        }
+    )
+
+
+def partly_aged(random: Generator) -> pd.DataFrame:
+    """Lengths to the nearest 25 mm, with six fish aged at each."""
+    sample = fish(random, 600)[["length (mm)", "age"]]
+    sample["length (mm)"] = (sample["length (mm)"] + 12) // 25 * 25
+    aged = sample.groupby("length (mm)").cumcount() < 6
+    return sample.assign(age=sample["age"].astype("Int64").where(aged))
+
+
+def gear_catch(random: Generator) -> pd.DataFrame:
+    ages = 3 + np.arange(len(SELECTIVITY))
+    numbers = np.round(30_000 * np.exp(-0.3 * ages)).astype(int)
+    return pd.DataFrame(
+        {"age": ages, "catch": random.poisson(0.15 * SELECTIVITY * numbers), "abundance": numbers}
+    )
+
+
+def stock_recruit(random: Generator) -> pd.DataFrame:
+    stock = random.integers(1000, 25_000, 20)
+    recruits = RECRUITS_PER_SPAWNER * stock * random.lognormal(-stock / PEAK_STOCK, 0.2)
+    return pd.DataFrame({"year": 1 + np.arange(20), "stock": stock, "recruits": recruits.round().astype(int)})
+
+
+def production(random: Generator) -> pd.DataFrame:
+    biomass = random.uniform(60, 450, 16).round(1)
+    produced = (PRODUCTION_PER_TONNE * biomass * random.lognormal(-biomass / PEAK_BIOMASS, 0.13)).round(1)
+    return pd.DataFrame({"biomass (t)": biomass, "production (t)": produced})
+
+
+def redds(random: Generator) -> pd.DataFrame:
+    years = 1 + np.arange(14)
+    return pd.DataFrame({"year": years, "redds": random.poisson(600 * random.lognormal(TREND * years, 0.12))})

@@ -1,0 +1,125 @@
+"""Runs an estimator on a table, a group at a time, and tests whether the groups differ."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.declared import Declared
+from pondo.model.errors import InputError, quoted
+from pondo.surveys.estimator import Comparison, Estimator
+from pondo.surveys.fitting import Line
+from pondo.surveys.results import Difference, Estimation, Fit, Reading
+
+MOST_GROUPS = 12
+MOST_GROUPS_PAIRED = 6
+
+
+def run(estimator: Estimator, reading: Reading | None, options: Declared) -> Estimation:
+    table = reading or Reading(pd.DataFrame(), {})
+    warnings, left_out = list(table.warnings), dict(table.left_out)
+
+    def fit_of(*names: str) -> Fit:
+        return estimator.fit(replace(table, rows=table.rows[table.rows["group"].isin(names)]), options)
+
+    groups: dict[str, Fit] = {}
+    differences: list[Difference] = []
+    if estimator.compare and "group" in table.rows:
+        for name in _group_names(table):
+            try:
+                groups[name] = fit_of(name)
+            except InputError as error:
+                warnings.append(
+                    f"Group {quoted(name)} has no estimate of its own and is in no test: {error}."
+                )
+            else:
+                warnings += [f"Group {quoted(name)}: {warning}" for warning in groups[name].warnings]
+                left_out |= groups[name].left_out
+        try:
+            differences = _differences(estimator.compare, groups, fit_of)
+        except InputError as error:
+            warnings.append(f"The groups were not compared: {error}.")
+    fit = estimator.fit(table, options)
+    warnings += [f"All groups together: {warning}" if groups else warning for warning in fit.warnings]
+    left_out |= fit.left_out
+    return Estimation(estimator.name, dict(options), fit, reading, groups, differences, warnings, left_out)
+
+
+def _group_names(table: Reading) -> list[str]:
+    names = sorted(table.rows["group"].unique())
+    if len(names) > MOST_GROUPS:
+        header = quoted(table.columns["group"])
+        raise InputError(f"the column {header} makes {len(names):,} groups; the limit is {MOST_GROUPS}")
+    return names
+
+
+def _differences(compare: Comparison, groups: dict[str, Fit], fit_of: Callable[..., Fit]) -> list[Difference]:
+    def among(*names: str) -> Sequence[Difference]:
+        return compare([groups[name] for name in names], lambda: fit_of(*names))
+
+    if len(groups) < 2:
+        raise InputError("a test needs two groups with estimates")
+    differences = list(among(*groups))
+    if 2 < len(groups) <= MOST_GROUPS_PAIRED:
+        # Bonferroni's adjustment, since some of many pairs would differ by chance.
+        differences += [
+            replace(test, between=pair, p_value=min(1.0, test.p_value * comb(len(groups), 2)))
+            for pair in combinations(groups, 2)
+            for test in among(*pair)
+        ]
+    return differences
+
+
+def f_test(what: str, gain: float, extra: int, squares: float, freedom: int) -> Difference:
+    """Whether `extra` parameters, which cut the sum of squares by `gain` to `squares`, earn their place."""
+    from scipy import special
+
+    if squares <= 1e-20:
+        raise InputError("the points lie exactly on their curves, so there is no scatter to judge by")
+    value = float(max(gain, 0) / extra / (squares / freedom))
+    return Difference(what, f"F({extra}, {freedom})", value, float(special.fdtrc(extra, freedom, value)))
+
+
+def chi_square_test(what: str, value: float, freedom: int) -> Difference:
+    from scipy import special
+
+    value = max(float(value), 0.0)
+    return Difference(what, f"chi-square({freedom})", value, float(special.chdtrc(freedom, value)))
+
+
+def compare_lines(slope: str, level: str | None = None) -> Comparison:
+    """Analysis of covariance, for fits whose evidence is a Line: slopes, then levels at a common slope."""
+
+    def compare(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+        lines: list[Line] = [fit.evidence for fit in fits]
+        points, weight, x, y, spread, slopes, squares = np.array(
+            [list(vars(one).values()) for one in lines]
+        ).T
+        extra, freedom = len(lines) - 1, int(points.sum()) - 2 * len(lines)
+        gain = spread @ (slopes - np.average(slopes, weights=spread)) ** 2
+        tests = [f_test(slope, gain, extra, squares.sum(), freedom)]
+        if level:
+            x, y = x - np.average(x, weights=weight), y - np.average(y, weights=weight)
+            explained = (spread @ slopes + weight @ (x * y)) ** 2 / (spread.sum() + weight @ x**2)
+            one_line = squares.sum() + spread @ slopes**2 + weight @ y**2 - explained
+            parallel = squares.sum() + gain
+            tests.append(f_test(level, one_line - parallel, extra, parallel, freedom + extra))
+        return tests
+
+    return compare
+
+
+def compare_estimates(key: str, what: str) -> Comparison:
+    """Wald's test that independent estimates share one value."""
+
+    def compare(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+        values, errors = np.array([(fit[key].value, fit[key].se) for fit in fits]).T
+        if not errors.all():
+            raise InputError(f"a group's {what} has no sampling error to judge by")
+        distances = (values - np.average(values, weights=errors**-2)) / errors
+        return [chi_square_test(what, distances @ distances, len(fits) - 1)]
+
+    return compare

@@ -1,0 +1,145 @@
+"""Maturity ogives, by logistic regression."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError
+from pondo.surveys import examples
+from pondo.surveys.estimator import Estimator
+from pondo.surveys.fitting import NORMAL_95, across, require, residual_plot, symmetric
+from pondo.surveys.groups import chi_square_test
+from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Reading
+from pondo.surveys.size import axis_label
+from pondo.surveys.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
+
+MOST_POINTS_DRAWN = 30
+
+
+def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
+    counted = rows if "examined" in rows else rows.assign(examined=1.0)
+    if (excess := counted["mature"] > counted["examined"]).any():
+        row = rows.index[excess][0]
+        raise InputError(
+            f"row {row}: {counted['mature'][row]:g} mature of {counted['examined'][row]:g} "
+            "examined. Give each "
+            "fish as 0 or 1 (or no or yes), or give counts with a column of the number examined"
+        )
+    if "examined" in rows and rows["mature"].max() == 1 and (rows["examined"] > 1).mean() > 0.5:
+        raise InputError(
+            "mature is only ever 0 or 1 beside larger numbers examined; give the number mature in each row"
+        )
+    tally = counted[counted["examined"] > 0].groupby(by)[["mature", "examined"]].sum()
+    require(len(tally), 3, f"different {by}s")
+    mature, immature = tally.index[tally["mature"] > 0], tally.index[tally["mature"] < tally["examined"]]
+    if mature.empty or immature.empty:
+        raise InputError("an ogive needs both mature and immature fish")
+    if immature.max() <= mature.min():
+        raise InputError(
+            f"the ogive does not converge: no fish is mature below {by} {mature.min():g} and all are above "
+            f"{immature.max():g}, so the data do not show how steep it is"
+        )
+    return tally
+
+
+def _logistic_regression(design: Array, mature: Array, examined: Array) -> tuple[Array, Array, float]:
+    """The coefficients, their covariance and the deviance (less a constant)."""
+    from scipy import optimize, special
+
+    def loss(line: Array) -> tuple[float, Array]:
+        logits = design @ line
+        slope = design.T @ (examined * special.expit(logits) - mature)
+        return (examined @ np.logaddexp(0, logits) - mature @ logits) / examined.sum(), slope / examined.sum()
+
+    def information(line: Array) -> Array:
+        shares = special.expit(design @ line)
+        return design.T * (examined * shares * (1 - shares) / examined.sum()) @ design
+
+    solved = optimize.minimize(loss, np.zeros(2), jac=True, hess=information, method="trust-exact", tol=1e-9)
+    if solved.x[1] <= 1e-9:
+        raise InputError("the mature share does not rise as fish grow; check which value means mature")
+    if np.abs(solved.jac).max() > 1e-6:
+        raise InputError("the ogive does not converge")
+    return solved.x, np.linalg.inv(information(solved.x) * examined.sum()), 2 * solved.fun * examined.sum()
+
+
+def ogive(by: str, table: Reading, _: Declared) -> Fit:
+    from scipy.special import expit
+
+    tally = _tally(table.rows, by)
+    x, (mature, examined) = tally.index.to_numpy(), tally.to_numpy().T
+    centre, spread = x.mean(), x.std()
+
+    def design(values: Array) -> Array:
+        return np.column_stack([np.ones(len(values)), (values - centre) / spread])
+
+    line, covariance, deviance = _logistic_regression(design(x), mature, examined)
+    unit = "years" if by == "age" else table.units.get(by, "")
+    estimates = []
+    for percent in (50, 95):
+        at = (np.log(percent / (100 - percent)) - line[0]) / line[1]
+        error = spread * np.sqrt(np.array([1, at]) @ covariance @ [1, at]) / line[1]
+        label = f"{by.capitalize()} at {percent}% mature"
+        estimates.append(symmetric(f"{by}_{percent}", label, centre + spread * at, error, NORMAL_95, unit))
+    slope_error = np.sqrt(covariance[1, 1])
+    estimates.append(symmetric("slope", "Steepness, r", line[1] / spread, slope_error / spread, NORMAL_95))
+    warnings = []
+    if line[1] < NORMAL_95 * slope_error:
+        warnings.append("The interval for steepness includes zero, so the other intervals are too narrow.")
+    if not x[0] <= estimates[0].value <= x[-1]:
+        warnings.append(f"The {by} at 50% mature lies outside the {by}s sampled.")
+
+    grid = design(across(x))
+    band = NORMAL_95 * np.sqrt(np.einsum("ai,ij,aj->a", grid, covariance, grid))
+    fitted = expit(design(x) @ line)
+    classes = x if len(x) <= MOST_POINTS_DRAWN else pd.cut(x, MOST_POINTS_DRAWN, labels=False)
+    parts = [x * examined, mature, examined, examined * fitted, examined * fitted * (1 - fitted)]
+    sizes, seen, fish, expected, variance = (
+        pd.DataFrame(np.transpose(parts)).groupby(classes).sum().to_numpy().T
+    )
+    label = "Age (years)" if by == "age" else axis_label(table, by)
+    plot = Plot(
+        label,
+        "Share mature",
+        "A logistic curve with its 95% band, as in Hansen's (2007) Figure 6.",
+        Points("Observed", sizes / fish, seen / fish),
+        Points("Fitted", across(x), *expit(grid @ line + np.outer([0, -1, 1], band))),
+    )
+    residuals = (seen - expected) / np.sqrt(np.maximum(variance, 1e-12))
+    residual = residual_plot(label, "Mature above expected (standard errors)", sizes / fish, residuals)
+    return Fit(estimates, plot, residual, warnings=warnings, evidence=deviance)
+
+
+def compare_ogives(fits: Sequence[Fit], together: Callable[[], Fit]) -> list[Difference]:
+    """The likelihood ratio of one ogive against an ogive each."""
+    gain = together().evidence - sum(fit.evidence for fit in fits)
+    return [chi_square_test("maturity", gain, 2 * len(fits) - 2)]
+
+
+def _estimator(name: str, by: Variable) -> Estimator:
+    mature = Variable(
+        "mature", About("Mature", whole=True), ("maturity", "mat", "is mature", "maturity status"), "flag"
+    )
+    examined = fish_count(
+        "examined", "Fish examined, if more than one", *COUNT_NAMES, "total", "sampled", "sample size"
+    )
+    return Estimator(
+        name,
+        f"Maturity at {by.name}",
+        "Age and size",
+        f"The share mature at each {by.name}, by logistic regression. A row a fish (0 or 1, no or yes, "
+        f"immature or mature), or a row for each {by.name} with the numbers mature and examined.",
+        "Recovery of known values from simulated fish; Hansen (2007) and Hosack (2007) print no raw data.",
+        f"Half of the fish are mature at {by.name} {{{by.name}_50}}",
+        partial(ogive, by.name),
+        variables=(by, mature, replace(examined, required=False)),
+        simulate=examples.fish,
+        compare=compare_ogives,
+    )
+
+
+ESTIMATORS = (_estimator("maturity", age(whole=False)), _estimator("maturity-at-length", LENGTH))

@@ -1,0 +1,235 @@
+"""Ricker curves for recruitment and production, and trends in counts."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError
+from pondo.surveys import examples
+from pondo.surveys.estimator import Estimator, Span, span_ends
+from pondo.surveys.fitting import Line, across, outlier_warnings, require, residual_plot, transformed
+from pondo.surveys.groups import compare_lines
+from pondo.surveys.results import Fit, Plot, Points, Reading, rows_named, some
+from pondo.surveys.variables import CATCH_NAMES, MULTIPLES, TO_TONNES, YEAR, Variable, fish_count
+
+FEW_YEARS = 8
+TONNES = (MULTIPLES, TO_TONNES)
+NO_LOGARITHM = "zero has no logarithm"
+
+
+class Pairing(Declared):
+    lag: Annotated[
+        int,
+        About(
+            "Lag",
+            "years",
+            high=30,
+            whole=True,
+            help="0 pairs the two values in each row. 1 pairs a year's stock with what the next year's "
+            "row produced.",
+        ),
+    ] = 0
+
+
+class Years(Declared):
+    years: Annotated[
+        Span,
+        Field(title="Years to fit", description="A first and last year, joined by a dash. Left empty: all."),
+    ] = None
+
+
+def _paired(rows: pd.DataFrame, output: str, lag: int) -> pd.DataFrame:
+    """Each row with the output of `lag` years later."""
+    if "year" not in rows or rows["year"].isna().any():
+        raise InputError("a lag needs a year in every row")
+    keys = [name for name in ("group", "year") if name in rows]
+    if (repeated := rows.duplicated(keys)).any():
+        raise InputError(
+            f"row {rows.index[repeated][0]}: this year already has a row, so a lag cannot pair it"
+        )
+    later = rows[[*keys, output]].assign(year=rows["year"] - lag)
+    return rows.drop(columns=output).merge(later, on=keys, how="left").set_axis(rows.index)
+
+
+def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options: Pairing) -> Fit:
+    rows = _paired(table.rows, output_name, options.lag) if options.lag else table.rows
+    pairs = rows[[stock_name, output_name]]
+    faults = {f"no pair of {stock_name} and {output_name}": pairs.isna(), NO_LOGARITHM: pairs == 0}
+    lost = {why: rows.index[cells.any(axis=1)].tolist() for why, cells in faults.items()}
+    warnings = [f"Left out {rows_named(numbers)}: {why}." for why, numbers in lost.items() if numbers]
+    used = pairs[(pairs > 0).all(axis=1)]
+    stock, output = used.to_numpy().T
+    require(len(np.unique(stock)), 4, f"different values of {stock_name}")
+    logs = np.log(output / stock)
+    line = Line.through(stock, logs)
+    alpha = transformed(
+        line.intercept(),
+        "alpha",
+        f"{output_name.capitalize()} over {stock_name} at low {stock_name}, alpha",
+        np.exp,
+    )
+    beta = line.gradient("beta", "Density dependence, beta", f"per {unit.removesuffix('s')}", sign=-1)
+    estimates = [alpha, beta, line.sigma()]
+    if beta.low is not None and beta.low > 0:
+        estimates.append(
+            transformed(
+                beta, f"peak_{stock_name}", f"{stock_name.capitalize()} at the peak", np.reciprocal, unit
+            )
+        )
+    else:
+        warnings.append(
+            f"Beta is not clearly above zero: these data do not show that {output_name} will level off."
+        )
+    if len(used) < FEW_YEARS:
+        warnings.append(f"A curve from only {len(used)} points is rough, and tends to overstate alpha.")
+    grid, label = across(stock, 0), f"{stock_name.capitalize()} ({unit})"
+    pairing = f"{options.lag} year{'s' * (options.lag > 1)} later" if options.lag else "in the same row"
+    plot = Plot(
+        label,
+        f"{output_name.capitalize()} ({unit})",
+        "Ricker's curve with the 95% band for its median. "
+        f"Each {stock_name} is paired with the {output_name} {pairing}.",
+        Points("Years", stock, output),
+        Points("Fitted", grid, *(grid * np.exp(np.minimum(line.band(grid), 300)))),
+    )
+    residuals = logs - line.at(stock)
+    return Fit(
+        estimates,
+        plot,
+        residual_plot(label, f"Log {output_name} above the curve", stock, residuals),
+        warnings=[*warnings, *outlier_warnings(used.index, residuals)],
+        left_out={row: why for why, numbers in lost.items() for row in numbers},
+        evidence=line,
+    )
+
+
+def production(table: Reading, options: Pairing) -> Fit:
+    fit = ricker("biomass", "production", "tonnes", table, options)
+    if options.lag or "year" not in table.rows:
+        return fit
+    advice = (
+        "Production is paired with the biomass in its own row. If that is the same year's, set the lag to 1: "
+        "the lake model uses the year before's."
+    )
+    return replace(fit, warnings=[*fit.warnings, advice])
+
+
+def trend(table: Reading, options: Years) -> Fit:
+    rows, warnings = table.rows, []
+    years = rows.groupby("year")["count"].agg(["sum", "size"])
+    inside = years.loc[slice(*span_ends(options.years))]
+    # A total over fewer streams or sites than usual would pass for a decline.
+    sites = inside["size"].max()
+    if sites > 1:
+        warnings.append(f"Each year's {sites} rows were added together.")
+    faults = {"fewer rows than other years": inside["size"] < sites, NO_LOGARITHM: inside["sum"] == 0}
+    reasons = dict.fromkeys(years.index.difference(inside.index), "outside the years fitted")
+    for why, faulty in faults.items():
+        if faulty.any():
+            warnings.append(f"Left out {some(inside.index[faulty])} ({why}), which can bias the trend.")
+            reasons |= dict.fromkeys(inside.index[faulty], why)
+    used, unused = years["sum"].drop(list(reasons)), years["sum"].loc[sorted(reasons)]
+    require(
+        len(used), 3, "years with a count above zero" + ", and as many rows as the others" * int(sites > 1)
+    )
+    x, counts = used.index.to_numpy(), used.to_numpy()
+    line = Line.through(x, np.log(counts))
+    rate = line.gradient("r", "Instantaneous rate of change, r", "a year")
+    plot = Plot(
+        "Year",
+        "Count",
+        "A steady rate of change with its 95% band, as in Hansen's (2007) Figure 14.",
+        Points("Counts", x, counts),
+        Points("Fitted", across(x), *np.exp(np.minimum(line.band(across(x)), 300))),
+        Points("Not fitted", unused.index.to_numpy(), unused.to_numpy()),
+    )
+    return Fit(
+        [
+            transformed(rate, "annual_change", "Change a year", np.expm1, "share"),
+            transformed(rate, "growth_rate", "Yearly multiplier, lambda", np.exp),
+            rate,
+        ],
+        plot,
+        residual_plot("Year", "Log count above the curve", x, np.log(counts) - line.at(x)),
+        warnings=warnings,
+        left_out=rows["year"].map(reasons).dropna().to_dict(),
+        evidence=line,
+    )
+
+
+def _series(*variables: Variable) -> tuple[Variable, ...]:
+    # With a lag, a row that lacks one value may still give the other to another year.
+    return tuple(replace(one, if_missing="keep") for one in (*variables, replace(YEAR, required=False)))
+
+
+RICKER_TESTS = compare_lines("density dependence (beta)", "productivity (alpha)")
+RICKER_CHECKED = "Garrod's (1967) cod as the R package FSA gives them: alpha 5.919256, beta 0.01836117."
+ESTIMATORS = (
+    Estimator(
+        "ricker",
+        "Ricker stock-recruit curve",
+        "Production",
+        "Recruits = alpha × stock × exp(−beta × stock), with scatter on the log scale. A row a year.",
+        RICKER_CHECKED,
+        "At low stock, each spawner yields {alpha} recruits",
+        partial(ricker, "stock", "recruits", "fish"),
+        Pairing,
+        _series(
+            fish_count(
+                "stock", "Spawners", "spawners", "adults", "s", "escapement", "spawning stock", whole=False
+            ),
+            fish_count("recruits", "Recruits", "r", "recruit", "recruitment", "rec", whole=False),
+        ),
+        examples.stock_recruit,
+        compare=RICKER_TESTS,
+    ),
+    Estimator(
+        "production",
+        "Production from biomass",
+        "Production",
+        "Production = alpha × biomass × exp(−beta × biomass), in tonnes. A row a year. The lake model takes "
+        "production from the year before's biomass: if each row holds one year's values, set the lag to 1.",
+        f"The same fit as the stock-recruit curve, so {RICKER_CHECKED}",
+        "At low biomass, each tonne produces {alpha} tonnes a year",
+        production,
+        Pairing,
+        _series(
+            Variable("biomass", About("Biomass", "tonnes"), ("b", "standing stock"), conversions=TONNES),
+            Variable("production", About("Production", "tonnes"), ("p", "prod"), conversions=TONNES),
+        ),
+        examples.production,
+        compare=RICKER_TESTS,
+    ),
+    Estimator(
+        "trend",
+        "Trend in counts",
+        "Production",
+        "The yearly rate of change in an index such as redds, by regression on the log scale. A row a year.",
+        "Recovery of a known rate; the method is Hansen's (2007), whose counts are printed only as a figure.",
+        "Counts change by {annual_change} a year",
+        trend,
+        Years,
+        (
+            YEAR,
+            fish_count(
+                "count",
+                "Count",
+                *CATCH_NAMES,
+                "redds",
+                "redd count",
+                "adults",
+                "abundance",
+                "index",
+                "cpue",
+                whole=False,
+            ),
+        ),
+        examples.redds,
+        compare=compare_lines("trend"),
+    ),
+)

@@ -1,0 +1,148 @@
+"""What an estimator returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+ESTIMATE_COLUMNS = ["group", "key", "label", "unit", "value", "low", "high", "se"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number with its 95% limits and standard error, where it has them. An open limit is infinite."""
+
+    key: str
+    label: str
+    value: float
+    low: float | None = None
+    high: float | None = None
+    se: float | None = None
+    unit: str = ""  # "share" marks a fraction that is shown as a percentage
+
+
+@dataclass(frozen=True)
+class Points:
+    name: str
+    x: NDArray[Any]
+    y: Array
+    low: Array | None = None
+    high: Array | None = None
+
+
+@dataclass(frozen=True)
+class Plot:
+    x_label: str
+    y_label: str
+    note: str
+    observed: Points
+    curve: Points | None = None
+    unused: Points | None = None  # read, but outside the fit
+
+
+@dataclass(frozen=True)
+class Fit:
+    estimates: Sequence[Estimate]  # the headline first
+    plot: Plot
+    residuals: Plot | None = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    left_out: Mapping[int, str] = field(default_factory=dict)  # the reason, by row of the file
+    evidence: Any = None  # what the estimator's test between groups works from
+
+    def __getitem__(self, key: str) -> Estimate:
+        return {estimate.key: estimate for estimate in self.estimates}[key]
+
+    def summary(self) -> dict[str, Any]:
+        """Plain data: each estimate under its key, beside `<key>_low`, `<key>_high` and `<key>_se`."""
+        numbers = {
+            estimate.key + suffix: float(number)
+            for estimate in self.estimates
+            for suffix, number in (
+                ("", estimate.value),
+                ("_low", estimate.low),
+                ("_high", estimate.high),
+                ("_se", estimate.se),
+            )
+            if number is not None
+        }
+        return numbers | {name: table.to_dict("records") for name, table in self.tables.items()}
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A test of whether groups differ in `what`."""
+
+    what: str
+    statistic: str  # with its degrees of freedom, as in "F(3, 71)"
+    value: float
+    p_value: float
+    between: tuple[str, ...] = ()  # a pair of groups; empty for all of them
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read from a table, and what was not."""
+
+    rows: pd.DataFrame  # a column a variable, indexed by row of the file
+    columns: Mapping[str, str]  # each variable's header
+    units: Mapping[str, str] = field(default_factory=dict)
+    left_out: Mapping[int, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    source: str = "a table"  # the name of the file, and of its sheet
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """An estimator's answer: `estimation["z"].value`, `.table()`, `.warnings`."""
+
+    estimator: str
+    options: Mapping[str, Any]
+    fit: Fit  # of all rows together
+    reading: Reading | None = None
+    groups: Mapping[str, Fit] = field(default_factory=dict)
+    differences: Sequence[Difference] = ()
+    warnings: Sequence[str] = ()
+    left_out: Mapping[int, str] = field(default_factory=dict)
+
+    def __getitem__(self, key: str) -> Estimate:
+        return self.fit[key]
+
+    def table(self) -> pd.DataFrame:
+        """A row an estimate; the group is empty for all rows together."""
+        fits = {"": self.fit, **self.groups}
+        rows = [{"group": group, **vars(one)} for group, fit in fits.items() for one in fit.estimates]
+        return pd.DataFrame(rows, columns=ESTIMATE_COLUMNS)
+
+    def rows_left_out(self) -> dict[str, list[int]]:
+        """The file's row numbers, by the reason they were left out."""
+        by_reason: dict[str, list[int]] = {}
+        for row, reason in sorted(self.left_out.items()):
+            by_reason.setdefault(reason, []).append(int(row))
+        return by_reason
+
+    def summary(self) -> dict[str, Any]:
+        """Plain data, as `--json` prints it."""
+        summary = {"estimator": self.estimator, "options": dict(self.options), **self.fit.summary()}
+        if self.groups:
+            summary["groups"] = {name: fit.summary() for name, fit in self.groups.items()}
+            summary["differences"] = [vars(difference) for difference in self.differences]
+        if self.reading:
+            summary["rows_read"] = len(self.reading.rows)
+            summary["columns"] = dict(self.reading.columns)
+            summary["left_out"] = self.rows_left_out()
+        return summary | {"warnings": list(self.warnings)}
+
+
+def some(values: Any, most: int = 8) -> str:
+    """The first few of many numbers or names, for a message."""
+    texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def rows_named(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {some(rows)}"
