@@ -38,6 +38,9 @@ def bootstrap(table: Reading, options: Bootstrap) -> Fit:
         Estimate(key, label, **vars(one), unit=unit) for (key, label, unit), one in found.items() if one
     ]
     warnings = list(fit.warnings)
+    for name, fish in (("wild_fry_share", "fry"), ("wild_spawner_share", "spawners")):
+        if name not in table.rows:
+            warnings.append(f"Found no {name} column, so all {fish} count as wild.")
     if fit.gamma and fit.gamma.spans_zero:
         warnings.append("The effect of water level cannot be told from none.")
     spawners, residuals = fit.years[["wild_spawners", "residual"]].to_numpy().T
@@ -64,7 +67,7 @@ def _column(name: str, *aliases: str) -> Variable:
         aliases,
         "flag" if name == "high_water" else "fish" if fish else "number",
         required=name in REQUIRED_COLUMNS,
-        if_missing="keep" if name in YEARLY_COLUMNS else "leave out",
+        if_missing="refuse" if name in YEARLY_COLUMNS else "leave out",
         conversions=(MULTIPLES,),
     )
 

@@ -10,6 +10,7 @@ from typing import Any
 from pondo.model.errors import InputError
 
 MOST_TOML_BYTES = 500_000
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,6 +62,10 @@ def decode(content: bytes) -> str:
 
 
 def _from_code_page(content: bytes) -> str:
+    mixed = content.decode(errors="surrogateescape")
+    if len(re.findall("[\x80-\ud7ff]", mixed)) > len(STRAY_BYTE.findall(mixed)):
+        # UTF-8 with a few letters pasted in from a Windows file.
+        return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     # A few accents are too little evidence for a detector, and Western Windows is by far the likeliest.
     try:
         if not re.search(rb"[\xc0-\xff]{4}", content):

@@ -62,7 +62,7 @@ class Limb:
     def fit(
         self, z: Estimate, others: list[Estimate], used: pd.Series, curve: Points, residuals: Plot
     ) -> Fit:
-        rest = self.catch.drop(used.index)
+        rest = self.catch.drop(used.index, errors="ignore")
         rest, shown = rest[rest > 0], used[used > 0]
         plot = Plot(
             AGE_LABEL,

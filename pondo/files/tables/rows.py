@@ -63,7 +63,7 @@ def read_rows(header: Header, variables: Sequence[Variable], decimal: str | None
             raise InputError(f"column {quoted(cells.header)} has no values")
         if missing and cells.variable.if_missing == "refuse":
             cells.refuse(
-                rows[missing[0]][cells.column], "has no value, and every row needs one; enter 0 for none"
+                rows[missing[0]][cells.column], "has no value, and this estimate needs one in every row"
             )
         if missing and cells.variable.if_missing == "leave out":
             frame, left_out = frame.drop(missing), left_out | dict.fromkeys(missing, f"no {name}")
@@ -110,7 +110,8 @@ def _is_words(row: list[Cell], numeric: dict[Variable, int]) -> bool:
 
 def _states_units(row: list[Cell], numeric: dict[Variable, int]) -> bool:
     values = [written(row[at], one) for one, at in numeric.items()]
-    return None in values and not any(value and value.readings for value in values)
+    unlike_data = None in values or not re.search(r"\d", "".join(map(str, row)))
+    return unlike_data and not any(value and value.readings for value in values)
 
 
 def _refuse_shifted(header: Header, rows: Rows, read: set[int]) -> None:
