@@ -196,7 +196,8 @@ ESTIMATORS = (
         "schumacher-eschmeyer",
         "Schumacher-Eschmeyer mark-recapture",
         "Abundance",
-        f"Abundance from a regression of the marked share of each catch on marks at large. {SAMPLES_HELP}",
+        f"Abundance from a regression of the marked share of each catch on marks at large. "
+        f"Its standard interval tends to be narrower than it should be. {SAMPLES_HELP}",
         "Gerking's (1953) sunfish as the R package FSA gives them: 423 (300 to 719).",
         FINDING,
         schumacher_eschmeyer,

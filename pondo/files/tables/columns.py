@@ -16,7 +16,7 @@ from pondo.files.tables.sheets import Cell
 from pondo.model.errors import InputError, quoted
 from pondo.surveys.variables import Variable
 
-RATE = re.compile(r"%|percent|proportion|\bper\b|/(?!(n|no|y|yes|i|m|\d)\b)|cpue|\brate")  # but not "y/n"
+RATE = re.compile(r"%|percent|proportion|\bper\b|(fish|n|no\.?|#|catch) ?/(?! ?y)|^/|cpue|\brate")
 PER_AREA = re.compile(r"\bha\b|hectare|acre|m\^?2")
 WEIGHT = re.compile(r"\b(kg|g|t|mt|tonnes|tons|lbs?|pounds)\b")
 MARK_NAMES = {".": "point", ",": "comma"}
