@@ -14,8 +14,8 @@ from numba.extending import intrinsic
 from pondo.model.ages import Floats
 from pondo.model.jit import compiled
 
-BLOCK = 128
-AGES_AT_ONCE = 3
+BLOCK = 256  # also the number of runs that share a random stream: changing it changes every seed's draws
+AGES_AT_ONCE = 3  # as written out in _add_ages
 # Fewer fish than this are none, which keeps dying stocks out of slow subnormal arithmetic.
 VANISHED = 1e-150
 
@@ -69,32 +69,72 @@ def _note_crossing(first: Floats, values: Floats, level: float, year: int) -> in
 
 
 @compiled
-def _add_catch(
-    catch: Floats, numbers: Floats, rates: Floats, ease: float, eased: Floats, mortality: Floats
+def _aligned(size: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    spare = np.zeros(size + 8)
+    skip = (-np.int64(spare.ctypes.data) % 64) // 8
+    return spare[skip : skip + size]
+
+
+@compiled
+def _add_ages(sums: Floats, rows: Floats, weight: Floats, kinds: tuple[int, ...]) -> None:
+    # A tuple's length is part of its type, so each use is compiled with its loops unrolled.
+    for lane in range(BLOCK):
+        a, b, c = rows[lane], rows[BLOCK + lane], rows[2 * BLOCK + lane]
+        for kind in range(len(kinds)):
+            at = kind * BLOCK + lane
+            sums[at] = sums[at] + a * weight[kind] + b * weight[3 + kind] + c * weight[6 + kind]
+
+
+@compiled
+def _weigh(sums: Floats, cohorts: Floats, weights: Floats) -> None:
+    """Three weighted sums over age. These multiply-adds set the pace, so those with zero are skipped.
+
+    Flat arrays and fixed offsets are what let the compiler vectorise the lanes.
+    """
+    for lane in range(3 * BLOCK):
+        sums[lane] = 0.0
+    for age in range(0, weights.size // 3, AGES_AT_ONCE):
+        rows, weight = cohorts[age * BLOCK :], weights[age * 3 :]
+        first_two, third = 0.0, 0.0
+        for step in range(AGES_AT_ONCE):
+            first_two += weight[3 * step] + weight[3 * step + 1]
+            third += weight[3 * step + 2]
+        if third > 0:
+            _add_ages(sums, rows, weight, (0, 1, 2))
+        elif first_two > 0:
+            _add_ages(sums, rows, weight, (0, 1))
+
+
+@compiled
+def _baranov(
+    catch: Floats, cohorts: Floats, shared: Floats, rates: Floats, effort: Floats, m: Floats
 ) -> None:
-    """Baranov's catch[gear, lane], from rates[gear, age] that share one total mortality."""
+    """catch[gear, lane], from rates[gear, age] that share one total mortality."""
     catch[:] = 0.0
     exposed = np.empty(BLOCK)
     for age in range(rates.shape[1]):
-        total = rates[:, age].sum()
+        total, row, share = rates[:, age].sum(), cohorts[age * BLOCK :], shared[age]
         if total > 0:
             for lane in range(BLOCK):
-                effort = ease if eased[lane] else 1.0
-                z = mortality[lane] + total * effort
-                exposed[lane] = numbers[age, lane] * effort * (1 - exp(-z)) / z
+                z = m[lane] + total * effort[lane]
+                exposed[lane] = row[lane] * share * effort[lane] * (1 - exp(-z)) / z
             for gear in range(rates.shape[0]):
+                taken, rate = catch[gear], rates[gear, age]
                 for lane in range(BLOCK):
-                    catch[gear, lane] += rates[gear, age] * exposed[lane]
+                    taken[lane] += rate * exposed[lane]
 
 
 @compiled
 def project_ages(
-    start: Floats,  # [age]: numbers per counted fish, padded with zeros to 1 + a multiple of AGES_AT_ONCE
+    start: Floats,  # [age]: numbers per counted fish, padded with zeros to a multiple of AGES_AT_ONCE
     weights: Floats,  # [age, mature | counted | tonnes eaten]
+    appetite: float,  # tonnes per counted fish, for a predator whose weights leave consumption out
     rates: Floats,  # [phase, gear, age]: fishing mortality
     escape: Floats,  # [phase, full | eased, age]: the share that survives fishing; 0 from the oldest age
     phase_of: Any,  # [year]
     rule: tuple[float, float, float],  # ease below, resume above, multiplier
+    alike: bool,  # no rule and one M, so that all runs survive at the same rates
     level: float,
     inputs: Floats,  # abundance, M, alpha, beta, sigma, consumption scale
     noise: Floats,
@@ -103,73 +143,69 @@ def project_ages(
     catch: Floats,  # [gear, year, run]
     suppressed: Floats,  # [1, run]: years until `level`, or inf
 ) -> None:
-    numbers, caught = np.empty((start.size, BLOCK)), np.empty((rates.shape[1], BLOCK))
-    spawners, counted, tonnes = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
-    recruits, eased, first = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
-    full_survival, eased_survival, natural = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
+    """Numbers at age are cohorts[age, lane] x shared[age].
+
+    A cohort keeps its row in `history` for life, and `cohorts` is a window that slides a row a
+    year. Where runs are alike, survival goes into `shared` and no cohort is ever written again.
+    """
+    ages, years = start.size, phase_of.size
+    history, sums = _aligned((years + ages) * BLOCK), _aligned(3 * BLOCK)
+    spawners, counted, tonnes = sums[:BLOCK], sums[BLOCK : 2 * BLOCK], sums[2 * BLOCK :]
+    effort, first, natural = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
+    shared, surviving_weights = np.empty(ages), np.empty(3 * ages)
+    caught, eased = np.empty((rates.shape[1], BLOCK)), np.empty(BLOCK, np.bool_)
     recorded = max(abundance.shape[0], eaten.shape[0], catch.shape[1])
     for block in range(inputs.shape[0]):
-        own = inputs[block]
-        spawners[:], tonnes[:], eased[:], first[:] = 0.0, 0.0, 0.0, np.inf
-        for age in range(start.size):
-            for lane in range(BLOCK):
-                numbers[age, lane] = start[age] * own[0, lane]
-                spawners[lane] += numbers[age, lane] * weights[age, 0]
-                tonnes[lane] += numbers[age, lane] * weights[age, 2]
+        own, cohorts = inputs[block], history[years * BLOCK :]
+        shared[:], effort[:], eased[:], first[:] = 1.0, 1.0, False, np.inf
         for lane in range(BLOCK):
-            counted[lane], natural[lane] = own[0, lane], exp(-own[1, lane])
+            natural[lane] = exp(-own[1, lane])
+            for age in range(ages):
+                cohorts[age * BLOCK + lane] = start[age] * own[0, lane]
 
-        for year in range(phase_of.size + 1):
+        for year in range(years + 1):
+            for age in range(ages):
+                for kind in range(3):
+                    surviving_weights[3 * age + kind] = shared[age] * weights[age, kind]
+                if year >= eaten.shape[0]:
+                    surviving_weights[3 * age + 2] = 0.0
+            _weigh(sums, cohorts, surviving_weights)
+            if year == 0:
+                _record(sums.reshape(3, BLOCK), 1, 0, own[0])  # exactly: a level may be set to this number
             if year < eaten.shape[0]:
                 for lane in range(BLOCK):
-                    tonnes[lane] *= own[5, lane]
+                    sums[2 * BLOCK + lane] = (sums[2 * BLOCK + lane] + appetite * sums[BLOCK + lane]) * own[
+                        5, lane
+                    ]
             _record(abundance, year, block, counted)
             _record(eaten, year, block, tonnes)
             waiting = _note_crossing(first, counted, level, year)
-            if year == phase_of.size or (year + 1 >= recorded and not waiting):
+            if year == years or (year + 1 >= recorded and not waiting):
                 break
 
             phase = phase_of[year]
-            for lane in range(BLOCK):
-                low = (counted[lane] < rule[0]) | ((eased[lane] > 0) & (counted[lane] <= rule[1]))
-                eased[lane] = 1.0 if low else 0.0
-                eased_survival[lane] = natural[lane] * eased[lane]
-                full_survival[lane] = natural[lane] - eased_survival[lane]
+            if not alike:
+                for lane in range(BLOCK):
+                    eased[lane] = (counted[lane] < rule[0]) | (eased[lane] & (counted[lane] <= rule[1]))
+                    effort[lane] = rule[2] if eased[lane] else 1.0
             if year + 1 < catch.shape[1]:
-                _add_catch(caught, numbers, rates[phase], rule[2], eased, own[1])
+                _baranov(caught, cohorts, shared, rates[phase], effort, own[1])
                 for gear in range(catch.shape[0]):
                     _record(catch[gear], year + 1, block, caught[gear])
+            for age in range(ages - 2, -1, -1):
+                if alike:
+                    survivors = shared[age] * escape[phase, 0, age] * natural[0]
+                    shared[age + 1] = survivors if survivors > VANISHED else 0.0
+                else:
+                    row, full, relaxed = cohorts[age * BLOCK :], escape[phase, 0, age], escape[phase, 1, age]
+                    for lane in range(BLOCK):
+                        row[lane] *= natural[lane] * (relaxed if eased[lane] else full)
 
+            cohorts, draws = history[(years - year - 1) * BLOCK :], noise[block, year]
             for lane in range(BLOCK):
-                exponent = own[4, lane] * noise[block, year, lane] - own[3, lane] * spawners[lane]
+                exponent = own[4, lane] * draws[lane] - own[3, lane] * spawners[lane]
                 born = own[2, lane] * spawners[lane] * exp(exponent)
-                recruits[lane] = born if born > VANISHED else 0.0
-            for lane in range(BLOCK):
-                spawners[lane] = recruits[lane] * weights[0, 0]
-                counted[lane] = recruits[lane] * weights[0, 1]
-                tonnes[lane] = recruits[lane] * weights[0, 2]
-
-            # Oldest first, so that each age is read before it is overwritten. Taking three ages
-            # in one pass cuts the loads and stores of the three sums, which set the pace.
-            for top in range(start.size - 1, 0, -AGES_AT_ONCE):
-                a, b, c = np.uint64(top), np.uint64(top - 1), np.uint64(top - 2)
-                below = np.uint64(top - 3)
-                full_a, full_b, full_c = escape[phase, 0, b], escape[phase, 0, c], escape[phase, 0, below]
-                ease_a, ease_b, ease_c = escape[phase, 1, b], escape[phase, 1, c], escape[phase, 1, below]
-                mature_a, counted_a, eats_a = weights[a, 0], weights[a, 1], weights[a, 2]
-                mature_b, counted_b, eats_b = weights[b, 0], weights[b, 1], weights[b, 2]
-                mature_c, counted_c, eats_c = weights[c, 0], weights[c, 1], weights[c, 2]
-                for lane in range(BLOCK):
-                    full, ease = full_survival[lane], eased_survival[lane]
-                    n_a = numbers[b, lane] * (full * full_a + ease * ease_a)
-                    n_b = numbers[c, lane] * (full * full_b + ease * ease_b)
-                    n_c = numbers[below, lane] * (full * full_c + ease * ease_c)
-                    numbers[a, lane], numbers[b, lane], numbers[c, lane] = n_a, n_b, n_c
-                    spawners[lane] = spawners[lane] + n_a * mature_a + n_b * mature_b + n_c * mature_c
-                    counted[lane] = counted[lane] + n_a * counted_a + n_b * counted_b + n_c * counted_c
-                    tonnes[lane] = tonnes[lane] + n_a * eats_a + n_b * eats_b + n_c * eats_c
-            for lane in range(BLOCK):
-                numbers[0, lane] = recruits[lane]
+                cohorts[lane] = born if born > VANISHED else 0.0
         _record(suppressed, 0, block, first)
 
 
@@ -225,7 +261,8 @@ def project_prey(
     stock, prey, first, grown = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
     for block in range(inputs.shape[0]):
         own = inputs[block]
-        stock[:], prey[:], first[:] = own[0], 0.0, np.inf
+        for lane in range(BLOCK):
+            stock[lane], prey[lane], first[lane] = own[0, lane], 0.0, np.inf
         _record(biomass, 0, block, stock)
         for year in range(harvest.size):
             row = eaten[year + 1, block * BLOCK : (block + 1) * BLOCK]

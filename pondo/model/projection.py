@@ -30,7 +30,7 @@ KERNEL_INPUTS = {
         *("other_deaths_decline", "other_deaths_noise", "fry_survival", "fry_weight", "harvest_weight"),
     ),
 }
-BLOCKS_IN_A_BATCH = 8
+BLOCKS_IN_A_BATCH = 4
 ALL_BLOCKS = slice(0, None)
 
 
@@ -100,13 +100,18 @@ def project_predator(
     eaten: int = -1,
     catch: int = -1,
     blocks: slice = ALL_BLOCKS,
+    out: Floats | None = None,
 ) -> Track:
-    """Project a predator, recording each output up to the given number of years."""
+    """Project a predator, recording each output up to the given number of years.
+
+    `out` is room for the rows of abundance and then of consumption.
+    """
     inputs = _inputs(f"predators.{name}", predator, sampling)[blocks]
     noise = normal_draws(sampling.seed, f"predator:{name}", sampling.blocks, sampling.years)[blocks]
     runs = _runs_in(blocks, sampling)
     gears = len(predator.fishing) if isinstance(predator, AgeStructured) else 1
-    numbers, tonnes = np.empty((abundance + 1, runs)), np.empty((eaten + 1, runs))
+    out = np.empty((abundance + eaten + 2, runs)) if out is None else out
+    numbers, tonnes = out[: abundance + 1], out[abundance + 1 :]
     caught, first = np.zeros((gears, catch + 1, runs)), np.empty((1, runs))
     # With no level to watch for, the kernel may stop once it has recorded what was asked.
     level = predator.suppression_level.value if predator.suppression_level else np.inf
@@ -116,28 +121,16 @@ def project_predator(
             sampling.years, removals, level, inputs, noise, numbers, tonnes, caught[0], first
         )
     else:
-        start, weights, selectivity = _by_age(predator)
+        start, weights, appetite, selectivity = _by_age(predator)
         rates = np.array(pressure.rates, dtype=float)[:, :, None] * selectivity
         rule = pressure.rule
         levels = (rule.ease_below, rule.resume_above, rule.fishing_multiplier) if rule else (0.0, 0.0, 1.0)
         escape = np.exp(-rates.sum(axis=1)[:, None, :] * np.array([[1.0], [levels[2]]]))
         escape[:, :, int(predator.oldest_age.value) :] = 0
         phases = _phase_of_year(pressure.phase_starts, sampling.years)
-        kernel.project_ages(
-            start,
-            weights,
-            rates,
-            escape,
-            phases,
-            levels,
-            level,
-            inputs,
-            noise,
-            numbers,
-            tonnes,
-            caught,
-            first,
-        )
+        alike = rule is None and not (sampling.uncertainty and predator.natural_mortality.low is not None)
+        stock = start, weights, appetite, rates, escape, phases, levels, alike
+        kernel.project_ages(*stock, level, inputs, noise, numbers, tonnes, caught, first)
     return Track(numbers, tonnes, caught, first[0])
 
 
@@ -147,10 +140,10 @@ def project_prey(
     eaten: Floats,
     sampling: Sampling,
     *,
-    biomass: int = -1,
     blocks: slice = ALL_BLOCKS,
-) -> tuple[Floats, Floats]:
-    """Biomass [year, run] up to the given number of years, and years until collapse [run], or inf."""
+    out: Floats | None = None,
+) -> Floats:
+    """Each run's years until collapse, or inf. Biomass [year, run] goes into `out`, if given."""
     runs = _runs_in(blocks, sampling)
     if eaten.shape != (sampling.years + 1, runs):  # the kernel does not check its bounds
         raise ValueError(f"consumption has shape {eaten.shape}, not {(sampling.years + 1, runs)}")
@@ -161,10 +154,10 @@ def project_prey(
     )
     extra_fry = np.array(management.stocked_fry, dtype=float)[phases] - prey.usual_fry.value
     harvest = np.array(management.harvest, dtype=float)[phases]
-    tonnes, collapsed = np.empty((biomass + 1, runs)), np.empty((1, runs))
+    tonnes, collapsed = np.empty((0, runs)) if out is None else out, np.empty((1, runs))
     inputs = _inputs("prey", prey, sampling)[blocks]
     kernel.project_prey(extra_fry, harvest, inputs, production, deaths, eaten, tonnes, collapsed)
-    return tonnes, collapsed[0]
+    return collapsed[0]
 
 
 def _runs_in(blocks: slice, sampling: Sampling) -> int:
@@ -186,15 +179,21 @@ def _inputs(path: str, species: AgeStructured | LogisticGrowth | Prey, sampling:
 
 
 @remembered(4, "inputs")
-def _by_age(predator: AgeStructured) -> tuple[Floats, Floats, Floats]:
-    """The starting numbers per counted fish, the three weights, and selectivity[gear, age]."""
+def _by_age(predator: AgeStructured) -> tuple[Floats, Floats, float, Floats]:
+    """The kernel's start, weights and appetite, and selectivity[gear, age]."""
     ages = predator.ages
+    level_appetite = len(set(predator.consumption.value)) == 1  # then consumption needs no sum of its own
     columns = [
         predator.starting_numbers / predator.starting_abundance.value,
         predator.maturity.at(ages),
         predator.counted_share,
-        predator.kilograms_eaten / 1000,
+        predator.kilograms_eaten / 1000 * (not level_appetite),
         *(predator.selectivity(gear) for gear in predator.fishing),
     ]
-    table = np.pad(columns, ((0, 0), (0, -(ages.size - 1) % AGES_AT_ONCE)))
-    return table[0].copy(), table[1:4].T.copy(), table[4:].copy()
+    table = np.pad(columns, ((0, 0), (0, -ages.size % AGES_AT_ONCE)))
+    return (
+        table[0].copy(),
+        table[1:4].T.copy(),
+        predator.consumption.value[0] / 1000 * level_appetite,
+        table[4:].copy(),
+    )

@@ -113,22 +113,20 @@ def simulate(
     """
     scenario, sampling = prepared(lake, scenario, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
     years = sampling.years
-    tracks = {
-        name: project_predator(
-            name,
-            predator,
-            pressure_on(name, scenario, lake.first_year),
-            sampling,
-            abundance=years,
-            eaten=years,
+    # One allocation: the system hands back many small ones, and faulting them in again doubles the time.
+    prey, *rooms = np.empty((len(lake.predators) + 1, 2 * (years + 1), sampling.runs))
+    eaten, biomass = np.split(prey, 2)
+    eaten[:] = 0
+    tracks = {}
+    for (name, predator), room in zip(lake.predators.items(), rooms, strict=True):
+        pressure = pressure_on(name, scenario, lake.first_year)
+        tracks[name] = project_predator(
+            name, predator, pressure, sampling, abundance=years, eaten=years, out=room
         )
-        for name, predator in lake.predators.items()
-    }
-    eaten = np.zeros((years + 1, sampling.runs))
-    for track in tracks.values():
-        eaten += track.eaten
-    management = management_of(scenario, lake.first_year)
-    biomass, collapsed = project_prey(lake.prey, management, eaten, sampling, biomass=years)
+        eaten += tracks[name].eaten
+    collapsed = project_prey(
+        lake.prey, management_of(scenario, lake.first_year), eaten, sampling, out=biomass
+    )
     return Result(
         lake, scenario, **dict(sampling), _tracks=tracks, _eaten=eaten, _biomass=biomass, _collapsed=collapsed
     )

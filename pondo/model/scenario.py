@@ -76,7 +76,7 @@ class Scenario(Declared):
     def fleets(self) -> list[Fleet]:
         return [(predator, gear) for predator, gears in self.fishing.items() for gear in gears]
 
-    def replace(self, **changes: Any) -> "Scenario":
+    def replace(self, /, **changes: Any) -> "Scenario":
         """A copy with these changes. `fishing` and `removals` merge; `phases` and `rules` are replaced whole."""
         merged = dict(self) | changes
         for field in ("fishing", "removals"):

@@ -77,6 +77,7 @@ class AgeStructured(Drawn):
     ]
     consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
     suppression_level: Annotated[Input | None, SUPPRESSION_LEVEL] = None
+    chart_rates_to: Annotated[float, About("Charts run F up to", "per year", 0.01, 5)] = 1.0
     age_structure: AgeStructure
     maturity: Curve
     counted: Counted

@@ -1,0 +1,74 @@
+"""Fits the inputs that a report left unpublished to the results that it did publish."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pondo.analysis.baseline import with_rates_from_catches
+from pondo.analysis.published import Published, Report, reproduce
+from pondo.model.ages import Floats
+from pondo.model.draws import Sampling
+from pondo.model.errors import InputError, unknown
+from pondo.model.lake import Lake
+
+# Other draws than the checks use, so that the fit cannot pass them by learning their noise.
+CALIBRATION = Sampling(runs=4000, seed=2007)
+# Chances move in steps of one run, so slopes are measured over a wide interval.
+PROBE = 0.02
+# A light pull toward the starting values settles inputs that the results barely constrain.
+PULL = 0.3
+
+
+def calibrate(
+    lake: Lake,
+    report: Report,
+    sampling: Sampling = CALIBRATION,
+    progress: Callable[[float], None] | None = None,
+) -> Lake:
+    """All the report's free inputs, fitted jointly by least squares from its starting values."""
+    from scipy.optimize import least_squares
+
+    inputs = lake.inputs
+    for path in report.free:
+        if path not in inputs:
+            raise InputError(
+                f"this lake cannot be calibrated to its report: {unknown('input', path, inputs)}"
+            )
+    targets = [row for row in report.results if row.weight]
+    low, high = np.array([free.between for free in report.free.values()]).T
+    start = (np.array([free.start for free in report.free.values()]) - low) / (high - low)
+
+    def lake_at(position: Floats) -> Lake:
+        fitted = lake
+        for path, value in zip(report.free, low + position * (high - low), strict=True):
+            source = (
+                inputs[path].source if inputs[path].origin == "calibrated" else f"Fitted to {report.citation}"
+            )
+            fitted = fitted.edit({path: float(f"{value:.4g}")}, origin="calibrated", source=source)
+        return with_rates_from_catches(fitted)
+
+    def misfit(position: Floats) -> Floats:
+        ours = reproduce(lake_at(position), targets, sampling, smooth=True)
+        return np.append(
+            [_miss(row, value) for row, value in zip(targets, ours, strict=True)], PULL * (position - start)
+        )
+
+    def slopes(position: Floats) -> Floats:
+        here = misfit(position)
+        if progress:
+            progress(float(here @ here))
+        steps = np.where(position + PROBE > 1, -PROBE, PROBE)
+        return np.array([misfit(position + step) - here for step in np.diag(steps)]).T / steps
+
+    return lake_at(least_squares(misfit, start, slopes, bounds=(0, 1), ftol=1e-3, xtol=1e-3, max_nfev=30).x)
+
+
+def _miss(row: Published, ours: float) -> float:
+    """The difference from the published value, in units of the accepted difference on that side.
+
+    It steepens toward the limit, so that the fit prefers several small differences to one miss.
+    """
+    low, high = row.accepted or (row.published - 1, row.published + 1)
+    room = (high - row.published if ours > row.published else row.published - low) or high - low
+    miss = (ours - row.published) / room
+    return row.weight * miss * (1 + abs(miss))

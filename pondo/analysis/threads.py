@@ -1,0 +1,33 @@
+"""Spreads a sweep's points over the cores. The kernels release the interpreter's lock."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from pondo.model.declared import About
+
+Point, Answer = TypeVar("Point"), TypeVar("Answer")
+THREADS = About("Threads", low=1, high=64, whole=True)
+
+
+def thread_count() -> int:
+    # A container's CPU quota is invisible here, hence the low ceiling and the setting.
+    return int(THREADS.named("PONDO_THREADS", os.environ.get("PONDO_THREADS") or min(os.cpu_count() or 1, 4)))
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """One for each process id, since a pool's threads do not survive a fork."""
+    return ThreadPoolExecutor(threads, thread_name_prefix=f"pondo-{process}")
+
+
+def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
+    """`map`, in threads. `function` must not call this again.
+
+    The first point runs in the caller's thread, so that compiling and drawing noise happen once.
+    """
+    first, *rest = points
+    answer, threads = function(first), thread_count()
+    return [answer, *(map if threads == 1 else _pool(os.getpid(), threads).map)(function, rest)]

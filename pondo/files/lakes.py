@@ -1,0 +1,129 @@
+"""Lake files: commented TOML, with each value's unit, origin and source."""
+
+import hashlib
+from functools import cache, lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable
+
+from pondo.files import formats
+from pondo.files.bundled import bundled
+from pondo.files.text import write_bytes
+from pondo.model.declared import About, Declared, Sourced
+from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.lake import Lake
+
+DEFAULT_LAKE = "pend-oreille-2006"
+PREAMBLE = (
+    "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
+    "calibrated or assumed. Where given, low and high are its plausible range (the central 95%).",
+)
+
+
+@cache
+def bundled_lakes() -> dict[str, Lake]:
+    paths = sorted((bundled("config") / "lakes").glob("*.toml"))
+    return {path.stem: formats.from_path(path, _build) for path in paths}
+
+
+def load_lake(source: str | PathLike[str] = DEFAULT_LAKE) -> Lake:
+    """A bundled lake by name, or a lake file by path."""
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"lake: {quoted(source)} is not allowed; use a bundled lake's name or a path")
+    if source in bundled_lakes():
+        return bundled_lakes()[str(source)]
+    path = Path(source)
+    if len(path.parts) <= 1 and not path.suffix and len(path.name) < 200 and not path.is_file():
+        raise InputError(f"{unknown('lake', str(source), bundled_lakes())}, or the path of a lake file")
+    return formats.from_path(source, _build)
+
+
+def parse_lake(name: str, content: bytes) -> Lake:
+    return formats.from_toml(name, content, _build)
+
+
+def save_lake(lake: Lake, path: str | PathLike[str]) -> None:
+    """Write a lake file that `load_lake` reads back unchanged."""
+    write_bytes(path, lake_text(lake).encode())
+
+
+def _build(data: dict[str, Any]) -> Lake:
+    return Lake.checked(formats.body(data, formats.LAKE))
+
+
+@lru_cache(maxsize=16)
+def lake_id(lake: Lake) -> str:
+    """A bundled lake's name, or a fingerprint that links and scenario files know any other by."""
+    name = next((name for name, shipped in bundled_lakes().items() if shipped == lake), None)
+    return name or f"own-{hashlib.sha256(lake.model_dump_json(exclude_none=True).encode()).hexdigest()[:10]}"
+
+
+def original_of(lake: Lake) -> Lake | None:
+    """The bundled lake that this one is an edit of, going by its name."""
+    return next((shipped for shipped in bundled_lakes().values() if shipped.name == lake.name), None)
+
+
+def describe(lake: Lake) -> str:
+    """The lake's name, saying so if it is not as shipped."""
+    identity = lake_id(lake)
+    if identity in bundled_lakes():
+        return lake.name
+    return f"{lake.name} ({'edited, ' if original_of(lake) else ''}{identity})"
+
+
+def lake_text(lake: Lake) -> str:
+    document = tomlkit.document()
+    for line in PREAMBLE:
+        document.add(tomlkit.comment(line))
+    document.update(formats.header(formats.LAKE))
+    _fill(document, lake)
+    return tomlkit.dumps(document)
+
+
+def _fill(table: Any, record: Declared) -> None:
+    # TOML needs a table's own values before its sub-tables.
+    given = [(key, value) for key, value in record if value is not None and value != () and value != {}]
+    for key, value in sorted(given, key=lambda entry: _is_section(entry[1])):
+        about, description = record.about(key), type(record).model_fields[key].description
+        if not _is_section(value) and (about or description):
+            table.add(tomlkit.comment(description or _explained(about)))
+        table.add(key, _item(value))
+
+
+def _explained(about: About | None) -> str:
+    return f"{about.title}. {about.help}".strip() if about else ""
+
+
+def _is_section(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return _is_section(value[0])
+    return isinstance(value, dict | Declared) and not isinstance(value, Sourced)
+
+
+def _item(value: Any) -> Any:
+    if isinstance(value, Sourced):
+        return _inline(value)
+    if isinstance(value, Declared):
+        table = tomlkit.table()
+        _fill(table, value)
+        return table
+    if isinstance(value, dict):
+        return {key: _item(one) for key, one in value.items()}
+    if isinstance(value, tuple) and _is_section(value):
+        tables = tomlkit.aot()
+        tables.extend(map(_item, value))
+        return tables
+    if isinstance(value, tuple):
+        return tomlkit.item([_item(one) for one in value]).multiline(isinstance(value[0], str))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _inline(given: Sourced) -> InlineTable:
+    entry, fields = tomlkit.inline_table(), dict(given)
+    for key in ("value", "low", "high", "unit", "origin", "source"):
+        if fields.get(key) not in (None, ""):
+            entry.add(key, _item(fields[key]))
+    return entry
