@@ -15,7 +15,8 @@ TIDY_COLUMNS = ["chart", "series", "x_label", "x", "y_label", "y", "low", "high"
 class Axis:
     label: str  # with its unit
     range: tuple[float, float] | None = None  # give one, so that the axis holds still under a slider
-    format: Literal["number", "percent", "change", "year"] = "number"  # percent and change take fractions
+    # percent and change take fractions; names are categories, even if they look like numbers
+    format: Literal["number", "percent", "change", "year", "names"] = "number"
 
 
 @dataclass(frozen=True)

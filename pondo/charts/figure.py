@@ -13,8 +13,8 @@ Json = dict[str, Any]
 
 # plotly's own "Share chart" button would upload the figure.
 CONFIG: Json = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
-TICKS = {"number": ",~r", "percent": "~%", "change": "+~%", "year": "d"}
-HOVERS = {"number": ",.4~r", "percent": ".1~%", "change": "+.1~%", "year": "d"}
+TICKS = {"number": ",~r", "percent": "~%", "change": "+~%", "year": "d", "names": ""}
+HOVERS = {"number": ",.4~r", "percent": ".1~%", "change": "+.1~%", "year": "d", "names": ""}
 LINES = ("line", "dashed", "area")
 
 
@@ -74,6 +74,8 @@ def _axis(axis: Axis, look: Look) -> Json:
         "fixedrange": True,
         "automargin": True,
     }
+    if axis.format == "names":
+        drawn["type"] = "category"
     return drawn | ({"range": [float(end) for end in axis.range]} if axis.range else {"autorange": True})
 
 

@@ -1,0 +1,94 @@
+// Puts a reply on the screen by updating only the components that differ, so nothing flickers.
+window.pondo = window.pondo || {};
+
+(function (pondo) {
+  const drawn = {}; // each part's tree, as last shown
+  let controls = new Map(); // each bound control, and the value that we last saw or put in it
+  const touched = new Set(); // controls that the user has moved since the last request left
+
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const nameOf = (id) => (typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort()));
+  const isNode = (child) => Boolean(child?.props);
+  const childrenOf = (node) => [node.props.children ?? []].flat();
+  const isControl = (node) => Boolean(node.props.id?.field);
+  const holdsState = (node) => isNode(node) && (typeof node.props.id === "object" || childrenOf(node).some(holdsState));
+
+  // Gives an id to each node that may be updated on its own: those beside a control or a chart.
+  function name(node, id, descend) {
+    node.props.id ??= id;
+    if (!descend) return;
+    childrenOf(node).forEach((child, at) => isNode(child) && name(child, `${id}-${at}`, holdsState(child)));
+  }
+
+  function alike(before, after) {
+    const [old, next] = [childrenOf(before), childrenOf(after)];
+    const matches = (a, b) => (isNode(a) && isNode(b) ? b.props.id && a.type === b.type && same(a.props.id, b.props.id) : a === b);
+    return old.length === next.length && next.every((child, at) => matches(old[at], child));
+  }
+
+  function update(before, after, updates) {
+    const props = {};
+    const descend = alike(before, after);
+    for (const key of Object.keys({ ...before.props, ...after.props })) {
+      const value = after.props[key];
+      if (key === "children" && descend) continue;
+      const old = key === "value" && isControl(after) ? controls.get(nameOf(after.props.id))?.value : before.props[key];
+      if (!same(old, value)) props[key] = value ?? null;
+    }
+    if (Object.keys(props).length) updates.push([after.props.id, structuredClone(props)]);
+    if (descend) childrenOf(after).forEach((child, at) => isNode(child) && update(childrenOf(before)[at], child, updates));
+  }
+
+  function eachControl(node, visit) {
+    if (isControl(node)) visit(node, nameOf(node.props.id));
+    childrenOf(node).filter(isNode).forEach((child) => eachControl(child, visit));
+  }
+
+  function show(parts, unaccepted) {
+    const updates = [];
+    for (const [id, children] of Object.entries(parts)) {
+      const tree = { props: { id, children } };
+      name(tree, id, true);
+      // What the user has done since the request left is newer than the reply.
+      eachControl(tree, (node, key) => {
+        const typing = node.props.id.as === "area" && node.props.id.field in unaccepted;
+        if ((touched.has(key) || typing) && controls.has(key)) node.props.value = controls.get(key).value;
+      });
+      update(drawn[id] ?? { props: { id, children: ["unset"] } }, tree, updates);
+      drawn[id] = tree;
+    }
+    const kept = controls;
+    controls = new Map();
+    for (const [id, tree] of Object.entries(drawn)) {
+      eachControl(tree, (node, key) => {
+        controls.set(key, id in parts || !kept.has(key) ? { id: node.props.id, value: node.props.value } : kept.get(key));
+      });
+    }
+    for (const [id, props] of updates) dash_clientside.set_props(id, props);
+  }
+
+  function userChanges() {
+    const found = {};
+    for (const [key, control] of controls) {
+      const now = dash_component_api.getLayout(control.id)?.props;
+      if (!now || same(now.value ?? null, control.value ?? null)) continue;
+      control.value = now.value;
+      touched.add(key);
+      found[control.id.field] = control.id.as === "switch" ? now.value.length > 0 : (now.value ?? null);
+    }
+    return found;
+  }
+
+  pondo.screen = { show, userChanges, untouch: () => touched.clear() };
+
+  // Dash's sliders, menus and file inputs take no accessible name, so each borrows its group's.
+  const UNNAMED = "[role=slider]:not([data-named]), .menu button:not([data-named]), .upload input:not([data-named])";
+  new MutationObserver(() => {
+    for (const element of document.querySelectorAll(UNNAMED)) {
+      const group = element.closest("[role=group]");
+      const label = element.matches(".upload input") ? element.closest(".upload").textContent : group?.ariaLabel;
+      element.dataset.named = "true";
+      if (label) element.setAttribute("aria-label", label);
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+})(window.pondo);

@@ -1,0 +1,77 @@
+"""The one sentence and the row of tiles."""
+
+from dataclasses import replace
+
+from pondo.analysis.case import Case
+from pondo.analysis.outcome import Headline, headline
+from pondo.charts.chart import Tile
+from pondo.charts.naming import SOON, predator_colour, predator_name, prey_colour, usual_rates
+from pondo.charts.words import capital, fish, percent, rounded, signed
+from pondo.model.lake import Lake
+
+
+def _both(case: Case) -> tuple[Headline, Headline]:
+    return headline(case), headline(replace(case, scenario=case.lake.baseline))
+
+
+def points(error: float) -> str:
+    return f"±{100 * error:.1f} points"
+
+
+def finding(case: Case) -> str:
+    (now, usual), lake = _both(case), case.lake
+    chance = f"the chance that {lake.prey.label} collapse {SOON} is {percent(now.risk)}"
+    if case.scenario == lake.baseline:
+        return f"At {usual_rates(lake)}, {chance}."
+    if percent(now.risk) == percent(usual.risk):
+        return f"Under this plan, {chance}, as at {usual_rates(lake)}."
+    way = "down" if now.risk < usual.risk else "up"
+    return f"Under this plan, {chance}, {way} from {percent(usual.risk)} at {usual_rates(lake)}."
+
+
+def tiles(case: Case) -> list[Tile]:
+    (now, usual), lake, year = _both(case), case.lake, case.report_year
+
+    def against(value: float, before: float) -> str:
+        return f"{signed(value / before - 1) if before > 1e-6 else 'none'} {'against' if before > 1e-6 else 'at'} {usual_rates(lake)}"
+
+    risk = Tile(
+        f"Collapse by {lake.start_year + 10}",
+        percent(now.risk),
+        f"{percent(usual.risk)} at {usual_rates(lake)}\n{points(now.risk_error)} simulation error",
+        prey_colour(lake),
+    )
+    predators = []
+    for name in lake.predators:
+        number, eaten, usually = now.abundance[name][1], now.eaten[name][1], usual.eaten[name][1]
+        change = f" ({signed(eaten / usually - 1)})" if usually > 1e-6 else ""
+        detail = f"{against(number, usual.abundance[name][1])}\nThey eat {tonnes(eaten)}{change}"
+        predators.append(
+            Tile(f"{predator_name(lake, name)} in {year}", fish(number), detail, predator_colour(lake, name))
+        )
+    low, median, high = now.total_eaten
+    detail = f"{against(median, usual.total_eaten[1])}\n95% of runs: {rounded(low)}–{tonnes(high)}"
+    return [
+        risk,
+        *predators,
+        Tile(f"{capital(lake.prey.label)} eaten in {year}", tonnes(median), detail, prey_colour(lake)),
+    ]
+
+
+def tonnes(weight: float) -> str:
+    return f"{rounded(round(weight, 3))} t"
+
+
+def model_limits(lake: Lake) -> list[str]:
+    """What a manager must be told: about the model itself, and then about this lake."""
+    prey = lake.prey.label
+    general = [
+        f"Predators do not respond to {prey}: they eat the same however few are left, and a collapse is for good."
+    ]
+    return [*general, *lake.limits]
+
+
+def basis(case: Case) -> str:
+    sampling = case.sampling
+    inputs = "input uncertainty included" if sampling.uncertainty else "inputs taken as exact"
+    return f"Medians of {sampling.runs:,} runs, seed {sampling.seed}, {inputs}"

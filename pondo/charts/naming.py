@@ -1,0 +1,75 @@
+"""The names and colours that a lake's species, gears and levers have everywhere."""
+
+from pondo.charts.theme import ACCENT, PALETTE
+from pondo.charts.words import capital
+from pondo.files.reports import report_of
+from pondo.model.declared import plain_number
+from pondo.model.lake import Lake
+from pondo.model.scenario import Phase, Rule, Scenario
+
+SOON = "within ten years"  # RISK_YEARS, in words
+
+
+def predator_colour(lake: Lake, name: str) -> str:
+    return lake.predators[name].colour or PALETTE[list(lake.predators).index(name)]
+
+
+def gear_colour(lake: Lake, gear: str) -> str:
+    return lake.gears[gear].colour or PALETTE[(8 + list(lake.gears).index(gear)) % len(PALETTE)]
+
+
+def prey_colour(lake: Lake) -> str:
+    return lake.prey.colour or ACCENT
+
+
+def predator_name(lake: Lake, name: str) -> str:
+    return capital(lake.predators[name].label)
+
+
+def fleet_name(lake: Lake, name: str, gear: str) -> str:
+    return f"{predator_name(lake, name)} by {lake.gears[gear].label.lower()}"
+
+
+def usual_rates(lake: Lake) -> str:
+    return f"{lake.first_year} rates"
+
+
+def follows(lake: Lake, key: str) -> str:
+    """The end of a chart's note: which of the report's figures it follows, if any."""
+    report = report_of(lake)
+    number = report.figures.get(key) if report else None
+    return f" After {report.citation}, Figure {number}." if report and number else ""
+
+
+def levers(lake: Lake, scenario: Scenario) -> dict[str, str]:
+    """Every setting of a scenario, in words."""
+    prey = capital(lake.prey.label)
+    said = {
+        f"{fleet_name(lake, *fleet)}, F": f"{scenario.fishing[fleet[0]][fleet[1]]:.4g}"
+        for fleet in scenario.fleets
+    }
+    said[f"{prey} fry stocked a year"] = plain_number(scenario.stocked_fry)
+    said[f"{prey} harvested a year"] = plain_number(scenario.prey_harvest)
+    said |= {
+        f"{predator_name(lake, name)} removed a year": plain_number(n)
+        for name, n in scenario.removals.items()
+    }
+    said["Phases"] = "; ".join(_phase(lake, phase) for phase in scenario.phases) or "none"
+    said["Feedback rules"] = "; ".join(_rule(lake, *rule) for rule in scenario.rules.items()) or "none"
+    return said
+
+
+def _phase(lake: Lake, phase: Phase) -> str:
+    parts = [f"fishing × {phase.fishing_multiplier:g}"]
+    for name, gears in phase.fishing.items():
+        parts += [f"{fleet_name(lake, name, gear).lower()} F = {rate:.4g}" for gear, rate in gears.items()]
+    for number, what in ((phase.stocked_fry, "fry"), (phase.prey_harvest, "harvested")):
+        parts += [] if number is None else [f"{plain_number(number)} {what}"]
+    return f"from {phase.start_year}, {', '.join(parts)}"
+
+
+def _rule(lake: Lake, name: str, rule: Rule) -> str:
+    return (
+        f"{lake.predators[name].label} fishing × {rule.fishing_multiplier:g} below {plain_number(rule.ease_below)}, "
+        f"in full above {plain_number(rule.resume_above)}"
+    )

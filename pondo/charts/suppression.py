@@ -1,0 +1,147 @@
+"""One predator against each gear's fishing mortality: the report's Figures 8, 9 and 13."""
+
+import numpy as np
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.curves import gear_groups, gear_pressure, group_abundance, outlooks, rate_curve
+from pondo.analysis.summaries import chance_limits
+from pondo.charts import overlay
+from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
+from pondo.charts.naming import follows, gear_colour, predator_colour, predator_name
+from pondo.charts.risk import CHANCE_RANGE
+from pondo.charts.theme import GREY
+from pondo.charts.words import capital, fish, percent, signed
+
+PUBLISHED_AS = {"abundance": "abundance", "years": "years_to_suppression", "chance": "suppression_chance"}
+
+
+def rate_charts(case: Case, name: str, alone: bool = True, published: bool = False) -> list[Chart]:
+    """Abundance, years to suppression and its chance; only the first if there is no suppression level."""
+    lake, scenario, sampling, year = case.lake, case.scenario, case.sampling, case.report_year
+    predator, rates = lake.fished[name], scenario.fishing[name]
+    top = (
+        predator.chart_rates_to
+        if max(rates.values()) <= predator.chart_rates_to
+        else round_up(max(rates.values()))
+    )
+    curves = {
+        gear: rate_curve(lake, scenario, sampling, name, gear, year=year, top=top, alone=alone)
+        for gear in rates
+    }
+    pressures = tuple(gear_pressure(lake, scenario, name, gear, rate, alone) for gear, rate in rates.items())
+    now = outlooks(name, predator, pressures, sampling, year - lake.start_year)
+    others = "" if len(rates) == 1 else "Each gear alone. " if alone else "Other gears as set. "
+
+    def panel(measure: str, title: str, note: str, y: Axis, guides: list[Guide]) -> Chart:
+        lines, dots = [], []
+        for at, (gear, curve) in enumerate(curves.items()):
+            label, colour = lake.gears[gear].label, gear_colour(lake, gear)
+            if measure == "chance":
+                low, high = chance_limits(curve.chance, sampling.runs)
+            else:
+                low, high = curve[f"{measure}_low"], curve[f"{measure}_high"]
+            lines.append(Series(label, curve.rate, curve[measure], low, high, colour=colour))
+            point = [rates[gear]], [now[measure].iloc[at]]
+            dots.append(Series(f"{label}, as set", *point, kind="current", colour=colour, labelled=False))
+        marks = _published(case, name, measure) if published and alone else []
+        key = f"{name}-{measure}"
+        gear_words = (
+            f"{lake.gears[next(iter(rates))].label} mortality" if len(rates) == 1 else "Fishing mortality"
+        )
+        x = Axis(f"{gear_words}, F (per year)", (0, top))
+        return Chart(
+            key,
+            title,
+            others + note + overlay.key(marks) + follows(lake, key),
+            x,
+            y,
+            lines + dots + marks,
+            guides,
+        )
+
+    best = int(now.abundance.to_numpy().argmin())
+    gear, found = list(rates)[best], now.iloc[best]
+    who = f"{lake.gears[gear].label} alone at F = {rates[gear]:.2f}" if alone else "This plan"
+    level = predator.suppression_level
+    charts = [
+        panel(
+            "abundance",
+            f"{who} leaves {fish(found.abundance)} {predator.label} in {year}",
+            "Bands hold 95% of runs; dots are your settings.",
+            Axis(
+                f"{predator_name(lake, name)} in {year} (fish)",
+                (0, round_up(max(c.abundance_high.max() for c in curves.values()))),
+            ),
+            [Guide("y", level.value, "Suppressed")] if level else [],
+        )
+    ]
+    if level is None:
+        return charts
+    horizon = sampling.years
+    takes = (
+        f"takes {found.years:.0f} years to suppress them"
+        if found.chance > 0.5
+        else f"is unlikely to suppress them in {horizon} years"
+    )
+    return [
+        *charts,
+        panel(
+            "years",
+            f"{who} {takes}",
+            f"Years until {level.value:,.0f} are left; never counts as {horizon}.",
+            Axis("Time to suppression (years)", (0, horizon * 1.02)),
+            [],
+        ),
+        panel(
+            "chance",
+            f"{who} suppresses them in {percent(found.chance)} of runs",
+            "Bands are 95% simulation error.",
+            Axis(f"Chance within {horizon} years", CHANCE_RANGE, "percent"),
+            [],
+        ),
+    ]
+
+
+def _published(case: Case, name: str, measure: str) -> list[Series]:
+    rows = overlay.published(
+        case, PUBLISHED_AS[measure], name, case.report_year if measure == "abundance" else 0
+    )
+    rates = [(list(row.scenario(case.lake).fishing[name].values()), row.published) for row in rows]
+    return overlay.marks([(max(own), value) for own, value in rates if np.count_nonzero(own) <= 1])
+
+
+def group_chart(case: Case, name: str) -> list[Chart]:
+    """Figure 9, for a predator that more than one group of gears takes."""
+    lake, groups = case.lake, gear_groups(case.lake, name)
+    if len(groups) < 2:
+        return []
+    table = group_abundance(lake, case.scenario, case.sampling, name, case.report_years)
+    start = lake.predators[name].starting_abundance.value
+    colours = {
+        group: gear_colour(lake, gears[0]) if len(gears) == 1 else GREY for group, gears in groups.items()
+    }
+
+    def bars(group: str, rows: pd.DataFrame) -> Series:
+        label = f"{capital(group)} only" if group else "All gears"
+        limits = rows.abundance, rows.abundance_low, rows.abundance_high
+        return Series(
+            label, rows.year.astype(str), *limits, "bars", colours.get(group, predator_colour(lake, name))
+        )
+
+    left = table.abundance.iloc[-1]
+    key = f"{name}-groups"
+    return [
+        Chart(
+            key,
+            f"All gears together leave {fish(left)} in {case.report_year}, {signed(left / start - 1)} from the start",
+            f"Each kind of fishing at your settings; whiskers hold 95% of runs.{follows(lake, key)}",
+            Axis("Year", format="names"),
+            Axis(
+                f"{predator_name(lake, name)} (fish)",
+                (0, round_up(max(1.6 * start, table.abundance_high.max()))),
+            ),
+            [bars(str(group), rows) for group, rows in table.groupby("group", sort=False)],
+            [Guide("y", start, f"End of {lake.start_year}")],
+        )
+    ]

@@ -1,0 +1,207 @@
+"""Controls bound to form keys, and buttons that call a page's actions."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, get_args, get_origin
+
+from dash import dcc, html
+
+from pondo.charts.words import capital
+from pondo.model.declared import Declared, plain_number
+
+
+def _bound(key: str, kind: str) -> dict[str, str]:
+    return {"field": key, "as": kind}
+
+
+def _attributes(**named: Any) -> dict[str, Any]:
+    return {name.replace("_", "-"): value for name, value in named.items() if value is not None}
+
+
+def _input(key: str, value: Any, placeholder: str = "", numeric: bool = True) -> dcc.Input:
+    # A text box, since a number box hands over nothing at all for a bad entry, and the message names it.
+    text = plain_number(value) if isinstance(value, float) else "" if value is None else str(value)
+    mode: Any = "decimal" if numeric and not text.startswith("-") else "text"
+    return dcc.Input(
+        id=_bound(key, "box"), value=text, type="text", inputMode=mode, debounce=True, placeholder=placeholder
+    )
+
+
+def box(
+    key: str,
+    label: str,
+    value: Any,
+    *,
+    unit: str = "",
+    placeholder: str = "",
+    text: bool = False,
+    quiet: bool = False,
+) -> html.Label:
+    """A box for a number, or for `text`. A `quiet` label is read only by screen readers."""
+    caption = html.Span(
+        [label, html.Small(f" {unit}")] if unit else label, className="unseen" if quiet else None
+    )
+    return html.Label(
+        [caption, _input(key, value, placeholder, not text)], className="box text" if text else "box"
+    )
+
+
+def slider(
+    key: str,
+    label: str,
+    value: float,
+    *,
+    low: float,
+    high: float,
+    step: float,
+    mark: tuple[float, str] | None = None,
+    readout: str = "",
+    colour: str | None = None,
+    name: str | None = None,
+) -> html.Div:
+    """A slider with a box for exact values. `name` is its spoken name, where `label` is too short."""
+    marks = {f"{mark[0]:.12g}": mark[1]} if mark and low <= mark[0] <= high else None
+    track = dcc.Slider(
+        low,
+        high,
+        step,
+        id=_bound(key, "slider"),
+        value=min(max(value, low), high),
+        marks=marks,  # type: ignore[arg-type]
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+    return html.Div(
+        [html.Label([html.Span(label), _input(key, value)]), html.Small(readout, className="readout"), track],
+        className="slider",
+        style={"--own": colour} if colour else None,
+        role="group",
+        **_attributes(aria_label=name or label, data_field=key),
+    )
+
+
+def choice(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Fieldset:
+    """A few options, all in view."""
+    items = dcc.RadioItems(id=_bound(key, "choice"), options=_options(options), value=value, inline=True)
+    return html.Fieldset([html.Legend(label), items], className="choice", **_attributes(data_field=key))
+
+
+def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]) -> html.Div:
+    menu = dcc.Dropdown(
+        id=_bound(key, "menu"),
+        options=_options(options),
+        value=value,
+        clearable=False,
+        searchable=False,
+        maxHeight=420,
+    )
+    return html.Div(
+        [html.Span(label), menu],
+        className="menu",
+        role="group",
+        **_attributes(aria_label=label, data_field=key),
+    )
+
+
+def _options(options: Mapping[str, str]) -> Any:
+    return [{"value": value, "label": label} for value, label in options.items()]
+
+
+def switch(key: str, label: str, on: bool) -> html.Div:
+    tick = dcc.Checklist(
+        id=_bound(key, "switch"), options=_options({"on": label}), value=["on"] if on else []
+    )
+    return html.Div(tick, className="switch", **_attributes(data_field=key))
+
+
+def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int = 5) -> html.Label:
+    area = dcc.Textarea(
+        id=_bound(key, "area"), value=value, placeholder=placeholder, rows=rows, spellCheck=False
+    )
+    return html.Label([html.Span(label), area], className="area")
+
+
+def tabs(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
+    buttons = [
+        html.Button(text, **_attributes(data_set=key, data_value=one, aria_pressed=str(one == value).lower()))
+        for one, text in options.items()
+    ]
+    return html.Div(buttons, className="tabs", role="group", **_attributes(aria_label=label))
+
+
+def button(
+    label: str,
+    action: str,
+    argument: str = "",
+    *,
+    primary: bool = False,
+    resets: bool = False,
+    name: str | None = None,
+) -> html.Button:
+    """Calls the page's action. One that `resets` works even while a box holds a bad value."""
+    extra = _attributes(
+        data_action=action, data_argument=argument, data_resets=resets or None, aria_label=name
+    )
+    return html.Button(label, className="button primary" if primary else "button", **extra)
+
+
+def browser_button(
+    label: str, job: str, *, name: str | None = None, pressed: bool | None = None
+) -> html.Button:
+    """Does one of the jobs in assets/jobs.js, with no request."""
+    state = None if pressed is None else str(pressed).lower()
+    return html.Button(
+        label, className="button", **_attributes(data_job=job, aria_label=name, aria_pressed=state)
+    )
+
+
+def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc.Upload:
+    """Puts a file in `visit.files[name]` and calls the action `name`, if the page has one.
+
+    With `keep`, the browser sends the file again with every request until the user leaves the page.
+    """
+    identity = {"upload": name, "most_bytes": most_bytes, "keep": keep}
+    return dcc.Upload(html.Button(label, className="button"), id=identity, className="upload")
+
+
+def row(*children: Any) -> html.Div:
+    return html.Div([child for child in children if child is not None], className="row")
+
+
+def section(title: str, *children: Any) -> html.Section:
+    return html.Section([html.H2(title), *children], className="section")
+
+
+def tucked(title: str, *children: Any) -> html.Details:
+    return html.Details([html.Summary(title), *children], className="tucked")
+
+
+def settings(prefix: str, values: Declared, names: Sequence[str] | None = None) -> list[Any]:
+    """A control for each of the record's fields, or each of `names`, as its declaration suggests.
+
+    A number with a step gets a slider, marked at its default; a Literal gets a choice and a bool a
+    switch, titled by `Field(title=...)`.
+    """
+    drawn: list[Any] = []
+    for name in type(values).model_fields if names is None else names:
+        declared, about = type(values).model_fields[name], values.about(name)
+        key, value, title = f"{prefix}.{name}", getattr(values, name), declared.title or _worded(name)
+        if about and about.step and value is not None:
+            mark = (declared.default, "default") if isinstance(declared.default, int | float) else None
+            label = f"{about.title} ({about.unit})" if about.unit else about.title
+            span = {"low": about.low, "high": about.high, "step": about.step}
+            drawn.append(slider(key, label, value, **span, mark=mark, readout=about.help))  # type: ignore[arg-type]
+        elif about:
+            drawn.append(box(key, about.title, value, unit=about.unit))
+        elif isinstance(value, bool):
+            drawn.append(switch(key, title, value))
+        elif get_origin(declared.annotation) is Literal:
+            drawn.append(
+                choice(key, title, value, {one: _worded(one) for one in get_args(declared.annotation)})
+            )
+        else:
+            drawn.append(box(key, title, value, text=True))
+    return drawn
+
+
+def _worded(name: str) -> str:
+    return capital(name.replace("_", " ").replace("-", " "))

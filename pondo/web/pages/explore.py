@@ -1,0 +1,100 @@
+"""The main page: sliders in, the report's figures out."""
+
+from typing import Any, Literal
+
+from pondo.charts import overlay
+from pondo.charts.chart import Chart
+from pondo.charts.naming import predator_name
+from pondo.charts.risk import consumption_charts, risk_chart
+from pondo.charts.suppression import group_chart, rate_charts
+from pondo.charts.timeline import time_charts
+from pondo.charts.words import capital
+from pondo.model.declared import Declared
+from pondo.web import cards, controls, phases, pinning, sidebar
+from pondo.web.page import Page
+from pondo.web.summary import summary
+from pondo.web.visit import Visit
+
+
+class View(Declared):
+    unit: Literal["tonnes", "shares"] = "tonnes"
+    others: Literal["off", "held"] = "off"
+    span: Literal["10", "30", "all"] = "30"
+    published: bool = False
+
+
+def results(visit: Visit) -> list[Any]:
+    lake, view = visit.lake, visit.read("view", View)
+    tabs = {"risk": f"{capital(lake.prey.label)} risk"}
+    tabs |= {f"predator-{name}": predator_name(lake, name) for name in lake.fished}
+    tabs |= {"time": "Over time", "phases": "Phases and rules"}
+    tab = visit.choice("view.tab", list(tabs))
+    editor = phases.editor(visit) if tab == "phases" else []
+    if tab in ("time", "phases"):
+        options, charts = _over_time(visit, view)
+    else:
+        options, charts = (
+            _risk(visit, view) if tab == "risk" else _predator(visit, view, tab.removeprefix("predator-"))
+        )
+    return [
+        *summary(visit),
+        controls.tabs("view.tab", "Charts", tab, tabs),
+        *editor,
+        controls.row(*options),
+        cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 else 2),
+    ]
+
+
+def _published(visit: Visit, view: View, applies: bool) -> list[Any]:
+    shown = controls.switch("view.published", "Show published values", view.published)
+    return [shown] if applies and overlay.comparable(visit.case) else []
+
+
+def _risk(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
+    case = visit.case
+    unit = controls.choice(
+        "view.unit",
+        f"{capital(visit.lake.prey.label)} eaten in",
+        view.unit,
+        {"tonnes": "tonnes", "shares": "shares"},
+    )
+    charts = [
+        risk_chart(case, view.published),
+        *consumption_charts(case, view.unit == "shares", view.published),
+    ]
+    return [unit, *_published(visit, view, case.scenario == visit.lake.baseline)], charts
+
+
+def _predator(visit: Visit, view: View, name: str) -> tuple[list[Any], list[Chart]]:
+    alone = view.others == "off"
+    several = len(visit.lake.fished[name].fishing) > 1
+    words = (
+        ("off, as published", "held at my settings") if several else ("none, as published", "as in my plan")
+    )
+    others = controls.choice(
+        "view.others",
+        "Other gears" if several else "Phases and rules",
+        view.others,
+        dict(zip(("off", "held"), words, strict=True)),
+    )
+    varies = several or visit.case.scenario.phases or name in visit.case.scenario.rules
+    charts = [
+        *rate_charts(visit.case, name, alone or not varies, view.published),
+        *group_chart(visit.case, name),
+    ]
+    return [*([others] if varies else []), *_published(visit, view, alone or not varies)], charts
+
+
+def _over_time(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
+    horizon = visit.case.sampling.years
+    span = controls.choice(
+        "view.span", "Show", view.span, {"10": "10 years", "30": "30 years", "all": "the whole horizon"}
+    )
+    return [span], time_charts(visit.case, horizon if view.span == "all" else min(int(view.span), horizon))
+
+
+def side_panel(visit: Visit) -> list[Any]:
+    return [*sidebar.sidebar(visit), pinning.pin_control(visit)]
+
+
+PAGE = Page("/", "Explore", results, side_panel, sidebar.ACTIONS | phases.ACTIONS | pinning.ACTIONS)

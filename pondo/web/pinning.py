@@ -1,0 +1,61 @@
+"""Pinning plans. Pins live in the browser, as the text of a plans file."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+from dash import html
+
+from pondo.files.lakes import lake_id
+from pondo.files.scenarios import Plan, Plans, parse_plans, scenario_text
+from pondo.model.errors import quoted
+from pondo.web import controls
+from pondo.web.page import Action, Update
+from pondo.web.visit import File, Visit
+
+UNDO = "pins.before"
+
+
+def pinned(visit: Visit) -> Plans:
+    if not visit.stored_plans:
+        return Plans()
+    return parse_plans("The plans kept in this browser", visit.stored_plans.encode(), visit.lake)
+
+
+def repinned(visit: Visit, plans: Sequence[Plan | dict[str, Any]], notice: str, **form: Any) -> Update:
+    """Store these plans in place of the old ones, which Undo can bring back."""
+    text = Plans.checked({"plans": plans}).text()
+    return Update(plans=text, form={UNDO: visit.stored_plans or "", **form}, notice=notice)
+
+
+def pin_control(visit: Visit) -> html.Div:
+    name = controls.box(
+        "pin_name",
+        "Name this plan",
+        visit.text("pin_name"),
+        placeholder="Name this plan",
+        text=True,
+        quiet=True,
+    )
+    return html.Div([name, controls.button("Pin to compare", "pin", primary=True)], className="pin")
+
+
+def pin(visit: Visit, _: str) -> Update:
+    plans = pinned(visit).plans
+    taken = {plan.name for plan in plans}
+    name = visit.text("pin_name").strip() or next(
+        one for n in count(len(plans) + 1) if (one := f"Plan {n}") not in taken
+    )
+    plan = Plan.checked({"name": name, "lake": lake_id(visit.lake), "scenario": visit.case.scenario})
+    return repinned(
+        visit, [*plans, plan], f"Pinned {quoted(name)}. It is on the Compare page.", pin_name=None
+    )
+
+
+def save_scenario(visit: Visit, _: str) -> Update:
+    return Update(
+        download=File("pondo-scenario.toml", scenario_text(visit.lake, visit.case.scenario).encode())
+    )
+
+
+ACTIONS: dict[str, Action] = {"pin": pin, "save_scenario": save_scenario}

@@ -1,0 +1,102 @@
+"""Runs the app under gunicorn, or under waitress where there is no gunicorn."""
+
+import errno
+import logging
+import os
+import socket
+import sys
+from importlib.util import find_spec
+from typing import Any
+
+from flask import Flask
+
+from pondo.model.errors import InputError
+from pondo.web.settings import Settings
+
+REQUEST_THREADS = 4
+
+
+def warm_server(settings: Settings | None = None) -> Flask:
+    """The WSGI app, with the kernels compiled: nothing answers, /healthz included, until they are."""
+    from pondo.files.lakes import load_lake
+    from pondo.model.result import simulate
+    from pondo.web.app import create_app
+
+    logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
+    simulate(load_lake(), runs=1, years=1)
+    return create_app(settings).server
+
+
+def gunicorn_options(settings: Settings) -> dict[str, Any]:
+    return {
+        "bind": f"{_bracketed(settings.host)}:{settings.port}",
+        "workers": settings.workers,
+        "worker_class": "gthread",
+        "threads": REQUEST_THREADS,
+        # A replacement worker then starts warm. macOS system libraries are not safe to use across a fork.
+        "preload_app": sys.platform != "darwin",
+        "timeout": 120,
+        "graceful_timeout": 5,
+        "control_socket_disable": True,
+        "accesslog": "-",
+        "access_log_format": '%(h)s "%(m)s %(U)s" %(s)s %(B)s %(M)sms',
+        "logconfig_dict": _LOG_TO_STDOUT,
+    }
+
+
+_LOG_TO_STDOUT = {
+    "root": {"level": "WARNING", "handlers": ["console"]},
+    "loggers": {
+        name: {"level": "INFO", "handlers": ["console"], "propagate": False}
+        for name in ("gunicorn.error", "gunicorn.access")
+    },
+}
+
+
+def address(settings: Settings) -> str:
+    host = "127.0.0.1" if settings.host == "0.0.0.0" else _bracketed(settings.host)
+    return f"http://{host}:{settings.port}{settings.url_prefix}"
+
+
+def _bracketed(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def check_port(settings: Settings) -> None:
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        socket.create_server((settings.host, settings.port), family=family).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {settings.port} is already in use. If that is pondo, it is at {address(settings)}. "
+                f"Otherwise choose another port: pondo serve --port {settings.port % 65535 + 1}"
+            ) from None
+        raise InputError(
+            f"Cannot listen on {settings.host}, port {settings.port}: {error.strerror}"
+        ) from None
+
+
+def run(settings: Settings) -> None:
+    if os.name == "nt" or find_spec("gunicorn") is None:
+        from waitress import serve
+
+        from pondo.web.guard import MOST_BODY_BYTES
+
+        limits = {"threads": REQUEST_THREADS, "max_request_body_size": MOST_BODY_BYTES}
+        serve(warm_server(settings), host=settings.host, port=settings.port, **limits)
+        return
+
+    from gunicorn.app.base import BaseApplication
+
+    class Gunicorn(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in (
+                gunicorn_options(settings) | {"accesslog": None, "logconfig_dict": {}}
+            ).items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Flask:
+            return warm_server(settings)
+
+    Gunicorn().run()

@@ -1,0 +1,145 @@
+"""The scenario's sliders, which the pages about one plan share."""
+
+import math
+from typing import Any
+
+from dash import html
+
+from pondo.analysis.curves import gear_groups, only_gears
+from pondo.analysis.plans import most_fry
+from pondo.charts.chart import round_up
+from pondo.charts.naming import fleet_name, gear_colour, levers, predator_name, prey_colour, usual_rates
+from pondo.charts.words import capital, percent, rounded
+from pondo.model.errors import InputError, unknown
+from pondo.model.scenario import Scenario
+from pondo.web import cards, controls
+from pondo.web.page import Action, Update
+from pondo.web.visit import Visit
+
+MOST_SCALE = 2.5
+MORE = 1.3
+
+
+def sidebar(visit: Visit) -> list[Any]:
+    lake, scenario = visit.lake, visit.case.scenario
+    presets = {"reset": f"Reset to {lake.first_year}"} | {
+        key: label for key, (label, _) in _presets(visit).items()
+    }
+    panel: list[Any] = [
+        controls.row(*(controls.button(label, "preset", key, resets=True) for key, label in presets.items()))
+    ]
+    if lake.fished:
+        panel.append(_scale_slider(visit))
+    for name, rates in scenario.fishing.items():
+        panel.append(
+            controls.section(
+                f"{predator_name(lake, name)} fishing, F",
+                *(_rate_slider(visit, name, gear) for gear in rates),
+            )
+        )
+    top, usual = most_fry(lake), lake.baseline.stocked_fry
+    stocking = controls.slider(
+        "stocked_fry",
+        "Fry stocked",
+        scenario.stocked_fry,
+        low=0,
+        high=top,
+        step=10 ** math.floor(math.log10(top / 60)),
+        mark=(usual, str(lake.first_year)),
+        readout=f"{rounded(scenario.stocked_fry / 1e6)} million a year",
+        colour=prey_colour(lake),
+    )
+    panel += [controls.section(capital(lake.prey.label), stocking), _more(visit)]
+    return panel
+
+
+def over_time_note(visit: Visit) -> list[Any]:
+    """Phases and rules are not on the sliders, so say when they are at work."""
+    said = levers(visit.lake, visit.case.scenario)
+    active = [f"{key}: {said[key]}." for key in ("Phases", "Feedback rules") if said[key] != "none"]
+    return [cards.warning(" ".join(active))] if active else []
+
+
+def _scale_slider(visit: Visit) -> html.Div:
+    scale = visit.form.get("scale", 1.0)
+    own_mix = any(key.startswith("fishing.") for key in visit.form)
+    readout = f"{scale:.0%} of {'the rates you last set' if own_mix else usual_rates(visit.lake)}"
+    mark = (1, "as set" if own_mix else str(visit.lake.first_year))
+    return controls.slider(
+        "scale", "All fishing (×)", scale, low=0, high=MOST_SCALE, step=0.01, mark=mark, readout=readout
+    )
+
+
+def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
+    lake, rates = visit.lake, visit.case.scenario.fishing[name]
+    predator, usual = lake.fished[name], lake.baseline.fishing[name]
+    # Baranov, for fish that this gear selects fully, against natural deaths and the other gears.
+    age = predator.selectivity(gear).argmax()
+    at_age = {one: rate * predator.selectivity(one)[age] for one, rate in rates.items()}
+    z = predator.natural_mortality.value + sum(at_age.values())
+    return controls.slider(
+        f"fishing.{name}.{gear}",
+        lake.gears[gear].label,
+        float(f"{rates[gear]:.4g}"),
+        low=0,
+        high=min(max(predator.chart_rates_to, round_up(MOST_SCALE * max(usual.values()))), 8),
+        step=0.01,
+        mark=(usual[gear], str(lake.first_year)),
+        readout=f"Takes {percent(at_age[gear] / z * -math.expm1(-z))} of fully selected fish a year",
+        colour=gear_colour(lake, gear),
+        name=fleet_name(lake, name, gear),
+    )
+
+
+def _more(visit: Visit) -> html.Details:
+    lake, scenario = visit.lake, visit.case.scenario
+    removals = [
+        controls.box(f"removals.{name}", f"{predator_name(lake, name)} removed", adults, unit="a year")
+        for name, adults in scenario.removals.items()
+    ]
+    harvest = controls.box(
+        "prey_harvest", f"{capital(lake.prey.label)} harvest", scenario.prey_harvest, unit="fish a year"
+    )
+    save = controls.row(controls.button("Save as a scenario file", "save_scenario"))
+    return controls.tucked("More settings", harvest, *removals, *sampling_controls(visit), save)
+
+
+def sampling_controls(visit: Visit) -> list[Any]:
+    sampling, (early, late) = visit.case.sampling, visit.case.report_years
+    return [
+        controls.switch("uncertainty", "Include input uncertainty", sampling.uncertainty),
+        controls.box("runs", "Runs", sampling.runs),
+        controls.box("years", "Horizon", sampling.years, unit="years"),
+        controls.box("seed", "Seed", sampling.seed),
+        controls.box("report_years.1", "First reporting year", early),
+        controls.box("report_years.2", "Last reporting year", late),
+    ]
+
+
+def _presets(visit: Visit) -> dict[str, tuple[str, Scenario | float]]:
+    """Each preset's label, and its rates: a scenario's, or a multiple of the baseline's."""
+    lake, groups = visit.lake, gear_groups(visit.lake)
+    if not groups:
+        return {}
+    alone = {
+        f"only-{at}": (f"{capital(group)} only", only_gears(lake.baseline, gears))
+        for at, (group, gears) in enumerate(groups.items())
+        if len(groups) > 1
+    }
+    return {"none": ("No fishing", 0.0), **alone, "more": (f"{MORE - 1:.0%} more", MORE)}
+
+
+def preset(visit: Visit, key: str) -> Update:
+    """Reset puts back every lever; the other presets set the fishing and leave the rest."""
+    baseline, presets = visit.lake.baseline, _presets(visit)
+    if key == "reset":
+        return Update(form=visit.showing(baseline))
+    if key not in presets:
+        raise InputError(unknown("preset", key, presets))
+    rates = presets[key][1]
+    fishing = rates.fishing if isinstance(rates, Scenario) else baseline.fishing
+    form = visit.showing(visit.case.scenario.replace(fishing=fishing))
+    return Update(form=form if isinstance(rates, Scenario) else form | {"scale": rates})
+
+
+ACTIONS: dict[str, Action] = {"preset": preset}

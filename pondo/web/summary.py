@@ -1,0 +1,25 @@
+"""The top of a page about one plan: the finding, the model's limits and the tiles."""
+
+from typing import Any
+
+from dash import html
+
+from pondo.charts import headline
+from pondo.web import cards
+from pondo.web.sidebar import over_time_note
+from pondo.web.visit import Visit
+
+
+def finding(visit: Visit, sentence: str) -> html.Div:
+    limits = html.Div(html.Ul([html.Li(limit) for limit in headline.model_limits(visit.lake)]))
+    title = html.Summary(["What this model cannot tell you", html.Span(f"{headline.basis(visit.case)}.")])
+    return cards.headline(sentence, html.Details([title, limits], className="limits"))
+
+
+def summary(visit: Visit) -> list[Any]:
+    case = visit.case
+    return [
+        finding(visit, headline.finding(case)),
+        cards.tiles(headline.tiles(case)),
+        html.Div(over_time_note(visit)),
+    ]

@@ -1,0 +1,122 @@
+"""Drives the dashboard in Chromium as a user would."""
+
+import os
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+PROJECTOR = {"width": 1366, "height": 768}
+PHONE = {"width": 390, "height": 844}
+SETTLED = """() => document.body.dataset.busy === "false" && !document.querySelector(".dash-graph--pending")
+    && [...document.querySelectorAll("[data-chart]")].every((card) => card.querySelector(".main-svg"))
+    && [...document.querySelectorAll(".slider")].every((group) => group.querySelector("[data-named]"))"""
+expect.set_options(timeout=30_000)
+
+
+def launch(playwright):
+    """The system's Chromium if there is one, or else the one that Playwright has installed."""
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    return playwright.chromium.launch(
+        executable_path=os.environ.get("CHROMIUM") or next(found, None), args=QUIET
+    )
+
+
+class Dashboard:
+    def __init__(self, page, url):
+        self.page, self.url = page, url
+        self.problems, self.requests = [], []
+        page.set_default_timeout(60_000)
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, path="/"):
+        self.page.goto(path if path.startswith("http") else self.url + path)
+        return self.settle()
+
+    def reload(self):
+        self.page.reload()
+        return self.settle()
+
+    def settle(self):
+        """Wait until the last request is answered and every chart is drawn."""
+        calm = 0
+        for _ in range(750):
+            calm = calm + 1 if self.page.evaluate(SETTLED) else 0
+            if calm == 3:
+                return self
+            self.page.wait_for_timeout(40)
+        raise TimeoutError("the page did not settle")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        return self.settle()
+
+    def go(self, title, menu=None):
+        if menu:
+            self.page.locator("nav summary", has_text=menu).click()
+        self.page.get_by_role("link", name=title, exact=True).click()
+        return self.settle()
+
+    def box(self, key):
+        return self.page.locator(f"""input[id='{{"as":"box","field":"{key}"}}']""")
+
+    def type(self, key, text):
+        self.box(key).fill(str(text))
+        self.box(key).press("Enter")
+        return self.settle()
+
+    def choose(self, key, option):
+        """Pick from a menu or a choice, or flip a switch."""
+        group = self.page.locator(f"[data-field='{key}']")
+        if "menu" in group.get_attribute("class"):
+            group.locator("button").click()
+            self.page.get_by_role("option", name=option, exact=True).click()
+        else:
+            group.get_by_text(option, exact=True).click()
+        return self.settle()
+
+    def drag(self, key, to, steps=8, release=True):
+        """Drag a slider's thumb to a share of its track."""
+        slider = self.page.locator(f"[data-field='{key}']")
+        slider.get_by_role("slider").hover()
+        track = slider.locator(".dash-slider-track").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + to * track["width"], track["y"] + track["height"] / 2, steps=steps)
+        if release:
+            self.page.mouse.up()
+        return self.settle()
+
+    def upload(self, label, name, content):
+        chooser = self.page.locator(".upload", has_text=label).locator("input[type=file]")
+        chooser.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+        self.page.wait_for_timeout(200)
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.settle()
+        return Path(started.value.path()).read_bytes()
+
+    def plotted(self, key):
+        """A chart's traces by name, as plotly holds them."""
+        traces = self.page.locator(f"[data-chart='{key}'] .js-plotly-plot").evaluate("plot => plot.data")
+        return {trace["name"]: trace for trace in traces if "name" in trace}
+
+    @property
+    def headline(self):
+        return self.page.locator("h1").inner_text()
+
+    @property
+    def errors(self):
+        return self.page.locator("#errors").inner_text()
+
+    @property
+    def tiles(self):
+        return {
+            tile.locator("span").inner_text(): tile.locator("strong").inner_text()
+            for tile in self.page.locator(".tile").all()
+        }
