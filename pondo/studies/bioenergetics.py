@@ -31,7 +31,7 @@ class ConsumptionSettings(Declared):
     ] = 0.0
     diet_scale: Annotated[
         float,
-        About("Share of {prey} in the diet", "× measured", 0, 2, 0.01, "No month's share goes above 100%."),
+        About("Diet share of {prey}", "× measured", 0, 2, 0.01, "No month's share goes above 100%."),
     ] = 1.0
     mortality_scale: Annotated[
         float,
@@ -39,7 +39,7 @@ class ConsumptionSettings(Declared):
     ] = 1.0
     prey_energy_scale: Annotated[
         float,
-        About("Energy in a gram of {prey}", "× published", 0.2, 2, 0.01, "Leaner prey means more eaten."),
+        About("Energy in {prey}", "× published", 0.2, 2, 0.01, "Leaner prey means more eaten."),
     ] = 1.0
 
 

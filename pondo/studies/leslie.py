@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from pondo.model.jit import compiled
 
-BLOCK = 64  # draws projected together, few enough to stay in the cache
+BLOCK = 256  # draws projected together, few enough to stay in the cache
 
 
 def long_run(survival: NDArray, fertility: NDArray) -> tuple[float, NDArray, NDArray]:

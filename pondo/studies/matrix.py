@@ -12,13 +12,16 @@ from pondo.model.declared import About, Colour, Declared, Input, Label, Named, S
 from pondo.model.errors import InputError
 from pondo.studies.leslie import long_run, project, survivorship
 from pondo.studies.life_table import LifeTable
-from pondo.studies.study import Study
+from pondo.studies.study import Study, share_taken
 
 RATES = np.linspace(0, 1.5, 151)
 HORIZONS = (5, 10, 20)  # years, counting the first, so each has one step fewer
 AVERAGED_YEARS = 10
 DRAWS, SEED = 1000, 1
-SPANS = (("slot_first_age", "slot_last_age"), ("removal_first_age", "removal_last_age"))
+SPANS = {
+    "trophy": ("slot_first_age", "slot_last_age"),
+    "juvenile_removal": ("removal_first_age", "removal_last_age"),
+}
 
 
 def _age(title: str, help: str = "") -> About:
@@ -29,18 +32,18 @@ class MatrixSettings(Declared):
     strategy: Literal["eradication", "trophy", "juvenile_removal"] = Field("eradication", title="Strategy")
     fishing_mortality: Annotated[
         float,
-        About("Fishing mortality, F", "a year", 0, 1.5, 0.001, "On the ages that the strategy targets."),
+        About("Fishing mortality, F", "a year", 0, 1.5, 0.001),
     ]
-    slot_first_age: Annotated[int, _age("Youngest age in the slot", "Trophy: ages in the slot are released.")]
+    slot_first_age: Annotated[int, _age("Youngest age in the slot", "Fish in the slot are released.")]
     slot_last_age: Annotated[int, _age("Oldest age in the slot")]
-    removal_first_age: Annotated[int, _age("Youngest age removed", "Juvenile removal: angling goes on too.")]
+    removal_first_age: Annotated[int, _age("Youngest age removed", "Angling goes on as today.")]
     removal_last_age: Annotated[int, _age("Oldest age removed")]
     natural_mortality: Annotated[float, About("Natural mortality, M", "a year", 0.01, 0.5, 0.001)]
-    fecundity_scale: Annotated[float, About("Eggs a female", "× measured", 0.5, 2, 0.01)] = 1.0
+    fecundity_scale: Annotated[float, About("Fecundity", "× measured", 0.5, 2, 0.01)] = 1.0
 
     @model_validator(mode="after")
     def _spans_run_forward(self) -> Self:
-        for first, last in SPANS:
+        for first, last in SPANS.values():
             if getattr(self, first) > getattr(self, last):
                 allowed = f"use at most {last}, which is {getattr(self, last)}"
                 raise InputError(f"{first}: {getattr(self, first)} is not allowed; {allowed}")
@@ -50,6 +53,7 @@ class MatrixSettings(Declared):
 class LengthClass(Declared):
     label: Label
     shortest: Annotated[Input, About("Lower limit", "mm", 1, 5000)]
+    caution: Sentence = ""  # a class with one is reported against no fishing, not as a number of fish
 
 
 class MatrixStudy(Study):
@@ -57,7 +61,6 @@ class MatrixStudy(Study):
     colour: Colour
     life_table: LifeTable
     length_classes: Named[LengthClass]
-    length_caution: Sentence = ""
     slot_first_age: Annotated[Input, _age("Youngest age in the slot")]
     slot_last_age: Annotated[Input, _age("Oldest age in the slot")]
     removal_first_age: Annotated[Input, _age("Youngest age removed")]
@@ -76,7 +79,7 @@ class MatrixStudy(Study):
         return [one.shortest.value for one in self.length_classes.values()]
 
     def baseline(self) -> MatrixSettings:
-        ages = {name: getattr(self, name).value for span in SPANS for name in span}
+        ages = {name: getattr(self, name).value for span in SPANS.values() for name in span}
         rates = {
             name: getattr(self.life_table, name).value for name in ("fishing_mortality", "natural_mortality")
         }
@@ -84,6 +87,15 @@ class MatrixStudy(Study):
 
     def solve(self, settings: MatrixSettings) -> "Projection":
         return Projection(self, settings, _outlook(self, settings, np.array([settings.fishing_mortality])))
+
+    def in_use(self, settings: MatrixSettings) -> list[str]:
+        idle = [name for strategy, span in SPANS.items() if strategy != settings.strategy for name in span]
+        return [name for name, _ in settings if name not in idle]
+
+    def remarks(self, settings: MatrixSettings) -> dict[str, str]:
+        angling = self.life_table.fishing_mortality.value * (settings.strategy == "juvenile_removal")
+        taken = share_taken(settings.fishing_mortality, settings.natural_mortality + angling)
+        return {"fishing_mortality": f"Takes about {taken:.0%} of the targeted ages a year."}
 
     def fishing(self, settings: MatrixSettings, rates: NDArray) -> tuple[NDArray, NDArray]:
         """Angling and removal mortality as [rate, age]. Eradication's whole catch counts as harvest."""

@@ -1,5 +1,6 @@
 """What the four studies share: inputs from a file, settings from controls, and a result."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Protocol
 
@@ -7,6 +8,12 @@ from pydantic import Field
 
 from pondo.model.check import Check
 from pondo.model.declared import About, Declared, Label, Named, Sentence
+
+
+def share_taken(fishing: float, other_mortality: float) -> float:
+    """The share of fully fished fish that a rate takes in a year."""
+    total = fishing + other_mortality
+    return -math.expm1(-total) * fishing / total
 
 
 class StudyResult(Protocol):
@@ -51,6 +58,14 @@ class Study(Declared):
 
     def wording(self) -> dict[str, str]:
         """What fills the braces in the titles of the settings."""
+        return {}
+
+    def in_use(self, settings: Any) -> list[str]:
+        """The settings that bear on the result, given the rest."""
+        return list(dict(settings))
+
+    def remarks(self, settings: Any) -> dict[str, str]:
+        """What some settings' values mean in plain words."""
         return {}
 
     def further_checks(self) -> Iterator[Check]:

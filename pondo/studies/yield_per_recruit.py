@@ -10,18 +10,18 @@ from pydantic import Field
 
 from pondo.model.check import Check
 from pondo.model.declared import About, Colour, Declared, Input, Label, Sourced
-from pondo.studies.study import Study
+from pondo.studies.study import Study, share_taken
 
 HIGHEST_RATE = 4.0  # where the thesis stops looking for Fmax
 CUBE = np.array([1.0, -3.0, 3.0, -1.0])  # the terms of (1 - x) ** 3
 
 FISHING = About("Fishing mortality, F", "a year", 0, HIGHEST_RATE, 0.01)
-ENTRY = About("Age at entry to the fishery", "years", 1, 20, 0.5, "Every fish this old or older is fished.")
-WEIGHT = About("Weight that growth levels off at", "g", 1, 1e6)
+ENTRY = About("Age at entry", "years", 1, 20, 0.5, "Every fish this old or older is fished.")
+WEIGHT = About("Asymptotic weight", "g", 1, 1e6)
 GROWTH = About("Growth coefficient, K", "a year", 0.01, 2, 0.001)
 ORIGIN = About("Age at zero length, t0", "years", -6, 1, 0.001)
 MORTALITY = About("Natural mortality, M", "a year", 0.01, 2, 0.001)
-RECRUITS = About("Recruits a year", "fish", 0, 1e12, help="Scales the total yield only.")
+RECRUITS = About("Yearly recruits", "fish", 0, 1e12, help="Scales the total yield only.")
 
 
 class YieldSettings(Declared):
@@ -31,7 +31,6 @@ class YieldSettings(Declared):
     recruits_counted_at: Literal["zero_length", "age_one"] = Field(
         "zero_length",
         title="Recruits are counted at",
-        description="The thesis counts them at t0. Choose age one to use a survey's count of yearlings.",
     )
     natural_mortality: Annotated[float, MORTALITY]
     asymptotic_weight: Annotated[float, WEIGHT]
@@ -64,6 +63,13 @@ class YieldStudy(Study):
 
     def solve(self, settings: YieldSettings) -> "Yield":
         return Yield(self, settings)
+
+    def remarks(self, settings: YieldSettings) -> dict[str, str]:
+        taken = share_taken(settings.fishing_mortality, settings.natural_mortality)
+        return {
+            "fishing_mortality": f"Takes {taken:.0%} of the fished ages a year.",
+            "recruits_counted_at": "The thesis counts them at t0. Choose age one for a count of yearlings.",
+        }
 
     def further_checks(self) -> Iterator[Check]:
         if self.table:

@@ -3,7 +3,7 @@ import pytest
 
 from pondo.files.studies import load_study
 from pondo.model.errors import InputError
-from pondo.studies.leslie import long_run, project
+from pondo.studies.leslie import BLOCK, long_run, project
 from pondo.studies.matrix import RATES
 
 STUDY = load_study("matrix")
@@ -43,15 +43,15 @@ def test_each_strategy_agrees_with_plain_matrix_powers(settings, angling, remova
 
 
 def test_a_draw_does_not_depend_on_its_place_in_a_block():
-    survival, fertility = (np.ascontiguousarray(one) for one in TABLE.draw(0.079, 150, seed=3))
+    survival, fertility = (np.ascontiguousarray(one) for one in TABLE.draw(0.079, BLOCK + 20, seed=3))
     rates = np.full((2, 35), 0.2)
 
     def projected(draws):
         drawn = survival[:, draws].copy(), fertility[:, draws].copy()
         return project(np.ones(35), *drawn, rates, rates, np.ones((1, 35)), 20, 10)
 
-    for together, alone in zip(projected(slice(None)), projected(slice(140, 141)), strict=True):
-        np.testing.assert_allclose(together[..., 140:141], alone)
+    for together, alone in zip(projected(slice(None)), projected(slice(-1, None)), strict=True):
+        np.testing.assert_allclose(together[..., -1:], alone)
 
 
 def test_draws_have_the_published_means_and_errors():

@@ -45,7 +45,8 @@ def _tile(result: Consumption, name: str) -> Tile:
     if predator.counted:
         detail = f"{rounded(1000 * tonnes / count)} kg each for {fish(count)} fish"
     else:
-        tonnes, detail = 1000 * tonnes / count, "per 1,000 fish; not in the total"
+        tonnes, detail = 1000 * tonnes / count, "per 1,000 fish, not in the total"
+    detail += "; rough, see below" if predator.caution else ""
     return Tile(f"Eaten by {predator.label}", f"{rounded(tonnes)} t", detail, predator.colour)
 
 
@@ -121,7 +122,7 @@ def _by_age(result: Consumption, name: str) -> Chart:
         f"by-age-{name}",
         f"{capital(predator.label)} eat most at age {ages[total.argmax()]}: {rounded(total.max())} t{among}",
         f"To grow as measured they take {percent(shares.min())} to {percent(shares.max())} of their greatest "
-        "ration (p). Follows Figures 3.3 to 3.6.",
+        f"ration (p). Follows Figures 3.3 to 3.6. {predator.caution}".strip(),
         across,
         Axis(EATEN, steady(HEADROOM * usual.sum(axis=0), total)),
         [

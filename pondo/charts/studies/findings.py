@@ -22,9 +22,3 @@ class Findings:
 def steady(usual: ArrayLike, now: ArrayLike) -> tuple[float, float]:
     """An axis from 0 that holds still until today's values outgrow the usual ones."""
     return 0.0, round_up(max(float(np.max(usual)), float(np.max(now))))
-
-
-def share_taken(fishing: float, other_mortality: float) -> float:
-    """The share of fully fished fish that a rate takes in a year."""
-    total = fishing + other_mortality
-    return float(-np.expm1(-total) * fishing / total)

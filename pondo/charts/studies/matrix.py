@@ -1,13 +1,17 @@
 """Growth, stock and harvest against fishing mortality: Figures 6 to 8 of Ng and others."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
-from pondo.charts.studies.findings import FISHING_LABEL, Findings, share_taken, steady
-from pondo.charts.theme import ACCENT, PLAN_COLOURS
-from pondo.charts.words import capital, fish, percent, rounded
+from pondo.charts.studies.findings import FISHING_LABEL, Findings, steady
+from pondo.charts.theme import PLAN_COLOURS
+from pondo.charts.words import fish, percent, rounded
 from pondo.studies.matrix import AVERAGED_YEARS, DRAWS, HORIZONS, RATES, Outlook, Projection
+from pondo.studies.study import share_taken
 
 FISHING = Axis(FISHING_LABEL, (RATES[0], RATES[-1]))
 
@@ -16,8 +20,9 @@ def findings(result: Projection) -> Findings:
     study, chosen = result.study, result.chosen
     growth, low, high = chosen.growth[AVERAGED_YEARS][0]
     headline = (
-        f"With F = {result.settings.fishing_mortality:g} {_targets(result)}, the {study.species} stock "
-        f"{_trend(growth)} over {AVERAGED_YEARS} years, and {_trend(result.long_run[0])} in the long run."
+        f"With F = {result.settings.fishing_mortality:g} {_targets(result)}, the {study.species} stock of "
+        f"{study.title} {_trend(growth)} over {AVERAGED_YEARS} years, and "
+        f"{_trend(result.long_run[0])} in the long run."
     )
     stops, usual = result.stopping_rates, study.run().sweep
     tiles = [
@@ -34,20 +39,16 @@ def findings(result: Projection) -> Findings:
     ]
     charts = [
         _growth(result),
-        _stock(result, usual, "fish", "fish", "Fish", "All ages from 1, of both sexes. Follows Figure 7."),
-        _stock(result, usual, "kilograms", "kg", "Weight (kg)", "Both sexes. Follows Figure 7."),
+        _stock(result, usual, "fish", "fish", "All ages from 1, of both sexes. Follows Figure 7."),
+        _stock(result, usual, "kilograms", "kg", "Both sexes. Follows Figure 7."),
+        *map(partial(_length_class, result, usual), study.length_classes, [*study.limits[1:], None]),
         _elasticities(result),
     ]
-    for (name, one), top in zip(study.length_classes.items(), [*study.limits[1:], None], strict=True):
-        span = f"{one.shortest.value:,g} to {top:,g} mm" if top else f"{one.shortest.value:,g} mm and over"
-        charts.append(
-            _stock(result, usual, name, f"{one.label}-length fish", "Fish", f"{span}. Follows Figure 8.")
-        )
     cautions = [
         "Nothing here depends on density: a thinned stock may grow and breed faster than this.",
         "The first years grow faster than the long run because the sampled stock has few young fish.",
         "Harvest is by Baranov's equation. The paper's formula omits a factor, and gives far more.",
-        *filter(None, [study.length_caution]),
+        "The spread of length at age is assumed. It affects the length classes only.",
     ]
     return Findings(headline, tiles, charts, cautions)
 
@@ -90,38 +91,51 @@ def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colou
 
 def _growth(result: Projection) -> Chart:
     swept, chosen = result.sweep.growth, result.chosen.growth
+    every = np.array(list(swept.values()))
     stops = [f"{_rate(result.stopping_rates[f'{years}_years']).lower()} for {years}" for years in HORIZONS]
     return Chart(
         "growth",
         f"The F that stops growth is {stops[0]} years, {' and '.join(stops[1:])}",
+        f"Below the dotted line the stock shrinks. "
         f"Lines use the mean vital rates, bands hold 95% of {DRAWS:,} draws, and dots mark your F. As in the "
         "paper, the starting year counts as one. Follows Figures 6 and 7.",
         FISHING,
-        Axis("Mean growth rate (× a year)", (0.2, max(1.6, float(np.max(list(swept.values())))))),
+        Axis("Mean growth rate (× a year)", (min(0.4, every.min()), max(1.6, every.max()))),
         [
             series
             for years, colour in zip(HORIZONS, PLAN_COLOURS, strict=False)
             for series in _curve(result, f"{years} years", swept[years], chosen[years], colour)
         ],
-        [Guide("y", 1.0, "Steady")],
+        [Guide("y", 1.0)],
+        wide=True,
     )
 
 
-def _stock(result: Projection, usual: Outlook, key: str, what: str, unit: str, note: str) -> Chart:
-    sweep, chosen = result.sweep, result.chosen
-    words = rounded if key == "kilograms" else fish
-    held, taken = words(chosen.stock[key][0, 0]), words(chosen.harvest[key][0, 0])
+def _stock(result: Projection, usual: Outlook, key: str, what: str, note: str) -> Chart:
+    sweep, chosen, weighed = result.sweep, result.chosen, key == "kilograms"
+    held, taken = ((rounded if weighed else fish)(one[key][0, 0]) for one in (chosen.stock, chosen.harvest))
     return Chart(
         f"stock-{key}",
-        f"The lake holds {held} {what}, and yields {taken} a year",
-        f"{capital(note)} Means of {AVERAGED_YEARS} years, with 95% bands.",
+        f"The lake holds {held} {what}, and yields {taken}{' kg' * weighed} a year",
+        f"Means of {AVERAGED_YEARS} years, with 95% bands. {note}",
         FISHING,
-        Axis(unit, steady(usual.stock[key], sweep.stock[key])),
+        Axis("Weight (kg)" if weighed else "Number of fish", steady(usual.stock[key], sweep.stock[key])),
         [
             *_curve(result, "In the lake", sweep.stock[key], chosen.stock[key], result.study.colour),
-            *_curve(result, "Harvested", sweep.harvest[key], chosen.harvest[key], ACCENT),
+            *_curve(result, "Harvested", sweep.harvest[key], chosen.harvest[key], PLAN_COLOURS[3]),
         ],
     )
+
+
+def _length_class(result: Projection, usual: Outlook, name: str, longest: float | None) -> Chart:
+    one = result.study.length_classes[name]
+    span = f"{one.shortest.value:,g} " + (f"to {longest:,g} mm" if longest else "mm and over")
+    what, note = f"{one.label}-length fish", f"Fish of {span}. Follows Figure 8. {one.caution}"
+    chart, at_zero = _stock(result, usual, name, what, note.strip()), result.sweep.stock[name][0, 0]
+    if not (one.caution and at_zero):
+        return chart
+    left = percent(result.chosen.stock[name][0, 0] / at_zero)
+    return replace(chart, title=f"Your F leaves {left} of the {what} that F = 0 would")
 
 
 def _elasticities(result: Projection) -> Chart:

@@ -8,7 +8,7 @@ from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.words import fish, signed
 from pondo.studies.water_level import SPAWNERS, Recruitment
 
-HIGH_WATER_COLOUR = PLAN_COLOURS[0]
+HIGH_WATER_COLOUR = PLAN_COLOURS[4]
 
 
 def findings(result: Recruitment) -> Findings:
@@ -28,8 +28,8 @@ def findings(result: Recruitment) -> Findings:
         Tile("Spawners that give the most fry", fish(result.curve.peak_spawners), "at either level"),
     ]
     cautions = [
-        "The curves are the paper's estimates. Single years scatter widely around them.",
-        "Far beyond the peak, the fall in fry comes from the curve's form more than from any survey.",
+        "The curves are the paper's estimates for a typical year, not a forecast for any one year.",
+        "The surveys behind them are not published, so a large count of spawners may lie outside the data.",
     ]
     return Findings(headline, tiles, [_curves(result), _effect(result)], cautions)
 
@@ -65,13 +65,15 @@ def _curves(result: Recruitment) -> Chart:
 def _effect(result: Recruitment) -> Chart:
     study = result.study
     both = study.all_years.high_water_change, study.without_outlier.high_water_change
+    doubt = "; it may be none" if all(one.spans_zero for one in both) else ""
     values, low, high = np.array([(one.value, one.low, one.high) for one in both]).T
     return Chart(
         "effect",
-        f"High water changes fry by {signed(values[0])}, or by {signed(values[1])} without {study.outlier}",
+        f"High water's estimated effect is {signed(values[0])}, or {signed(values[1])} without "
+        f"{study.outlier}{doubt}",
         "A 95% interval that crosses the dotted line allows no effect, or even harm. Follows Table 1.",
         Axis(""),
-        Axis("Change in wild fry at high water", (-1, steady(0, high)[1]), "change"),
+        Axis("Change in wild fry at high water", (-1, 0.25 + steady(0, high)[1]), "change"),
         [
             Series(
                 "High water",
@@ -79,10 +81,10 @@ def _effect(result: Recruitment) -> Chart:
                 values,
                 low,
                 high,
-                "points",
+                "bars",
                 HIGH_WATER_COLOUR,
             )
         ],
-        [Guide("x", 0, "No effect")],
+        [Guide("x", 0)],
         sideways=True,
     )

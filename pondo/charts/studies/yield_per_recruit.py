@@ -3,9 +3,10 @@
 import numpy as np
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Surface, Tile
-from pondo.charts.studies.findings import FISHING_LABEL, Findings, share_taken, steady
+from pondo.charts.studies.findings import FISHING_LABEL, Findings, steady
 from pondo.charts.theme import GREY
 from pondo.charts.words import fish, percent, rounded
+from pondo.studies.study import share_taken
 from pondo.studies.yield_per_recruit import ENTRY, HIGHEST_RATE, Yield
 
 YIELD_LABEL, AGE_LABEL = "Yield (g per recruit)", "Age at entry (years)"
@@ -46,7 +47,8 @@ def findings(result: Yield) -> Findings:
     across, along = Axis(FISHING_LABEL, (0, rates[-1])), Axis(AGE_LABEL, (ages[0], ages[-1]))
     up = Axis(YIELD_LABEL, steady(0, surface))
     by_age, colour = result.grams(rate, ages), result.study.colour
-    best_ages = ages[surface.argmax(axis=0)]
+    finer = np.linspace(ages[0], ages[-1], 500)
+    best_ages = finer[result.grams(rates, finer[:, None]).argmax(axis=0)]
 
     def here(x: float, y: float) -> Series:
         return Series("Your fishery", [x], [y], kind="current", labelled=False)

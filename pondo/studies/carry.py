@@ -1,0 +1,57 @@
+"""Carries the consumption study's change in what a fish eats into a lake."""
+
+import re
+from typing import Any
+
+from pondo.model.declared import Input
+from pondo.model.errors import InputError
+from pondo.model.lake import Lake
+from pondo.studies.bioenergetics import Consumption
+
+# A scale's source records the factor in it, so that the next one can replace it and not compound.
+CARRIED = re.compile(
+    r"Consumption study: times (?P<factor>\d+\.\d+) for [^;]*; "
+    r"before that, (?P<origin>published|derived|calibrated|assumed): (?P<source>.*)"
+)
+SMALLEST_FACTOR = 0.0001
+
+
+def carried_factors(lake: Lake, result: Consumption) -> dict[str, float]:
+    """The change in prey eaten per fish, for the predators that the study and the lake both name."""
+    scales = result.per_fish_scale.items()
+    return {name: max(round(scale, 4), SMALLEST_FACTOR) for name, scale in scales if name in lake.predators}
+
+
+def carry_consumption(lake: Lake, result: Consumption) -> Lake:
+    """A copy of the lake with its own consumption scales times the study's change per fish.
+
+    This replaces any change carried before, so the study's baseline settings take one out again.
+    """
+    factors = carried_factors(lake, result)
+    if not factors:
+        raise InputError(f"lake: has none of the study's predators ({', '.join(result.per_fish_scale)})")
+    usual = result.study.baseline()
+    changed = [(key, one) for key, one in result.settings if one != getattr(usual, key)]
+    reason = ", ".join(f"{key} {one:g}" for key, one in changed if key != "mortality_scale")
+    changes = {}
+    for name, factor in factors.items():
+        own = _own(lake.predators[name].consumption_scale)
+        if factor != 1:
+            source = f"Consumption study: times {factor:.4f} for {reason}; before that, {own['origin']}: "
+            own |= _times(own, factor, 12) | {"origin": "derived", "source": (source + own["source"])[:600]}
+        changes[f"predators.{name}.consumption_scale"] = own
+    return lake.edit(changes)
+
+
+def _own(scale: Input) -> dict[str, Any]:
+    """The input as it was before the study changed it."""
+    entry, carried = dict(scale), CARRIED.fullmatch(scale.source)
+    if not (carried and float(carried["factor"])):
+        return entry
+    before = {"origin": carried["origin"], "source": carried["source"]}
+    return entry | _times(entry, 1 / float(carried["factor"]), 9) | before
+
+
+def _times(entry: dict[str, Any], factor: float, digits: int) -> dict[str, float]:
+    ends = [end for end in ("value", "low", "high") if entry[end] is not None]
+    return {end: float(f"{entry[end] * factor:.{digits}g}") for end in ends}
