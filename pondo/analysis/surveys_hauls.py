@@ -81,7 +81,7 @@ ESTIMATOR = Estimator(
     "Recruitment from trawl hauls",
     "Production",
     "Wild fry = alpha S exp(beta S + gamma X), where S is wild spawners and X is 1 at high water, by a "
-    "stratified bootstrap with BCa intervals. A row a haul. Here beta is negative when fry level off.",
+    "stratified bootstrap with BCa intervals. One row per haul. Here beta is negative when fry level off.",
     "Recovery of known values from simulated surveys; Whitlock, Quist and Dux print no hauls.",
     "At low stock, each wild spawner yields {alpha} fry",
     bootstrap,

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from pondo.analysis.surveys import estimator_named
-from pondo.charts.chart import Axis, Chart, Guide, Series
+from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
 from pondo.charts.theme import GREY, PLAN_COLOURS
 from pondo.charts.words import capital, listed, rounded
-from pondo.surveys.results import Difference, Estimation, Fit, Plot, Points, rows_named
+from pondo.model.declared import Input, declared_inputs
+from pondo.model.lake import Lake
+from pondo.surveys.results import Difference, Estimate, Estimation, Fit, Plot, Points, rows_named
 
 MOST_POINTS = 3000
 GROUP_COLOURS = (*PLAN_COLOURS, "#AA4499", "#8C6D31", "#6699CC", "#661100")
@@ -34,19 +37,69 @@ def shown(value: float | None, unit: str = "") -> str:
 
 def finding(estimation: Estimation) -> str:
     values = {one.key: shown(one.value, one.unit) for one in estimation.fit.estimates}
-    sentence = estimator_named(estimation.estimator).finding.format_map(values)
+    unit = estimation.fit.estimates[0].unit
+    sentence = estimator_named(estimation.estimator).finding.format(**values, unit=unit and f" {unit}")
     return f"{sentence}, all groups together" if estimation.groups else sentence
+
+
+def _label(estimate: Estimate) -> str:
+    return estimate.label + (f" ({estimate.unit})" if estimate.unit not in ("", "share") else "")
+
+
+def _limits_name(estimate: Estimate) -> str:
+    return "Assumed range" if estimate.assumed_limits else "95% interval"
+
+
+def _interval(estimate: Estimate) -> str:
+    ends = (shown(end, estimate.unit) for end in (estimate.low, estimate.high))
+    return "" if estimate.low is None else " to ".join(ends)
+
+
+def tiles(estimation: Estimation) -> list[Tile]:
+    """The leading estimates; with groups, the first for each group."""
+
+    def tile(label: str, one: Estimate, colour: str | None = None) -> Tile:
+        return Tile(
+            label,
+            shown(one.value, one.unit),
+            _interval(one) and f"{_limits_name(one)}: {_interval(one)}",
+            colour,
+        )
+
+    if not estimation.groups:
+        leading = [
+            one for one in estimation.fit.estimates if one.low is not None
+        ] or estimation.fit.estimates[:2]
+        return [tile(_label(one), one) for one in leading]
+    return [
+        tile(f"{group}: {_label(fit.estimates[0])}", fit.estimates[0], colour)
+        for (group, fit), colour in zip(estimation.groups.items(), GROUP_COLOURS, strict=False)
+    ]
+
+
+def lake_changes(before: Lake, after: Lake) -> list[str]:
+    """Each input that an estimate sets, in words."""
+    lines, old_inputs = [], before.inputs
+    for path, about, new in declared_inputs(after):
+        old = old_inputs.get(".".join(map(str, path)))
+        if new == old:
+            continue
+        if not isinstance(new, Input):
+            lines.append(f"{about.title}: replaced by {len(new.value)} values.")
+            continue
+        was = f"goes from {shown(old.value)} to" if isinstance(old, Input) else "becomes"
+        span = "" if new.low is None else f", with a plausible range of {shown(new.low)} to {shown(new.high)}"
+        lines.append(f"{about.title} {was} {shown(new.value)} ({about.unit}){span}.")
+    return lines
 
 
 def estimates_table(estimation: Estimation) -> pd.DataFrame:
     rows = [
         {
             "Group": group,
-            "Estimate": one.label + (f" ({one.unit})" if one.unit not in ("", "share") else ""),
+            "Estimate": _label(one),
             "Value": shown(one.value, one.unit),
-            "95% interval": ""
-            if one.low is None
-            else f"{shown(one.low, one.unit)} to {shown(one.high, one.unit)}",
+            _limits_name(estimation.fit.estimates[0]): _interval(one),
             "Standard error": shown(one.se, one.unit),
         }
         for group, fit in {ALL if estimation.groups else "": estimation.fit, **estimation.groups}.items()
@@ -100,12 +153,20 @@ def what_was_read(estimation: Estimation) -> list[str]:
 
 def survey_charts(estimation: Estimation) -> list[Chart]:
     fits: Mapping[str, Fit] = estimation.groups or {"": estimation.fit}
-    charts = [_chart("survey-fit", finding(estimation), {name: fit.plot for name, fit in fits.items()})]
+    headline = estimation.fit.estimates[0]
+    title = finding(estimation)
+    if estimation.differences:
+        title = verdict(estimation.differences[0]).partition(": ")[0]
+    elif headline.low is not None:
+        title = f"{_limits_name(headline)} for {headline.label.split(',')[0].lower()}: {_interval(headline)}"
+    if estimation.reading and estimation.reading.source.endswith("(simulated)"):
+        title += " (simulated data)"
+    fitted = _chart("survey-fit", title, {name: fit.plot for name, fit in fits.items()})
     if residuals := {name: fit.residuals for name, fit in fits.items() if fit.residuals}:
         largest = max(float(np.abs(plot.observed.y).max()) for plot in residuals.values())
         title = f"The largest residual is {rounded(largest, 2)}"
-        charts.append(_chart("survey-residuals", title, residuals, Guide("y", 0)))
-    return charts
+        return [fitted, _chart("survey-residuals", title, residuals, Guide("y", 0))]
+    return [replace(fitted, wide=True)]
 
 
 def _chart(key: str, title: str, plots: Mapping[str, Plot], *guides: Guide) -> Chart:
@@ -123,7 +184,8 @@ def _chart(key: str, title: str, plots: Mapping[str, Plot], *guides: Guide) -> C
         note += " A sample of the points is drawn, with the extremes; all are fitted."
     x = Axis(plot.x_label, format="year" if plot.x_label == "Year" else "number")
     y = Axis(plot.y_label, format="percent" if plot.y_label.startswith("Share") else "number")
-    return Chart(key, title, note, x, y, series, guides, sideways=plot.observed.x.dtype.kind == "U")
+    named_rows = plot.observed.x.dtype.kind == "U"
+    return Chart(key, title, note, x, y, series, guides, sideways=named_rows)
 
 
 def _thinned(points: Points, most: int) -> Points:

@@ -64,29 +64,37 @@ def chapman(_: Reading, census: Census) -> Fit:
     plot = Plot(
         "Marked fish recaptured",
         "Abundance (fish)",
-        "The line is the estimate that other numbers of recaptures, within chance of yours, would give.",
+        "By chance, you could have had more or fewer recaptures. The line shows the estimate from each.",
         Points("This survey", counts[:1], sizes[:1], np.array([estimate.low]), sizes[2:3]),
         Points("Other outcomes", counts[3:], sizes[3:]),
     )
     return Fit([estimate], plot, warnings=_few(recaptured))
 
 
+def _at_large(rows: pd.DataFrame) -> pd.Series:
+    """The marks in the lake before each sample, from whichever columns count them."""
+    added = [rows["released"] - rows["recaptured"]] if "released" in rows else []
+    added += [rows["newly_marked"]] if "newly_marked" in rows else []
+    for new in added:
+        _refuse(rows, new > rows["caught"] - rows["recaptured"], "more fish were marked than caught unmarked")
+    counts = [new.cumsum() - new for new in added] + ([rows["at_large"]] if "at_large" in rows else [])
+    flags = "(--released-column, --newly-marked-column or --at-large-column on the command line)"
+    if not counts:
+        raise InputError(
+            "no column says how many fish carry marks. Choose the column of marked fish released, which "
+            "is the catch if every fish went back marked, or of fish newly marked, "
+            f"or of marks at large {flags}"
+        )
+    if not all(counts[0].equals(other) for other in counts):
+        raise InputError(
+            f"the columns that count marks disagree; keep one and set the others to none {flags}"
+        )
+    return counts[0]
+
+
 def _samples(rows: pd.DataFrame) -> pd.DataFrame:
     """The samples that caught fish, each with the marks that were at large before it."""
-    if "at_large" not in rows:
-        if "newly_marked" not in rows and "released" not in rows:
-            raise InputError(
-                "no column says how many fish carry marks. Choose the column of marked fish released "
-                "(--released-column; it is the catch if every fish went back marked), of fish newly marked "
-                "(--newly-marked-column), or of marks at large (--at-large-column)"
-            )
-        added = rows["released"] - rows["recaptured"] if "released" in rows else rows["newly_marked"]
-        _refuse(
-            rows,
-            added > rows["caught"] - rows["recaptured"],
-            "more fish were marked than were caught unmarked",
-        )
-        rows = rows.assign(at_large=added.cumsum() - added)
+    rows = rows.assign(at_large=_at_large(rows))
     _refuse(rows, rows["recaptured"] > rows["caught"], "there are more recaptures than fish caught")
     _refuse(rows, rows["recaptured"] > rows["at_large"], "there are more recaptures than marks at large")
     rows = rows[rows["caught"] > 0]
@@ -108,12 +116,12 @@ def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[st
     residuals = (recaptured - expected) / np.sqrt(np.where(expected > 0, expected, 1))
     plot = Plot(
         label,
-        "Share of the catch with a mark",
+        "Share marked",
         "In a closed population the share rises in a straight line. The band is the 95% interval.",
         Points("Samples", at_large, recaptured / caught),
         Points("Fitted", marks, *(marks / np.array([[size.value], [size.high], [size.low]]))),
     )
-    residual = residual_plot(label, "Recaptures above expected (standard errors)", at_large, residuals)
+    residual = residual_plot(label, "Residual (standard errors)", at_large, residuals)
     return Fit(estimates, plot, residual, warnings=warnings + _few(recaptured.sum()))
 
 
@@ -167,7 +175,10 @@ SAMPLES = (
         required=False,
     ),
 )
-SAMPLES_HELP = "A row a sample, in order of time, with one of the three columns that count marks."
+SAMPLES_HELP = (
+    "One row per sample, in order of time. Count marks in one column: marked fish released (recaptures "
+    "included), fish newly marked, or marks at large before the sample."
+)
 
 ESTIMATORS = (
     Estimator(

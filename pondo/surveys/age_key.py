@@ -89,14 +89,14 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
     key_table.insert(0, "length", tally.index)
     plot = Plot(
         "Age (years)",
-        "Share of the fish measured",
+        "Share of fish",
         f"The ages of {sampled.sum():,.0f} fish, extended to all {total:,.0f} measured. "
         "Whiskers are 95% intervals.",
         Points("Share", ages, shares, low, high),
     )
     residuals = Plot(
         axis_label(table, "length"),
-        "Age above its class's mean (years)",
+        "Age less class mean (years)",
         "Each aged fish against others of its length. A wide spread means that length says little about age.",
         Points(
             "Aged fish",
@@ -118,7 +118,8 @@ ESTIMATOR = Estimator(
     "age-length-key",
     "Age-length key",
     "Age and size",
-    "The share of fish at each age. A row a fish, with the age left empty for those that were only measured.",
+    "The share of fish at each age. One row per fish, "
+    "with the age left empty for those that were only measured.",
     "Quinn and Deriso's (1999) snapper as the R package FSA gives them: "
     "14 proportions and their standard errors.",
     "The fish measured average {mean_age} years old",

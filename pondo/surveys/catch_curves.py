@@ -26,7 +26,7 @@ from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Reading, s
 from pondo.surveys.variables import CATCH_NAMES, Variable, age, fish_count
 
 Z_LABEL, AGE_LABEL = "Total mortality, Z", "Age (years)"
-FINDING = "Total mortality Z is {z} a year: {annual_mortality} of these fish die each year"
+FINDING = "Total mortality Z is {z} a year, so {annual_mortality} of these fish die each year"
 
 
 class Ages(Declared):
@@ -214,7 +214,7 @@ def chapman_robson(table: Reading, options: Ages) -> Fit:
             Estimate("z_se_fsa", "Standard error of Z, as FSA gives it", rate_error * np.sqrt(inflation))
         )
     residuals = (counts - expected) / np.sqrt(np.maximum(expected, 1e-12))
-    residual = residual_plot(AGE_LABEL, "Catch above expected (standard errors)", ages, residuals)
+    residual = residual_plot(AGE_LABEL, "Residual (standard errors)", ages, residuals)
     curve = Points("Fitted", ages, np.log(fish * (1 - share)) + steps * np.log(share))
     return limb.fit(z, others, used, curve, residual)
 
@@ -225,7 +225,7 @@ def _columns(whole: bool) -> tuple[Variable, ...]:
     return age(whole), replace(catch, required=False, if_missing="keep")
 
 
-ROWS = "A row an age with its catch, or a row a fish."
+ROWS = "One row per age with its catch, or one per fish."
 ESTIMATORS = (
     Estimator(
         "catch-curve",
@@ -238,8 +238,7 @@ ESTIMATORS = (
         Regression,
         _columns(whole=False),
         examples.catch_at_age,
-        {"ages": "4-14"},
-        compare_lines("total mortality"),
+        compare=compare_lines("total mortality"),
     ),
     Estimator(
         "chapman-robson",
@@ -252,7 +251,6 @@ ESTIMATORS = (
         Ages,
         _columns(whole=True),
         examples.catch_at_age,
-        {"ages": "4+"},
-        compare_estimates("z", "total mortality"),
+        compare=compare_estimates("z", "total mortality"),
     ),
 )

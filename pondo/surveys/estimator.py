@@ -64,7 +64,7 @@ class Estimator:
     topic: Literal["Abundance", "Mortality", "Age and size", "Production"]
     help: str
     checked: str  # the published answer that it reproduces
-    finding: str  # a sentence, with estimates' keys in braces
+    finding: str  # a sentence, with estimates' keys in braces, and {unit} for the first one's unit
     fit: Callable[[Reading, Any], Fit]
     options: type[Declared] = NoOptions
     variables: tuple[Variable, ...] = ()  # none: it works from its options alone

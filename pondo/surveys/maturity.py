@@ -110,7 +110,7 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
         Points("Fitted", across(x), *expit(grid @ line + np.outer([0, -1, 1], band))),
     )
     residuals = (seen - expected) / np.sqrt(np.maximum(variance, 1e-12))
-    residual = residual_plot(label, "Mature above expected (standard errors)", sizes / fish, residuals)
+    residual = residual_plot(label, "Residual (standard errors)", sizes / fish, residuals)
     return Fit(estimates, plot, residual, warnings=warnings, evidence=deviance)
 
 
@@ -131,10 +131,10 @@ def _estimator(name: str, by: Variable) -> Estimator:
         name,
         f"Maturity at {by.name}",
         "Age and size",
-        f"The share mature at each {by.name}, by logistic regression. A row a fish (0 or 1, no or yes, "
-        f"immature or mature), or a row for each {by.name} with the numbers mature and examined.",
+        f"The share mature at each {by.name}, by logistic regression. One row per fish (0 or 1, no or yes, "
+        f"immature or mature), or one per {by.name} with the numbers mature and examined.",
         "Recovery of known values from simulated fish; Hansen (2007) and Hosack (2007) print no raw data.",
-        f"Half of the fish are mature at {by.name} {{{by.name}_50}}",
+        f"Half of the fish are mature at {by.name} {{{by.name}_50}}{{unit}}",
         partial(ogive, by.name),
         variables=(by, mature, replace(examined, required=False)),
         simulate=examples.fish,

@@ -174,7 +174,7 @@ ESTIMATORS = (
         "ricker",
         "Ricker stock-recruit curve",
         "Production",
-        "Recruits = alpha × stock × exp(−beta × stock), with scatter on the log scale. A row a year.",
+        "Recruits = alpha × stock × exp(−beta × stock), with scatter on the log scale. One row per year.",
         RICKER_CHECKED,
         "At low stock, each spawner yields {alpha} recruits",
         partial(ricker, "stock", "recruits", "fish"),
@@ -192,7 +192,8 @@ ESTIMATORS = (
         "production",
         "Production from biomass",
         "Production",
-        "Production = alpha × biomass × exp(−beta × biomass), in tonnes. A row a year. The lake model takes "
+        "Production = alpha × biomass × exp(−beta × biomass), in tonnes. One row per year. "
+        "The lake model takes "
         "production from the year before's biomass: if each row holds one year's values, set the lag to 1.",
         f"The same fit as the stock-recruit curve, so {RICKER_CHECKED}",
         "At low biomass, each tonne produces {alpha} tonnes a year",
@@ -209,7 +210,8 @@ ESTIMATORS = (
         "trend",
         "Trend in counts",
         "Production",
-        "The yearly rate of change in an index such as redds, by regression on the log scale. A row a year.",
+        "The yearly rate of change in an index such as redds, by regression on the log scale. "
+        "One row per year.",
         "Recovery of a known rate; the method is Hansen's (2007), whose counts are printed only as a figure.",
         "Counts change by {annual_change} a year",
         trend,

@@ -114,9 +114,9 @@ def natural_mortality(_: Reading, fish: LifeHistory) -> Fit:
         rules["m_quinn_deriso", "Quinn and Deriso"] = math.log(100) / fish.max_age
     if not rules:
         raise InputError("give the oldest age (max_age), or the growth curve's linf and k")
-    mean = {("m", "Natural mortality, M: mean of the rules"): sum(rules.values()) / len(rules)}
+    mean = {("m", "Natural mortality, mean of the rules"): sum(rules.values()) / len(rules)}
     estimates = [
-        Estimate(key, label, value, value / ROUGHNESS, value * ROUGHNESS, unit="a year")
+        Estimate(key, label, value, value / ROUGHNESS, value * ROUGHNESS, unit="a year", assumed_limits=True)
         for (key, label), value in (mean | rules).items()
     ]
     note = "A rule of thumb has no sampling error. The whiskers are an assumed factor of three each way."

@@ -23,6 +23,7 @@ class Estimate:
     high: float | None = None
     se: float | None = None
     unit: str = ""  # "share" marks a fraction that is shown as a percentage
+    assumed_limits: bool = False  # a judgement, where there is no sample to take limits from
 
 
 @dataclass(frozen=True)

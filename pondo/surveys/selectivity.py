@@ -84,7 +84,7 @@ def selectivity(table: Reading, _: Declared) -> Fit:
     return Fit(
         [Estimate("peak_age", "Age most fully selected", ages[peak], rivals[0], rivals[-1], unit="years")],
         plot,
-        residual_plot("Age (years)", "Catch above the curve (standard errors)", ages, smooth.fun),
+        residual_plot("Age (years)", "Residual (standard errors)", ages, smooth.fun),
         {"by_age": pd.DataFrame({"age": ages, "selectivity": relative, "low": low, "high": high})},
         warnings,
         dict.fromkeys(table.rows.index[table.rows["abundance"] == 0], "no fish of this age in the lake"),
@@ -110,7 +110,7 @@ ESTIMATOR = Estimator(
     "selectivity",
     "Selectivity at age",
     "Age and size",
-    "How fully a gear catches each age, relative to the age it catches best. A row an age, "
+    "How fully a gear catches each age, relative to the age it catches best. One row per age, "
     "with the catch and "
     "the number in the lake.",
     "Recovery of a known curve; the method is Hansen's (2007), whose values are printed only as a figure.",

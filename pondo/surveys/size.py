@@ -107,7 +107,8 @@ def growth(table: Reading, options: Growth) -> Fit:
         Points("Fish", ages, lengths),
         Points("Fitted", grid, fitted, fitted - band, fitted + band),
     )
-    label = "Length above the curve" if options.error == "additive" else "Log length above the curve"
+    additive = axis_label(table, "length").replace("Length", "Above the curve")
+    label = additive if options.error == "additive" else "Log length above the curve"
     residuals = residual_plot("Age (years)", label, ages, solved.fun)
     return Fit(estimates, plot, residuals, warnings=warnings, evidence=(squares, freedom))
 
@@ -154,10 +155,10 @@ ESTIMATORS = (
         "growth",
         "Von Bertalanffy growth",
         "Age and size",
-        "Length at age, L∞ (1 − exp(−K (age − t0))). A row a fish, or a row an age with its mean length.",
+        "Length at age, L∞ (1 − exp(−K (age − t0))). One row per fish, or one per age with its mean length.",
         "Hosack's (2007) Table 7 from his Table 8 (L∞ 537.65, K 0.125, t0 −2.907), and Virginia spot as the "
         "R package FSA gives them (16.798, 0.22493, −2.5574).",
-        "Fish grow toward a length of {linf}, at K = {k} a year",
+        "Fish grow toward a length of {linf}{unit}, at K = {k} a year",
         growth,
         Growth,
         (age(whole=False), LENGTH),
@@ -168,7 +169,7 @@ ESTIMATORS = (
         "weight-length",
         "Weight at length",
         "Age and size",
-        "Weight = a × length^b, by regression on the log scale, in your file's units. A row a fish.",
+        "Weight = a × length^b, by regression on the log scale, in your file's units. One row per fish.",
         "Recovery of known values from simulated fish; the method is Hosack's (2007), "
         "who prints no raw data.",
         "Weight rises as length to the power {b}",

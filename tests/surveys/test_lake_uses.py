@@ -4,7 +4,6 @@ from pytest import approx
 
 from pondo.analysis.surveys import ESTIMATORS
 from pondo.analysis.surveys_lake import USES, lake_uses, use_estimate
-from pondo.files.lakes import load_lake
 from pondo.files.surveys import estimate, example_file
 from pondo.model.errors import InputError
 
@@ -12,11 +11,6 @@ from pondo.model.errors import InputError
 def example(name, **options):
     table = example_file(name) if ESTIMATORS[name].variables else None
     return estimate(name, table, **ESTIMATORS[name].example_options, **options)
-
-
-@pytest.fixture(scope="module")
-def lake():
-    return load_lake()
 
 
 @pytest.mark.parametrize("name", USES)

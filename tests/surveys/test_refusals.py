@@ -25,6 +25,7 @@ def table(text):
         ("schnabel", "caught,recaps,released 5,0,7 9,1,9", {}, "row 2: more fish were marked"),
         ("schnabel", "caught,recaps,released 5,0,5 9,,9 8,1,8", {}, "cell B3 .* no value"),
         ("schnabel", "caught,recaps,marked 5,0,5 9,1,8", {}, "no column says how many fish carry marks"),
+        ("schnabel", "c,r,released,at_large 5,0,5,0 9,1,9,4", {}, "columns that count marks disagree"),
         ("catch-curve", "age,n 1,5 2,9 3,20 4,40", {"ages": "1-4"}, "catches rise"),
         ("catch-curve", "age,n 1,5 2,9 3,20 4,40", {}, "catches rise until age 4"),
         ("catch-curve", "age,n 1,50 2,9", {}, "too few points"),
