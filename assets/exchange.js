@@ -67,7 +67,7 @@ window.pondo = window.pondo || {};
     if (!flight || reply.number !== sent) return;
     const { request, action } = land();
     actions = actions.filter((one) => one !== action);
-    const errors = [...reply.errors, ...pondo.store.keep(reply)];
+    const errors = [...reply.errors, ...pondo.store.keep(reply, request)];
     if (reply.download) pondo.jobs.save(reply.download.name, reply.download.base64);
     if (reply.drop_file) delete state.files[reply.drop_file];
     if (request.path === state.path && request.link === state.link) {

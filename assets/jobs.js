@@ -27,6 +27,7 @@ window.pondo = window.pondo || {};
     const title = lines(card.querySelector("h2").textContent, 80);
     const note = lines(card.querySelector("figcaption p").textContent, 125);
     const layout = structuredClone(plot.layout);
+    layout.font.family = "Arial, Helvetica, sans-serif"; // an image cannot load the page's typeface
     const head = 30 + 26 * title.length + 18 * note.length;
     layout.margin = { ...layout.margin, t: head + (layout.showlegend ? 50 : 10) };
     const place = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "top", align: "left" };

@@ -43,21 +43,27 @@ window.pondo = window.pondo || {};
     return lakes.length > MOST_LAKES ? lakes.toSpliced(superseded, 1) : lakes;
   }
 
+  const when = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
   pondo.store = {
     forRequest(wanted) {
       const { lakes, preferred } = shelf();
+      const inUse = lakes.find((lake) => lake.id === (wanted ?? preferred));
       return {
-        lake_text: lakes.find((lake) => lake.id === (wanted ?? preferred))?.text ?? null,
-        own_lakes: Object.fromEntries(lakes.map((lake) => [lake.id, lake.label])),
+        lake_text: inUse?.text ?? null,
+        original_text: inUse?.original ?? null,
+        own_lakes: Object.fromEntries(lakes.map((lake) => [lake.id, `${lake.label}, ${when(lake.saved)}`])),
         plans: read(PLANS),
         ...(typeof preferred === "string" && { preferred_lake: preferred }),
       };
     },
-    keep(reply) {
+    keep(reply, request) {
       const problems = typeof reply.plans === "string" ? write(PLANS, reply.plans) : [];
       if (!reply.prefer) return problems;
       const stored = shelf();
-      const lakes = reply.lake ? trimmed([reply.lake, ...stored.lakes.filter((lake) => lake.id !== reply.lake.id)]) : stored.lakes;
+      const original = reply.uploaded ? null : (request.original_text ?? request.lake_text);
+      const entry = { ...reply.lake, original, saved: new Date().toISOString() };
+      const lakes = reply.lake ? trimmed([entry, ...stored.lakes.filter((lake) => lake.id !== reply.lake.id)]) : stored.lakes;
       return [...problems, ...write(LAKES, JSON.stringify({ ...stored, preferred: reply.prefer, lakes }))];
     },
     dark: () => (read(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark",

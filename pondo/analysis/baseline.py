@@ -17,6 +17,8 @@ def rates_for_catches(lake: Lake, name: str, catches: Mapping[str, float]) -> di
 
     Gears with no catch given keep their baseline rate.
     """
+    if name not in lake.fished:
+        raise InputError(unknown("fished predator", name, lake.fished))
     predator = lake.fished[name]
     gears = list(predator.fishing)
     for gear in catches:

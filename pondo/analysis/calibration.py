@@ -1,6 +1,7 @@
 """Fits the inputs that a report left unpublished to the results that it did publish."""
 
 from collections.abc import Callable
+from statistics import NormalDist
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pondo.model.lake import Lake
 # Other draws than the checks use, so that the fit cannot pass them by learning their noise.
 CALIBRATION = Sampling(runs=4000, seed=2007)
 # Chances move in steps of one run, so slopes are measured over a wide interval.
-PROBE = 0.02
+PROBE = 0.008
 # A light pull toward the starting values settles inputs that the results barely constrain.
 PULL = 0.3
 
@@ -54,13 +55,15 @@ def calibrate(
         )
 
     def slopes(position: Floats) -> Floats:
-        here = misfit(position)
         if progress:
-            progress(float(here @ here))
-        steps = np.where(position + PROBE > 1, -PROBE, PROBE)
-        return np.array([misfit(position + step) - here for step in np.diag(steps)]).T / steps
+            progress(float(np.square(misfit(position)).sum()))
+        ends = [
+            (np.clip(position + step, 0, 1), np.clip(position - step, 0, 1))
+            for step in PROBE * np.eye(start.size)
+        ]
+        return np.array([(misfit(above) - misfit(below)) / (above - below).sum() for above, below in ends]).T
 
-    return lake_at(least_squares(misfit, start, slopes, bounds=(0, 1), ftol=1e-3, xtol=1e-3, max_nfev=30).x)
+    return lake_at(least_squares(misfit, start, slopes, bounds=(0, 1), ftol=3e-3, xtol=1e-4, max_nfev=30).x)
 
 
 def _miss(row: Published, ours: float) -> float:
@@ -71,4 +74,8 @@ def _miss(row: Published, ours: float) -> float:
     low, high = row.accepted or (row.published - 1, row.published + 1)
     room = (high - row.published if ours > row.published else row.published - low) or high - low
     miss = (ours - row.published) / room
+    if row.published in (0, 1) and row.measure.endswith("chance"):
+        # "Nearly never" is a cliff in the inputs, but a slope in normal deviates: full marks one inside the limit.
+        deviate = NormalDist().inv_cdf
+        miss = max(0.0, 1 + deviate(min(max(abs(ours - row.published), 1e-4), 1 - 1e-4)) - deviate(room))
     return row.weight * miss * (1 + abs(miss))

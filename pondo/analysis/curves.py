@@ -87,11 +87,8 @@ def risk_curve(lake: Lake, scenario: Scenario, sampling: Sampling) -> pd.DataFra
 
 @remembered(4)
 def _risk_curve(lake: Lake, pressures: Pressures, management: Management, sampling: Sampling) -> pd.DataFrame:
-    found = np.vstack(
-        across(
-            lambda change: collapse_by_year(lake, _changed(pressures, change), (management,), sampling),
-            CHANGES,
-        )
+    found = collapse_by_year(
+        lake, [(_changed(pressures, change), management) for change in CHANGES], sampling
     )
     return pd.DataFrame(
         {"change": CHANGES, "soon": found[:, min(RISK_YEARS, sampling.years)], "ever": found[:, -1]}

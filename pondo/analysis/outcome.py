@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pondo.analysis.case import Case
-from pondo.analysis.summaries import RISK_YEARS, band, chance_limits, simulation_error
+from pondo.analysis.summaries import RISK_YEARS, band, chance_limits, collapse_risk, simulation_error
 from pondo.model.ages import Floats
 from pondo.model.memory import remembered
 from pondo.model.result import Result, simulate
@@ -20,6 +20,7 @@ BAND_COLUMNS = ["low", "median", "high"]
 class Headline:
     risk: float  # of collapse within RISK_YEARS
     risk_error: float
+    eventual_risk: float  # within the whole horizon
     abundance: dict[str, Limits]  # in the last reporting year, as are the next two
     eaten: dict[str, Limits]
     total_eaten: Limits
@@ -42,6 +43,7 @@ def headline(case: Case) -> Headline:
     return Headline(
         risk,
         simulation_error(risk, result.runs),
+        collapse_risk(case.lake, case.scenario, case.sampling, case.sampling.years),
         {name: limits(result.abundance(name).loc[year]) for name in case.lake.predators},
         {name: limits(result.consumption(name).loc[year]) for name in case.lake.predators},
         limits(result.consumption().loc[year]),
@@ -53,7 +55,7 @@ class Course:
     """Tables with a row a year, and BAND_COLUMNS unless said otherwise."""
 
     abundance: dict[str, pd.DataFrame]
-    catch: dict[str, pd.DataFrame]  # by gear, over all predators; the empty name is removals
+    catch: dict[str, dict[str, pd.DataFrame]]  # by predator and gear
     eaten: dict[str, pd.DataFrame]
     biomass: pd.DataFrame
     single_runs: pd.DataFrame  # prey biomass, a column a run
@@ -68,18 +70,14 @@ def course(case: Case, years: int, with_catch: bool = True) -> Course:
     def banded(values: pd.DataFrame | Floats, first: int = 0) -> pd.DataFrame:
         return pd.DataFrame(band(np.asarray(values)).T, biomass.index[first:], BAND_COLUMNS)
 
-    takers: dict[str, list[tuple[str, str | None]]] = {}
-    for name, gear in case.scenario.fleets:
-        takers.setdefault(gear, []).append((name, gear))
-    takers[""] = [(name, None) for name, adults in case.scenario.removals.items() if adults]
     chance = (biomass.to_numpy() == 0).mean(axis=1)
     low, high = chance_limits(chance, result.runs)
     return Course(
         {name: banded(result.abundance(name)) for name in case.lake.predators},
         {
-            gear: banded(sum(result.catch(*fleet).to_numpy() for fleet in fleets), first=1)
-            for gear, fleets in takers.items()
-            if fleets and with_catch
+            name: {gear: banded(result.catch(name, gear), first=1) for gear in gears}
+            for name, gears in case.scenario.fishing.items()
+            if with_catch
         },
         {name: banded(result.consumption(name)) for name in case.lake.predators},
         banded(biomass),

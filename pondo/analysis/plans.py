@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from pondo.analysis.summaries import RISK_YEARS, collapse_risk, outlook, simulation_error
@@ -12,16 +13,17 @@ from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
 from pondo.model.projection import pressure_on
 from pondo.model.result import prepared
-from pondo.model.scenario import FISHING_RATE, MULTIPLIER, STOCKED_FRY, YEAR, Fleet, Scenario
+from pondo.model.scenario import FISHING_RATE, MULTIPLIER, STOCKED_FRY, Fleet, Scenario
 
 Lever = Literal["fishing", "stocking"]
+Chance = Callable[[Scenario, Sampling], float]
 RISK = About("Acceptable chance of collapse", "a fraction", 0, 1)
 CONFIDENCE = About("Confidence", "a fraction", 0.01, 1)
 # The search stops where fishing takes nearly every selected fish, or at ten times the usual stocking.
 HIGHEST_RATE = 3.0
 STOCKING_REACH = 10
 SCAN_POINTS = 24
-# The answer is found on more runs than are shown, so that it holds on other seeds too.
+# An answer must hold on the runs asked for, which the user will see, and on this many, for other seeds.
 SEARCH_RUNS = 10_000
 
 
@@ -35,10 +37,13 @@ class Solution:
     fishing_multiplier: float  # on the chosen gears, relative to the starting scenario
     stocked_fry: float
     goal: float
-    achieved: float  # the chance of collapse, or of suppression
+    achieved: float  # the chance of collapse or of suppression: the worse of `runs` and SEARCH_RUNS
     simulation_error: float
     runs: int
     seed: int
+    tried: tuple[tuple[float, float], ...] = field(
+        repr=False
+    )  # each multiplier or stocking level, and its chance
 
 
 def most_fry(lake: Lake, times_usual: float = 3) -> float:
@@ -55,7 +60,7 @@ def solve(
     confidence: float = 0.9,
     lever: Lever = "fishing",
     gears: Collection[str] | None = None,
-    runs: int = SEARCH_RUNS,
+    runs: int = 1000,
     seed: int = 1,
     uncertainty: bool = False,
 ) -> Solution:
@@ -75,11 +80,10 @@ def solve(
     if suppress is None:
         goal, sign = RISK.named("risk", risk), 1
 
-        def chance(plan: Scenario) -> float:
-            return collapse_risk(lake, plan, sampling)
+        chance: Chance = partial(collapse_risk, lake)
     else:
         goal, sign = CONFIDENCE.named("confidence", confidence), -1
-        chance = _suppression_chance(lake, suppress, by, sampling)
+        chance = _suppression_chance(lake, suppress, by)
         if lever == "stocking":
             raise InputError("lever: stocking cannot suppress a predator; use fishing")
 
@@ -90,26 +94,28 @@ def solve(
         top = max(most_fry(lake, STOCKING_REACH), start.stocked_fry)
         grain = max(10 ** math.floor(math.log10(top) - 4), 1)
 
-    def plan_at(steps: int) -> Scenario:
-        if lever == "stocking":
-            return start.replace(stocked_fry=steps * grain)
-        return start.scale_fishing(round(steps * grain, 3), only=fleets)
+    def plan_at(amount: float) -> Scenario:
+        return (
+            start.replace(stocked_fry=amount)
+            if lever == "stocking"
+            else start.scale_fishing(amount, only=fleets)
+        )
 
-    steps, reachable = _least(lambda at: sign * (chance(plan_at(at)) - goal), int(top / grain + 1e-6))
-    plan = plan_at(steps)
-    achieved, multiplier = chance(plan), round(steps * grain, 3) if lever == "fishing" else 1.0
-    error = simulation_error(achieved, sampling.runs)
+    tried: dict[float, float] = {}
+    samplings = {sampling, sampling.replace(runs=max(sampling.runs, SEARCH_RUNS))}
+
+    def shortfall(steps: int) -> float:
+        amount = round(steps * grain, 3)
+        plan = plan_at(amount)
+        tried[amount] = sign * max(sign * chance(plan, one) for one in samplings)
+        return sign * (tried[amount] - goal)
+
+    steps, reachable = _least(shortfall, int(top / grain + 1e-6))
+    amount = round(steps * grain, 3)
+    plan, multiplier = plan_at(amount), amount if lever == "fishing" else 1.0
+    found = tried[amount], simulation_error(tried[amount], sampling.runs), sampling.runs, sampling.seed
     return Solution(
-        reachable,
-        plan,
-        lever,
-        multiplier,
-        plan.stocked_fry,
-        goal,
-        achieved,
-        error,
-        sampling.runs,
-        sampling.seed,
+        reachable, plan, lever, multiplier, plan.stocked_fry, goal, *found, tuple(sorted(tried.items()))
     )
 
 
@@ -133,21 +139,19 @@ def _highest_multiplier(scenario: Scenario, fleets: list[Fleet]) -> float:
     return min(max(HIGHEST_RATE / highest, 1), MULTIPLIER.high, FISHING_RATE.high / highest)
 
 
-def _suppression_chance(
-    lake: Lake, name: str, by: int | None, sampling: Sampling
-) -> Callable[[Scenario], float]:
+def _suppression_chance(lake: Lake, name: str, by: int | None) -> Chance:
     if name not in suppressible(lake):
         raise InputError(
             f"suppress: {unknown('predator with a suppression level', name, suppressible(lake))}"
         )
-    year = About("", "", lake.first_year, min(lake.start_year + 200, YEAR.high), whole=True)
-    sampling = sampling.replace(
-        years=year.named("by", lake.report_years[1] if by is None else by) - lake.start_year
-    )
+    year = About("", "", lake.first_year, lake.start_year + Sampling().years, whole=True)
+    years = year.named("by", lake.report_years[1] if by is None else by) - lake.start_year
 
-    def chance(plan: Scenario) -> float:
+    def chance(plan: Scenario, sampling: Sampling) -> float:
         pressure = pressure_on(name, plan, lake.first_year)
-        return outlook(name, lake.predators[name], pressure, sampling, (0,)).suppression_chance
+        return outlook(
+            name, lake.predators[name], pressure, sampling.replace(years=years), (0,)
+        ).suppression_chance
 
     return chance
 
@@ -162,17 +166,14 @@ def _least(shortfall: Callable[[int], float], top: int) -> tuple[int, bool]:
     More is not always better (thinning a crowded stock can raise its recruitment), so a scan
     finds the first stretch that works before bisection narrows it.
     """
-    scanned: dict[int, float] = {}
-    for point in range(SCAN_POINTS + 1):
-        enough = round(top * (point / SCAN_POINTS) ** 1.5)
-        missing = shortfall(enough)
-        if missing <= 0:
-            break
-        scanned[enough] = missing
-    else:
-        best = min(scanned.values())
-        return max(at for at, value in scanned.items() if value == best), False
-    short = max(scanned, default=-1)
+    scanned = {
+        at: shortfall(at) for at in (round(top * (n / SCAN_POINTS) ** 1.5) for n in range(SCAN_POINTS + 1))
+    }
+    best = min(scanned.values())
+    if best > 0:
+        return max(at for at, missing in scanned.items() if missing == best), False
+    enough = min(at for at, missing in scanned.items() if missing <= 0)
+    short = max((at for at in scanned if at < enough), default=-1)
     while enough - short > 1:
         middle = (short + enough) // 2
         short, enough = (short, middle) if shortfall(middle) <= 0 else (middle, enough)

@@ -88,14 +88,17 @@ def reproduce(lake: Lake, results: list[Published], sampling: Sampling, smooth: 
     """Our value of each result. `smooth` interpolates between whole years, which a fit needs."""
 
     @lru_cache(maxsize=1)  # neighbouring results mostly share a scenario
-    def run(variant: Lake, scenario: Scenario) -> Result:
-        return simulate(variant, scenario, **dict(sampling))
+    def run(variant: Lake, scenario: Scenario, years: int) -> Result:
+        return simulate(variant, scenario, **dict(sampling) | {"years": years})
 
-    variants = [lake.edit(one.edits) if one.edits else lake for one in results]
-    return [
-        _measure(one, run(own, one.scenario(own)), sampling, smooth)
-        for one, own in zip(results, variants, strict=True)
-    ]
+    ours = []
+    for row in results:
+        own = lake.edit(row.edits) if row.edits else lake
+        if row.year and not 0 < row.year - own.start_year <= sampling.years:
+            raise InputError(f"the report's year {row.year} is outside this lake's years")
+        result = run(own, row.scenario(own), row.year - own.start_year if row.year else sampling.years)
+        ours.append(_measure(row, result, sampling, smooth))
+    return ours
 
 
 def _measure(row: Published, result: Result, sampling: Sampling, smooth: bool) -> float:
@@ -103,8 +106,6 @@ def _measure(row: Published, result: Result, sampling: Sampling, smooth: bool) -
         return float(band(np.asarray(values))[("low", "median", "high").index(row.limit)])
 
     lake = result.lake
-    if row.year and not lake.start_year < row.year <= lake.start_year + result.years:
-        raise InputError(f"the report's year {row.year} is outside this lake's years")
     match row.measure:
         case "abundance":
             return middle(result.abundance(row.predator).loc[row.year])

@@ -1,10 +1,13 @@
 """Runs in, a few numbers out. These project in batches, and keep only what they summarise."""
 
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pondo.analysis.threads import across
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.lake import Lake
@@ -24,6 +27,8 @@ from pondo.model.species import AgeStructured, LogisticGrowth
 RISK_YEARS = 10
 BAND = np.array([0.025, 0.5, 0.975])
 Pressures = tuple[Pressure, ...]  # in the order of the lake's predators
+Point = tuple[Pressures, Management]
+WORTH_THREADS = 40  # years; a shorter projection is mostly Python, which threads only slow
 
 
 def band(values: Floats) -> Floats:
@@ -105,27 +110,52 @@ def consumption(lake: Lake, pressures: Pressures, sampling: Sampling, steps: tup
     return band(np.stack([*eaten, sum(eaten)]))
 
 
-def collapse_by_year(
-    lake: Lake, pressures: Pressures, managements: tuple[Management, ...], sampling: Sampling
-) -> Floats:
-    """The chance of collapse within so many years: [management, years]. Predators run once for all."""
-    counts = np.zeros((len(managements), sampling.years + 2))
+def point_of(lake: Lake, scenario: Scenario) -> Point:
+    return pressures_of(lake, scenario), management_of(scenario, lake.first_year)
+
+
+def collapse_by_year(lake: Lake, points: Sequence[Point], sampling: Sampling) -> Floats:
+    """The chance of collapse within so many years: [point, years]."""
+    spread: Callable[..., Any] = across if sampling.years >= WORTH_THREADS else map
+    counts = np.zeros((len(points), sampling.years + 2))
     for blocks in batches(sampling):
-        eaten, *others = (
-            project_predator(name, one, pressure, sampling, eaten=sampling.years, blocks=blocks).eaten
-            for (name, one), pressure in zip(lake.predators.items(), pressures, strict=True)
-        )
-        for other in others:
-            eaten += other
-        for row, management in zip(counts, managements, strict=True):
-            years = project_prey(lake.prey, management, eaten, sampling, blocks=blocks)
-            row += np.bincount(np.minimum(years, sampling.years + 1).astype(int), minlength=row.size)
+        counts += list(spread(_collapse_counter(lake, points, sampling, blocks), points))
     return counts.cumsum(axis=1)[:, :-1] / sampling.runs
 
 
+def _collapse_counter(
+    lake: Lake, points: Sequence[Point], sampling: Sampling, blocks: slice
+) -> Callable[[Point], Any]:
+    """Counts a point's collapses by year. A predator that points treat alike is projected once for all."""
+
+    def eaten_by(name: str, pressure: Pressure) -> Floats:
+        return project_predator(
+            name, lake.predators[name], pressure, sampling, eaten=sampling.years, blocks=blocks
+        ).eaten
+
+    uses = Counter(key for pressures, _ in points for key in zip(lake.predators, pressures, strict=True))
+    shared = {key: eaten_by(*key) for key, count in uses.items() if count > 1}
+
+    def count(point: Point) -> Any:
+        total = None
+        for key in zip(lake.predators, point[0], strict=True):
+            eaten = shared[key] if key in shared else eaten_by(*key)
+            if total is None:
+                total = eaten.copy() if key in shared else eaten
+            else:
+                total += eaten
+        years = project_prey(lake.prey, point[1], np.asarray(total), sampling, blocks=blocks)
+        return np.bincount(np.minimum(years, sampling.years + 1).astype(int), minlength=sampling.years + 2)
+
+    return count
+
+
+def collapse_risks(
+    lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, within: int = RISK_YEARS
+) -> Floats:
+    points = [point_of(lake, scenario) for scenario in scenarios]
+    return collapse_by_year(lake, points, sampling.replace(years=within))[:, -1]
+
+
 def collapse_risk(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:
-    management = management_of(scenario, lake.first_year)
-    chances = collapse_by_year(
-        lake, pressures_of(lake, scenario), (management,), sampling.replace(years=within)
-    )
-    return float(chances[0, -1])
+    return float(collapse_risks(lake, [scenario], sampling, within)[0])

@@ -31,6 +31,7 @@ class Series:
     kind: Literal["line", "dashed", "faint", "area", "bars", "stack", "points", "rings", "current"] = "line"
     colour: str | None = None  # "#rrggbb"; None is the text colour
     labelled: bool = True  # False keeps it out of the legend and the end labels
+    base: float | None = None  # bars start here instead of at zero, and share a row
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Guide:
     at: float
     label: str = ""
     until: float | None = None
+    label_at_end: bool = False  # of a level rule: on the right, not the left
 
 
 @dataclass(frozen=True)

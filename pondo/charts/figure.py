@@ -25,7 +25,7 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
     traces += [_trace(chart, one, look) for one in chart.series]
     named = [one for one in chart.series if one.labelled]
     direct = _labels_fit(chart, named)
-    right = 16.0
+    right = 1.8 * look.font_size
     if direct:
         traces.append(_end_labels(chart, named, look))
         right = 10 + 0.5 * look.font_size * max(len(one.name) for one in named)
@@ -45,6 +45,8 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
         "barmode": "relative" if any(one.kind == "stack" for one in chart.series) else "group",
         "shapes": [_guide(guide, look) for guide in chart.guides],
     }
+    if any(one.base is not None for one in chart.series):
+        layout["barmode"] = "overlay"
     if chart.sideways:
         layout["yaxis"] |= {"type": "category", "autorange": "reversed", "dtick": 1}
     return {"data": traces, "layout": layout}
@@ -64,7 +66,7 @@ def _values(values: ArrayLike | None) -> list[Any]:
 
 def _axis(axis: Axis, look: Look) -> Json:
     drawn: Json = {
-        "title": {"text": escape(axis.label), "standoff": 6},
+        "title": {"text": escape(axis.label), "standoff": 6, "font": {"size": look.font_size}},
         "tickformat": TICKS[axis.format],
         "hoverformat": HOVERS[axis.format],
         "gridcolor": look.grid,
@@ -72,6 +74,7 @@ def _axis(axis: Axis, look: Look) -> Json:
         "tickcolor": look.muted,
         "zeroline": False,
         "fixedrange": True,
+        "ticklabeloverflow": "allow",
         "automargin": True,
     }
     if axis.format == "names":
@@ -118,6 +121,15 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
     match series.kind:
         case "bars" | "stack":
             orientation = "h" if chart.sideways else "v"
+            if series.base is not None:
+                ends = {
+                    "customdata": trace[down],
+                    "hovertemplate": f"%{{customdata:{HOVERS[chart.y.format]}}}",
+                }
+                trace |= ends | {
+                    "base": float(series.base),
+                    down: _values(np.asarray(series.y) - series.base),
+                }
             return trace | {"type": "bar", "orientation": orientation, "marker": {"color": colour}}
         case "area":
             fill = {"stackgroup": "all", "fillcolor": look.paint(series.colour, 0.75)}
@@ -194,6 +206,8 @@ def _guide(guide: Guide, look: Look) -> Json:
         label |= {"textposition": "top left"}
     elif own == "x":
         label |= {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
+    elif guide.label_at_end:
+        label |= {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
     else:
         label |= {"textposition": "start", "xanchor": "left", "yanchor": "bottom"}
     return {

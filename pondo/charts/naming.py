@@ -1,9 +1,11 @@
 """The names and colours that a lake's species, gears and levers have everywhere."""
 
+from typing import Any
+
 from pondo.charts.theme import ACCENT, PALETTE
 from pondo.charts.words import capital
 from pondo.files.reports import report_of
-from pondo.model.declared import plain_number
+from pondo.model.declared import Column, Input, plain_number
 from pondo.model.lake import Lake
 from pondo.model.scenario import Phase, Rule, Scenario
 
@@ -39,6 +41,38 @@ def follows(lake: Lake, key: str) -> str:
     report = report_of(lake)
     number = report.figures.get(key) if report else None
     return f" After {report.citation}, Figure {number}." if report and number else ""
+
+
+def input_place(lake: Lake, path: str) -> tuple[str, str]:
+    """Whose input this is, and what it is called."""
+    *parents, field = path.split(".")
+    record: Any = lake
+    for key in parents:
+        record = record[key] if isinstance(record, dict) else getattr(record, key)
+    title, part = record.about(field).title, parents[2:]
+    if part[:1] == ["fishing"]:
+        part = [lake.gears[part[1]].label, *part[2:]]
+    owner = lake.prey.label if parents[0] == "prey" else lake.predators[parents[1]].label
+    return capital(
+        owner
+    ), f"{capital(' '.join(part).replace('_', ' '))}: {_uncapitalised(title)}" if part else title
+
+
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def input_name(lake: Lake, path: str) -> str:
+    owner, title = input_place(lake, path)
+    return f"{owner} {_uncapitalised(title)}"
+
+
+def input_value(given: Input | Column) -> str:
+    return (
+        plain_number(given.value)
+        if isinstance(given, Input)
+        else ", ".join(f"{one:.12g}" for one in given.value)
+    )
 
 
 def levers(lake: Lake, scenario: Scenario) -> dict[str, str]:

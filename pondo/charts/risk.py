@@ -39,12 +39,11 @@ def risk_chart(case: Case, published: bool = False) -> Chart:
     marks = _marks(case, published, "collapse_chance")
     series = [Series(capital(SOON), CHANGES, soon, *chance_limits(soon, case.sampling.runs), colour=colour)]
     if years > RISK_YEARS:
-        series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed"))
+        series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed", labelled=False))
     series.append(Series("This plan", [0.0], [soon[NOW]], kind="current", colour=colour, labelled=False))
     guides = [Guide("y", 0.5)] + ([] if math.isnan(even) else [Guide("x", even, f" 50% at {signed(even)}")])
-    note = (
-        f"The dot is this plan; the band is 95% simulation error.{overlay.key(marks)}{follows(lake, 'risk')}"
-    )
+    dashed = f" (dashed: {years})" if years > RISK_YEARS else ""
+    note = f"{capital(SOON)}{dashed}, with 95% simulation error.{overlay.key(marks)}{follows(lake, 'risk')}"
     y = Axis(f"Chance that {lake.prey.label} collapse", CHANCE_RANGE, "percent")
     return Chart("risk", title, note, CHANGE, y, series + marks, guides)
 
@@ -81,6 +80,6 @@ def consumption_charts(case: Case, shares: bool = False, published: bool = False
                 *marks,
             ]
             y = Axis(f"{capital(lake.prey.label)} eaten (t)", (0, top))
-            note = f"Medians, stacked; grey holds 95% of totals.{overlay.key(marks)}"
+            note = f"Stacked medians; grey holds 95% of totals. The dot is this plan.{overlay.key(marks)}"
         charts.append(Chart(key, title, note + follows(lake, key), CHANGE, y, series, [Guide("x", 0)]))
     return charts

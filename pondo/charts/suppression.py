@@ -134,7 +134,7 @@ def group_chart(case: Case, name: str) -> list[Chart]:
     return [
         Chart(
             key,
-            f"All gears together leave {fish(left)} in {case.report_year}, {signed(left / start - 1)} from the start",
+            f"All gears together leave {fish(left)} in {case.report_year}, a change of {signed(left / start - 1)}",
             f"Each kind of fishing at your settings; whiskers hold 95% of runs.{follows(lake, key)}",
             Axis("Year", format="names"),
             Axis(
@@ -142,6 +142,7 @@ def group_chart(case: Case, name: str) -> list[Chart]:
                 (0, round_up(max(1.6 * start, table.abundance_high.max()))),
             ),
             [bars(str(group), rows) for group, rows in table.groupby("group", sort=False)],
-            [Guide("y", start, f"End of {lake.start_year}")],
+            [Guide("y", start, f"End of {lake.start_year}", label_at_end=True)],
+            wide=True,
         )
     ]

@@ -8,7 +8,6 @@ from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import tonnes
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.risk import CHANCE_RANGE
-from pondo.charts.theme import GREY
 from pondo.charts.words import capital, fish, percent
 from pondo.model.lake import Lake
 
@@ -29,8 +28,8 @@ def beyond_the_data(lake: Lake, top: float) -> list[Guide]:
 def level_guides(lake: Lake, name: str) -> list[Guide]:
     level = lake.predators[name].suppression_level
     floors = [one.level for one in lake.objectives if one.predator == name and one.kind == "at_least"]
-    return ([Guide("y", level.value, "Suppressed")] if level else []) + [
-        Guide("y", at, "Objective") for at in floors if at
+    return ([Guide("y", level.value, "Suppressed", label_at_end=True)] if level else []) + [
+        Guide("y", at, "Objective", label_at_end=True) for at in floors if at
     ]
 
 
@@ -42,7 +41,7 @@ def time_charts(case: Case, years: int) -> list[Chart]:
         for one in case.scenario.phases
         if one.start_year <= lake.start_year + years
     ]
-    ruled = " Upright rules start a phase." if phases else ""
+    ruled = " Phases start at the upright lines." if phases else ""
     charts = []
     for name, table in found.abundance.items():
         median, predator = table["median"], lake.predators[name]
@@ -58,8 +57,11 @@ def time_charts(case: Case, years: int) -> list[Chart]:
             banded(predator_name(lake, name), table, predator_colour(lake, name)),
         )
         note = f"The median, and 95% of runs.{ruled}"
-        charts.append(Chart(f"time-{name}", title, note, x, y, [line], level_guides(lake, name) + phases))
-    return [*charts, *_prey_charts(case, found, x, phases), *_catch_chart(lake, found, x, phases)]
+        charts.append(
+            Chart(f"time-abundance-{name}", title, note, x, y, [line], level_guides(lake, name) + phases)
+        )
+    catches = [_catch_chart(lake, name, by_gear, x, phases) for name, by_gear in found.catch.items()]
+    return [*charts, *_prey_charts(case, found, x, phases), *catches]
 
 
 def _prey_charts(case: Case, found: Course, x: Axis, phases: list[Guide]) -> list[Chart]:
@@ -111,18 +113,20 @@ def _prey_charts(case: Case, found: Course, x: Axis, phases: list[Guide]) -> lis
     ]
 
 
-def _catch_chart(lake: Lake, found: Course, x: Axis, phases: list[Guide]) -> list[Chart]:
-    if not found.catch:
-        return []
+def _catch_chart(
+    lake: Lake, name: str, catches: dict[str, pd.DataFrame], x: Axis, phases: list[Guide]
+) -> Chart:
+    predator, total = lake.predators[name], sum(table["median"] for table in catches.values())
     lines = [
-        banded(lake.gears[gear].label, table, gear_colour(lake, gear))
-        if gear
-        else banded("Removals", table, GREY)
-        for gear, table in found.catch.items()
+        banded(lake.gears[gear].label, table, gear_colour(lake, gear)) for gear, table in catches.items()
     ]
-    total = sum(table["median"] for table in found.catch.values())
-    stock = sum(one.starting_abundance.value for one in lake.fished.values())
-    top = round_up(max(0.35 * stock, *(table["high"].max() for table in found.catch.values())))
-    title = f"The catch goes from {fish(total.iloc[0])} fish in {total.index[0]} to {fish(total.iloc[-1])} in {total.index[-1]}"
-    note = "All predators together, by gear: medians, and 95% of runs."
-    return [Chart("time-catch", title, note, x, Axis("Catch (fish a year)", (0, top)), lines, phases)]
+    top = round_up(
+        max(0.4 * predator.starting_abundance.value, *(table["high"].max() for table in catches.values()))
+    )
+    first, last = (f"{fish(total.iloc[at])} in {total.index[at]}" for at in (0, -1))
+    by = "By gear" if len(lines) > 1 else f"By {lines[0].name.lower()}"
+    title, note = (
+        f"The {predator.label} catch goes from {first} to {last}",
+        f"{by}: the median, and 95% of runs.",
+    )
+    return Chart(f"time-catch-{name}", title, note, x, Axis("Catch (fish a year)", (0, top)), lines, phases)

@@ -26,8 +26,8 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def signed(change: float) -> str:
-    return "0%" if abs(change) < 0.005 else f"{change:+.0%}".replace("-", "−")
+def signed(change: float, places: int = 0) -> str:
+    return "0%" if round(100 * change, places) == 0 else f"{change:+.{places}%}".replace("-", "−")
 
 
 def listed(names: Sequence[str]) -> str:

@@ -12,7 +12,7 @@ from tomlkit.items import InlineTable
 from pondo.files import formats
 from pondo.files.bundled import bundled
 from pondo.files.text import write_bytes
-from pondo.model.declared import About, Declared, Sourced
+from pondo.model.declared import Declared, Sourced
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 
@@ -88,13 +88,9 @@ def _fill(table: Any, record: Declared) -> None:
     given = [(key, value) for key, value in record if value is not None and value != () and value != {}]
     for key, value in sorted(given, key=lambda entry: _is_section(entry[1])):
         about, description = record.about(key), type(record).model_fields[key].description
-        if not _is_section(value) and (about or description):
-            table.add(tomlkit.comment(description or _explained(about)))
+        if not _is_section(value) and (about or key in Lake.model_fields):
+            table.add(tomlkit.comment(description or (about.explained if about else "")))
         table.add(key, _item(value))
-
-
-def _explained(about: About | None) -> str:
-    return f"{about.title}. {about.help}".strip() if about else ""
 
 
 def _is_section(value: Any) -> bool:

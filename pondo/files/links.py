@@ -1,6 +1,7 @@
 """Links: a case as flat keys and values, listing only what differs from the lake's baseline."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
@@ -143,12 +144,17 @@ def salvage(fields: Fields, build: Callable[[Fields], Built]) -> tuple[Built, Fi
     return build(kept), kept, faults
 
 
-def make_link(case: Case) -> str:
+def case_link(case: Case) -> str:
     return link_text({"lake": lake_id(case.lake)} | case_fields(case))
 
 
-def read_link(link: str, lake: Lake) -> Case:
-    """The case in a link, which must be whole and made with this lake. Page options are passed over."""
+def to_link(scenario: Scenario, lake: Lake) -> str:
+    """What to add to a dashboard's address to open this scenario."""
+    return case_link(replace(default_case(lake), scenario=lake.fitted(scenario)))
+
+
+def from_link(link: str, lake: Lake) -> Scenario:
+    """The scenario in a link, which must be whole and made with this lake. Other settings are passed over."""
     fields, faults = link_fields(link)
     if fields.get("lake", lake_id(lake)) != lake_id(lake):
         faults.append(f"This link needs the lake {quoted(fields['lake'])}, not {lake_id(lake)!r}.")
@@ -156,4 +162,4 @@ def read_link(link: str, lake: Lake) -> Case:
     faults += [unknown("setting", key, CASE_KEYS) for key in strangers]
     if faults:
         raise InputError(*faults)
-    return case_from(lake, {key: value for key, value in fields.items() if is_case_key(key)})
+    return case_from(lake, {key: value for key, value in fields.items() if is_case_key(key)}).scenario

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from pondo.model.declared import About, Column, Declared, Input, Name, one_of
 from pondo.model.errors import InputError
@@ -117,7 +117,7 @@ class SameAsGear(Declared):
     """The selectivity of one of the predator's gears."""
 
     shape: Literal["gear"] = "gear"
-    gear: Name
+    gear: Name = Field(description="The gear's name.")
 
 
 class CatchCurve(Declared):

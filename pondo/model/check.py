@@ -19,6 +19,18 @@ class Check:
     def missed(self) -> bool:
         return self.accepted is not None and not self.accepted[0] <= self.ours <= self.accepted[1]
 
+    def record(self) -> dict[str, object]:
+        """The check as plain values, for JSON and CSV."""
+        low, high = self.accepted or (None, None)
+        numbers = {"published": self.published, "ours": self.ours, "difference": self.ours - self.published}
+        judged = {
+            "accepted_low": low,
+            "accepted_high": high,
+            "calibrated": self.calibrated,
+            "missed": self.missed,
+        }
+        return {"group": self.group, "label": self.label, **numbers, **judged, "note": self.note}
+
 
 def within(published: float, share: float) -> tuple[float, float]:
     """The values that differ from `published` by at most a `share` of it."""

@@ -55,6 +55,10 @@ class About:
         unit = f" ({self.unit})" if self.unit else ""
         return f"{kind} from {plain_number(self.low)} to {plain_number(self.high)}{unit}"
 
+    @property
+    def explained(self) -> str:
+        return f"{self.title}. {self.help}".strip()
+
     def number(self, value: object) -> float:
         """`value`, which may be typed text, as a number within bounds."""
         if value is None or (isinstance(value, str) and not value.strip()):

@@ -30,26 +30,33 @@ MOST_YEARS = 1000
 class Gear(Drawn):
     """A way of fishing. Gears of one group switch on and off together in presets."""
 
-    group: Label | None = None
+    group: Label | None = Field(None, description='Such as "nets".')
 
 
 class Objective(Declared):
     """One column of the scorecard.
 
-    `prey_persists` is the chance of no collapse within ten years. The others are read in the
-    last reporting year: `at_most` and `at_least` are the chance that the predator is on that
-    side of `level`, `abundance` its median, `removed` the median of all fish taken by then.
+    `prey_persists` is the chance of no collapse within ten years, and `years_to_suppression` a
+    median over the horizon. The others are read in the last reporting year: `at_most` and
+    `at_least` are the chance that the predator is on that side of `level`, `abundance` its
+    median, and `removed` the median of all the fish taken by then.
     """
 
-    label: Label
-    kind: Literal["prey_persists", "at_most", "at_least", "abundance", "removed"]
-    predator: Name | None = None
+    label: Label = Field(description="The column's heading.")
+    kind: Literal["prey_persists", "years_to_suppression", "at_most", "at_least", "abundance", "removed"] = (
+        Field(description="See above.")
+    )
+    predator: Name | None = Field(
+        None, description="The predator scored. `removed` without one counts them all."
+    )
     level: Annotated[float | None, LEVEL] = None
-    better: Literal["higher", "lower"] = "higher"
+    better: Literal["higher", "lower"] = Field(
+        "higher", description='Which way is better; give "lower" for years.'
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.kind in ("at_most", "at_least", "abundance") and self.predator is None:
+        if self.kind not in ("prey_persists", "removed") and self.predator is None:
             raise InputError(f"an objective of kind {self.kind!r} needs a predator")
         if self.kind in ("at_most", "at_least") and self.level is None:
             raise InputError(f"an objective of kind {self.kind!r} needs a level")
@@ -68,10 +75,12 @@ class Lake(Declared):
     )
     report: Name | None = Field(None, description="The bundled report whose results this lake reproduces.")
     limits: tuple[Sentence, ...] = Field((), max_length=30, description="What a manager must be told.")
-    gears: Named[Gear] = Field(FrozenDict(), max_length=MOST_GEARS)
-    prey: Prey
-    predators: Named[Predator] = Field(min_length=1, max_length=MOST_PREDATORS)
-    objectives: tuple[Objective, ...] = Field((), max_length=20)
+    gears: Named[Gear] = Field(FrozenDict(), max_length=MOST_GEARS, description="A table for each gear.")
+    prey: Prey = Field(description="The one prey.")
+    predators: Named[Predator] = Field(
+        min_length=1, max_length=MOST_PREDATORS, description="A table for each predator."
+    )
+    objectives: tuple[Objective, ...] = Field((), max_length=20, description="The columns of the scorecard.")
 
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
@@ -82,11 +91,20 @@ class Lake(Declared):
             for gear in list(entries(entries(predator).get("fishing")))[:MOST_GEARS]:
                 if gear not in gears:
                     yield ("predators", str(name), "fishing"), unknown("gear", gear, map(str, gears))
-        objectives = data.get("objectives")
+        objectives, labels = data.get("objectives"), []
         for number, objective in enumerate(objectives[:20] if isinstance(objectives, list | tuple) else ()):
-            name = entries(objective).get("predator")
+            name, label = entries(objective).get("predator"), entries(objective).get("label")
+            if label is not None and label in labels:
+                yield ("objectives", number, "label"), f"{quoted(label)} is used twice; give each its own"
+            labels.append(label)
             if isinstance(name, str) and name not in predators:
                 yield ("objectives", number, "predator"), unknown("predator", name, map(str, predators))
+            elif (
+                isinstance(name, str)
+                and entries(objective).get("kind") == "years_to_suppression"
+                and entries(predators[name]).get("suppression_level") is None
+            ):
+                yield ("objectives", number, "predator"), f"{quoted(name)} needs a suppression_level"
 
     @model_validator(mode="after")
     def _reports_after_start(self) -> Self:
@@ -150,7 +168,7 @@ class Lake(Declared):
         if not isinstance(old, Input) or old.low is None or old.high is None or not old.value:
             return {}
         new = about.named(path, value)
-        low, high = (float(f"{end * new / old.value:.6g}") for end in (old.low, old.high))
+        low, high = (float(f"{end * new / old.value:.4g}") for end in (old.low, old.high))
         return {"low": min(max(low, about.low), new), "high": max(min(high, about.high), new)}
 
     def fitted(self, scenario: Scenario | None) -> Scenario:

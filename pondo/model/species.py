@@ -24,7 +24,9 @@ from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, STOCKED_FRY
 
 MOST_GEARS = 12
+CURVE = "Shape: table, ogive, ramp, logistic or dome."
 ABUNDANCE = About("Starting abundance", "fish", 1, 1e9, may_vary=True, help="Counted fish at the start.")
+BIOMASS = About("Starting biomass", "t", 0.001, 1e7, may_vary=True)
 CONSUMPTION_SCALE = About(
     "Consumption scale", "ratio", 0, 100, may_vary=True, help="Multiplies the prey eaten by each fish."
 )
@@ -40,8 +42,8 @@ def _noise(title: str) -> About:
 class Drawn(Declared):
     """Anything with a name on the page and a colour in charts."""
 
-    label: Label
-    colour: Colour | None = None
+    label: Label = Field(description="Its name, as written in the middle of a sentence.")
+    colour: Colour | None = Field(None, description='Its colour in every chart, such as "#0072B2".')
 
 
 class Fishery(Declared):
@@ -50,9 +52,9 @@ class Fishery(Declared):
     rate: Annotated[Input, FISHING_RATE]
     catch: Annotated[
         Input | None,
-        About("Reported catch", "fish", 0, 1e9, help="What F was solved from. The model reads F, not this."),
+        About("Reported catch", "fish", 0, 1e9, help="What F was solved from; the model itself reads F."),
     ] = None
-    selectivity: Curve
+    selectivity: Curve = Field(description=f"The share of F that each age meets. {CURVE}")
 
 
 class AgeStructured(Drawn):
@@ -78,10 +80,16 @@ class AgeStructured(Drawn):
     consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
     suppression_level: Annotated[Input | None, SUPPRESSION_LEVEL] = None
     chart_rates_to: Annotated[float, About("Charts run F up to", "per year", 0.01, 5)] = 1.0
-    age_structure: AgeStructure
-    maturity: Curve
-    counted: Counted
-    fishing: Named[Fishery] = Field(default=FrozenDict(), max_length=MOST_GEARS)
+    age_structure: AgeStructure = Field(
+        description="Starting ages, scaled to the abundance. Shape: catch_curve or counts."
+    )
+    maturity: Curve = Field(description=f"The share of each age that spawns. {CURVE}")
+    counted: Counted = Field(
+        description="The share of each age that abundance counts. Shape: table, ogive or gear."
+    )
+    fishing: Named[Fishery] = Field(
+        default=FrozenDict(), max_length=MOST_GEARS, description="A table for each gear that takes it."
+    )
 
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
@@ -143,7 +151,7 @@ Predator = Annotated[AgeStructured | LogisticGrowth, one_of("model", AgeStructur
 class Prey(Drawn):
     """The prey, followed as one biomass."""
 
-    starting_biomass: Annotated[Input, About("Starting biomass", "t", 0.001, 1e7, may_vary=True)]
+    starting_biomass: Annotated[Input, BIOMASS]
     production_rate: Annotated[
         Input, About("Production per tonne", "per year", 0, 20, may_vary=True, help="At low biomass.")
     ]

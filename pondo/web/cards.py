@@ -23,6 +23,10 @@ def warning(*lines: str) -> html.Div:
     return html.Div([html.P(line) for line in lines], className="warning")
 
 
+def answer(sentence: str, action: html.Button, met: bool) -> html.Div:
+    return html.Div([html.P(sentence), action], className="answer" if met else "answer unmet")
+
+
 def tiles(numbers: Iterable[Tile]) -> html.Div:
     return html.Div(
         [

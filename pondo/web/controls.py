@@ -38,7 +38,7 @@ def box(
 ) -> html.Label:
     """A box for a number, or for `text`. A `quiet` label is read only by screen readers."""
     caption = html.Span(
-        [label, html.Small(f" {unit}")] if unit else label, className="unseen" if quiet else None
+        [label, html.Small(f" ({unit})")] if unit else label, className="unseen" if quiet else None
     )
     return html.Label(
         [caption, _input(key, value, placeholder, not text)], className="box text" if text else "box"
@@ -106,11 +106,14 @@ def _options(options: Mapping[str, str]) -> Any:
     return [{"value": value, "label": label} for value, label in options.items()]
 
 
-def switch(key: str, label: str, on: bool) -> html.Div:
+def switch(key: str, label: str, on: bool, *, copy: bool = False) -> html.Div:
+    """A `copy` is a second switch for a key that already has one on the page."""
     tick = dcc.Checklist(
-        id=_bound(key, "switch"), options=_options({"on": label}), value=["on"] if on else []
+        id=_bound(key, "switch-copy" if copy else "switch"),
+        options=_options({"on": label}),
+        value=["on"] if on else [],
     )
-    return html.Div(tick, className="switch", **_attributes(data_field=key))
+    return html.Div(tick, className="switch", **_attributes(data_field=None if copy else key))
 
 
 def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int = 5) -> html.Label:

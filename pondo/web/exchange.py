@@ -12,7 +12,15 @@ from pydantic import Field, StrictBool
 from pondo.charts.theme import Look
 from pondo.files import links
 from pondo.files.exports import csv_bytes
-from pondo.files.lakes import DEFAULT_LAKE, bundled_lakes, describe, lake_id, lake_text, parse_lake
+from pondo.files.lakes import (
+    DEFAULT_LAKE,
+    bundled_lakes,
+    describe,
+    lake_id,
+    lake_text,
+    original_of,
+    parse_lake,
+)
 from pondo.files.links import MOST_FIELDS, Fields
 from pondo.files.text import MOST_TOML_BYTES
 from pondo.model.declared import Declared
@@ -45,6 +53,7 @@ class Request(Declared):
     action: Key | None = None
     argument: Annotated[str, Field(max_length=1000)] = ""
     lake_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
+    original_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None  # as first uploaded
     preferred_lake: Key = DEFAULT_LAKE
     own_lakes: dict[Key, Key] = Field(default_factory=dict, max_length=50)
     plans: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
@@ -85,7 +94,13 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
     def visit_to(lake: Lake, fields: Fields, forgiving: bool) -> Visit:
         look, plans = Look(request.dark, request.large), reply.get("plans", request.plans)
         owned = request.own_lakes | {one["id"]: one["label"] for one in filter(None, [reply.get("lake")])}
-        return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, forgiving)
+        uploaded = (
+            _stored_lake(request.original_text)
+            if request.original_text and not reply.get("uploaded")
+            else lake
+        )
+        original = original_of(lake) or (uploaded if uploaded.name == lake.name else lake)
+        return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, forgiving, original)
 
     lake = _lake(request, str(form["lake"]), files, reply)
     if lake is None:
@@ -103,18 +118,19 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
     left_out = visit.left_out
     if request.changes:
         visit = visit_to(lake, _changed(visit, request.changes), False)
-    action = _action(page, None if switching else request.action)
-    if action:
+    for name in ("change" if request.changes else None, None if switching else request.action):
+        action = _action(page, name)
         try:
-            update = action(visit, request.argument)
+            update = action(visit, request.argument) if action else None
         except InputError as error:  # the page itself is still right, so it is drawn as usual
             reply["errors"] += [in_words(fault) for fault in error.faults]
-        else:
+            continue
+        if update:
             _pass_on(update, reply)
             page = _page(update.go_to, reply) if update.go_to else page
             files.pop(update.drop_file or "", None)
             fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
-            visit = visit_to(update.lake or lake, fields, bool(update.lake or update.go_to))
+            visit = visit_to(update.lake or visit.lake, fields, bool(update.lake or update.go_to))
     _draw(request, page, visit, reply, prefix, [] if left_out is visit.left_out else left_out)
 
 
@@ -162,7 +178,7 @@ def _lake(request: Request, wanted: str, files: dict[str, File], reply: dict[str
                 raise InputError(
                     f"{files['linked_lake'].name} holds the lake {lake_id(lake)}, not the one in the link."
                 )
-            _pass_on(Update(lake=lake), reply)
+            _pass_on(Update(lake=lake, uploaded=True), reply)
             return lake
         stored = _stored_lake(request.lake_text) if request.lake_text else None
     except InputError as error:
@@ -202,7 +218,7 @@ def _action(page: Page, name: str | None) -> Action | None:
 def _pass_on(update: Update, reply: dict[str, Any]) -> None:
     """The parts of an update that the browser carries out."""
     if update.lake:
-        reply["prefer"] = lake_id(update.lake)
+        reply["prefer"], reply["uploaded"] = lake_id(update.lake), update.uploaded
         if reply["prefer"] not in bundled_lakes():
             reply["lake"] = {
                 "id": reply["prefer"],
@@ -216,7 +232,7 @@ def _pass_on(update: Update, reply: dict[str, Any]) -> None:
             "name": update.download.name,
             "base64": base64.b64encode(update.download.content).decode(),
         }
-    reply["drop_file"] = update.drop_file
+    reply["drop_file"] = update.drop_file or reply.get("drop_file")
     reply["notices"] += filter(None, [update.notice])
 
 

@@ -12,7 +12,7 @@ script in assets/ then updates only the components that differ. So a page has no
 - `controls.button(label, "name", argument)` calls `actions["name"](visit, argument)`, which
   returns an Update. `controls.upload` does the same with the file in `visit.files["name"]`.
 - To change the user's lake, return `Update(lake=visit.lake.edit({path: value}, source=...))`.
-  `files.lakes.original_of(lake)` is the shipped lake that it came from, if any.
+  `visit.original` is the lake before any edit. An action named "change" runs on every change.
 - Charts shown with `cards.chart_grid` get PNG, SVG and CSV buttons and presentation mode.
 
 Add a page to PAGES in pages/__init__.py.
@@ -32,6 +32,7 @@ class Update:
 
     form: Mapping[str, Any] = field(default_factory=dict)  # None removes a key
     lake: Lake | None = None
+    uploaded: bool = False  # the lake is a new one, not an edit of the current one
     plans: str | None = None  # the pinned plans, as stored in the browser
     download: File | None = None
     drop_file: str | None = None  # the name of a kept upload to forget

@@ -9,6 +9,7 @@ from dash import html
 from pondo.files.lakes import lake_id
 from pondo.files.scenarios import Plan, Plans, parse_plans, scenario_text
 from pondo.model.errors import quoted
+from pondo.model.scenario import Scenario
 from pondo.web import controls
 from pondo.web.page import Action, Update
 from pondo.web.visit import File, Visit
@@ -28,7 +29,7 @@ def repinned(visit: Visit, plans: Sequence[Plan | dict[str, Any]], notice: str, 
     return Update(plans=text, form={UNDO: visit.stored_plans or "", **form}, notice=notice)
 
 
-def pin_control(visit: Visit) -> html.Div:
+def pin_control(visit: Visit, label: str = "Pin to compare") -> html.Div:
     name = controls.box(
         "pin_name",
         "Name this plan",
@@ -37,18 +38,19 @@ def pin_control(visit: Visit) -> html.Div:
         text=True,
         quiet=True,
     )
-    return html.Div([name, controls.button("Pin to compare", "pin", primary=True)], className="pin")
+    return html.Div([name, controls.button(label, "pin", primary=True)], className="pin")
 
 
 def pin(visit: Visit, _: str) -> Update:
-    plans = pinned(visit).plans
-    taken = {plan.name for plan in plans}
-    name = visit.text("pin_name").strip() or next(
-        one for n in count(len(plans) + 1) if (one := f"Plan {n}") not in taken
-    )
-    plan = Plan.checked({"name": name, "lake": lake_id(visit.lake), "scenario": visit.case.scenario})
+    taken = [plan.name for plan in pinned(visit).plans]
+    unused = next(name for number in count(len(taken) + 1) if (name := f"Plan {number}") not in taken)
+    return pin_as(visit, visit.text("pin_name").strip() or unused, visit.case.scenario)
+
+
+def pin_as(visit: Visit, name: str, scenario: Scenario) -> Update:
+    plan = Plan.checked({"name": name, "lake": lake_id(visit.lake), "scenario": scenario})
     return repinned(
-        visit, [*plans, plan], f"Pinned {quoted(name)}. It is on the Compare page.", pin_name=None
+        visit, [*pinned(visit).plans, plan], f"Pinned {quoted(name)} on the Compare page.", pin_name=None
     )
 
 

@@ -12,7 +12,9 @@ from pondo.web.visit import Visit
 
 def finding(visit: Visit, sentence: str) -> html.Div:
     limits = html.Div(html.Ul([html.Li(limit) for limit in headline.model_limits(visit.lake)]))
-    title = html.Summary(["What this model cannot tell you", html.Span(f"{headline.basis(visit.case)}.")])
+    title = html.Summary(
+        ["What this model cannot tell you", html.Span(f"Medians of {headline.basis(visit.case)}.")]
+    )
     return cards.headline(sentence, html.Details([title, limits], className="limits"))
 
 

@@ -11,6 +11,7 @@ from pondo.charts.words import capital
 from pondo.files import links
 from pondo.files.links import Fields
 from pondo.model.declared import Declared
+from pondo.model.draws import Sampling
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
@@ -36,6 +37,7 @@ class Visit:
     stored_plans: str | None = None
     own_lakes: dict[str, str] = field(default_factory=dict)  # the ids and labels of the browser's lakes
     forgiving: bool = False  # on opening a page, bad settings are left out rather than refused
+    original: Lake | None = None  # the shipped or uploaded lake that this one is an edit of
     case: Case = field(init=False)
     left_out: list[str] = field(default_factory=list)
     linked: set[str] = field(default_factory=set)  # the form keys that belong in the link
@@ -76,6 +78,22 @@ class Visit:
         if self.form.get(key) not in options:
             self.form.pop(key, None)
         return str(self.form.get(key, options[0] if default is None else default))
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        """A switch whose key depends on the lake."""
+        self.linked.add(key)
+        return str(self.form.get(key, default)).lower() in ("1", "true")
+
+    def file(self, name: str) -> File:
+        if name not in self.files:
+            raise InputError("No file arrived; choose it again.")
+        return self.files[name]
+
+    def starting_over(self) -> Fields:
+        """The form changes that leave a new lake at its baseline. Runs, horizon and seed stay."""
+        return dict.fromkeys(
+            key for key in self.form if links.is_case_key(key) and key not in Sampling.model_fields
+        )
 
     def text(self, key: str, default: str = "") -> str:
         """What was typed in a control that stays out of the link."""

@@ -1,0 +1,23 @@
+FROM python:3.13-slim
+
+ENV PYTHONUNBUFFERED=1 \
+    PYTHONDONTWRITEBYTECODE=1 \
+    NUMBA_CACHE_DIR=/tmp/numba \
+    PONDO_HOST=0.0.0.0 \
+    PONDO_WORKERS=2
+
+WORKDIR /app
+COPY requirements.txt ./
+RUN pip install --no-cache-dir --requirement requirements.txt
+
+COPY app.py ./
+COPY assets assets
+COPY config config
+COPY pondo pondo
+
+USER 10001:10001
+EXPOSE 8050
+# The server answers only once its kernels are compiled.
+HEALTHCHECK --interval=15s --timeout=10s --start-period=120s \
+    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.getenv('PONDO_PORT') or os.getenv('PORT') or 8050), timeout=8); c.request('GET', '/healthz'); assert c.getresponse().read() == b'ok'"]
+CMD ["gunicorn", "--config", "config/gunicorn.py", "app:server"]

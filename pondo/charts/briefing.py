@@ -1,0 +1,164 @@
+"""What a meeting takes away: the briefing and the workbook."""
+
+import base64
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.comparison import merits, objectives_of, scorecard
+from pondo.charts import comparison, headline
+from pondo.charts.chart import Chart
+from pondo.charts.comparison import Cases
+from pondo.charts.figure import CONFIG, figure
+from pondo.charts.naming import input_name, input_value, usual_rates
+from pondo.files.bundled import bundled
+from pondo.files.exports import workbook_bytes
+from pondo.files.lakes import describe
+from pondo.files.scenarios import Plans
+from pondo.files.text import write_bytes
+from pondo.model.declared import Input
+from pondo.model.lake import Lake
+from pondo.model.result import prepared
+from pondo.model.scenario import Scenario
+from pondo.model.version import __version__
+
+
+def _charts(cases: Cases) -> list[Chart]:
+    scores = [comparison.score_chart(cases)] if len(cases) > 1 else []
+    collapse, *rest = comparison.trajectories(cases)
+    return [collapse, *scores, *rest]
+
+
+def _record(case: Case) -> dict[str, Any]:
+    """What it takes to get the same numbers again."""
+    sampling = case.sampling
+    return {
+        "Lake": describe(case.lake),
+        "Runs": sampling.runs,
+        "Horizon (years)": sampling.years,
+        "Seed": sampling.seed,
+        "Input uncertainty": "included" if sampling.uncertainty else "not included",
+        "Reporting year": case.report_year,
+        "pondo version": __version__,
+        "Made on": date.today().isoformat(),
+    }
+
+
+def _inputs(lake: Lake) -> pd.DataFrame:
+    rows = [
+        [
+            input_name(lake, path),
+            one.value if isinstance(one, Input) else input_value(one),
+            getattr(one, "low", None),
+            getattr(one, "high", None),
+            one.unit,
+            one.origin,
+            one.source,
+        ]
+        for path, one in lake.inputs.items()
+    ]
+    return pd.DataFrame(rows, columns=["Input", "Value", "Low", "High", "Unit", "Origin", "Source"])
+
+
+def briefing_html(cases: Cases) -> bytes:
+    """One file, with plotly.js and the typeface inside, that opens with no network."""
+    from jinja2 import Environment, PackageLoader
+    from plotly.offline import get_plotlyjs
+
+    first, card = next(iter(cases.values())), scorecard(cases)
+    lake, charts = first.lake, _charts(cases)
+    template = Environment(loader=PackageLoader("pondo.charts"), autoescape=True).get_template(
+        "briefing.html"
+    )
+    return template.render(
+        lake=describe(lake),
+        finding=comparison.finding(cases),
+        cautions=comparison.cautions(cases),
+        basis=headline.basis(first),
+        objectives=[(one, comparison.measure(first, one)) for one in objectives_of(lake)],
+        card=card,
+        merit=merits(card, lake),
+        score_words=comparison.score_words,
+        score_note=comparison.score_note(cases),
+        colours=comparison.plan_colours(cases),
+        settings=comparison.settings_table(cases),
+        differing=list(comparison.settings_table(cases, only_differences=True).index),
+        charts=charts,
+        figures=[figure(chart) for chart in charts],
+        config=CONFIG | {"staticPlot": True, "responsive": False},
+        limits=headline.model_limits(lake),
+        assumptions=[
+            (input_name(lake, path), input_value(one), one)
+            for path, one in lake.inputs.items()
+            if one.origin in ("assumed", "calibrated")
+            or (first.sampling.uncertainty and getattr(one, "low", None) is not None)
+        ],
+        record=_record(first),
+        font=base64.b64encode((bundled("assets") / "source-sans-3.woff2").read_bytes()).decode(),
+        plotly=get_plotlyjs(),
+    ).encode()
+
+
+def workbook(cases: Cases) -> bytes:
+    first = next(iter(cases.values()))
+    titles = {
+        one.label: f"{one.label} ({comparison.measure(first, one)})" for one in objectives_of(first.lake)
+    }
+    settings = comparison.settings_table(cases)
+    about = [("Finding", comparison.finding(cases)), *_record(first).items()]
+    about += [("Limit", limit) for limit in (*comparison.cautions(cases), *headline.model_limits(first.lake))]
+    return workbook_bytes(
+        {
+            "Scorecard": scorecard(cases)
+            .replace(math.inf, "never")
+            .rename(columns=titles)
+            .reset_index(names="Plan"),
+            "Plans": settings.map(_as_number).reset_index(names="Setting", allow_duplicates=True),
+            "Charts": pd.concat([chart.table() for chart in _charts(cases)]),
+            "Inputs": _inputs(first.lake),
+            "About": pd.DataFrame(about, columns=["Item", "Value"]),
+        }
+    )
+
+
+def _as_number(text: str) -> float | str:
+    try:
+        return float(text.replace(",", ""))
+    except ValueError:
+        return text
+
+
+def named_cases(case: Case, plans: Mapping[str, Scenario]) -> dict[str, Case]:
+    """The plans on one lake and one set of draws; with no plans, the case beside the baseline."""
+    lake = case.lake
+    alone = {usual_rates(lake): lake.baseline} | (
+        {} if case.scenario == lake.baseline else {"This plan": case.scenario}
+    )
+    return {
+        name: replace(case, scenario=one) for name, one in Plans.of(lake, plans or alone).on(lake).items()
+    }
+
+
+def write_report(
+    path: str | PathLike[str],
+    lake: Lake,
+    plans: Mapping[str, Scenario] | None = None,
+    *,
+    runs: int = 1000,
+    years: int = 200,
+    seed: int = 1,
+    uncertainty: bool = False,
+) -> None:
+    """Write a briefing on up to eight named plans, or their workbook if the path ends in .xlsx."""
+    baseline, sampling = prepared(lake, None, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
+    write_cases(path, named_cases(Case(lake, baseline, sampling, lake.report_years), plans or {}))
+
+
+def write_cases(path: str | PathLike[str], cases: Cases) -> None:
+    write_bytes(path, workbook(cases) if str(path).lower().endswith(".xlsx") else briefing_html(cases))

@@ -1,0 +1,186 @@
+"""Plans side by side: the finding, the tables and the charts."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.comparison import CHANCES, dominated, objectives_of, scorecard
+from pondo.analysis.outcome import Course, course, headline
+from pondo.analysis.summaries import RISK_YEARS, simulation_error
+from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
+from pondo.charts.headline import points, rises_later, tonnes
+from pondo.charts.naming import SOON, levers, predator_name
+from pondo.charts.risk import CHANCE_RANGE
+from pondo.charts.theme import PLAN_COLOURS
+from pondo.charts.timeline import banded, beyond_the_data, level_guides, year_axis
+from pondo.charts.words import capital, fish, listed, percent
+from pondo.model.lake import Objective
+
+Cases = Mapping[str, Case]
+YEARS_SHOWN = 30
+MOST_BANDS = 3  # more would hide the lines
+
+
+def _any(cases: Cases) -> Case:
+    return next(iter(cases.values()))
+
+
+def plan_colours(cases: Cases) -> dict[str, str]:
+    return dict(zip(cases, PLAN_COLOURS, strict=False))
+
+
+def finding(cases: Cases) -> str:
+    found = {name: headline(case) for name, case in cases.items()}
+    best, worst = (pick(found, key=lambda name: found[name].risk) for pick in (min, max))
+    low, high, chance = (
+        percent(found[best].risk),
+        percent(found[worst].risk),
+        f"chance that {_any(cases).lake.prey.label} collapse {SOON}",
+    )
+    if len(cases) == 1:
+        return f"Under “{best}”, the {chance} is {low}."
+    if low == high:
+        return f"The {chance} is {low} under every plan."
+    level = [f"“{name}”" for name, one in found.items() if percent(one.risk) == low]
+    return f"{listed(level)} {'has' if len(level) == 1 else 'have'} the lowest {chance}: {low}, against {high} for “{worst}”."
+
+
+def cautions(cases: Cases) -> list[str]:
+    """Plans whose ten-year score hides a later collapse."""
+    return [
+        f"Under “{name}” the chance of collapse rises to {percent(found.eventual_risk)} within {case.sampling.years} years."
+        for name, case in cases.items()
+        if rises_later(found := headline(case))
+    ]
+
+
+def measure(case: Case, objective: Objective) -> str:
+    """What an objective's score is, with its unit."""
+    units = {
+        "prey_persists": f"chance, to {case.lake.start_year + RISK_YEARS}",
+        "years_to_suppression": "years it takes",
+        "abundance": f"fish in {case.report_year}",
+        "removed": f"fish by {case.report_year}",
+    }
+    return units.get(objective.kind, f"chance, in {case.report_year}")
+
+
+def score_words(objective: Objective, value: float) -> str:
+    return percent(value) if objective.kind in CHANCES else "never" if math.isinf(value) else fish(value)
+
+
+def score_note(cases: Cases) -> str:
+    error = max(simulation_error(0.5, case.sampling.runs) for case in cases.values())
+    lower = [f"“{one.label}”" for one in objectives_of(_any(cases).lake) if one.better == "lower"]
+    fewer = f" For {listed(lower)}, less counts as better." if lower else ""
+    return f"Deeper green is better.{fewer} Years and counts are medians; chances have a simulation error of up to {points(error)}."
+
+
+def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame:
+    """A row a lever, a column a plan."""
+    table = pd.DataFrame({name: levers(case.lake, case.scenario) for name, case in cases.items()})
+    return table[table.nunique(axis=1) > 1] if only_differences else table
+
+
+def trajectories(cases: Cases) -> list[Chart]:
+    first, colours = _any(cases), plan_colours(cases)
+    lake, prey = first.lake, capital(first.lake.prey.label)
+    years = min(max(YEARS_SHOWN, first.span), first.sampling.years)
+    courses = {name: course(case, years, False) for name, case in cases.items()}
+    bands, end = len(cases) <= MOST_BANDS, lake.start_year + years
+
+    def overlaid(
+        key: str,
+        what: str,
+        pick: Callable[[Course], pd.DataFrame],
+        y: Axis,
+        words: Callable[[float], str],
+        note: str,
+    ) -> Chart:
+        tables = {name: pick(found) for name, found in courses.items()}
+        lines = [
+            banded(name, table, colours[name])
+            if bands
+            else Series(name, table.index, table["median"], colour=colours[name])
+            for name, table in tables.items()
+        ]
+        top = round_up(max(table["high" if bands else "median"].max() for table in tables.values()))
+        low, high = (
+            words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
+        )
+        title = f"{what} in {end}: {low if low == high else f'{low} to {high}, depending on the plan'}"
+        guides: list[Guide] = (
+            level_guides(lake, key.removeprefix("abundance-")) if key.startswith("abundance-") else []
+        )
+        guides += beyond_the_data(lake, top) if key == "biomass" else []
+        return Chart(
+            f"plans-{key}",
+            title,
+            note,
+            year_axis(lake, years),
+            replace(y, range=y.range or (0, top)),
+            lines,
+            guides,
+        )
+
+    medians = "Medians, with 95% of runs." if bands else "Medians."
+    chance = Axis("Chance of collapse so far", CHANCE_RANGE, "percent")
+    charts = [
+        overlaid(
+            "collapse",
+            "Runs collapsed",
+            lambda one: one.collapse,
+            chance,
+            percent,
+            "Every plan meets the same good and bad years.",
+        )
+    ]
+    for name in lake.predators:
+        label = predator_name(lake, name)
+        pick = partial(lambda name, one: one.abundance[name], name)
+        charts.append(overlaid(f"abundance-{name}", label, pick, Axis(f"{label} (fish)"), fish, medians))
+    note = f"{medians} Runs mostly collapse or thrive, so read this with the chance of collapse."
+    return [
+        *charts,
+        overlaid(
+            "biomass", f"{prey} biomass", lambda one: one.biomass, Axis(f"{prey} biomass (t)"), tonnes, note
+        ),
+    ]
+
+
+def score_chart(cases: Cases, across: int = -1, up: int = 0) -> Chart:
+    """Two objectives, given by their places in the lake's list, with dominated plans marked."""
+    first, card = _any(cases), scorecard(cases)
+    x, y = (objectives_of(first.lake)[at] for at in (across, up))
+    beaten = dominated(card, (x, y))
+    never = " Never is drawn at the horizon." if card[[x.label, y.label]].eq(math.inf).any(axis=None) else ""
+    card = card.replace(math.inf, first.sampling.years)
+
+    def axis(objective: Objective) -> Axis:
+        label = f"{objective.label} ({measure(first, objective)})"
+        if objective.kind in CHANCES:
+            return Axis(label, CHANCE_RANGE, "percent")
+        return Axis(label, (0, round_up(1.05 * card[objective.label].max())))
+
+    dots = [
+        Series(
+            f"{name} (dominated)" if beaten[name] else name,
+            [card.loc[name, x.label]],
+            [card.loc[name, y.label]],
+            kind="rings" if beaten[name] else "current",
+            colour=colour,
+        )
+        for name, colour in plan_colours(cases).items()
+    ]
+    count = int(beaten.sum())
+    title = (
+        f"{count} of {len(cases)} plans {'is' if count == 1 else 'are'} dominated"
+        if count
+        else "No plan is dominated"
+    )
+    note = f"A hollow diamond is dominated: another plan is as good on both scores, and better on one.{never}"
+    return Chart("plans-scores", f"{title} on these two scores", note, axis(x), axis(y), dots)

@@ -1,0 +1,128 @@
+"""The answer to "what must we do?": a solution, the trade-off map and the tornado."""
+
+import numpy as np
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.plans import SEARCH_RUNS, Solution
+from pondo.analysis.summaries import chance_limits, collapse_risk
+from pondo.analysis.tradeoffs import Lever, levers_of
+from pondo.charts.chart import Axis, Chart, Guide, Series, Surface
+from pondo.charts.naming import (
+    SOON,
+    fleet_name,
+    input_name,
+    predator_colour,
+    predator_name,
+    prey_colour,
+    usual_rates,
+)
+from pondo.charts.risk import CHANCE_RANGE
+from pondo.charts.theme import GREY
+from pondo.charts.words import capital, percent, rounded
+from pondo.model.lake import Lake
+
+TORNADO_ROWS = 12
+
+
+def outcome_words(lake: Lake, suppress: str | None, by: int | None) -> str:
+    if suppress is None:
+        return f"chance of collapse {SOON}"
+    return f"chance of suppressing {lake.predators[suppress].label} by {by or lake.report_years[1]}"
+
+
+def solution_sentence(solution: Solution, outcome: str, where: str = "") -> str:
+    """`where` names the gears, if not all of them."""
+    change = solution.fishing_multiplier - 1
+    if solution.lever == "stocking":
+        effort = f"stocking {rounded(solution.stocked_fry / 1e6)} million fry a year"
+    elif solution.fishing_multiplier == 0:
+        effort = f"no fishing{where}"
+    elif change == 0:
+        effort = f"the present fishing{where}"
+    else:
+        effort = f"{round(100 * abs(change), 1):g}% {'more' if change > 0 else 'less'} fishing{where}"
+    goal = f"{100 * solution.goal:g}% {outcome}"
+    if not solution.reachable:
+        return f"The goal of a {goal} cannot be reached this way. The best is {percent(solution.achieved)}, with {effort}."
+    if change < 0:
+        return f"The goal of a {goal} is already met, and would be even with {effort}."
+    return f"The least that meets the goal of a {goal} is {effort}."
+
+
+def solution_chart(lake: Lake, solution: Solution, outcome: str, suppress: str | None) -> Chart:
+    stocking = solution.lever == "stocking"
+    amounts, chances = np.array(solution.tried).T
+    per = 1e6 if stocking else 1
+    answer = (solution.stocked_fry if stocking else solution.fishing_multiplier) / per
+    colour = predator_colour(lake, suppress) if suppress else prey_colour(lake)
+    label = "Fry stocked (millions a year)" if stocking else "Fishing on the chosen gears (× the sliders)"
+    at = f"{rounded(answer)} million fry" if stocking else f"{answer:g} times the fishing"
+    return Chart(
+        "solution",
+        f"At {at}, the {outcome} is {percent(solution.achieved)}",
+        f"The dot is the {'answer' if solution.reachable else 'best within reach'}. So that it holds on other seeds, "
+        f"each chance is the worse of {solution.runs:,} and {max(solution.runs, SEARCH_RUNS):,} runs.",
+        Axis(label, (0, amounts[-1] / per)),
+        Axis("Chance of suppression" if suppress else "Chance of collapse", CHANCE_RANGE, "percent"),
+        [
+            Series(
+                capital(outcome),
+                amounts / per,
+                chances,
+                *chance_limits(chances, solution.runs),
+                colour=colour,
+            ),
+            Series("Answer", [answer], [solution.achieved], kind="current", colour=colour, labelled=False),
+        ],
+        [Guide("y", solution.goal, "Goal", label_at_end=True)],
+    )
+
+
+def lever_name(lever: Lever) -> str:
+    lake, prey = lever.lake, capital(lever.lake.prey.label)
+    if lever.relative:
+        names = {name for name, _ in lever.fleets}
+        return f"{predator_name(lake, names.pop()) if len(names) == 1 else 'All'} fishing (× {usual_rates(lake)})"
+    if lever.fleets:
+        return f"{fleet_name(lake, *lever.fleets[0])} (F per year)"
+    if lever.predator:
+        return f"{predator_name(lake, lever.predator)} removed (adults a year)"
+    return f"{prey} stocked (fry a year)" if lever.field == "stocked_fry" else f"{prey} harvest (fish a year)"
+
+
+def map_chart(case: Case, risks: pd.DataFrame) -> Chart:
+    levers = levers_of(case.lake)
+    across, up = levers[risks.columns.name], levers[risks.index.name]
+    now = collapse_risk(case.lake, case.scenario, case.sampling)
+    span = f"{percent(risks.min(axis=None))} to {percent(risks.max(axis=None))}"
+    return Chart(
+        "map",
+        f"These two levers move the chance of collapse from {span}; this plan is at {percent(now)}",
+        f"Each line joins plans with the same chance {SOON}; darker is riskier. Click to put a plan on the sliders.",
+        Axis(lever_name(across), (0, risks.columns[-1])),
+        Axis(lever_name(up), (0, risks.index[-1])),
+        [Series("This plan", [across.value(case.scenario)], [up.value(case.scenario)], kind="current")],
+        surface=Surface(
+            "Chance of collapse", risks.columns, risks.index, risks, prey_colour(case.lake), percent=True
+        ),
+    )
+
+
+def tornado(lake: Lake, table: pd.DataFrame) -> Chart:
+    rows = table.head(TORNADO_ROWS)
+    names, usual, first = [input_name(lake, path) for path in rows.input], rows.risk.iloc[0], rows.iloc[0]
+    ends = sorted((first.risk_at_low, first.risk_at_high))
+    return Chart(
+        "tornado",
+        f"{names[0]} matters most: it moves the chance from {percent(ends[0])} to {percent(ends[1])}",
+        "Each input in turn at either end of its plausible range, with the rest as they are.",
+        Axis("", format="names"),
+        Axis(f"Chance of collapse {SOON}", (0, 1), "percent"),
+        [
+            Series("Input low", names, rows.risk_at_low, kind="bars", colour=GREY, base=usual),
+            Series("Input high", names, rows.risk_at_high, kind="bars", colour=prey_colour(lake), base=usual),
+        ],
+        [Guide("x", usual)],
+        sideways=True,
+    )

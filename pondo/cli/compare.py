@@ -1,0 +1,40 @@
+"""pondo compare"""
+
+from typing import Any
+
+import click
+import pandas as pd
+
+from pondo.analysis.comparison import objectives_of, scorecard
+from pondo.charts import comparison
+from pondo.charts.briefing import named_cases
+from pondo.cli import options
+from pondo.cli.output import json_option, print_json, print_table, warn
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@options.lake_option
+@options.sampling_options
+@options.years_option
+@json_option
+def compare(files: tuple[str, ...], as_json: bool, **chosen: Any) -> None:
+    """Score the plans in scenario files or plans files against the lake's objectives."""
+    case = options.case_of(**chosen)
+    cases = named_cases(case, options.plans_in(files, case.lake))
+    card = scorecard(cases)
+    for caution in comparison.cautions(cases):
+        warn(caution)
+    if as_json:
+        print_json(options.provenance(case) | {"scores": card.to_dict("index")})
+        return
+    rows = [
+        [
+            f"{one.label} ({comparison.measure(case, one)})",
+            *(comparison.score_words(one, score) for score in card[one.label]),
+        ]
+        for one in objectives_of(case.lake)
+    ]
+    rows += comparison.settings_table(cases, only_differences=True).itertuples()
+    click.echo(f"{comparison.finding(cases)}\n")
+    print_table(pd.DataFrame([list(row) for row in rows], columns=["", *cases]))

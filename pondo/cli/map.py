@@ -1,0 +1,35 @@
+"""pondo map"""
+
+from typing import Any
+
+import click
+
+from pondo.analysis.tradeoffs import risk_map
+from pondo.cli import options
+from pondo.cli.output import json_option, print_json, print_table
+
+
+@click.command("map")
+@click.argument("x")
+@click.argument("y")
+@options.lake_option
+@options.scenario_option
+@options.sampling_options
+@json_option
+def map(x: str, y: str, lake: str, scenario: str | None, as_json: bool, **sampling: Any) -> None:
+    """The ten-year chance of collapse over two levers.
+
+    A lever is fishing or fishing.PREDATOR (times the baseline), fishing.PREDATOR.GEAR (F),
+    stocked_fry, prey_harvest or removals.PREDATOR.
+    """
+    case = options.case_of(lake, scenario, **sampling)
+    risks = risk_map(case.lake, case.scenario, x=x, y=y, **sampling)
+    if as_json:
+        grid = {"x": risks.columns.tolist(), "y": risks.index.tolist(), "risk": risks.to_numpy().tolist()}
+        print_json(options.provenance(case) | {"x_lever": x, "y_lever": y} | grid)
+        return
+    table = (
+        risks.iloc[::-2, ::2].map("{:.0%}".format).rename(index="{:,.8g}".format, columns="{:,.8g}".format)
+    )
+    click.echo(f"Across: {x}")
+    print_table(table.reset_index())

@@ -1,0 +1,57 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from pondo.analysis.case import Case
+from pondo.cli.output import warn
+from pondo.files.lakes import DEFAULT_LAKE, lake_id, load_lake
+from pondo.files.links import default_case
+from pondo.files.scenarios import Plan, Plans, read_plans, read_scenario
+from pondo.model.draws import Sampling
+from pondo.model.lake import Lake
+from pondo.model.scenario import Scenario
+from pondo.model.version import __version__
+
+lake_option = click.option(
+    "--lake", default=DEFAULT_LAKE, show_default=True, help="A bundled lake's name, or a lake file."
+)
+scenario_option = click.option("--scenario", metavar="FILE", help="A scenario file.  [default: the baseline]")
+seed_option = click.option("--seed", type=int, default=Sampling().seed, show_default=True)
+years_option = click.option("--years", type=int, help=f"The horizon.  [default: {Sampling().years}]")
+uncertainty_option = click.option("--uncertainty", is_flag=True, help="Draw uncertain inputs for each run.")
+
+
+def runs_option(default: int = Sampling().runs) -> Callable[..., Any]:
+    return click.option("--runs", type=int, default=default, show_default=True)
+
+
+def sampling_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    return runs_option()(seed_option(uncertainty_option(command)))
+
+
+def case_of(lake: str, scenario: str | None = None, **sampling: Any) -> Case:
+    usual = default_case(load_lake(lake))
+    plan = _heeding_lake(read_scenario(scenario, usual.lake), usual.lake) if scenario else usual.scenario
+    given = {name: value for name, value in sampling.items() if value is not None}
+    return replace(usual, scenario=plan, sampling=usual.sampling.replace(**given))
+
+
+def plans_in(paths: Sequence[str], lake: Lake) -> dict[str, Scenario]:
+    """Every plan in these scenario files and plans files."""
+    plans = Plans.checked({"plans": [plan for path in paths for plan in read_plans(path, lake).plans]})
+    return {plan.name: _heeding_lake(plan, lake) for plan in plans.plans}
+
+
+def _heeding_lake(plan: Plan, lake: Lake) -> Scenario:
+    if plan.lake not in (None, lake_id(lake)):
+        warn(f"{plan.name!r} was made on the lake {plan.lake}, and is being run on {lake_id(lake)}.")
+    return plan.on(lake)
+
+
+def provenance(case: Case) -> dict[str, Any]:
+    """What every JSON result starts with."""
+    return {"version": __version__, "lake": lake_id(case.lake), **dict(case.sampling)}

@@ -1,0 +1,175 @@
+"""Find a plan: solve for a goal, or pick a point on the trade-off map."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.plans import Solution, solve, suppressible
+from pondo.analysis.tradeoffs import independent, levers_of, risk_map
+from pondo.charts import planning
+from pondo.charts.naming import fleet_name
+from pondo.charts.words import capital, listed
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError
+from pondo.model.memory import remembered
+from pondo.model.scenario import MULTIPLIER, YEAR, Fleet
+from pondo.web import cards, controls, pinning, sidebar
+from pondo.web.page import Page, Update
+from pondo.web.pages.explore import side_panel
+from pondo.web.summary import summary
+from pondo.web.visit import Visit
+
+TABS = {"goal": "Meet a goal", "map": "Trade-off map"}
+RISK_GOAL = "collapse-risk"  # not a possible predator's name
+POSITION = About("Position")
+
+
+class Goal(Declared):
+    risk: Annotated[float, About("Acceptable chance", "%", 0, 100)] = 20.0
+    confidence: Annotated[float, About("Confidence", "%", 1, 100)] = 90.0
+    by: Annotated[int, About("By the end of", "", YEAR.low, YEAR.high, whole=True)]
+    lever: Literal["fishing", "stocking"] = "fishing"
+
+
+def results(visit: Visit) -> list[Any]:
+    tab = visit.choice("plan.tab", list(TABS))
+    body = _goal_tab(visit) if tab == "goal" else _map_tab(visit)
+    return [*summary(visit), controls.tabs("plan.tab", "Ways to find a plan", tab, TABS), *body]
+
+
+def _question(visit: Visit) -> tuple[Goal, str | None, dict[Fleet, bool]]:
+    """The goal, the predator to suppress if any, and which gears may change."""
+    goal = visit.read("goal", Goal, by=visit.case.report_year)
+    target = visit.choice("goal.target", [RISK_GOAL, *suppressible(visit.lake)])
+    suppress = None if target == RISK_GOAL else target
+    fleets = [fleet for fleet in visit.case.scenario.fleets if suppress in (None, fleet[0])]
+    return (
+        goal,
+        suppress,
+        {fleet: visit.flag(f"goal.gear.{'.'.join(fleet)}", default=True) for fleet in fleets},
+    )
+
+
+@remembered(2)
+def _solved(case: Case, goal: Goal, suppress: str | None, fleets: tuple[Fleet, ...]) -> Solution:
+    return solve(
+        case.lake,
+        case.scenario,
+        risk=None if suppress else goal.risk / 100,
+        suppress=suppress,
+        by=goal.by,
+        confidence=goal.confidence / 100,
+        lever="fishing" if suppress else goal.lever,
+        gears=[".".join(fleet) for fleet in fleets],
+        runs=case.sampling.runs,
+        seed=case.sampling.seed,
+        uncertainty=case.sampling.uncertainty,
+    )
+
+
+def _solution(visit: Visit) -> Solution:
+    goal, suppress, gears = _question(visit)
+    return _solved(visit.case, goal, suppress, tuple(fleet for fleet, chosen in gears.items() if chosen))
+
+
+def _goal_tab(visit: Visit) -> list[Any]:
+    lake, (goal, suppress, gears) = visit.lake, _question(visit)
+    targets = {RISK_GOAL: f"Keep {lake.prey.label} from collapse"}
+    targets |= {name: f"Suppress {lake.predators[name].label}" for name in suppressible(lake)}
+    asked = [controls.dropdown("goal.target", "Goal", suppress or RISK_GOAL, targets)]
+    asked += controls.settings("goal", goal, ["by", "confidence"] if suppress else ["risk"])
+    if not suppress:
+        asked.append(
+            controls.dropdown(
+                "goal.lever",
+                "By changing",
+                goal.lever,
+                {one: capital(one) for one in ("fishing", "stocking")},
+            )
+        )
+    by_fishing = suppress or goal.lever == "fishing"
+    switches = [
+        controls.switch(f"goal.gear.{'.'.join(fleet)}", fleet_name(lake, *fleet), on)
+        for fleet, on in gears.items()
+    ]
+    form = [controls.row(*asked), controls.row(*(switches if by_fishing else []))]
+    try:
+        solution = _solution(visit)
+    except InputError as error:  # the form must stay in view, to be mended
+        return [*form, cards.warning(*(capital(fault.split(": ", 1)[-1]) + "." for fault in error.faults))]
+    chosen = [fleet_name(lake, *fleet).lower() for fleet, on in gears.items() if on]
+    where = f" of {lake.predators[suppress].label}" if suppress else ""
+    outcome = planning.outcome_words(lake, suppress, goal.by)
+    sentence = planning.solution_sentence(
+        solution, outcome, where if all(gears.values()) else f" of {listed(chosen)}"
+    )
+    use = controls.button(
+        "Put it on the sliders" if solution.reachable else "Put the best on the sliders",
+        "use_answer",
+        primary=True,
+    )
+    chart = planning.solution_chart(lake, solution, outcome, suppress)
+    return [
+        *form,
+        cards.answer(sentence, use, met=solution.reachable),
+        cards.chart_grid(visit, [replace(chart, wide=True)]),
+    ]
+
+
+def use_answer(visit: Visit, _: str) -> Update:
+    solution = _solution(visit)
+    scale = round(visit.form.get("scale", 1) * solution.fishing_multiplier, 9)
+    all_gears = solution.scenario == visit.case.scenario.scale_fishing(solution.fishing_multiplier)
+    form = {"scale": scale} if all_gears and scale <= MULTIPLIER.high else visit.showing(solution.scenario)
+    return Update(form=form, notice="The answer is on the sliders.")
+
+
+def _axes(visit: Visit) -> tuple[str, str, list[str]]:
+    """The lever across, the lever up, and those that could go up."""
+    levers = levers_of(visit.lake)
+    by_predator = [key for key in levers if key.startswith("fishing.") and key.count(".") == 1]
+    x = visit.choice("map.x", list(levers), next(iter(by_predator), None))
+    others = [key for key, lever in levers.items() if independent(lever, levers[x])]
+    return x, visit.choice("map.y", others, next((key for key in by_predator if key in others), None)), others
+
+
+@remembered(2)
+def _risks(case: Case, x: str, y: str) -> pd.DataFrame:
+    sampling = case.sampling
+    return risk_map(
+        case.lake,
+        case.scenario,
+        x=x,
+        y=y,
+        runs=sampling.runs,
+        seed=sampling.seed,
+        uncertainty=sampling.uncertainty,
+    )
+
+
+def _map_tab(visit: Visit) -> list[Any]:
+    x, y, others = _axes(visit)
+    names = {key: planning.lever_name(lever) for key, lever in levers_of(visit.lake).items()}
+    pickers = (
+        controls.dropdown("map.x", "Across", x, names),
+        controls.dropdown("map.y", "Up", y, {key: names[key] for key in others}),
+    )
+    return [
+        controls.row(*pickers),
+        cards.chart_grid(visit, [planning.map_chart(visit.case, _risks(visit.case, x, y))], columns=1),
+    ]
+
+
+def pick_on_map(visit: Visit, where: str) -> Update:
+    (x, y, _), levers = _axes(visit), levers_of(visit.lake)
+    across, _, up = where.partition(" ")
+    scenario = levers[y].set(
+        levers[x].set(visit.case.scenario, POSITION.named(x, across)), POSITION.named(y, up)
+    )
+    return Update(form=visit.showing(scenario))
+
+
+ACTIONS = sidebar.ACTIONS | pinning.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
+PAGE = Page("/plan", "Find a plan", results, side_panel, ACTIONS)

@@ -1,0 +1,122 @@
+"""Start from a new survey."""
+
+from typing import Any
+
+from dash import html
+
+from pondo.analysis.baseline import CATCH
+from pondo.analysis.restart import start_from_survey
+from pondo.charts.naming import predator_name
+from pondo.charts.words import capital
+from pondo.files.ages import AGE, numbers_at_age
+from pondo.model.declared import About, plain_number
+from pondo.model.errors import InputError
+from pondo.model.scenario import YEAR
+from pondo.model.species import ABUNDANCE, BIOMASS, AgeStructured
+from pondo.web import cards, controls
+from pondo.web.page import Page, Update
+from pondo.web.visit import Visit
+
+
+def results(visit: Visit) -> list[Any]:
+    lake = visit.lake
+
+    def box(key: str, label: str, unit: str = "", now: float | None = None) -> html.Label:
+        hint = "" if now is None else f"now {plain_number(round(now))}"
+        return controls.box(f"new.{key}", label, visit.text(f"new.{key}"), unit=unit, placeholder=hint)
+
+    year = controls.box(
+        "new.year", "Start year", visit.text("new.year"), placeholder=f"now {lake.start_year}"
+    )
+    biomass = box("biomass", f"{capital(lake.prey.label)} biomass", "t", lake.prey.starting_biomass.value)
+    sections = []
+    for name, predator in lake.predators.items():
+        boxes, pasted = [box(f"abundance.{name}", "Abundance", "fish", predator.starting_abundance.value)], []
+        if isinstance(predator, AgeStructured):
+            for gear, fishery in predator.fishing.items():
+                caught = fishery.catch.value if fishery.catch else None
+                boxes.append(box(f"catch.{name}.{gear}", f"{lake.gears[gear].label} catch", "fish", caught))
+            how = (
+                "One count a line, or an age and a count. Younger ages are worked back by natural mortality."
+            )
+            ages = controls.text_area(f"new.ages.{name}", how, visit.text(f"new.ages.{name}"))
+            pasted.append(
+                controls.tucked(
+                    "Or paste numbers at age",
+                    controls.row(box(f"first.{name}", "Age on the first line")),
+                    ages,
+                )
+            )
+        sections.append(controls.section(predator_name(lake, name), controls.row(*boxes), *pasted))
+    how = (
+        "Give the stock as it stood at the end of the start year, and the latest year's catch by each gear. "
+        "The baseline F is the rate that takes that catch from that stock. An empty box keeps the lake's present value."
+    )
+    return [
+        cards.headline("Start from a new survey.", cards.note(how)),
+        controls.row(year, biomass),
+        *sections,
+        html.Div(controls.button("Start from this survey", "start", primary=True), className="section"),
+    ]
+
+
+def start(visit: Visit, _: str) -> Update:
+    lake, faults = visit.lake, []
+
+    def number(key: str, label: str, about: About, needed: bool = False) -> Any:
+        text = visit.text(f"new.{key}").strip()
+        try:
+            return about.named(label, text) if text or needed else None
+        except InputError as error:
+            faults.extend(error.faults)
+            return None
+
+    year, biomass = number("year", "Start year", YEAR, needed=True), number("biomass", "Biomass", BIOMASS)
+    abundance, ages, catches = {}, {}, {}
+    for name in lake.predators:
+        label = predator_name(lake, name)
+        abundance[name] = number(f"abundance.{name}", f"{label} abundance", ABUNDANCE)
+        gears = lake.baseline.fishing.get(name, ())
+        catches[name] = (
+            _given(
+                {
+                    gear: number(
+                        f"catch.{name}.{gear}", f"{label}, {lake.gears[gear].label.lower()} catch", CATCH
+                    )
+                    for gear in gears
+                }
+            )
+            or None
+        )
+        try:
+            ages[name] = (
+                numbers_at_age(
+                    visit.text(f"new.ages.{name}"), number(f"first.{name}", f"{label} first age", AGE)
+                )
+                or None
+            )
+        except InputError as error:
+            faults.extend(error.within(f"{label} numbers at age").faults)
+    if faults:
+        raise InputError(*faults)
+    surveyed = start_from_survey(
+        lake,
+        year,
+        abundance=_given(abundance),
+        numbers_at_age=_given(ages),
+        prey_biomass=biomass,
+        catches=_given(catches),
+    )
+    return Update(
+        lake=surveyed,
+        form=visit.starting_over(),
+        go_to="/",
+        notice=f"The lake now starts at the end of {year}.",
+    )
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+PAGE = Page("/new-survey", "New survey", results, actions={"start": start}, menu="Lake")

@@ -1,0 +1,64 @@
+"""How much the answer depends on the inputs."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from pondo.analysis.case import Case
+from pondo.analysis.sensitivity import sensitivity
+from pondo.analysis.summaries import collapse_risk
+from pondo.charts.naming import SOON, input_name
+from pondo.charts.planning import tornado
+from pondo.charts.words import percent, rounded
+from pondo.model.memory import remembered
+from pondo.web import cards, controls, pinning, sidebar
+from pondo.web.page import Page
+from pondo.web.pages.explore import side_panel
+from pondo.web.summary import finding
+from pondo.web.visit import Visit
+
+
+@remembered(2)
+def _swings(case: Case) -> pd.DataFrame:
+    return sensitivity(case.lake, case.scenario, runs=case.sampling.runs, seed=case.sampling.seed)
+
+
+def results(visit: Visit) -> list[Any]:
+    lake, case = visit.lake, visit.case
+    table = _swings(replace(case, sampling=case.sampling.replace(uncertainty=False)))
+    if table.empty:
+        how = "Give some inputs a plausible low and high under Lake, Inputs."
+        return [cards.headline("No input of this lake has a plausible range yet.", cards.note(how))]
+    uncertain = collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=True))
+    sentence = (
+        f"The chance of collapse {SOON} is {percent(table.risk.iloc[0])} with the inputs as given, "
+        f"and {percent(uncertain)} with all {len(table)} uncertain ones drawn from their ranges."
+    )
+    rows = [
+        [
+            f"{input_name(lake, row.input)} ({row.unit})",
+            *(rounded(one, 4) for one in (row.value, row.low, row.high)),
+            percent(row.risk_at_low),
+            percent(row.risk_at_high),
+        ]
+        for row in table.itertuples()
+    ]
+    switch = controls.switch(
+        "uncertainty", "Include input uncertainty on every page", case.sampling.uncertainty, copy=True
+    )
+    return [
+        finding(visit, sentence),
+        controls.row(switch),
+        cards.chart_grid(visit, [tornado(lake, table)], columns=1),
+        controls.section(
+            "The ranges",
+            cards.note(
+                "Most ranges are assumed; Lake, Inputs has each one's source and lets you change it. Fishing rates stay as set."
+            ),
+            cards.table("Ranges", ["Input", "Value", "Low", "High", "Chance at low", "Chance at high"], rows),
+        ),
+    ]
+
+
+PAGE = Page("/sensitivity", "Sensitivity", results, side_panel, sidebar.ACTIONS | pinning.ACTIONS)

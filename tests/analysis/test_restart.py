@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import pondo
+from pondo.files.ages import numbers_at_age
+
+
+def test_the_first_year_takes_the_reported_catches_and_the_years_follow(lake):
+    catches = {
+        "lake_trout": {"gillnet": 6000, "trap_net": 0, "angling": 2500},
+        "rainbow_trout": {"angling": 900},
+    }
+    new = pondo.start_from_survey(
+        lake, 2025, abundance={"lake_trout": 20_000}, prey_biomass=300, catches=catches
+    )
+    result = pondo.simulate(new, runs=2, years=3)
+    assert (new.report_years, new.report) == ((2030, 2035), None)
+    assert (result.abundance("lake_trout").loc[2025, 0], result.prey_biomass().loc[2025, 0]) == (20_000, 300)
+    for name, by_gear in catches.items():
+        assert {gear: result.catch(name, gear).loc[2026, 0] for gear in by_gear} == pytest.approx(
+            by_gear, rel=1e-5
+        )
+    assert "2025" in new.prey.starting_biomass.source
+    assert "the abundance of bull trout" in new.limits[0] and "biomass" not in new.limits[0]
+
+
+def test_numbers_at_age_set_the_stock_and_younger_ages_are_worked_back(lake):
+    new = pondo.start_from_survey(
+        lake, 2025, numbers_at_age={"rainbow_trout": {3: 0, 4: 1000, 5: 500, 7: 100}}
+    )
+    numbers = new.predators["rainbow_trout"].starting_numbers
+    assert numbers[:9] == pytest.approx(
+        [*(1000 * np.exp(0.317 * np.arange(4, 0, -1))), 1000, 500, 0, 100, 0], rel=1e-5
+    )
+    assert new.predators["rainbow_trout"].starting_abundance.value == 1600
+
+
+@pytest.mark.parametrize(
+    "catches", [{"gillnet": 50_000}, {"gillnet": 20_000, "angling": 20_000}, {"trap_net": 33_000}]
+)
+def test_a_catch_larger_than_the_stock_is_refused_in_those_words(lake, catches):
+    with pytest.raises(ValueError, match="catch is larger than the stock"):
+        pondo.start_from_survey(lake, 2025, catches={"lake_trout": catches})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1200\n800\n",
+        "Fish\r\n1,200\r\n800",
+        "Age\tFish\n4\t1,200\n5\t800",
+        "4, 1200\n5, 800",
+        "4;1200\n5;800",
+        "age,n\n4,1200\n5,800",
+    ],
+)
+def test_pasted_columns_read_alike(text):
+    assert numbers_at_age(text, 4) == {4: 1200, 5: 800}
+
+
+@pytest.mark.parametrize(
+    ("text", "first_age", "message"),
+    [
+        ("10\n\n5", 0, "line 2"),
+        ("10\nmany", 0, "line 2: 'many'"),
+        ("4 1\n4 2", 0, "age 4 is listed twice"),
+        ("10\n5", None, "which age"),
+    ],
+)
+def test_a_doubtful_column_is_refused(text, first_age, message):
+    with pytest.raises(ValueError, match=message):
+        numbers_at_age(text, first_age)

@@ -1,0 +1,163 @@
+"""The kernel against its twin, against analytic solutions, and under threads."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import brentq
+
+import pondo
+from pondo.model.kernel import exp
+from tests.support import twin
+from tests.support.strategies import lakes_and_scenarios
+
+PLANS = {
+    "baseline": {},
+    "stocked and harvested": {"stocked_fry": 25e6, "prey_harvest": 1e5, "removals": {"bull_trout": 250}},
+    "phased": {
+        "fishing": {"lake_trout": {"gillnet": 0.6}},
+        "phases": [
+            {"start_year": 2013, "fishing_multiplier": 0.5, "stocked_fry": 0},
+            {"start_year": 2030, "fishing": {"lake_trout": {"trap_net": 2}}, "prey_harvest": 3e5},
+        ],
+    },
+    "with a rule": {
+        "rules": {"lake_trout": {"ease_below": 9000, "resume_above": 15000, "fishing_multiplier": 0.2}}
+    },
+}
+
+
+def assert_twins(lake, scenario, floor=0.0, **sampling):
+    """To 1e-9, or to `floor` times the largest value in the run where a difference cancels."""
+    ours, theirs = pondo.simulate(lake, scenario, **sampling), twin.simulate(lake, scenario, **sampling)
+
+    def same(found, expected):
+        allowed = 1e-9 * np.abs(expected) + floor * np.abs(expected).max(axis=0) + 1e-100
+        assert (np.abs(found.to_numpy() - expected) <= allowed).all()
+
+    for name, expected in theirs.predators.items():
+        same(ours.abundance(name), expected.abundance)
+        same(ours.consumption(name), expected.eaten)
+        for gear, catch in expected.catch.items():
+            same(ours.catch(name, gear), catch)
+    same(ours.consumption(), theirs.eaten)
+    same(ours.prey_biomass(), theirs.biomass)
+    assert_array_equal(ours.years_to_collapse(), twin.first_year_at_or_below(theirs.biomass, 0))
+    return ours, theirs
+
+
+@pytest.mark.parametrize("uncertainty", [False, True])
+@pytest.mark.parametrize("plan", PLANS)
+def test_agrees_with_its_twin(lake, plan, uncertainty):
+    scenario = lake.baseline.replace(**PLANS[plan])
+    ours, theirs = assert_twins(lake, scenario, runs=300, years=200, seed=4, uncertainty=uncertainty)
+    for name in lake.fished:
+        level = lake.predators[name].suppression_level.value
+        expected = twin.first_year_at_or_below(theirs.predators[name].abundance, level)
+        assert_array_equal(ours.years_to_suppression(name), expected)
+
+
+@given(lakes_and_scenarios, st.booleans())
+def test_agrees_with_its_twin_over_the_whole_allowed_range(drawn, uncertainty):
+    # Few years: much of that range is chaotic, where any two programs part ways by rounding alone.
+    assert_twins(*drawn, floor=1e-12, runs=9, years=6, seed=2, uncertainty=uncertainty)
+
+
+@given(lakes_and_scenarios, st.booleans())
+def test_any_valid_lake_gives_finite_non_negative_results(drawn, uncertainty):
+    result = pondo.simulate(*drawn, runs=20, years=300, uncertainty=uncertainty)
+    names = drawn[0].predators
+    for table in (
+        result.prey_biomass(),
+        result.consumption(),
+        *map(result.abundance, names),
+        *map(result.catch, names),
+    ):
+        assert np.isfinite(table.to_numpy()).all() and (table.to_numpy() >= 0).all()
+
+
+def test_exp_is_right_wherever_it_matters():
+    x = np.append(np.linspace(-700, 700, 20_001), np.linspace(-1, 1, 2001))
+    assert_allclose([exp(one) for one in x], np.exp(x), rtol=1e-15)
+    assert exp(-701.0) == exp(-1e300) == 0
+    assert np.isfinite(exp(1e300))
+
+
+@pytest.fixture
+def calm(lake):
+    return lake.edit({path: 0 for path in lake.inputs if path.endswith("_noise")})
+
+
+@pytest.mark.parametrize(
+    ("name", "multiplier"), [("lake_trout", 0.3), ("rainbow_trout", 0), ("rainbow_trout", 1)]
+)
+def test_settles_at_rickers_equilibrium(calm, name, multiplier):
+    predator, scenario = calm.predators[name], calm.baseline.scale_fishing(multiplier)
+    z = predator.natural_mortality.value + sum(
+        f * predator.selectivity(gear) for gear, f in scenario.fishing[name].items()
+    )
+    alive = np.exp(-np.append(0, np.cumsum(z)[:-1]))
+    spawners_per_recruit = alive @ predator.maturity.at(predator.ages)
+    spawners = (
+        np.log(predator.recruits_per_spawner.value * spawners_per_recruit) / predator.density_dependence.value
+    )
+    found = pondo.simulate(calm, scenario, runs=1, years=1000).abundance(name).iloc[-1, 0]
+    assert found == pytest.approx(
+        spawners / spawners_per_recruit * (alive @ predator.counted_share), rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("removed", [0, 40])
+def test_logistic_predator_settles_where_growth_equals_removals(calm, removed):
+    r, k = (
+        calm.inputs[f"predators.bull_trout.{name}"].value for name in ("growth_rate", "carrying_capacity")
+    )
+    expected = brentq(lambda n: n * np.exp(r * (1 - n / k)) - removed - n, k / 2, 2 * k)
+    result = pondo.simulate(calm, calm.baseline.replace(removals={"bull_trout": removed}), runs=1, years=1000)
+    assert result.abundance("bull_trout").iloc[-1, 0] == pytest.approx(expected, rel=1e-9)
+
+
+def test_prey_settle_where_production_balances_losses(calm):
+    scenario = calm.baseline.scale_fishing(2).replace(stocked_fry=14e6, prey_harvest=100_000)
+    result = pondo.simulate(calm, scenario, runs=1, years=1000)
+    eaten = result.consumption().iloc[-1, 0]
+
+    def change(b):
+        p = 2.973 * b * np.exp(-b / 223.2)
+        return p - eaten - min(1, 1.581 * np.exp(-5.756 * eaten / p)) * p - 9.072 + 2.5
+
+    assert result.prey_biomass().iloc[-1, 0] == pytest.approx(brentq(change, 400, 2000), rel=1e-9)
+
+
+def test_catches_natural_deaths_and_survivors_add_up(lake):
+    # Every age is counted, there are no recruits, and no fish gets old enough to leave the last age.
+    path = "predators.lake_trout"
+    closed = lake.edit(
+        {
+            f"{path}.counted": {"shape": "table", "shares": [1]},
+            f"{path}.recruits_per_spawner": {"value": 0},
+            f"{path}.age_structure": {"shape": "counts", "numbers": [9, 8, 7, 6, 5, 4, 3, 2]},
+        }
+    )
+    result = pondo.simulate(closed, runs=3, years=12)
+    natural = twin.simulate(closed, closed.baseline, runs=3, years=12).predators["lake_trout"].natural_deaths
+    alive = result.abundance("lake_trout").to_numpy()
+    caught = sum(result.catch("lake_trout", gear).to_numpy() for gear in lake.gears)
+    assert caught.min() > 0
+    assert_allclose(alive[1:] + caught + natural, alive[:-1], rtol=1e-12)
+
+
+def test_concurrent_calls_give_the_same_numbers(lake):
+    def run(multiplier):
+        return pondo.simulate(
+            lake, lake.baseline.scale_fishing(multiplier), runs=300, years=60
+        ).prey_biomass()
+
+    multipliers = np.linspace(0.5, 2, 24)
+    with ThreadPoolExecutor(8) as pool:
+        assert all(
+            a.equals(b) for a, b in zip(pool.map(run, multipliers), map(run, multipliers), strict=True)
+        )

@@ -1,0 +1,102 @@
+"""Every page and tab draws, on any lake and at the sliders' extremes."""
+
+import re
+
+import plotly.graph_objects as go
+import pytest
+from hypothesis import given, settings
+
+import pondo
+from pondo.files.scenarios import Plans
+from pondo.web.pages import PAGES
+from tests.support.pages import figures, nodes, opened, words
+from tests.support.server import ROOT
+from tests.support.strategies import lakes_and_scenarios
+
+OF_THE_LAKE = ["/", "/plan", "/compare", "/lake", "/new-survey", "/sensitivity"]
+
+
+def every_tab(path, lake, link=""):
+    plans = Plans.of(lake, {"a": lake.baseline, "b": lake.baseline.scale_fishing(0)}).text()
+    first = opened(path, link, lake, plans=plans)
+    yield first
+    for node in nodes(first["parts"]):
+        if node["props"].get("aria-pressed") == "false" and "data-set" in node["props"]:
+            yield opened(
+                path,
+                f"{link or '?v=1'}&{node['props']['data-set']}={node['props']['data-value']}",
+                lake,
+                plans=plans,
+            )
+
+
+def assert_sensible(reply):
+    assert reply["errors"] == [] and reply["accepted"]
+    for key, figure in figures(reply).items():
+        assert not [trace for trace in figure["data"] if None in trace["y"]], key
+        for axis in ("xaxis", "yaxis"):
+            low, high = figure["layout"][axis].get("range", (0, 1))
+            assert low < high, key
+
+
+@pytest.mark.parametrize("path", [page.path for page in PAGES])
+def test_figures_are_valid_plotly_and_cannot_be_uploaded(lake, path):
+    for reply in every_tab(path, lake):
+        assert reply["errors"] == []
+        for figure in figures(reply).values():
+            go.Figure(figure)  # raises on anything that plotly.js would silently ignore
+        graphs = [node["props"] for node in nodes(reply["parts"]) if node["type"] == "Graph"]
+        assert all(graph["config"]["showSendToCloud"] is False for graph in graphs)
+
+
+@pytest.mark.parametrize("end", ["min", "max"])
+def test_all_sliders_at_an_end_give_finite_charts(lake, end):
+    sliders = [node["props"] for node in nodes(opened()["parts"]) if node["type"] == "Slider"]
+    link = "?" + "&".join(f"{slider['id']['field']}={slider[end]}" for slider in sliders) + "&v=1"
+    assert len(sliders) == 6
+    for path in ("/", "/plan", "/sensitivity"):
+        for reply in every_tab(path, lake, link):
+            assert_sensible(reply)
+            assert not re.search(r"\b(nan|inf|none)\b", words(reply))
+
+
+@pytest.mark.parametrize("name", ["four-predators", "one-predator"])
+@pytest.mark.parametrize("path", OF_THE_LAKE)
+def test_another_lake_gets_its_own_pages(name, path):
+    for reply in every_tab(path, pondo.load_lake(ROOT / f"tests/fixtures/{name}.toml")):
+        assert_sensible(reply)
+        assert "Your own lake" in words(reply)
+        assert not re.search("kokanee|trout|gillnet|2006|Hansen", words(reply), re.IGNORECASE)
+
+
+@settings(max_examples=8)
+@given(lakes_and_scenarios)
+def test_any_valid_lake_and_scenario_draws(drawn):
+    lake, scenario = drawn
+    link = f"{pondo.to_link(scenario, lake)}&runs=20&years=12"
+    for path in OF_THE_LAKE:
+        for reply in every_tab(path, lake, link):
+            assert_sensible(reply)
+
+
+def test_published_points_are_drawn_only_at_the_reports_settings(lake):
+    def marks(link, chart, own=None):
+        traces = figures(opened("/", f"?view.published=1&{link}&v=1", own))[chart]["data"]
+        return [
+            dict(zip(trace["x"], trace["y"], strict=True))
+            for trace in traces
+            if trace.get("name") == "Published"
+        ]
+
+    assert marks("", "risk")[0][0] == 0.65
+    assert marks("view.tab=predator-rainbow_trout", "rainbow_trout-abundance") == [{0: 16_000, 0.3: 10_000}]
+    assert marks("scale=1.2", "risk") == marks("uncertainty=1", "risk") == []
+    assert marks("", "risk", lake.edit({"prey.starting_biomass": 99})) == []
+    assert marks("view.tab=predator-lake_trout&view.others=held", "lake_trout-abundance") == []
+
+
+def test_the_headline_warns_when_ten_years_hide_a_later_collapse():
+    assert "Within 200 years it is 100%" in words(
+        opened("/", "?phases.1.start_year=2016&phases.1.fishing_multiplier=0&v=1")
+    )
+    assert "Within 200 years it is" not in words(opened())
