@@ -35,7 +35,7 @@ window.pondo = window.pondo || {};
       request,
       action: actions[0],
       slow: setTimeout(() => pondo.status.working(true), SLOW_MS),
-      lost: setTimeout(failed, GIVE_UP_MS),
+      lost: setTimeout(() => failed(flight), GIVE_UP_MS),
     };
     pondo.screen.untouch();
     document.body.dataset.busy = "true";
@@ -55,12 +55,30 @@ window.pondo = window.pondo || {};
     return landed;
   }
 
-  function failed() {
+  function failed(lost, refusal) {
+    if (!lost || lost !== flight) return;
     land();
     document.body.dataset.stale = "true";
-    pondo.status.errors(["The server is not answering. Your settings are kept, and pondo is trying again."]);
-    setTimeout(send, RETRY_MS);
+    pondo.status.errors([refusal ?? "The server is not answering. Your settings are kept, and pondo is trying again."]);
+    if (!refusal) return void setTimeout(send, RETRY_MS);
+    actions = []; // sending it again would only be refused again
+    state.files = {};
+    document.body.dataset.busy = "false";
   }
+
+  // Dash tells nobody when a request fails, and the gate must open then too.
+  const plainFetch = window.fetch;
+  window.fetch = function (url, options) {
+    const answer = plainFetch(url, options), watched = flight;
+    if (!String(url).includes("_dash-update-component")) return answer;
+    const check = async (response) => {
+      const text = await response.clone().text();
+      const reason = text.startsWith("<") ? `The server refused the request (${response.status}).` : text;
+      if (!response.ok) failed(watched, response.status < 500 ? reason : undefined);
+    };
+    answer.then(check).catch(() => failed(watched));
+    return answer;
+  };
 
   function replied(text) {
     const reply = JSON.parse(text);
@@ -179,20 +197,10 @@ window.pondo = window.pondo || {};
       openAddress();
     },
     replied,
-    // Dash reports no failure, only that the request has ended; a reply would follow at once.
-    running(now) {
-      const waiting = flight;
-      if (!now && waiting) setTimeout(() => flight === waiting && !isAnswered() && failed(), 300);
-    },
     changed() {
       if (collect()) send();
     },
     uploaded,
     clicked,
   };
-
-  function isAnswered() {
-    const data = (id) => dash_component_api.getLayout(id).props.data;
-    return data("running") || (data("reply") && JSON.parse(data("reply")).number === sent);
-  }
 })(window.pondo);

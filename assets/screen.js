@@ -74,7 +74,7 @@ window.pondo = window.pondo || {};
       if (!now || same(now.value ?? null, control.value ?? null)) continue;
       control.value = now.value;
       touched.add(key);
-      found[control.id.field] = control.id.as.startsWith("switch") ? now.value.length > 0 : (now.value ?? null);
+      found[control.id.field] = now.value ?? null;
     }
     return found;
   }

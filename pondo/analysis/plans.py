@@ -13,7 +13,7 @@ from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
 from pondo.model.projection import pressure_on
 from pondo.model.result import prepared
-from pondo.model.scenario import FISHING_RATE, MULTIPLIER, STOCKED_FRY, Fleet, Scenario
+from pondo.model.scenario import FISHING_RATE, SCALE, STOCKED_FRY, Fleet, Scenario
 
 Lever = Literal["fishing", "stocking"]
 Chance = Callable[[Scenario, Sampling], float]
@@ -136,7 +136,7 @@ def _highest_multiplier(scenario: Scenario, fleets: list[Fleet]) -> float:
     highest = max((table.get(name, {}).get(gear, 0) for table in tables for name, gear in fleets), default=0)
     if highest == 0:
         raise InputError("gears: there is no fishing to scale; choose a gear whose F is above 0")
-    return min(max(HIGHEST_RATE / highest, 1), MULTIPLIER.high, FISHING_RATE.high / highest)
+    return min(max(HIGHEST_RATE / highest, 1), SCALE.high, FISHING_RATE.high / highest)
 
 
 def _suppression_chance(lake: Lake, name: str, by: int | None) -> Chance:

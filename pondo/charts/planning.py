@@ -38,6 +38,8 @@ def solution_sentence(solution: Solution, outcome: str, where: str = "") -> str:
         effort = f"stocking {rounded(solution.stocked_fry / 1e6)} million fry a year"
     elif solution.fishing_multiplier == 0:
         effort = f"no fishing{where}"
+    elif change >= 2:
+        effort = f"{solution.fishing_multiplier:.4g} times the fishing{where}"
     elif change == 0:
         effort = f"the present fishing{where}"
     else:

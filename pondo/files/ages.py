@@ -13,12 +13,12 @@ AGE = About("Age", "years", 0, OLDEST_AGE, whole=True)
 def numbers_at_age(text: str, first_age: int | None = None) -> dict[int, float]:
     """One count a line from `first_age`, or an age and a count a line. A heading is passed over."""
     lines = [(number, line.strip()) for number, line in enumerate(text.strip().splitlines(), 1)]
-    if lines and not re.search(r"\d", lines[0][1]):
-        del lines[0]
+    heading = lines.pop(0)[1] if lines and not re.search(r"\d", lines[0][1]) else ""
     if len(lines) > OLDEST_AGE + 1:
         raise InputError(f"has {len(lines):,} lines; the limit is {OLDEST_AGE + 1}")
-    # "4,120" could be age 4 and 120 fish, but is far likelier to be thousands; "4, 120" is the pair.
-    rows = [(number, re.split(r"\s*[\t;]\s*|,\s+| +", line)) for number, line in lines]
+    # "4,120" is thousands, unless the heading shows that commas part the columns.
+    between = r"\s*,\s*" if "," in heading else r"\s*[\t;]\s*|,\s+| +"
+    rows = [(number, re.split(between, line)) for number, line in lines]
     if rows and len(rows[0][1]) == 1 and first_age is None:
         raise InputError("say which age is on the first line, or give an age and a count on every line")
     numbers: dict[int, float] = {}

@@ -10,7 +10,7 @@ from pondo.files.lakes import lake_id
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
-from pondo.model.scenario import MULTIPLIER, YEAR, Scenario
+from pondo.model.scenario import SCALE, YEAR, Scenario
 
 Fields = dict[str, Any]
 Built = TypeVar("Built")
@@ -100,7 +100,7 @@ def case_from(lake: Lake, fields: Fields) -> Case:
     tree = _nested({key: value for key, value in fields.items() if not _is_blank_override(key, value)})
     usual = default_case(lake)
     sampling = usual.sampling.replace(**{key: tree.pop(key) for key in Sampling.model_fields if key in tree})
-    scale = MULTIPLIER.named("scale", tree.pop("scale", 1))
+    scale = SCALE.named("scale", tree.pop("scale", 1))
     years = {"1": lake.report_years[0], "2": lake.report_years[1]}
     given = tree.pop("report_years", {})
     if not isinstance(given, dict) or not given.keys() <= years.keys():

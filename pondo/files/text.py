@@ -11,6 +11,8 @@ from pondo.model.errors import InputError
 
 MOST_TOML_BYTES = 500_000
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
+# The parser's time grows with the square of a dotted key's length.
+LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){30}""")
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -83,8 +85,7 @@ def _from_code_page(content: bytes) -> str:
 def parse_toml(content: bytes) -> dict[str, Any]:
     refuse_oversize(len(content), MOST_TOML_BYTES)
     text = decode(content)
-    # The parser's time grows with the square of a dotted key's length.
-    if re.search(r"(?m)^[^=#\n.]*+(?:\.[^=#\n.]*+){200}", re.sub(r"\d\.\d+\s*,", "", text)):
+    if LONG_DOTTED_KEY.search(text):
         raise InputError("is nested too deeply")
     try:
         return tomllib.loads(text)

@@ -12,6 +12,7 @@ from pondo.model.errors import InputError, unknown
 MOST_PHASES = 20
 FISHING_RATE = About("Fishing mortality, F", "per year", 0, 20, help="Instantaneous, on fully selected fish.")
 MULTIPLIER = About("Fishing multiplier", "", 0, 20)
+SCALE = About("Fishing multiplier", "", 0, 1000)  # wider, as the rates that it gives are checked too
 STOCKED_FRY = About("Fry stocked", "fry a year", 0, 1e10)
 PREY_HARVEST = About("Harvest", "fish a year", 0, 1e10)
 REMOVALS = About("Removals", "adults a year", 0, 1e9)
@@ -35,6 +36,11 @@ class Phase(Declared):
     fishing: Rates = FrozenDict()
     stocked_fry: Annotated[float | None, STOCKED_FRY] = None
     prey_harvest: Annotated[float | None, PREY_HARVEST] = None
+
+    @field_validator("fishing")
+    @classmethod
+    def _only_what_is_set(cls, fishing: Rates) -> Rates:
+        return FrozenDict({name: gears for name, gears in fishing.items() if gears})
 
 
 class Rule(Declared):
@@ -92,7 +98,7 @@ class Scenario(Declared):
 
     def scale_fishing(self, multiplier: float, *, only: Collection[Fleet] | None = None) -> "Scenario":
         """A copy with every rate multiplied, in every phase; or `only` those (predator, gear) pairs."""
-        factor = MULTIPLIER.named("multiplier", multiplier)
+        factor = SCALE.named("multiplier", multiplier)
         for fleet in only or ():
             if tuple(fleet) not in self.fleets:
                 raise InputError(unknown("predator and gear", fleet, map(".".join, self.fleets)))

@@ -40,7 +40,6 @@ def create_app(settings: Settings | None = None) -> Dash:
     @app.callback(
         Output("reply", "data"),
         Input("request", "data"),
-        running=[(Output("running", "data"), True, False)],
         prevent_initial_call=True,
     )
     def answer(request: Any) -> str:
@@ -54,7 +53,6 @@ def create_app(settings: Settings | None = None) -> Dash:
 
     to_script("start", Input("prefix", "data"), at_start=True)
     to_script("replied", Input("reply", "data"))
-    to_script("running", Input("running", "data"))
     to_script("changed", Input({"field": ALL, "as": ALL}, "value"))
     to_script("uploaded", Input({"upload": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
     to_script("clicked", Input({"chart": ALL}, "clickData"))
@@ -76,6 +74,6 @@ def _frame(prefix: str) -> html.Div:
                 id="page",
             ),
             dcc.Store(id="prefix", data=prefix),
-            *(dcc.Store(id=name) for name in ("request", "reply", "running")),
+            *(dcc.Store(id=name) for name in ("request", "reply")),
         ]
     )

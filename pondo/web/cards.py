@@ -50,7 +50,7 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
     at = keys.index(visit.form["slide"]) if visit.form.get("slide") in keys else 0
     steps = {"Previous chart": keys[at - 1], "Next chart": keys[(at + 1) % len(keys)]}
     previous, following = (
-        html.Button(label, className="button", **{"data-set": "slide", "data-value": key})  # type: ignore[arg-type]
+        html.Button(label, className="button", **controls.attributes(data_set="slide", data_value=key))
         for label, key in steps.items()
     )
     pager = (
@@ -81,7 +81,7 @@ def _chart(visit: Visit, chart: Chart) -> html.Figure:
             html.Div(exports, className="exports"),
         ],
         className="chart wide" if chart.wide else "chart",
-        **{"data-chart": chart.key},  # type: ignore[arg-type]
+        **controls.attributes(data_chart=chart.key),
     )
 
 
@@ -98,5 +98,10 @@ def table(
     grid = html.Table(
         [html.Thead(html.Tr([html.Th(one) for one in head])), html.Tbody([line(one) for one in rows])]
     )
-    named: dict[str, Any] = {"aria-label": label}
-    return html.Div(grid, className=f"table {kind}".strip(), role="region", tabIndex=0, **named)
+    return html.Div(
+        grid,
+        className=f"table {kind}".strip(),
+        role="region",
+        tabIndex=0,
+        **controls.attributes(aria_label=label),
+    )

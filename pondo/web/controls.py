@@ -13,7 +13,8 @@ def _bound(key: str, kind: str) -> dict[str, str]:
     return {"field": key, "as": kind}
 
 
-def _attributes(**named: Any) -> dict[str, Any]:
+def attributes(**named: Any) -> dict[str, Any]:
+    """HTML attributes whose names have dashes, such as aria-label."""
     return {name.replace("_", "-"): value for name, value in named.items() if value is not None}
 
 
@@ -75,20 +76,33 @@ def slider(
         className="slider",
         style={"--own": colour} if colour else None,
         role="group",
-        **_attributes(aria_label=name or label, data_field=key),
+        **attributes(aria_label=name or label, data_field=key),
     )
 
 
-def choice(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Fieldset:
+def _options_as_buttons(key: str, value: str, options: Mapping[str, str]) -> list[html.Button]:
+    # Dash's own radio items and checklists nest one control in another, which screen readers stumble on.
+    return [
+        html.Button(text, **attributes(data_set=key, data_value=one, aria_pressed=str(one == value).lower()))
+        for one, text in options.items()
+    ]
+
+
+def choice(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
     """A few options, all in view."""
-    items = dcc.RadioItems(id=_bound(key, "choice"), options=_options(options), value=value, inline=True)
-    return html.Fieldset([html.Legend(label), items], className="choice", **_attributes(data_field=key))
+    buttons = html.Div(_options_as_buttons(key, value, options))
+    return html.Div(
+        [html.Span(label), buttons],
+        className="choice",
+        role="group",
+        **attributes(aria_label=label, data_field=key),
+    )
 
 
 def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]) -> html.Div:
     menu = dcc.Dropdown(
         id=_bound(key, "menu"),
-        options=_options(options),
+        options=[{"value": one, "label": text} for one, text in options.items()],
         value=value,
         clearable=False,
         searchable=False,
@@ -98,22 +112,15 @@ def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]
         [html.Span(label), menu],
         className="menu",
         role="group",
-        **_attributes(aria_label=label, data_field=key),
+        **attributes(aria_label=label, data_field=key),
     )
 
 
-def _options(options: Mapping[str, str]) -> Any:
-    return [{"value": value, "label": label} for value, label in options.items()]
-
-
-def switch(key: str, label: str, on: bool, *, copy: bool = False) -> html.Div:
-    """A `copy` is a second switch for a key that already has one on the page."""
-    tick = dcc.Checklist(
-        id=_bound(key, "switch-copy" if copy else "switch"),
-        options=_options({"on": label}),
-        value=["on"] if on else [],
+def switch(key: str, label: str, on: bool) -> html.Div:
+    state = attributes(data_set=key, data_value=str(int(not on)), aria_checked=str(on).lower())
+    return html.Div(
+        html.Button(label, role="switch", **state), className="switch", **attributes(data_field=key)
     )
-    return html.Div(tick, className="switch", **_attributes(data_field=None if copy else key))
 
 
 def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int = 5) -> html.Label:
@@ -124,11 +131,8 @@ def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int
 
 
 def tabs(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
-    buttons = [
-        html.Button(text, **_attributes(data_set=key, data_value=one, aria_pressed=str(one == value).lower()))
-        for one, text in options.items()
-    ]
-    return html.Div(buttons, className="tabs", role="group", **_attributes(aria_label=label))
+    buttons = _options_as_buttons(key, value, options)
+    return html.Div(buttons, className="tabs", role="group", **attributes(aria_label=label))
 
 
 def button(
@@ -141,7 +145,7 @@ def button(
     name: str | None = None,
 ) -> html.Button:
     """Calls the page's action. One that `resets` works even while a box holds a bad value."""
-    extra = _attributes(
+    extra = attributes(
         data_action=action, data_argument=argument, data_resets=resets or None, aria_label=name
     )
     return html.Button(label, className="button primary" if primary else "button", **extra)
@@ -153,7 +157,7 @@ def browser_button(
     """Does one of the jobs in assets/jobs.js, with no request."""
     state = None if pressed is None else str(pressed).lower()
     return html.Button(
-        label, className="button", **_attributes(data_job=job, aria_label=name, aria_pressed=state)
+        label, className="button", **attributes(data_job=job, aria_label=name, aria_pressed=state)
     )
 
 

@@ -94,11 +94,8 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
     def visit_to(lake: Lake, fields: Fields, forgiving: bool) -> Visit:
         look, plans = Look(request.dark, request.large), reply.get("plans", request.plans)
         owned = request.own_lakes | {one["id"]: one["label"] for one in filter(None, [reply.get("lake")])}
-        uploaded = (
-            _stored_lake(request.original_text)
-            if request.original_text and not reply.get("uploaded")
-            else lake
-        )
+        first_text = None if reply.get("uploaded") else request.original_text or request.lake_text
+        uploaded = _stored_lake(first_text) if first_text else lake
         original = original_of(lake) or (uploaded if uploaded.name == lake.name else lake)
         return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, forgiving, original)
 
@@ -149,7 +146,7 @@ def _draw(
     lost = [in_words(fault) for fault in dict.fromkeys(lost + visit.left_out)]
     if request.link is not None:
         strangers = [key for key in visit.form if key not in visit.linked]
-        lost += [f"{quoted(key)} is not a setting of this page" for key in strangers]
+        lost += visit.lapsed + [f"{quoted(key)} is not a setting of this page" for key in strangers]
         visit.form = {key: value for key, value in visit.form.items() if key not in strangers}
     if lost:
         reply["errors"] += [

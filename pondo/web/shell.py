@@ -15,10 +15,7 @@ from pondo.web.visit import Visit
 
 def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
     def link(page: Page) -> html.A:
-        marks: dict[str, Any] = {
-            "data-page": page.path,
-            "aria-current": "page" if page is current else "false",
-        }
+        marks = controls.attributes(data_page=page.path, aria_current="page" if page is current else "false")
         return html.A(page.title, href=prefix + page.path.lstrip("/"), **marks)
 
     entries: list[Any] = []
@@ -37,7 +34,7 @@ def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
         controls.browser_button("Dark", "theme", pressed=visit.look.dark),
     )
     brand = html.Div([html.Strong("pondo"), html.Span(visit.lake.name)], className="brand")
-    return [brand, html.Nav(entries, **{"aria-label": "Pages"}), tools]  # type: ignore[arg-type]
+    return [brand, html.Nav(entries, **controls.attributes(aria_label="Pages")), tools]
 
 
 def lake_banner(visit: Visit, preferred: str | None) -> list[Any]:

@@ -12,7 +12,7 @@ from pondo.files import links
 from pondo.files.links import Fields
 from pondo.model.declared import Declared
 from pondo.model.draws import Sampling
-from pondo.model.errors import InputError
+from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
 
@@ -40,6 +40,7 @@ class Visit:
     original: Lake | None = None  # the shipped or uploaded lake that this one is an edit of
     case: Case = field(init=False)
     left_out: list[str] = field(default_factory=list)
+    lapsed: list[str] = field(default_factory=list)  # choices that fell back: worth a word only in a link
     linked: set[str] = field(default_factory=set)  # the form keys that belong in the link
     charts: list[Chart] = field(default_factory=list)
 
@@ -50,7 +51,7 @@ class Visit:
         scale = kept.get("scale", 1)
         unscaled = links.case_from(self.lake, kept | {"scale": 1}) if "scale" in kept else self.case
         canonical = links.case_fields(unscaled)
-        if (factor := links.MULTIPLIER.number(scale)) != 1:
+        if (factor := links.SCALE.number(scale)) != 1:
             canonical["scale"] = factor
         self.form = {key: value for key, value in self.form.items() if key not in fields} | canonical
         self.linked |= {"lake", *canonical}
@@ -75,8 +76,8 @@ class Visit:
     def choice(self, key: str, options: list[str], default: str | None = None) -> str:
         """One of `options`, which depend on the lake; a choice that is no longer there falls back."""
         self.linked.add(key)
-        if self.form.get(key) not in options:
-            self.form.pop(key, None)
+        if key in self.form and self.form[key] not in options:
+            self.lapsed.append(f"{key}: {unknown('choice', self.form.pop(key), options)}")
         return str(self.form.get(key, options[0] if default is None else default))
 
     def flag(self, key: str, default: bool = False) -> bool:

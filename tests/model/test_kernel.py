@@ -121,7 +121,7 @@ def test_logistic_predator_settles_where_growth_equals_removals(calm, removed):
 
 
 def test_prey_settle_where_production_balances_losses(calm):
-    scenario = calm.baseline.scale_fishing(2).replace(stocked_fry=14e6, prey_harvest=100_000)
+    scenario = calm.baseline.scale_fishing(5).replace(stocked_fry=14e6, prey_harvest=100_000)
     result = pondo.simulate(calm, scenario, runs=1, years=1000)
     eaten = result.consumption().iloc[-1, 0]
 

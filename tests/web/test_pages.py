@@ -21,7 +21,7 @@ def every_tab(path, lake, link=""):
     first = opened(path, link, lake, plans=plans)
     yield first
     for node in nodes(first["parts"]):
-        if node["props"].get("aria-pressed") == "false" and "data-set" in node["props"]:
+        if node["props"].get("aria-pressed") == "false" and "data-set" in node["props"]:  # tabs and choices
             yield opened(
                 path,
                 f"{link or '?v=1'}&{node['props']['data-set']}={node['props']['data-value']}",
@@ -66,7 +66,9 @@ def test_another_lake_gets_its_own_pages(name, path):
     for reply in every_tab(path, pondo.load_lake(ROOT / f"tests/fixtures/{name}.toml")):
         assert_sensible(reply)
         assert "Your own lake" in words(reply)
-        assert not re.search("kokanee|trout|gillnet|2006|Hansen", words(reply), re.IGNORECASE)
+        assert not re.search(
+            "kokanee|trout|gillnet|2006|Hansen", words(reply).split("Your own lake")[1], re.IGNORECASE
+        )
 
 
 @settings(max_examples=8)

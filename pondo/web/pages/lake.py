@@ -133,11 +133,9 @@ def edit(visit: Visit, _: str) -> Update:
 def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column | None) -> Lake:
     if "value" in parts:
         text = parts.pop("value")
-        value = (
-            [one for one in re.split(r",\s+|[;\s]+|,(?=.*,)|,(?=\d*\.)", text) if one]
-            if isinstance(lake.inputs[path], Column)
-            else text
-        )
+        # One bare comma may be a decimal mark, so it parts nothing and is refused.
+        between = "," if re.fullmatch(r"[^\s;,]+(,[^\s;,]+){2,}", text) else r",\s+|[;\s]+"
+        value = re.split(between, text) if isinstance(lake.inputs[path], Column) else text
         lake = lake.edit({path: value}, source=EDITED)
         if before is not None and lake.inputs[path].value == before.value:
             lake = lake.edit({path: before})

@@ -14,7 +14,7 @@ from pondo.charts.words import capital, listed
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.memory import remembered
-from pondo.model.scenario import MULTIPLIER, YEAR, Fleet
+from pondo.model.scenario import SCALE, YEAR, Fleet
 from pondo.web import cards, controls, pinning, sidebar
 from pondo.web.page import Page, Update
 from pondo.web.pages.explore import side_panel
@@ -122,7 +122,7 @@ def use_answer(visit: Visit, _: str) -> Update:
     solution = _solution(visit)
     scale = round(visit.form.get("scale", 1) * solution.fishing_multiplier, 9)
     all_gears = solution.scenario == visit.case.scenario.scale_fishing(solution.fishing_multiplier)
-    form = {"scale": scale} if all_gears and scale <= MULTIPLIER.high else visit.showing(solution.scenario)
+    form = {"scale": scale} if all_gears and scale <= SCALE.high else visit.showing(solution.scenario)
     return Update(form=form, notice="The answer is on the sliders.")
 
 

@@ -45,7 +45,7 @@ def results(visit: Visit) -> list[Any]:
         for row in table.itertuples()
     ]
     switch = controls.switch(
-        "uncertainty", "Include input uncertainty on every page", case.sampling.uncertainty, copy=True
+        "uncertainty", "Include input uncertainty on every page", case.sampling.uncertainty
     )
     return [
         finding(visit, sentence),

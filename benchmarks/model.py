@@ -1,0 +1,110 @@
+"""The kernel against NumPy. Both have their noise drawn beforehand, and neither has a cached answer."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = (
+    "1"  # before NumPy loads; these products are too small to gain from threads
+)
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import pondo
+from benchmarks.baseline import Baseline
+from pondo.analysis import curves
+from pondo.model.draws import Sampling
+from pondo.model.memory import forget_answers
+from pondo.model.projection import pressure_on, project_predator
+
+LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
+
+
+def figures(sampling: Sampling) -> tuple[Any, ...]:
+    forget_answers()
+    plan, year = LAKE.baseline, LAKE.report_years[1]
+    by_rate = [
+        curves.rate_curve(
+            LAKE, plan, sampling, name, gear, year=year, top=LAKE.fished[name].chart_rates_to, alone=True
+        )
+        for name, gear in plan.fleets
+    ]
+    return (
+        by_rate,
+        curves.consumption_curve(LAKE, plan, sampling, LAKE.report_years),
+        curves.risk_curve(LAKE, plan, sampling),
+    )
+
+
+def flat(by_rate: list[Any], eaten: Any, risk: Any) -> list[float]:
+    """The figures' points in the baseline's order."""
+    found = [value for curve in by_rate for value in curve.drop(columns="rate").to_numpy().ravel()]
+    for row in risk.itertuples():
+        found += [*eaten[eaten.change == row.change].tonnes, row.soon, row.ever]
+    return found
+
+
+def best_times(repeats: int, *jobs: Callable[[], Any]) -> list[float]:
+    """Each job's quickest time in milliseconds. They take turns, so that a busy spell hurts all alike."""
+    best = [np.inf] * len(jobs)
+    for _ in range(repeats):
+        for at, job in enumerate(jobs):
+            for _ in range(3):
+                started = time.perf_counter()
+                job()
+                best[at] = min(best[at], 1000 * (time.perf_counter() - started))
+    return best
+
+
+def peak_megabytes(job: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def race(label: str, target: int, repeats: int, theirs: Callable[[], Any], ours: Callable[[], Any]) -> None:
+    slow, quick = best_times(repeats, theirs, ours)
+    verdict = "met" if slow / quick >= target else "MISSED"
+    print(f"{label:44}{slow:8.1f} ms{quick:8.2f} ms{slow / quick:7.1f}x   {target}x {verdict}")
+
+
+def main() -> None:
+    os.environ["PONDO_THREADS"] = "2"
+    baseline = Baseline(LAKE, SAMPLING)
+    np.testing.assert_allclose(flat(*figures(SAMPLING)), baseline.figures(), rtol=1e-9)
+    np.testing.assert_allclose(pondo.simulate(LAKE).prey_biomass(), baseline.simulate()[0], rtol=1e-8)
+
+    print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}   target")
+    for name, predator in LAKE.fished.items():
+        pressure = pressure_on(name, LAKE.baseline, LAKE.first_year)
+        ours = partial(project_predator, name, predator, pressure, SAMPLING, abundance=200, eaten=200)
+        race(
+            f"One predator ({predator.label}), one thread",
+            5,
+            60,
+            partial(baseline.predator, name, LAKE.baseline.fishing[name]),
+            ours,
+        )
+    race("pondo.simulate, one thread", 3, 30, baseline.simulate, partial(pondo.simulate, LAKE))
+    race("Figures 8, 13, 17 and 18, two threads", 10, 4, baseline.figures, partial(figures, SAMPLING))
+
+    print(f"\n{'At ten times the runs (target: at most 10x)':44}{'time':>11}{'memory':>11}")
+    for label, job in {
+        "pondo.simulate": lambda one: pondo.simulate(LAKE, **dict(one)),
+        "The figures": figures,
+    }.items():
+        sizes = [partial(job, SAMPLING.replace(runs=runs)) for runs in (1000, 10_000)]
+        (few, many), large, _ = best_times(4, *sizes), peak_megabytes(sizes[1]), sizes[0]()
+        print(
+            f"{label:44}{many / few:10.1f}x{large / peak_megabytes(sizes[0]):10.1f}x   ({many:.0f} ms, {large:.0f} MB)"
+        )
+
+
+if __name__ == "__main__":
+    main()
