@@ -19,7 +19,7 @@ from benchmarks.baseline import Baseline
 from pondo.analysis import curves
 from pondo.model.draws import Sampling
 from pondo.model.memory import forget_answers
-from pondo.model.projection import pressure_on, project_predator
+from pondo.model.projection import PredatorRuns, pressure_on
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
 
@@ -83,7 +83,7 @@ def main() -> None:
     print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}   target")
     for name, predator in LAKE.fished.items():
         pressure = pressure_on(name, LAKE.baseline, LAKE.first_year)
-        ours = partial(project_predator, name, predator, pressure, SAMPLING, abundance=200, eaten=200)
+        ours = partial(PredatorRuns(name, predator, SAMPLING).project, pressure, abundance=200, eaten=200)
         race(
             f"One predator ({predator.label}), one thread",
             5,

@@ -7,11 +7,10 @@ import pandas as pd
 
 from pondo.analysis.case import Case
 from pondo.analysis.outcome import run_case
-from pondo.analysis.summaries import RISK_YEARS, outlook
+from pondo.analysis.summaries import RISK_YEARS, outlook_of
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake, Objective
 from pondo.model.memory import remembered
-from pondo.model.projection import pressure_on
 from pondo.model.result import Result, prepared
 from pondo.model.scenario import Scenario
 
@@ -41,8 +40,7 @@ def _score(objective: Objective, result: Result, case: Case) -> float:
         return 1 - result.collapse_probability(RISK_YEARS)
     names = [objective.predator] if objective.predator else list(lake.predators)
     if objective.kind == "years_to_suppression":
-        pressure = pressure_on(names[0], case.scenario, lake.first_year)
-        found = outlook(names[0], lake.predators[names[0]], pressure, case.sampling, (0,))
+        found = outlook_of(lake, case.scenario, case.sampling, names[0])
         return float(found.years_to_suppression[1]) if found.suppression_chance > 0.5 else np.inf
     if objective.kind == "removed":
         return float(np.median(sum(result.catch(name).loc[:year].to_numpy().sum(axis=0) for name in names)))

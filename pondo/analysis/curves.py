@@ -9,13 +9,14 @@ from pondo.analysis.summaries import (
     collapse_by_year,
     consumption,
     outlook,
+    outlook_of,
     pressures_of,
 )
 from pondo.analysis.threads import across
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.memory import remembered
-from pondo.model.projection import Management, Pressure, management_of, pressure_on
+from pondo.model.projection import Management, PredatorRuns, Pressure, management_of, pressure_on
 from pondo.model.scenario import Scenario
 from pondo.model.species import AgeStructured
 
@@ -54,7 +55,8 @@ def outlooks(
     name: str, predator: AgeStructured, pressures: Pressures, sampling: Sampling, step: int
 ) -> pd.DataFrame:
     """A row for each pressure: abundance after `step` years, years to suppression and its chance."""
-    found = across(lambda pressure: outlook(name, predator, pressure, sampling, (step,)), pressures)
+    runs = PredatorRuns(name, predator, sampling)
+    found = across(lambda pressure: outlook(runs, pressure, (step,)), pressures)
     columns = [f"{measure}{limit}" for measure in ("abundance", "years") for limit in LIMITS]
     rows = [[*one.abundance[:, 0], *one.years_to_suppression, one.suppression_chance] for one in found]
     return pd.DataFrame(np.array(rows), columns=[*columns, "chance"])
@@ -72,9 +74,7 @@ def _consumption_curve(
     lake: Lake, pressures: Pressures, sampling: Sampling, years: tuple[int, ...]
 ) -> pd.DataFrame:
     steps = tuple(year - lake.start_year for year in years)
-    found = np.stack(
-        [consumption(lake, _changed(pressures, change), sampling, steps) for change in CHANGES], axis=-1
-    )
+    found = consumption(lake, [_changed(pressures, change) for change in CHANGES], sampling, steps)
     names, year, change = np.meshgrid([*lake.predators, ""], years, CHANGES, indexing="ij")
     tonnes = {f"tonnes{limit}": values.ravel() for limit, values in zip(LIMITS, found, strict=True)}
     return pd.DataFrame({"predator": names.ravel(), "year": year.ravel(), "change": change.ravel(), **tonnes})
@@ -120,7 +120,6 @@ def group_abundance(
     plans = {group: only_gears(scenario, gears) for group, gears in gear_groups(lake, name).items()}
     rows = []
     for group, plan in (plans | {"": scenario}).items():
-        pressure = pressure_on(name, plan, lake.first_year)
-        found = outlook(name, lake.predators[name], pressure, sampling.replace(years=max(steps)), steps)
+        found = outlook_of(lake, plan, sampling.replace(years=max(steps)), name, steps)
         rows += [[group, year, *limits] for year, limits in zip(years, found.abundance.T, strict=True)]
     return pd.DataFrame(rows, columns=["group", "year", *(f"abundance{limit}" for limit in LIMITS)])

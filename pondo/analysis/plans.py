@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from pondo.analysis.summaries import RISK_YEARS, collapse_risk, outlook, simulation_error
+from pondo.analysis.summaries import RISK_YEARS, collapse_risk, outlook_of, simulation_error
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
-from pondo.model.projection import pressure_on
 from pondo.model.result import prepared
 from pondo.model.scenario import FISHING_RATE, SCALE, STOCKED_FRY, Fleet, Scenario
 
@@ -148,10 +147,7 @@ def _suppression_chance(lake: Lake, name: str, by: int | None) -> Chance:
     years = year.named("by", lake.report_years[1] if by is None else by) - lake.start_year
 
     def chance(plan: Scenario, sampling: Sampling) -> float:
-        pressure = pressure_on(name, plan, lake.first_year)
-        return outlook(
-            name, lake.predators[name], pressure, sampling.replace(years=years), (0,)
-        ).suppression_chance
+        return outlook_of(lake, plan, sampling.replace(years=years), name).suppression_chance
 
     return chance
 

@@ -1,7 +1,9 @@
-"""Runs in, a few numbers out. These project in batches, and keep only what they summarise."""
+"""Runs in, a few numbers out. These record only the years that they need, and keep only the summary."""
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,18 +13,18 @@ from pondo.analysis.threads import across
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.lake import Lake
-from pondo.model.memory import remembered
 from pondo.model.projection import (
     Management,
+    PredatorRuns,
     Pressure,
+    PreyRuns,
     batches,
     management_of,
+    predator_runs,
     pressure_on,
-    project_predator,
-    project_prey,
+    runs_in,
 )
 from pondo.model.scenario import Scenario
-from pondo.model.species import AgeStructured, LogisticGrowth
 
 RISK_YEARS = 10
 BAND = np.array([0.025, 0.5, 0.975])
@@ -34,9 +36,15 @@ WORTH_THREADS = 40  # years; a shorter projection is mostly Python, which thread
 def band(values: Floats) -> Floats:
     """The 2.5th, 50th and 97.5th percentiles over the last axis, along a new first axis."""
     # np.quantile gives the same, five times slower than one vectorised sort.
-    ordered, place = np.sort(values, axis=-1), BAND * (values.shape[-1] - 1)
-    below, above = ordered[..., np.floor(place).astype(int)], ordered[..., np.ceil(place).astype(int)]
-    return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
+    ordered, (below, above, share) = np.sort(values, axis=-1).T, _ranks(values.shape[-1])
+    lower = ordered[below].T
+    return (lower + (ordered[above].T - lower) * share).transpose(-1, *range(values.ndim - 1))
+
+
+@lru_cache(maxsize=8)
+def _ranks(count: int) -> tuple[Any, Any, Floats]:
+    place = BAND * (count - 1)
+    return np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
 
 
 def chance_limits(chance: ArrayLike, runs: int) -> tuple[Floats, Floats]:
@@ -73,41 +81,41 @@ class Outlook(NamedTuple):
     suppression_chance: float
 
 
-def outlook(
-    name: str,
-    predator: AgeStructured | LogisticGrowth,
-    pressure: Pressure,
-    sampling: Sampling,
-    steps: tuple[int, ...],
-) -> Outlook:
+def outlook(predator: PredatorRuns, pressure: Pressure, steps: tuple[int, ...] = (0,)) -> Outlook:
     """One predator's abundance after so many years, and its suppression within the horizon."""
-    parts = []
-    for blocks in batches(sampling):
-        track = project_predator(name, predator, pressure, sampling, abundance=max(steps), blocks=blocks)
-        parts.append(np.vstack([track.abundance[list(steps)], track.suppressed]))
-    values = np.hstack(parts)
-    chance = float(np.isfinite(values[-1]).mean())
-    values[-1] = np.minimum(values[-1], sampling.years)
+    track = predator.project(pressure, abundance=max(steps))
+    chance = np.count_nonzero(track.suppressed < np.inf) / track.suppressed.size
+    values = np.vstack([track.abundance[list(steps)], np.minimum(track.suppressed, predator.sampling.years)])
     limits = band(values)
     return Outlook(limits[:, :-1], limits[:, -1], chance)
 
 
-@remembered(8)
-def consumption(lake: Lake, pressures: Pressures, sampling: Sampling, steps: tuple[int, ...]) -> Floats:
-    """Tonnes eaten after so many years: [low | median | high, each predator and then all, step]."""
+def outlook_of(
+    lake: Lake, scenario: Scenario, sampling: Sampling, name: str, steps: tuple[int, ...] = (0,)
+) -> Outlook:
+    return outlook(
+        PredatorRuns(name, lake.predators[name], sampling),
+        pressure_on(name, scenario, lake.first_year),
+        steps,
+    )
+
+
+def consumption(
+    lake: Lake, points: Sequence[Pressures], sampling: Sampling, steps: tuple[int, ...]
+) -> Floats:
+    """Tonnes eaten after so many years: [low | median | high, each predator and then all, step, point]."""
     sampling = sampling.replace(years=max(*steps, 1))
-    eaten = [
-        np.hstack(
-            [
-                project_predator(name, one, pressure, sampling, eaten=sampling.years, blocks=blocks).eaten[
-                    list(steps)
-                ]
-                for blocks in batches(sampling)
-            ]
-        )
-        for (name, one), pressure in zip(lake.predators.items(), pressures, strict=True)
-    ]
-    return band(np.stack([*eaten, sum(eaten)]))
+    predators = list(predator_runs(lake, sampling).values())
+
+    @lru_cache(maxsize=len(predators))  # an unfished predator is the same at every point
+    def eaten_by(at: int, pressure: Pressure) -> Floats:
+        return predators[at].project(pressure, eaten=sampling.years).eaten[list(steps)]
+
+    def at_point(pressures: Pressures) -> Floats:
+        eaten = [eaten_by(*one) for one in enumerate(pressures)]
+        return band(np.array([*eaten, sum(eaten)]))
+
+    return np.stack([at_point(pressures) for pressures in points], axis=-1)
 
 
 def point_of(lake: Lake, scenario: Scenario) -> Point:
@@ -117,35 +125,38 @@ def point_of(lake: Lake, scenario: Scenario) -> Point:
 def collapse_by_year(lake: Lake, points: Sequence[Point], sampling: Sampling) -> Floats:
     """The chance of collapse within so many years: [point, years]."""
     spread: Callable[..., Any] = across if sampling.years >= WORTH_THREADS else map
+    predators, prey = list(predator_runs(lake, sampling).values()), PreyRuns(lake.prey, sampling)
     counts = np.zeros((len(points), sampling.years + 2))
     for blocks in batches(sampling):
-        counts += list(spread(_collapse_counter(lake, points, sampling, blocks), points))
+        counts += list(spread(_collapse_counter(predators, prey, points, blocks), points))
     return counts.cumsum(axis=1)[:, :-1] / sampling.runs
 
 
 def _collapse_counter(
-    lake: Lake, points: Sequence[Point], sampling: Sampling, blocks: slice
+    predators: list[PredatorRuns], prey: PreyRuns, points: Sequence[Point], blocks: slice
 ) -> Callable[[Point], Any]:
     """Counts a point's collapses by year. A predator that points treat alike is projected once for all."""
-
-    def eaten_by(name: str, pressure: Pressure) -> Floats:
-        return project_predator(
-            name, lake.predators[name], pressure, sampling, eaten=sampling.years, blocks=blocks
-        ).eaten
-
-    uses = Counter(key for pressures, _ in points for key in zip(lake.predators, pressures, strict=True))
-    shared = {key: eaten_by(*key) for key, count in uses.items() if count > 1}
+    horizon, scratch = prey.sampling.years, threading.local()
+    uses = Counter(key for pressures, _ in points for key in enumerate(pressures))
+    shared = {
+        (at, pressure): predators[at].project(pressure, eaten=horizon, blocks=blocks).eaten
+        for (at, pressure), count in uses.items()
+        if count > 1
+    }
 
     def count(point: Point) -> Any:
-        total = None
-        for key in zip(lake.predators, point[0], strict=True):
-            eaten = shared[key] if key in shared else eaten_by(*key)
-            if total is None:
-                total = eaten.copy() if key in shared else eaten
+        # One array a thread: faulting in a new one for each point costs as much as the kernels do.
+        if not hasattr(scratch, "total"):
+            scratch.total = np.empty((horizon + 1, runs_in(blocks, prey.sampling)))
+        total = scratch.total
+        total.fill(0)
+        for key in enumerate(point[0]):
+            if key in shared:
+                total += shared[key]
             else:
-                total += eaten
-        years = project_prey(lake.prey, point[1], np.asarray(total), sampling, blocks=blocks)
-        return np.bincount(np.minimum(years, sampling.years + 1).astype(int), minlength=sampling.years + 2)
+                predators[key[0]].project(key[1], blocks=blocks, onto=total)
+        years = prey.project(point[1], total, blocks=blocks)
+        return np.bincount(np.minimum(years, horizon + 1).astype(int), minlength=horizon + 2)
 
     return count
 

@@ -10,6 +10,7 @@ from pondo.model.declared import About
 
 Point, Answer = TypeVar("Point"), TypeVar("Answer")
 THREADS = About("Threads", low=1, high=64, whole=True)
+_compiled: set[object] = set()
 
 
 def thread_count() -> int:
@@ -24,10 +25,11 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
 
 
 def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
-    """`map`, in threads. `function` must not call this again.
-
-    The first point runs in the caller's thread, so that compiling and drawing noise happen once.
-    """
-    first, *rest = points
-    answer, threads = function(first), thread_count()
-    return [answer, *(map if threads == 1 else _pool(os.getpid(), threads).map)(function, rest)]
+    """`map`, in threads. `function` must not call this again."""
+    points, threads = list(points), thread_count()
+    if threads == 1 or len(points) == 1:
+        return list(map(function, points))
+    if function.__code__ not in _compiled:  # compiling in a pool's thread deadlocks during an import
+        function(points[0])
+        _compiled.add(function.__code__)
+    return list(_pool(os.getpid(), threads).map(function, points))

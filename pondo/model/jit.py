@@ -18,3 +18,8 @@ def compiled(function: Function) -> Function:
         return numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:  # no writable cache folder
         return numba.njit(**OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A helper for hot loops, which must not allocate: it does not count references to its arrays."""
+    return numba.njit(forceinline=True, _nrt=False, **OPTIONS)(function)

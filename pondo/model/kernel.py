@@ -12,10 +12,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from pondo.model.ages import Floats
-from pondo.model.jit import compiled
+from pondo.model.jit import compiled, inlined
 
 BLOCK = 256  # also the number of runs that share a random stream: changing it changes every seed's draws
-AGES_AT_ONCE = 3  # as written out in _add_ages
+AGES_AT_ONCE = 3  # as written out in _weigh
 # Fewer fish than this are none, which keeps dying stocks out of slow subnormal arithmetic.
 VANISHED = 1e-150
 
@@ -50,7 +50,7 @@ def exp(x: float) -> float:
     return value if x >= -700.0 else 0.0
 
 
-@compiled
+@inlined
 def _record(out: Floats, year: int, block: int, values: Floats) -> None:
     if year < out.shape[0]:
         row = out[year, block * BLOCK : (block + 1) * BLOCK]
@@ -58,7 +58,15 @@ def _record(out: Floats, year: int, block: int, values: Floats) -> None:
             row[lane] = values[lane]
 
 
-@compiled
+@inlined
+def _add(out: Floats, year: int, block: int, values: Floats) -> None:
+    if year < out.shape[0]:
+        row = out[year, block * BLOCK : (block + 1) * BLOCK]
+        for lane in range(row.size):
+            row[lane] += values[lane]
+
+
+@inlined
 def _note_crossing(first: Floats, values: Floats, level: float, year: int) -> int:
     """Note `year` in the lanes that have just reached `level`, and count those that never have."""
     waiting = 0
@@ -76,34 +84,42 @@ def _aligned(size: int) -> Floats:
     return spare[skip : skip + size]
 
 
-@compiled
-def _add_ages(sums: Floats, rows: Floats, weight: Floats, kinds: tuple[int, ...]) -> None:
-    # A tuple's length is part of its type, so each use is compiled with its loops unrolled.
-    for lane in range(BLOCK):
-        a, b, c = rows[lane], rows[BLOCK + lane], rows[2 * BLOCK + lane]
-        for kind in range(len(kinds)):
-            at = kind * BLOCK + lane
-            sums[at] = sums[at] + a * weight[kind] + b * weight[3 + kind] + c * weight[6 + kind]
+@inlined
+def _weigh(sums: Floats, cohorts: Floats, weights: Floats, kinds: tuple[int, ...]) -> None:
+    """Weighted sums over age, from weights[age, kind]. These multiply-adds set the pace.
 
-
-@compiled
-def _weigh(sums: Floats, cohorts: Floats, weights: Floats) -> None:
-    """Three weighted sums over age. These multiply-adds set the pace, so those with zero are skipped.
-
-    Flat arrays and fixed offsets are what let the compiler vectorise the lanes.
+    Flat arrays and fixed offsets let the compiler vectorise the lanes. A tuple's length is part of
+    its type, so each use is compiled with the loop over `kinds` unrolled.
     """
     for lane in range(3 * BLOCK):
         sums[lane] = 0.0
     for age in range(0, weights.size // 3, AGES_AT_ONCE):
         rows, weight = cohorts[age * BLOCK :], weights[age * 3 :]
-        first_two, third = 0.0, 0.0
-        for step in range(AGES_AT_ONCE):
-            first_two += weight[3 * step] + weight[3 * step + 1]
-            third += weight[3 * step + 2]
-        if third > 0:
-            _add_ages(sums, rows, weight, (0, 1, 2))
-        elif first_two > 0:
-            _add_ages(sums, rows, weight, (0, 1))
+        total = 0.0
+        for at in range(3 * AGES_AT_ONCE):
+            total += weight[at]
+        if total == 0:
+            continue
+        for lane in range(BLOCK):
+            a, b, c = rows[lane], rows[BLOCK + lane], rows[2 * BLOCK + lane]
+            for kind in range(len(kinds)):
+                at = kind * BLOCK + lane
+                sums[at] = sums[at] + a * weight[kind] + b * weight[3 + kind] + c * weight[6 + kind]
+
+
+@compiled
+def _shared_survival(escape: Floats, phase_of: Any, natural: float, weights: Floats, alike: bool) -> Any:
+    """The survival that all runs share, to each [year, age], and the weights multiplied by it."""
+    years, ages = phase_of.size, weights.shape[0]
+    shared, weighted = np.ones((years + 1, ages)), np.empty((years + 1, 3 * ages))
+    for year in range(years + 1):
+        for age in range(ages):
+            if alike and year and age:
+                survivors = shared[year - 1, age - 1] * escape[phase_of[year - 1], 0, age - 1] * natural
+                shared[year, age] = survivors if survivors > VANISHED else 0.0
+            for kind in range(3):
+                weighted[year, 3 * age + kind] = shared[year, age] * weights[age, kind]
+    return shared, weighted
 
 
 @compiled
@@ -140,10 +156,11 @@ def project_ages(
     noise: Floats,
     abundance: Floats,
     eaten: Floats,
+    total_eaten: Floats,  # added to, where the others are written
     catch: Floats,  # [gear, year, run]
     suppressed: Floats,  # [1, run]: years until `level`, or inf
 ) -> None:
-    """Numbers at age are cohorts[age, lane] x shared[age].
+    """Numbers at age are cohorts[age, lane] x shared[year, age].
 
     A cohort keeps its row in `history` for life, and `cohorts` is a window that slides a row a
     year. Where runs are alike, survival goes into `shared` and no cohort is ever written again.
@@ -152,33 +169,34 @@ def project_ages(
     history, sums = _aligned((years + ages) * BLOCK), _aligned(3 * BLOCK)
     spawners, counted, tonnes = sums[:BLOCK], sums[BLOCK : 2 * BLOCK], sums[2 * BLOCK :]
     effort, first, natural = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
-    shared, surviving_weights = np.empty(ages), np.empty(3 * ages)
+    shared, weighted = _shared_survival(escape, phase_of, exp(-inputs[0, 1, 0]), weights, alike)
     caught, eased = np.empty((rates.shape[1], BLOCK)), np.empty(BLOCK, np.bool_)
-    recorded = max(abundance.shape[0], eaten.shape[0], catch.shape[1])
+    eating = max(eaten.shape[0], total_eaten.shape[0])
+    recorded = max(abundance.shape[0], eating, catch.shape[1])
     for block in range(inputs.shape[0]):
         own, cohorts = inputs[block], history[years * BLOCK :]
-        shared[:], effort[:], eased[:], first[:] = 1.0, 1.0, False, np.inf
+        effort[:], eased[:], first[:] = 1.0, False, np.inf
         for lane in range(BLOCK):
             natural[lane] = exp(-own[1, lane])
-            for age in range(ages):
+        for age in range(ages):
+            for lane in range(BLOCK):
                 cohorts[age * BLOCK + lane] = start[age] * own[0, lane]
 
         for year in range(years + 1):
-            for age in range(ages):
-                for kind in range(3):
-                    surviving_weights[3 * age + kind] = shared[age] * weights[age, kind]
-                if year >= eaten.shape[0]:
-                    surviving_weights[3 * age + 2] = 0.0
-            _weigh(sums, cohorts, surviving_weights)
+            if year < eating and not appetite:
+                _weigh(sums, cohorts, weighted[year], (0, 1, 2))
+            else:
+                _weigh(sums, cohorts, weighted[year], (0, 1))
             if year == 0:
-                _record(sums.reshape(3, BLOCK), 1, 0, own[0])  # exactly: a level may be set to this number
-            if year < eaten.shape[0]:
                 for lane in range(BLOCK):
-                    sums[2 * BLOCK + lane] = (sums[2 * BLOCK + lane] + appetite * sums[BLOCK + lane]) * own[
-                        5, lane
-                    ]
+                    counted[lane] = own[0, lane]  # free of rounding, as a level may be set to this number
+            if year < eating:
+                for lane in range(BLOCK):
+                    unscaled = sums[2 * BLOCK + lane] + appetite * sums[BLOCK + lane]
+                    sums[2 * BLOCK + lane] = unscaled * own[5, lane]
             _record(abundance, year, block, counted)
             _record(eaten, year, block, tonnes)
+            _add(total_eaten, year, block, tonnes)
             waiting = _note_crossing(first, counted, level, year)
             if year == years or (year + 1 >= recorded and not waiting):
                 break
@@ -189,17 +207,13 @@ def project_ages(
                     eased[lane] = (counted[lane] < rule[0]) | (eased[lane] & (counted[lane] <= rule[1]))
                     effort[lane] = rule[2] if eased[lane] else 1.0
             if year + 1 < catch.shape[1]:
-                _baranov(caught, cohorts, shared, rates[phase], effort, own[1])
+                _baranov(caught, cohorts, shared[year], rates[phase], effort, own[1])
                 for gear in range(catch.shape[0]):
                     _record(catch[gear], year + 1, block, caught[gear])
-            for age in range(ages - 2, -1, -1):
-                if alike:
-                    survivors = shared[age] * escape[phase, 0, age] * natural[0]
-                    shared[age + 1] = survivors if survivors > VANISHED else 0.0
-                else:
-                    row, full, relaxed = cohorts[age * BLOCK :], escape[phase, 0, age], escape[phase, 1, age]
-                    for lane in range(BLOCK):
-                        row[lane] *= natural[lane] * (relaxed if eased[lane] else full)
+            for age in range(0 if alike else ages - 1):
+                row, full, relaxed = cohorts[age * BLOCK :], escape[phase, 0, age], escape[phase, 1, age]
+                for lane in range(BLOCK):
+                    row[lane] *= natural[lane] * (relaxed if eased[lane] else full)
 
             cohorts, draws = history[(years - year - 1) * BLOCK :], noise[block, year]
             for lane in range(BLOCK):
@@ -218,6 +232,7 @@ def project_logistic(
     noise: Floats,
     abundance: Floats,
     eaten: Floats,
+    total_eaten: Floats,
     removed: Floats,
     suppressed: Floats,
 ) -> None:
@@ -233,6 +248,7 @@ def project_logistic(
                 tonnes[lane] = adults[lane] * appetite[lane]
             _record(abundance, year, block, adults)
             _record(eaten, year, block, tonnes)
+            _add(total_eaten, year, block, tonnes)
             _record(removed, year, block, taken)
             _note_crossing(first, adults, level, year)
             if year == years:
@@ -258,18 +274,19 @@ def project_prey(
     biomass: Floats,
     collapsed: Floats,  # [1, run]: years until collapse, or inf
 ) -> None:
-    stock, prey, first, grown = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
+    stock, prey, first = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
+    grown, crowding = _aligned(BLOCK), _aligned(BLOCK)
     for block in range(inputs.shape[0]):
         own = inputs[block]
         for lane in range(BLOCK):
-            stock[lane], prey[lane], first[lane] = own[0, lane], 0.0, np.inf
+            stock[lane], prey[lane], first[lane], crowding[lane] = own[0, lane], 0.0, np.inf, 1 / own[2, lane]
         _record(biomass, 0, block, stock)
         for year in range(harvest.size):
             row = eaten[year + 1, block * BLOCK : (block + 1) * BLOCK]
             for lane in range(row.size):
                 prey[lane] = row[lane]
             for lane in range(BLOCK):
-                exponent = own[3, lane] * production_noise[block, year, lane] - stock[lane] / own[2, lane]
+                exponent = own[3, lane] * production_noise[block, year, lane] - stock[lane] * crowding[lane]
                 grown[lane] = own[1, lane] * stock[lane] * exp(exponent)
             fry, fished = extra_fry[year] / 1e6, harvest[year] / 1e6
             for lane in range(BLOCK):

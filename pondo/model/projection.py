@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from pondo.model import kernel
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws, per_run
 from pondo.model.kernel import AGES_AT_ONCE, BLOCK
+from pondo.model.lake import Lake
 from pondo.model.memory import remembered
 from pondo.model.scenario import Rule, Scenario
 from pondo.model.species import AgeStructured, LogisticGrowth, Prey
@@ -90,81 +92,98 @@ class Track:
     suppressed: Floats  # [run]: years until suppression, or inf
 
 
-def project_predator(
-    name: str,
-    predator: AgeStructured | LogisticGrowth,
-    pressure: Pressure,
-    sampling: Sampling,
-    *,
-    abundance: int = -1,
-    eaten: int = -1,
-    catch: int = -1,
-    blocks: slice = ALL_BLOCKS,
-    out: Floats | None = None,
-) -> Track:
-    """Project a predator, recording each output up to the given number of years.
+class PredatorRuns:
+    """A predator with its draws and inputs in hand, ready to be projected under many pressures."""
 
-    `out` is room for the rows of abundance and then of consumption.
-    """
-    inputs = _inputs(f"predators.{name}", predator, sampling)[blocks]
-    noise = normal_draws(sampling.seed, f"predator:{name}", sampling.blocks, sampling.years)[blocks]
-    runs = _runs_in(blocks, sampling)
-    gears = len(predator.fishing) if isinstance(predator, AgeStructured) else 1
-    out = np.empty((abundance + eaten + 2, runs)) if out is None else out
-    numbers, tonnes = out[: abundance + 1], out[abundance + 1 :]
-    caught, first = np.zeros((gears, catch + 1, runs)), np.empty((1, runs))
-    # With no level to watch for, the kernel may stop once it has recorded what was asked.
-    level = predator.suppression_level.value if predator.suppression_level else np.inf
-    if isinstance(predator, LogisticGrowth):
-        removals = float(pressure.removals)
-        kernel.project_logistic(
-            sampling.years, removals, level, inputs, noise, numbers, tonnes, caught[0], first
-        )
-    else:
-        start, weights, appetite, selectivity = _by_age(predator)
-        rates = np.array(pressure.rates, dtype=float)[:, :, None] * selectivity
-        rule = pressure.rule
+    def __init__(self, name: str, predator: AgeStructured | LogisticGrowth, sampling: Sampling) -> None:
+        self.predator, self.sampling = predator, sampling
+        self.inputs = _inputs(f"predators.{name}", predator, sampling)
+        self.noise = normal_draws(sampling.seed, f"predator:{name}", sampling.blocks, sampling.years)
+        # With no level to watch for, the kernel may stop once it has recorded what was asked.
+        self.level = predator.suppression_level.value if predator.suppression_level else np.inf
+        self.ages = _by_age(predator) if isinstance(predator, AgeStructured) else None
+
+    def project(
+        self,
+        pressure: Pressure,
+        *,
+        abundance: int = -1,
+        eaten: int = -1,
+        catch: int = -1,
+        blocks: slice = ALL_BLOCKS,
+        out: Floats | None = None,
+        onto: Floats | None = None,
+    ) -> Track:
+        """Record each output up to the given number of years.
+
+        `out` is room for abundance and then consumption. Consumption is also added `onto` a total.
+        """
+        runs, years = runs_in(blocks, self.sampling), self.sampling.years
+        out = np.empty((abundance + eaten + 2, runs)) if out is None else out
+        numbers, tonnes = out[: abundance + 1], out[abundance + 1 :]
+        gears = len(pressure.rates[0]) if self.ages else 1
+        caught, first = np.zeros((gears, catch + 1, runs)), np.empty((1, runs))
+        onto = np.empty((0, runs)) if onto is None else onto
+        shared = self.level, self.inputs[blocks], self.noise[blocks], numbers, tonnes, onto
+        if self.ages:
+            start, weights, appetite, _ = self.ages
+            kernel.project_ages(start, weights, appetite, *self._fishing(pressure), *shared, caught, first)
+        else:
+            kernel.project_logistic(years, float(pressure.removals), *shared, caught[0], first)
+        return Track(numbers, tonnes, caught, first[0])
+
+    def _fishing(
+        self, pressure: Pressure
+    ) -> tuple[Floats, Floats, NDArray[np.intp], tuple[float, float, float], bool]:
+        """The kernel's rates, escape, phase_of, rule and alike."""
+        assert self.ages and isinstance(self.predator, AgeStructured)
+        rates, rule = np.array(pressure.rates, dtype=float)[:, :, None] * self.ages[3], pressure.rule
         levels = (rule.ease_below, rule.resume_above, rule.fishing_multiplier) if rule else (0.0, 0.0, 1.0)
-        escape = np.exp(-rates.sum(axis=1)[:, None, :] * np.array([[1.0], [levels[2]]]))
-        escape[:, :, int(predator.oldest_age.value) :] = 0
-        phases = _phase_of_year(pressure.phase_starts, sampling.years)
-        alike = rule is None and not (sampling.uncertainty and predator.natural_mortality.low is not None)
-        stock = start, weights, appetite, rates, escape, phases, levels, alike
-        kernel.project_ages(*stock, level, inputs, noise, numbers, tonnes, caught, first)
-    return Track(numbers, tonnes, caught, first[0])
+        escape = np.exp(rates.sum(axis=1, keepdims=True) * ((-1.0,), (-levels[2],)))
+        escape[:, :, int(self.predator.oldest_age.value) :] = 0
+        alike = rule is None and not (
+            self.sampling.uncertainty and self.predator.natural_mortality.low is not None
+        )
+        return rates, escape, _phase_of_year(pressure.phase_starts, self.sampling.years), levels, alike
 
 
-def project_prey(
-    prey: Prey,
-    management: Management,
-    eaten: Floats,
-    sampling: Sampling,
-    *,
-    blocks: slice = ALL_BLOCKS,
-    out: Floats | None = None,
-) -> Floats:
-    """Each run's years until collapse, or inf. Biomass [year, run] goes into `out`, if given."""
-    runs = _runs_in(blocks, sampling)
-    if eaten.shape != (sampling.years + 1, runs):  # the kernel does not check its bounds
-        raise ValueError(f"consumption has shape {eaten.shape}, not {(sampling.years + 1, runs)}")
-    phases = _phase_of_year(management.phase_starts, sampling.years)
-    production, deaths = (
-        normal_draws(sampling.seed, process, sampling.blocks, sampling.years)[blocks]
-        for process in ("prey:production", "prey:other_deaths")
-    )
-    extra_fry = np.array(management.stocked_fry, dtype=float)[phases] - prey.usual_fry.value
-    harvest = np.array(management.harvest, dtype=float)[phases]
-    tonnes, collapsed = np.empty((0, runs)) if out is None else out, np.empty((1, runs))
-    inputs = _inputs("prey", prey, sampling)[blocks]
-    kernel.project_prey(extra_fry, harvest, inputs, production, deaths, eaten, tonnes, collapsed)
-    return collapsed[0]
+class PreyRuns:
+    """The prey with its draws and inputs in hand."""
+
+    def __init__(self, prey: Prey, sampling: Sampling) -> None:
+        self.usual_fry, self.sampling = prey.usual_fry.value, sampling
+        processes = ("prey:production", "prey:other_deaths")
+        noise = (
+            normal_draws(sampling.seed, process, sampling.blocks, sampling.years) for process in processes
+        )
+        self.per_run = _inputs("prey", prey, sampling), *noise
+
+    def project(
+        self, management: Management, eaten: Floats, *, blocks: slice = ALL_BLOCKS, out: Floats | None = None
+    ) -> Floats:
+        """Each run's years until collapse, or inf. Biomass [year, run] goes into `out`, if given."""
+        runs, years = runs_in(blocks, self.sampling), self.sampling.years
+        if eaten.shape != (years + 1, runs):  # the kernel does not check its bounds
+            raise ValueError(f"consumption has shape {eaten.shape}, not {(years + 1, runs)}")
+        phases = _phase_of_year(management.phase_starts, years)
+        extra_fry = np.array(management.stocked_fry, dtype=float)[phases] - self.usual_fry
+        harvest = np.array(management.harvest, dtype=float)[phases]
+        biomass, collapsed = np.empty((0, runs)) if out is None else out, np.empty((1, runs))
+        inputs, production, deaths = (one[blocks] for one in self.per_run)
+        kernel.project_prey(extra_fry, harvest, inputs, production, deaths, eaten, biomass, collapsed)
+        return collapsed[0]
 
 
-def _runs_in(blocks: slice, sampling: Sampling) -> int:
+def predator_runs(lake: Lake, sampling: Sampling) -> dict[str, PredatorRuns]:
+    return {name: PredatorRuns(name, predator, sampling) for name, predator in lake.predators.items()}
+
+
+def runs_in(blocks: slice, sampling: Sampling) -> int:
     first, last, _ = blocks.indices(sampling.blocks)
     return min(last * BLOCK, sampling.runs) - first * BLOCK
 
 
+@lru_cache(maxsize=64)
 def _phase_of_year(starts: tuple[int, ...], years: int) -> NDArray[np.intp]:
     return np.searchsorted(np.array(starts, dtype=int), np.arange(years), side="right")
 

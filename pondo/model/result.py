@@ -10,7 +10,7 @@ from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
-from pondo.model.projection import Track, management_of, pressure_on, project_predator, project_prey
+from pondo.model.projection import PredatorRuns, PreyRuns, Track, management_of, pressure_on
 from pondo.model.scenario import Scenario
 from pondo.model.version import __version__
 
@@ -46,9 +46,9 @@ class Result:
             sampling = Sampling(
                 runs=self.runs, years=self.years, seed=self.seed, uncertainty=self.uncertainty
             )
-            self._catches[predator] = project_predator(
-                predator, species, pressure, sampling, catch=self.years
-            ).catch
+            self._catches[predator] = (
+                PredatorRuns(predator, species, sampling).project(pressure, catch=self.years).catch
+            )
         by_gear = self._catches[predator]
         return self._table(by_gear.sum(axis=0) if gear is None else by_gear[gears.index(gear)]).iloc[1:]
 
@@ -120,12 +120,11 @@ def simulate(
     tracks = {}
     for (name, predator), room in zip(lake.predators.items(), rooms, strict=True):
         pressure = pressure_on(name, scenario, lake.first_year)
-        tracks[name] = project_predator(
-            name, predator, pressure, sampling, abundance=years, eaten=years, out=room
+        tracks[name] = PredatorRuns(name, predator, sampling).project(
+            pressure, abundance=years, eaten=years, out=room, onto=eaten
         )
-        eaten += tracks[name].eaten
-    collapsed = project_prey(
-        lake.prey, management_of(scenario, lake.first_year), eaten, sampling, out=biomass
+    collapsed = PreyRuns(lake.prey, sampling).project(
+        management_of(scenario, lake.first_year), eaten, out=biomass
     )
     return Result(
         lake, scenario, **dict(sampling), _tracks=tracks, _eaten=eaten, _biomass=biomass, _collapsed=collapsed
