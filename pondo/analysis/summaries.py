@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pondo.analysis.threads import across
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
+from pondo.model.kernel import BLOCK
 from pondo.model.lake import Lake
 from pondo.model.projection import (
     Management,
@@ -19,10 +20,10 @@ from pondo.model.projection import (
     Pressure,
     PreyRuns,
     batches,
+    by_run,
     management_of,
     predator_runs,
     pressure_on,
-    runs_in,
 )
 from pondo.model.scenario import Scenario
 
@@ -83,9 +84,11 @@ class Outlook(NamedTuple):
 
 def outlook(predator: PredatorRuns, pressure: Pressure, steps: tuple[int, ...] = (0,)) -> Outlook:
     """One predator's abundance after so many years, and its suppression within the horizon."""
-    track = predator.project(pressure, abundance=max(steps))
-    chance = np.count_nonzero(track.suppressed < np.inf) / track.suppressed.size
-    values = np.vstack([track.abundance[list(steps)], np.minimum(track.suppressed, predator.sampling.years)])
+    track, runs = predator.project(pressure, abundance=max(steps)), predator.sampling.runs
+    chance = np.count_nonzero(track.suppressed < np.inf) / runs
+    values = np.vstack(
+        [by_run(track.abundance[:, steps], runs), np.minimum(track.suppressed, predator.sampling.years)]
+    )
     limits = band(values)
     return Outlook(limits[:, :-1], limits[:, -1], chance)
 
@@ -109,7 +112,7 @@ def consumption(
 
     @lru_cache(maxsize=len(predators))  # an unfished predator is the same at every point
     def eaten_by(at: int, pressure: Pressure) -> Floats:
-        return predators[at].project(pressure, eaten=sampling.years).eaten[list(steps)]
+        return by_run(predators[at].project(pressure, eaten=sampling.years).eaten[:, steps], sampling.runs)
 
     def at_point(pressures: Pressures) -> Floats:
         eaten = [eaten_by(*one) for one in enumerate(pressures)]
@@ -147,7 +150,7 @@ def _collapse_counter(
     def count(point: Point) -> Any:
         # One array a thread: faulting in a new one for each point costs as much as the kernels do.
         if not hasattr(scratch, "total"):
-            scratch.total = np.empty((horizon + 1, runs_in(blocks, prey.sampling)))
+            scratch.total = np.empty((len(range(prey.sampling.blocks)[blocks]), horizon + 1, BLOCK))
         total = scratch.total
         total.fill(0)
         for key in enumerate(point[0]):

@@ -25,11 +25,23 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
 
 
 def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
-    """`map`, in threads. `function` must not call this again."""
+    """`map`, in threads."""
     points, threads = list(points), thread_count()
     if threads == 1 or len(points) == 1:
         return list(map(function, points))
     if function.__code__ not in _compiled:  # compiling in a pool's thread deadlocks during an import
         function(points[0])
         _compiled.add(function.__code__)
-    return list(_pool(os.getpid(), threads).map(function, points))
+    # Each thread takes the next point when it is free. A future for every point costs more in wake-ups.
+    waiting, answers = iter(range(len(points))), {}
+
+    def work() -> None:
+        for at in waiting:
+            answers[at] = function(points[at])
+
+    helpers = [_pool(os.getpid(), threads - 1).submit(work) for _ in range(threads - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():  # it may still be queued behind another request's sweep
+            helper.result()
+    return [answers[at] for at in range(len(points))]

@@ -1,8 +1,9 @@
 """The compiled loops. Runs are innermost, in blocks that fit the processor's nearest cache.
 
-Noise is indexed [block, year, lane] and per-run inputs [block, input, lane]. Outputs are indexed
-[year, run], row 0 being the start. They may have fewer rows than there are years, or none: only
-what fits is recorded. Every lane is computed alone, so threads and batching cannot change a result.
+Noise and outputs are indexed [block, year, lane], so that each block reads and writes memory in
+order; per-run inputs are [block, input, lane]. An output's year 0 is the start. It may have fewer
+years than the projection, or none: only what fits is recorded. Every lane is computed alone, so
+threads and batching cannot change a result.
 """
 
 from typing import Any
@@ -33,37 +34,32 @@ def _power_of_two(_: Any, shifted: Any) -> Any:
 
 @compiled
 def exp(x: float) -> float:
-    """exp to within rounding, in a form that vectorises; 0 below -700, and level above 700."""
-    held = min(max(x, -700.0), 700.0)
+    """exp to 1e-14, in a form that vectorises. Level below -700; no input's bounds allow x near +700."""
+    held = max(x, -700.0)
     shifted = held * 1.4426950408889634 + (2.0**52 + 1023)
     k = shifted - (2.0**52 + 1023)
     r = (held - k * 0.6931471803691238) - k * 1.9082149292705877e-10
     square = r * r
     # The Taylor series, odd and even terms apart so that the two chains overlap.
-    even = 1 / 3628800 + square * (1 / 479001600)
-    odd = 1 / 39916800 + square * (1 / 6227020800)
-    even, odd = 1 / 40320 + square * even, 1 / 362880 + square * odd
+    even, odd = 1 / 40320 + square * (1 / 3628800), 1 / 362880 + square * (1 / 39916800)
     even, odd = 1 / 720 + square * even, 1 / 5040 + square * odd
     even, odd = 1 / 24 + square * even, 1 / 120 + square * odd
     even, odd = 1 / 2 + square * even, 1 / 6 + square * odd
-    value = (1 + (r + square * (even + r * odd))) * _power_of_two(shifted)
-    return value if x >= -700.0 else 0.0
+    return (1 + (r + square * (even + r * odd))) * _power_of_two(shifted)
 
 
 @inlined
-def _record(out: Floats, year: int, block: int, values: Floats) -> None:
-    if year < out.shape[0]:
-        row = out[year, block * BLOCK : (block + 1) * BLOCK]
-        for lane in range(row.size):
-            row[lane] = values[lane]
+def _record(out: Floats, block: int, year: int, values: Floats) -> None:
+    if year < out.shape[1]:
+        for lane in range(BLOCK):
+            out[block, year, lane] = values[lane]
 
 
 @inlined
-def _add(out: Floats, year: int, block: int, values: Floats) -> None:
-    if year < out.shape[0]:
-        row = out[year, block * BLOCK : (block + 1) * BLOCK]
-        for lane in range(row.size):
-            row[lane] += values[lane]
+def _add(out: Floats, block: int, year: int, values: Floats) -> None:
+    if year < out.shape[1]:
+        for lane in range(BLOCK):
+            out[block, year, lane] += values[lane]
 
 
 @inlined
@@ -85,21 +81,16 @@ def _aligned(size: int) -> Floats:
 
 
 @inlined
-def _weigh(sums: Floats, cohorts: Floats, weights: Floats, kinds: tuple[int, ...]) -> None:
+def _weigh(sums: Floats, cohorts: Floats, weights: Floats, youngest: int, kinds: tuple[int, ...]) -> None:
     """Weighted sums over age, from weights[age, kind]. These multiply-adds set the pace.
 
     Flat arrays and fixed offsets let the compiler vectorise the lanes. A tuple's length is part of
     its type, so each use is compiled with the loop over `kinds` unrolled.
     """
-    for lane in range(3 * BLOCK):
+    for lane in range(len(kinds) * BLOCK):
         sums[lane] = 0.0
-    for age in range(0, weights.size // 3, AGES_AT_ONCE):
+    for age in range(youngest, weights.size // 3, AGES_AT_ONCE):
         rows, weight = cohorts[age * BLOCK :], weights[age * 3 :]
-        total = 0.0
-        for at in range(3 * AGES_AT_ONCE):
-            total += weight[at]
-        if total == 0:
-            continue
         for lane in range(BLOCK):
             a, b, c = rows[lane], rows[BLOCK + lane], rows[2 * BLOCK + lane]
             for kind in range(len(kinds)):
@@ -157,8 +148,8 @@ def project_ages(
     abundance: Floats,
     eaten: Floats,
     total_eaten: Floats,  # added to, where the others are written
-    catch: Floats,  # [gear, year, run]
-    suppressed: Floats,  # [1, run]: years until `level`, or inf
+    catch: Floats,  # [gear, block, year, lane]
+    suppressed: Floats,  # one row: years until `level`, or inf
 ) -> None:
     """Numbers at age are cohorts[age, lane] x shared[year, age].
 
@@ -171,8 +162,11 @@ def project_ages(
     effort, first, natural = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
     shared, weighted = _shared_survival(escape, phase_of, exp(-inputs[0, 1, 0]), weights, alike)
     caught, eased = np.empty((rates.shape[1], BLOCK)), np.empty(BLOCK, np.bool_)
-    eating = max(eaten.shape[0], total_eaten.shape[0])
-    recorded = max(abundance.shape[0], eating, catch.shape[1])
+    youngest = 0  # that carries any weight
+    while youngest < ages and weights[youngest : youngest + AGES_AT_ONCE].sum() == 0:
+        youngest += AGES_AT_ONCE
+    eating = max(eaten.shape[1], total_eaten.shape[1])
+    recorded = max(abundance.shape[1], eating, catch.shape[2])
     for block in range(inputs.shape[0]):
         own, cohorts = inputs[block], history[years * BLOCK :]
         effort[:], eased[:], first[:] = 1.0, False, np.inf
@@ -184,19 +178,19 @@ def project_ages(
 
         for year in range(years + 1):
             if year < eating and not appetite:
-                _weigh(sums, cohorts, weighted[year], (0, 1, 2))
+                _weigh(sums, cohorts, weighted[year], youngest, (0, 1, 2))
             else:
-                _weigh(sums, cohorts, weighted[year], (0, 1))
+                _weigh(sums, cohorts, weighted[year], youngest, (0, 1))
             if year == 0:
                 for lane in range(BLOCK):
                     counted[lane] = own[0, lane]  # free of rounding, as a level may be set to this number
             if year < eating:
                 for lane in range(BLOCK):
-                    unscaled = sums[2 * BLOCK + lane] + appetite * sums[BLOCK + lane]
+                    unscaled = appetite * sums[BLOCK + lane] if appetite else sums[2 * BLOCK + lane]
                     sums[2 * BLOCK + lane] = unscaled * own[5, lane]
-            _record(abundance, year, block, counted)
-            _record(eaten, year, block, tonnes)
-            _add(total_eaten, year, block, tonnes)
+            _record(abundance, block, year, counted)
+            _record(eaten, block, year, tonnes)
+            _add(total_eaten, block, year, tonnes)
             waiting = _note_crossing(first, counted, level, year)
             if year == years or (year + 1 >= recorded and not waiting):
                 break
@@ -206,10 +200,10 @@ def project_ages(
                 for lane in range(BLOCK):
                     eased[lane] = (counted[lane] < rule[0]) | (eased[lane] & (counted[lane] <= rule[1]))
                     effort[lane] = rule[2] if eased[lane] else 1.0
-            if year + 1 < catch.shape[1]:
+            if year + 1 < catch.shape[2]:
                 _baranov(caught, cohorts, shared[year], rates[phase], effort, own[1])
                 for gear in range(catch.shape[0]):
-                    _record(catch[gear], year + 1, block, caught[gear])
+                    _record(catch[gear], block, year + 1, caught[gear])
             for age in range(0 if alike else ages - 1):
                 row, full, relaxed = cohorts[age * BLOCK :], escape[phase, 0, age], escape[phase, 1, age]
                 for lane in range(BLOCK):
@@ -220,7 +214,7 @@ def project_ages(
                 exponent = own[4, lane] * draws[lane] - own[3, lane] * spawners[lane]
                 born = own[2, lane] * spawners[lane] * exp(exponent)
                 cohorts[lane] = born if born > VANISHED else 0.0
-        _record(suppressed, 0, block, first)
+        _record(suppressed, block, 0, first)
 
 
 @compiled
@@ -246,10 +240,10 @@ def project_logistic(
         for year in range(years + 1):
             for lane in range(BLOCK):
                 tonnes[lane] = adults[lane] * appetite[lane]
-            _record(abundance, year, block, adults)
-            _record(eaten, year, block, tonnes)
-            _add(total_eaten, year, block, tonnes)
-            _record(removed, year, block, taken)
+            _record(abundance, block, year, adults)
+            _record(eaten, block, year, tonnes)
+            _add(total_eaten, block, year, tonnes)
+            _record(removed, block, year, taken)
             _note_crossing(first, adults, level, year)
             if year == years:
                 break
@@ -260,7 +254,7 @@ def project_logistic(
                 grown = adults[lane] * exp(growth)
                 taken[lane] = min(removals, grown)
                 adults[lane] = grown - taken[lane] if grown > VANISHED else 0.0
-        _record(suppressed, 0, block, first)
+        _record(suppressed, block, 0, first)
 
 
 @compiled
@@ -270,33 +264,30 @@ def project_prey(
     inputs: Floats,  # biomass, rate, peak, sigma, other deaths, their decline, their sigma, survival, grams, grams
     production_noise: Floats,
     death_noise: Floats,
-    eaten: Floats,  # [year, run]: tonnes, by all predators
+    eaten: Floats,  # tonnes, by all predators
     biomass: Floats,
-    collapsed: Floats,  # [1, run]: years until collapse, or inf
+    collapsed: Floats,  # one row: years until collapse, or inf
 ) -> None:
-    stock, prey, first = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
-    grown, crowding = _aligned(BLOCK), _aligned(BLOCK)
+    stock, first, grown, crowding = _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK), _aligned(BLOCK)
     for block in range(inputs.shape[0]):
         own = inputs[block]
         for lane in range(BLOCK):
-            stock[lane], prey[lane], first[lane], crowding[lane] = own[0, lane], 0.0, np.inf, 1 / own[2, lane]
-        _record(biomass, 0, block, stock)
+            stock[lane], first[lane], crowding[lane] = own[0, lane], np.inf, 1 / own[2, lane]
+        _record(biomass, block, 0, stock)
         for year in range(harvest.size):
-            row = eaten[year + 1, block * BLOCK : (block + 1) * BLOCK]
-            for lane in range(row.size):
-                prey[lane] = row[lane]
+            prey = eaten[block, year + 1]
             for lane in range(BLOCK):
                 exponent = own[3, lane] * production_noise[block, year, lane] - stock[lane] * crowding[lane]
                 grown[lane] = own[1, lane] * stock[lane] * exp(exponent)
             fry, fished = extra_fry[year] / 1e6, harvest[year] / 1e6
             for lane in range(BLOCK):
-                predation = min(prey[lane] / max(grown[lane], VANISHED), 1e200)
+                predation = prey[lane] / max(grown[lane], VANISHED)
                 exponent = own[6, lane] * death_noise[block, year, lane] - own[5, lane] * predation
                 other = min(1.0, own[4, lane] * exp(exponent))
                 managed = fry * own[7, lane] * own[8, lane] - fished * own[9, lane]
                 after = stock[lane] + grown[lane] * (1 - other) - prey[lane] + managed
                 stock[lane] = after if (after > 0) & (stock[lane] > 0) else 0.0
-            _record(biomass, year + 1, block, stock)
-            if not _note_crossing(first, stock, 0.0, year + 1) and year + 2 >= biomass.shape[0]:
+            _record(biomass, block, year + 1, stock)
+            if not _note_crossing(first, stock, 0.0, year + 1) and year + 2 >= biomass.shape[1]:
                 break
-        _record(collapsed, 0, block, first)
+        _record(collapsed, block, 0, first)

@@ -1,7 +1,6 @@
 """Turns a lake and a scenario into the kernel's arrays, and runs it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -82,13 +81,18 @@ def batches(sampling: Sampling) -> Iterator[slice]:
     return (slice(first, first + BLOCKS_IN_A_BATCH) for first in range(0, sampling.blocks, BLOCKS_IN_A_BATCH))
 
 
-@dataclass(frozen=True)
-class Track:
-    """One predator's projection. Arrays are [year, run], as long as was asked for."""
+def by_run(values: Floats, runs: int) -> Floats:
+    """The kernel's [..., block, year, lane] as a new array [..., year, run], without the last block's spare lanes."""
+    *leading, blocks, years, _ = values.shape
+    return values.swapaxes(-3, -2).copy().reshape(*leading, years, blocks * BLOCK)[..., :runs]
+
+
+class Track(NamedTuple):
+    """One predator's projection, in the kernel's layout and for as many years as were asked for."""
 
     abundance: Floats
     eaten: Floats
-    catch: Floats  # [gear, year, run]; a logistic predator's removals are its one gear
+    catch: Floats  # a logistic predator's removals are its one gear
     suppressed: Floats  # [run]: years until suppression, or inf
 
 
@@ -116,21 +120,21 @@ class PredatorRuns:
     ) -> Track:
         """Record each output up to the given number of years.
 
-        `out` is room for abundance and then consumption. Consumption is also added `onto` a total.
+        Abundance goes into `out`, if given. Consumption is also added `onto` a total.
         """
-        runs, years = runs_in(blocks, self.sampling), self.sampling.years
-        out = np.empty((abundance + eaten + 2, runs)) if out is None else out
-        numbers, tonnes = out[: abundance + 1], out[abundance + 1 :]
-        gears = len(pressure.rates[0]) if self.ages else 1
-        caught, first = np.zeros((gears, catch + 1, runs)), np.empty((1, runs))
-        onto = np.empty((0, runs)) if onto is None else onto
-        shared = self.level, self.inputs[blocks], self.noise[blocks], numbers, tonnes, onto
+        inputs, years = self.inputs[blocks], self.sampling.years
+        count, gears = len(inputs), len(pressure.rates[0]) if self.ages else 1
+        numbers = np.empty((count, abundance + 1, BLOCK)) if out is None else out
+        tonnes = np.empty((count, eaten + 1, BLOCK))
+        caught, first = np.zeros((gears, count, catch + 1, BLOCK)), np.empty((count, 1, BLOCK))
+        onto = np.empty((count, 0, BLOCK)) if onto is None else onto
+        shared = self.level, inputs, self.noise[blocks], numbers, tonnes, onto
         if self.ages:
             start, weights, appetite, _ = self.ages
             kernel.project_ages(start, weights, appetite, *self._fishing(pressure), *shared, caught, first)
         else:
             kernel.project_logistic(years, float(pressure.removals), *shared, caught[0], first)
-        return Track(numbers, tonnes, caught, first[0])
+        return Track(numbers, tonnes, caught, first.ravel()[: _runs_in(blocks, self.sampling)])
 
     def _fishing(
         self, pressure: Pressure
@@ -161,24 +165,24 @@ class PreyRuns:
     def project(
         self, management: Management, eaten: Floats, *, blocks: slice = ALL_BLOCKS, out: Floats | None = None
     ) -> Floats:
-        """Each run's years until collapse, or inf. Biomass [year, run] goes into `out`, if given."""
-        runs, years = runs_in(blocks, self.sampling), self.sampling.years
-        if eaten.shape != (years + 1, runs):  # the kernel does not check its bounds
-            raise ValueError(f"consumption has shape {eaten.shape}, not {(years + 1, runs)}")
+        """Each run's years until collapse, or inf. Biomass goes into `out`, if given."""
+        inputs, production, deaths = (one[blocks] for one in self.per_run)
+        count, years = len(inputs), self.sampling.years
+        if eaten.shape != (count, years + 1, BLOCK):  # the kernel does not check its bounds
+            raise ValueError(f"consumption has shape {eaten.shape}, not {(count, years + 1, BLOCK)}")
         phases = _phase_of_year(management.phase_starts, years)
         extra_fry = np.array(management.stocked_fry, dtype=float)[phases] - self.usual_fry
         harvest = np.array(management.harvest, dtype=float)[phases]
-        biomass, collapsed = np.empty((0, runs)) if out is None else out, np.empty((1, runs))
-        inputs, production, deaths = (one[blocks] for one in self.per_run)
+        biomass, collapsed = np.empty((count, 0, BLOCK)) if out is None else out, np.empty((count, 1, BLOCK))
         kernel.project_prey(extra_fry, harvest, inputs, production, deaths, eaten, biomass, collapsed)
-        return collapsed[0]
+        return collapsed.ravel()[: _runs_in(blocks, self.sampling)]
 
 
 def predator_runs(lake: Lake, sampling: Sampling) -> dict[str, PredatorRuns]:
     return {name: PredatorRuns(name, predator, sampling) for name, predator in lake.predators.items()}
 
 
-def runs_in(blocks: slice, sampling: Sampling) -> int:
+def _runs_in(blocks: slice, sampling: Sampling) -> int:
     first, last, _ = blocks.indices(sampling.blocks)
     return min(last * BLOCK, sampling.runs) - first * BLOCK
 

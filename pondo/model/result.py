@@ -1,6 +1,7 @@
 """A simulation, and what it found."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ from pondo.model.ages import Floats
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.kernel import BLOCK
 from pondo.model.lake import Lake
-from pondo.model.projection import PredatorRuns, PreyRuns, Track, management_of, pressure_on
+from pondo.model.projection import PredatorRuns, PreyRuns, Track, by_run, management_of, pressure_on
 from pondo.model.scenario import Scenario
 from pondo.model.version import __version__
 
@@ -29,7 +31,7 @@ class Result:
     _eaten: Floats = field(repr=False)
     _biomass: Floats = field(repr=False)
     _collapsed: Floats = field(repr=False)
-    _catches: dict[str, Floats] = field(default_factory=dict, repr=False)
+    _details: dict[tuple[str, str], Floats] = field(default_factory=dict, repr=False)
     version: str = __version__
 
     def abundance(self, predator: str) -> pd.DataFrame:
@@ -38,23 +40,16 @@ class Result:
 
     def catch(self, predator: str, gear: str | None = None) -> pd.DataFrame:
         """Fish taken in each year from the first, by one gear or by all. Removals count as catch."""
-        species, gears = self.lake.predator(predator), list(self.scenario.fishing.get(predator, ()))
+        self.lake.predator(predator)
+        gears = list(self.scenario.fishing.get(predator, ()))
         if gear is not None and gear not in gears:
             raise InputError(f"{predator}: {unknown('gear', gear, gears)}")
-        if predator not in self._catches:  # catch costs as much as all the rest, so it waits until asked for
-            pressure = pressure_on(predator, self.scenario, self.lake.first_year)
-            sampling = Sampling(
-                runs=self.runs, years=self.years, seed=self.seed, uncertainty=self.uncertainty
-            )
-            self._catches[predator] = (
-                PredatorRuns(predator, species, sampling).project(pressure, catch=self.years).catch
-            )
-        by_gear = self._catches[predator]
+        by_gear = self._detail(predator, "catch")
         return self._table(by_gear.sum(axis=0) if gear is None else by_gear[gears.index(gear)]).iloc[1:]
 
     def consumption(self, predator: str | None = None) -> pd.DataFrame:
         """Tonnes of prey that the fish alive at the end of each year eat in a year."""
-        return self._table(self._eaten if predator is None else self._track(predator).eaten)
+        return self._table(self._eaten if predator is None else self._detail(predator, "eaten"))
 
     def prey_biomass(self) -> pd.DataFrame:
         """Tonnes at the end of each year; zero for good after a collapse."""
@@ -64,11 +59,11 @@ class Result:
         """Years until the predator first falls to its suppression level; NaN if it never does."""
         if self.lake.predator(predator).suppression_level is None:
             raise InputError(f"predator: {predator!r} has no suppression_level in this lake")
-        return _by_run(self._track(predator).suppressed, "years_to_suppression")
+        return _years(self._track(predator).suppressed, "years_to_suppression")
 
     def years_to_collapse(self) -> pd.Series:
         """Years until the prey collapse; NaN if they never do."""
-        return _by_run(self._collapsed, "years_to_collapse")
+        return _years(self._collapsed, "years_to_collapse")
 
     def collapse_probability(self, within: int | None = None) -> float:
         """The share of runs in which the prey collapse within that many years, or within the horizon."""
@@ -81,12 +76,26 @@ class Result:
         self.lake.predator(predator)
         return self._tracks[predator]
 
+    def _detail(self, predator: str, output: str) -> Floats:
+        """One predator's catch or consumption, projected again when first asked for: keeping all would triple the memory."""
+        if (predator, output) not in self._details:
+            sampling = Sampling(
+                runs=self.runs, years=self.years, seed=self.seed, uncertainty=self.uncertainty
+            )
+            runs = PredatorRuns(predator, self.lake.predator(predator), sampling)
+            pressure = pressure_on(predator, self.scenario, self.lake.first_year)
+            wanted: dict[str, Any] = {output: self.years}
+            self._details[predator, output] = getattr(runs.project(pressure, **wanted), output)
+        return self._details[predator, output]
+
     def _table(self, values: Floats) -> pd.DataFrame:
         years = pd.RangeIndex(self.lake.start_year, self.lake.start_year + self.years + 1, name="year")
-        return pd.DataFrame(values.copy(), years, pd.RangeIndex(self.runs, name="run"), copy=False)
+        return pd.DataFrame(
+            by_run(values, self.runs), years, pd.RangeIndex(self.runs, name="run"), copy=False
+        )
 
 
-def _by_run(years: Floats, name: str) -> pd.Series:
+def _years(years: Floats, name: str) -> pd.Series:
     return pd.Series(np.where(np.isinf(years), np.nan, years), name=name).rename_axis("run")
 
 
@@ -114,15 +123,12 @@ def simulate(
     scenario, sampling = prepared(lake, scenario, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
     years = sampling.years
     # One allocation: the system hands back many small ones, and faulting them in again doubles the time.
-    prey, *rooms = np.empty((len(lake.predators) + 1, 2 * (years + 1), sampling.runs))
-    eaten, biomass = np.split(prey, 2)
+    eaten, biomass, *rooms = np.empty((len(lake.predators) + 2, sampling.blocks, years + 1, BLOCK))
     eaten[:] = 0
     tracks = {}
     for (name, predator), room in zip(lake.predators.items(), rooms, strict=True):
         pressure = pressure_on(name, scenario, lake.first_year)
-        tracks[name] = PredatorRuns(name, predator, sampling).project(
-            pressure, abundance=years, eaten=years, out=room, onto=eaten
-        )
+        tracks[name] = PredatorRuns(name, predator, sampling).project(pressure, out=room, onto=eaten)
     collapsed = PreyRuns(lake.prey, sampling).project(
         management_of(scenario, lake.first_year), eaten, out=biomass
     )
