@@ -5,6 +5,9 @@ window.pondo = window.pondo || {};
   const drawn = {}; // each part's tree, as last shown
   let controls = new Map(); // each bound control, and the value that we last saw or put in it
   const touched = new Set(); // controls that the user has moved since the last request left
+  const later = new Map(); // updates to charts that are out of view
+  const PAUSE_MS = 700;
+  let pause;
 
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const nameOf = (id) => (typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort()));
@@ -57,6 +60,9 @@ window.pondo = window.pondo || {};
       update(drawn[id] ?? { props: { id, children: ["unset"] } }, tree, updates);
       drawn[id] = tree;
     }
+    // Where charts come or go, a waiting figure could land on top of a newer one.
+    const redrawn = ([, props]) => [props.children ?? []].flat().some(holdsState);
+    if (updates.some(redrawn)) catchUp();
     const kept = controls;
     controls = new Map();
     for (const [id, tree] of Object.entries(drawn)) {
@@ -64,8 +70,28 @@ window.pondo = window.pondo || {};
         controls.set(key, id in parts || !kept.has(key) ? { id: node.props.id, value: node.props.value } : kept.get(key));
       });
     }
-    for (const [id, props] of updates) dash_clientside.set_props(id, props);
+    for (const [id, props] of updates) {
+      const element = id.chart && document.getElementById(nameOf(id));
+      const all = { ...later.get(nameOf(id))?.props, ...props };
+      later.delete(nameOf(id));
+      if (element && isOffScreen(element)) later.set(nameOf(id), { id, props: all, element });
+      else dash_clientside.set_props(id, all);
+    }
+    clearTimeout(pause);
+    pause = setTimeout(catchUp, PAUSE_MS);
   }
+
+  function isOffScreen(element) {
+    const { top, bottom } = element.getBoundingClientRect();
+    return top > innerHeight || bottom < 0;
+  }
+
+  // Charts out of view wait for the slider to rest, or for the user to scroll toward them.
+  function catchUp() {
+    for (const { id, props, element } of later.values()) if (element.isConnected) dash_clientside.set_props(id, props);
+    later.clear();
+  }
+  for (const event of ["scroll", "resize", "beforeprint"]) window.addEventListener(event, catchUp);
 
   function userChanges() {
     const found = {};
@@ -79,7 +105,7 @@ window.pondo = window.pondo || {};
     return found;
   }
 
-  pondo.screen = { show, userChanges, untouch: () => touched.clear() };
+  pondo.screen = { show, userChanges, untouch: () => touched.clear(), isBehind: () => later.size > 0 };
 
   // Dash's sliders, menus and file inputs take no accessible name, so each borrows its group's.
   const UNNAMED = "[role=slider]:not([data-named]), .menu button:not([data-named]), .upload input:not([data-named])";

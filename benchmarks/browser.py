@@ -19,7 +19,8 @@ VIEWS = {
 # Presses a key on the slider, and answers with the time to the frame after the last visible redraw.
 MOVE = """async (key) => {
     const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    const plots = [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot.getBoundingClientRect().top < innerHeight);
+    const inView = (plot) => plot.getBoundingClientRect().top < innerHeight;
+    const plots = [...document.querySelectorAll(".js-plotly-plot")].filter(inView);
     let painted = 0;
     const note = () => frame().then(() => (painted = performance.now()));
     plots.forEach((plot) => plot.on("plotly_afterplot", note));

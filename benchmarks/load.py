@@ -95,17 +95,14 @@ def main() -> None:
         waits = statistics.quantiles([1000 * wait for _, wait, _, _ in answers], n=100)
         print(f"\n{USERS} users with no pause, 2 workers: {len(answers):,} requests in {seconds:.0f} s")
         print(f"  {errors} errors; {wrong} answers differ from the library's")
-        print(
-            f"  median {waits[49]:.0f} ms, 95th percentile {waits[94]:.0f} ms; largest worker {usual_peak:.0f} MB"
-        )
+        print(f"  median {waits[49]:.0f} ms, 95th percentile {waits[94]:.0f} ms")
+        print(f"  largest worker {usual_peak:.0f} MB")
 
         few = pool.map(lambda user: visit(server.url, user, time.monotonic() + 120, retries), range(3))
         time.sleep(2)
         os.kill(server.workers()[0], signal.SIGKILL)
         after = [is_right(user, form, dots) for user, own in enumerate(few) for _, form, dots in own]
-        print(
-            f"  a worker killed midway: {len(retries) - errors} retried, {sum(after)} of {len(after)} answers right"
-        )
+        print(f"  a worker killed: {len(retries) - errors} retried, {sum(after)} of {len(after)} right")
         heaviest_requests(server.url)
         print(f"  largest worker after the heaviest requests allowed: {peak_megabytes(server):.0f} MB")
         if errors or wrong or not all(after):

@@ -95,15 +95,17 @@ def main() -> None:
     race("Figures 8, 13, 17 and 18, two threads", 10, 4, baseline.figures, partial(figures, SAMPLING))
 
     print(f"\n{'At ten times the runs (target: at most 10x)':44}{'time':>11}{'memory':>11}")
-    for label, job in {
-        "pondo.simulate": lambda one: pondo.simulate(LAKE, **dict(one)),
+    kept: list[pondo.Result] = []
+    jobs: dict[str, Callable[[Sampling], Any]] = {
         "The figures": figures,
-    }.items():
-        sizes = [partial(job, SAMPLING.replace(runs=runs)) for runs in (1000, 10_000)]
-        (few, many), large, _ = best_times(4, *sizes), peak_megabytes(sizes[1]), sizes[0]()
-        print(
-            f"{label:44}{many / few:10.1f}x{large / peak_megabytes(sizes[0]):10.1f}x   ({many:.0f} ms, {large:.0f} MB)"
-        )
+        # A small result that is dropped at once leaves its memory, still in the cache, to the next.
+        "pondo.simulate, results dropped": lambda one: pondo.simulate(LAKE, **dict(one)),
+        "pondo.simulate, results kept": lambda one: kept.append(pondo.simulate(LAKE, **dict(one))),
+    }
+    for label, job in jobs.items():
+        few, many = (partial(job, SAMPLING.replace(runs=runs)) for runs in (1000, 10_000))
+        (short, long), small, large = best_times(4, few, many), peak_megabytes(few), peak_megabytes(many)
+        print(f"{label:44}{long / short:10.1f}x{large / small:10.1f}x   ({long:.0f} ms, {large:.0f} MB)")
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def _miss(row: Published, ours: float) -> float:
     room = (high - row.published if ours > row.published else row.published - low) or high - low
     miss = (ours - row.published) / room
     if row.published in (0, 1) and row.measure.endswith("chance"):
-        # "Nearly never" is a cliff in the inputs, but a slope in normal deviates: full marks one inside the limit.
+        # "Nearly never" is a cliff in the inputs, but a slope in normal deviates.
         deviate = NormalDist().inv_cdf
         miss = max(0.0, 1 + deviate(min(max(abs(ours - row.published), 1e-4), 1 - 1e-4)) - deviate(room))
     return row.weight * miss * (1 + abs(miss))

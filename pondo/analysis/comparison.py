@@ -80,7 +80,7 @@ def compare(
 
 
 def merits(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
-    """Scores from 0 to 1 for shading, higher being better: a chance as it is, a count against the best plan's."""
+    """Shades from 0 to 1, higher being better: a chance as it is, a count against the best plan's."""
     columns = {}
     for objective in objectives_of(lake):
         values, higher = card[objective.label], objective.better == "higher"

@@ -28,7 +28,9 @@ class Headline:
 
 def run_case(case: Case, years: int | None = None) -> Result:
     """The case's runs, or just their first years: a shorter horizon leaves the draws as they are."""
-    return simulate(case.lake, case.scenario, **dict(case.sampling) | {"years": years or case.sampling.years})
+    return simulate(
+        case.lake, case.scenario, **dict(case.sampling.replace(years=years or case.sampling.years))
+    )
 
 
 def limits(values: pd.Series) -> Limits:

@@ -1,7 +1,7 @@
 """A report's published results, and how to compute each from a lake."""
 
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -15,25 +15,17 @@ from pondo.model.lake import Lake
 from pondo.model.result import Result, simulate
 from pondo.model.scenario import Rates, Scenario
 
-Measure = Literal[
-    *("abundance", "years_to_suppression", "consumption", "catch", "starting_numbers"),
-    *("decline", "suppression_chance", "consumption_share", "catch_share", "collapse_chance", "break_even"),
+Share = Literal[
+    "decline", "suppression_chance", "consumption_share", "catch_share", "collapse_chance", "break_even"
 ]
-SHARES = (
-    "decline",
-    "suppression_chance",
-    "consumption_share",
-    "catch_share",
-    "collapse_chance",
-    "break_even",
-)
+Amount = Literal["abundance", "years_to_suppression", "consumption", "catch", "starting_numbers"]
 
 
 class Published(Declared):
     """One result. Its scenario is the baseline times `multiplier`, with `fishing` then set."""
 
     label: str
-    measure: Measure
+    measure: Amount | Share
     published: float
     predator: str = ""
     gear: str | None = None
@@ -89,7 +81,7 @@ def reproduce(lake: Lake, results: list[Published], sampling: Sampling, smooth: 
 
     @lru_cache(maxsize=1)  # neighbouring results mostly share a scenario
     def run(variant: Lake, scenario: Scenario, years: int) -> Result:
-        return simulate(variant, scenario, **dict(sampling) | {"years": years})
+        return simulate(variant, scenario, **dict(sampling.replace(years=years)))
 
     ours = []
     for row in results:
@@ -145,7 +137,7 @@ def checks(lake: Lake, report: Report, sampling: Sampling) -> list[Check]:
             next(ours),
             row.accepted,
             calibrated=row.weight > 0,
-            format="percent" if row.measure in SHARES else "number",
+            format="percent" if row.measure in get_args(Share) else "number",
             note=row.note,
         )
         for group in report.groups

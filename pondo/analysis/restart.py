@@ -90,7 +90,7 @@ def _by_age(lake: Lake, name: str) -> AgeStructured:
 
 
 def _filled(predator: AgeStructured, numbers: Mapping[int, float]) -> list[float]:
-    """Numbers from age 0. As in the report, ages below the youngest surveyed are worked back by natural mortality."""
+    """Numbers from age 0. As in the report, ages below the youngest surveyed are worked back by M."""
     ages = About("", "years", 0, predator.oldest_age.value, whole=True)
     given = {
         int(ages.named(f"{predator.label}, age", age)): COUNT.named(f"{predator.label} of age {age}", count)

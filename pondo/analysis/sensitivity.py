@@ -21,7 +21,8 @@ def sensitivity(
     A row an input, the widest swing first. Fishing rates stay as the scenario sets them.
     """
     plan, sampling = prepared(lake, scenario, runs=runs, years=RISK_YEARS, seed=seed)
-    usual, rows = collapse_risk(lake, plan, sampling), []
+    usual = collapse_risk(lake, plan, sampling)
+    rows: list[list[Any]] = []
     for path, _, given in declared_inputs(lake):
         if isinstance(given, Input) and given.low is not None:
             ends = (
@@ -36,7 +37,7 @@ def sensitivity(
 
 
 def _with(record: Any, path: Path, value: Any) -> Any:
-    """Lake.edit without its checks, which a range's ends have already passed and which cost more than the runs."""
+    """Lake.edit without its checks: a range's ends have passed them, and they cost more than the runs."""
     if not path:
         return value
     key = str(path[0])

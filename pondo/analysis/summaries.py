@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pondo.analysis.threads import across
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
-from pondo.model.kernel import BLOCK
+from pondo.model.kernel import lanes
 from pondo.model.lake import Lake
 from pondo.model.projection import (
     Management,
@@ -150,7 +150,7 @@ def _collapse_counter(
     def count(point: Point) -> Any:
         # One array a thread: faulting in a new one for each point costs as much as the kernels do.
         if not hasattr(scratch, "total"):
-            scratch.total = np.empty((len(range(prey.sampling.blocks)[blocks]), horizon + 1, BLOCK))
+            scratch.total = lanes(len(range(prey.sampling.blocks)[blocks]), horizon + 1)
         total = scratch.total
         total.fill(0)
         for key in enumerate(point[0]):

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from pondo.model.declared import About
 
-Point, Answer = TypeVar("Point"), TypeVar("Answer")
+Point = TypeVar("Point")
+Answer = TypeVar("Answer")
 THREADS = About("Threads", low=1, high=64, whole=True)
 _compiled: set[object] = set()
 

@@ -86,7 +86,7 @@ def risk_map(
     seed: int = 1,
     uncertainty: bool = False,
 ) -> pd.DataFrame:
-    """The chance of collapse within ten years: a column for each value of lever `x`, a row for each of `y`."""
+    """The chance of collapse within ten years: a column for each value of `x`, a row for each of `y`."""
     start, sampling = prepared(
         lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=uncertainty
     )

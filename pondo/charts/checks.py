@@ -7,8 +7,8 @@ HEAD = ["Result", "Published", "Ours", "Difference", "Accepted", "Used to calibr
 
 
 def cells(check: Check) -> list[str]:
-    def shown(value: float) -> str:
-        return f"{rounded(round(100 * value, 1))}%" if check.format == "percent" else rounded(value, 4)
+    def shown(value: float, digits: int = 4) -> str:
+        return f"{rounded(round(100 * value, 1))}%" if check.format == "percent" else rounded(value, digits)
 
     gap = check.ours - check.published
     if check.format == "percent":
@@ -27,7 +27,7 @@ def cells(check: Check) -> list[str]:
     verdict = "for the record" if check.accepted is None else "MISS" if check.missed else "met"
     return [
         check.label,
-        shown(check.published),
+        shown(check.published, 8),
         shown(check.ours),
         difference,
         accepted,
@@ -45,4 +45,5 @@ def verdict(checks: list[Check]) -> str:
         if len(checks) > len(judged)
         else ""
     )
-    return f"pondo {met} published results that have an accepted range; {fitted} were used in calibration.{others}"
+    used = f"{fitted} were used in calibration"
+    return f"pondo {met} published results that have an accepted range; {used}.{others}"

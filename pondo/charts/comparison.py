@@ -46,13 +46,15 @@ def finding(cases: Cases) -> str:
     if low == high:
         return f"The {chance} is {low} under every plan."
     level = [f"“{name}”" for name, one in found.items() if percent(one.risk) == low]
-    return f"{listed(level)} {'has' if len(level) == 1 else 'have'} the lowest {chance}: {low}, against {high} for “{worst}”."
+    leaders = f"{listed(level)} {'has' if len(level) == 1 else 'have'}"
+    return f"{leaders} the lowest {chance}: {low}, against {high} for “{worst}”."
 
 
 def cautions(cases: Cases) -> list[str]:
     """Plans whose ten-year score hides a later collapse."""
     return [
-        f"Under “{name}” the chance of collapse rises to {percent(found.eventual_risk)} within {case.sampling.years} years."
+        f"Under “{name}” the chance of collapse rises to {percent(found.eventual_risk)} "
+        f"within {case.sampling.years} years."
         for name, case in cases.items()
         if rises_later(found := headline(case))
     ]
@@ -77,7 +79,8 @@ def score_note(cases: Cases) -> str:
     error = max(simulation_error(0.5, case.sampling.runs) for case in cases.values())
     lower = [f"“{one.label}”" for one in objectives_of(_any(cases).lake) if one.better == "lower"]
     fewer = f" For {listed(lower)}, less counts as better." if lower else ""
-    return f"Deeper green is better.{fewer} Years and counts are medians; chances have a simulation error of up to {points(error)}."
+    errors = f"chances have a simulation error of up to {points(error)}"
+    return f"Deeper green is better.{fewer} Years and counts are medians; {errors}."
 
 
 def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame:

@@ -140,12 +140,16 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
             dash = "dash" if series.kind == "dashed" else "solid"
             width = (1.6 if series.kind == "dashed" else 2.4) * scale
             return trace | {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
-    marker = {
+    markers: dict[str, Json] = {
         "points": {"size": 7 * scale, "opacity": 0.85},
         "rings": {"size": 9 * scale, "symbol": "diamond-open", "line": {"width": 1.6}},
         "current": {"size": 12 * scale, "line": {"color": look.paper, "width": 2}},
-    }[series.kind]
-    return trace | {"mode": "markers", "marker": marker | {"color": colour}, "cliponaxis": False}
+    }
+    return trace | {
+        "mode": "markers",
+        "marker": markers[series.kind] | {"color": colour},
+        "cliponaxis": False,
+    }
 
 
 def _labels_fit(chart: Chart, named: list[Series]) -> bool:

@@ -80,7 +80,8 @@ def model_limits(lake: Lake) -> list[str]:
     """What a manager must be told: about the model itself, and then about this lake."""
     prey = lake.prey.label
     general = [
-        f"Predators do not respond to {prey}: they eat the same however few are left, and a collapse is for good."
+        f"Predators do not respond to {prey}: they eat the same however few are left, "
+        "and a collapse is for good."
     ]
     return [*general, *lake.limits]
 

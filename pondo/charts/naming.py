@@ -104,6 +104,6 @@ def _phase(lake: Lake, phase: Phase) -> str:
 
 def _rule(lake: Lake, name: str, rule: Rule) -> str:
     return (
-        f"{lake.predators[name].label} fishing × {rule.fishing_multiplier:g} below {plain_number(rule.ease_below)}, "
-        f"in full above {plain_number(rule.resume_above)}"
+        f"{lake.predators[name].label} fishing × {rule.fishing_multiplier:g} "
+        f"below {plain_number(rule.ease_below)}, in full above {plain_number(rule.resume_above)}"
     )

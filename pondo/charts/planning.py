@@ -46,7 +46,8 @@ def solution_sentence(solution: Solution, outcome: str, where: str = "") -> str:
         effort = f"{round(100 * abs(change), 1):g}% {'more' if change > 0 else 'less'} fishing{where}"
     goal = f"{100 * solution.goal:g}% {outcome}"
     if not solution.reachable:
-        return f"The goal of a {goal} cannot be reached this way. The best is {percent(solution.achieved)}, with {effort}."
+        best = f"The best is {percent(solution.achieved)}, with {effort}."
+        return f"The goal of a {goal} cannot be reached this way. {best}"
     if change < 0:
         return f"The goal of a {goal} is already met, and would be even with {effort}."
     return f"The least that meets the goal of a {goal} is {effort}."
@@ -63,8 +64,9 @@ def solution_chart(lake: Lake, solution: Solution, outcome: str, suppress: str |
     return Chart(
         "solution",
         f"At {at}, the {outcome} is {percent(solution.achieved)}",
-        f"The dot is the {'answer' if solution.reachable else 'best within reach'}. So that it holds on other seeds, "
-        f"each chance is the worse of {solution.runs:,} and {max(solution.runs, SEARCH_RUNS):,} runs.",
+        f"The dot is the {'answer' if solution.reachable else 'best within reach'}. "
+        f"So that it holds on other seeds, each chance is the worse of {solution.runs:,} "
+        f"and {max(solution.runs, SEARCH_RUNS):,} runs.",
         Axis(label, (0, amounts[-1] / per)),
         Axis("Chance of suppression" if suppress else "Chance of collapse", CHANCE_RANGE, "percent"),
         [
@@ -85,7 +87,8 @@ def lever_name(lever: Lever) -> str:
     lake, prey = lever.lake, capital(lever.lake.prey.label)
     if lever.relative:
         names = {name for name, _ in lever.fleets}
-        return f"{predator_name(lake, names.pop()) if len(names) == 1 else 'All'} fishing (× {usual_rates(lake)})"
+        whose = predator_name(lake, names.pop()) if len(names) == 1 else "All"
+        return f"{whose} fishing (× {usual_rates(lake)})"
     if lever.fleets:
         return f"{fleet_name(lake, *lever.fleets[0])} (F per year)"
     if lever.predator:
@@ -101,7 +104,8 @@ def map_chart(case: Case, risks: pd.DataFrame) -> Chart:
     return Chart(
         "map",
         f"These two levers move the chance of collapse from {span}; this plan is at {percent(now)}",
-        f"Each line joins plans with the same chance {SOON}; darker is riskier. Click to put a plan on the sliders.",
+        f"Each line joins plans with the same chance {SOON}; deeper colour is riskier. "
+        "Click to put a plan on the sliders.",
         Axis(lever_name(across), (0, risks.columns[-1])),
         Axis(lever_name(up), (0, risks.index[-1])),
         [Series("This plan", [across.value(case.scenario)], [up.value(case.scenario)], kind="current")],

@@ -134,7 +134,7 @@ def group_chart(case: Case, name: str) -> list[Chart]:
     return [
         Chart(
             key,
-            f"All gears together leave {fish(left)} in {case.report_year}, a change of {signed(left / start - 1)}",
+            f"All gears leave {fish(left)} in {case.report_year}, a change of {signed(left / start - 1)}",
             f"Each kind of fishing at your settings; whiskers hold 95% of runs.{follows(lake, key)}",
             Axis("Year", format="names"),
             Axis(

@@ -16,6 +16,10 @@ def banded(name: str, table: pd.DataFrame, colour: str | None) -> Series:
     return Series(name, table.index, table["median"], table["low"], table["high"], colour=colour)
 
 
+def _summed(tables: dict[str, pd.DataFrame]) -> pd.Series:
+    return pd.DataFrame({name: table["median"] for name, table in tables.items()}).sum(axis=1)
+
+
 def year_axis(lake: Lake, years: int) -> Axis:
     return Axis("Year", (lake.start_year, lake.start_year + years), "year")
 
@@ -45,17 +49,12 @@ def time_charts(case: Case, years: int) -> list[Chart]:
     charts = []
     for name, table in found.abundance.items():
         median, predator = table["median"], lake.predators[name]
-        title = f"{predator_name(lake, name)} go from {fish(median.iloc[0])} to {fish(median.iloc[-1])} by {table.index[-1]}"
+        label, end = predator_name(lake, name), f"{fish(median.iloc[-1])} by {table.index[-1]}"
+        title = f"{label} go from {fish(median.iloc[0])} to {end}"
         if median.min() < 0.75 * min(median.iloc[0], median.iloc[-1]):
-            title = (
-                f"{predator_name(lake, name)} fall to {fish(median.min())} in {median.idxmin()}, "
-                f"then recover to {fish(median.iloc[-1])} by {table.index[-1]}"
-            )
+            title = f"{label} fall to {fish(median.min())} in {median.idxmin()}, then recover to {end}"
         top = round_up(max(table["high"].max(), 1.6 * predator.starting_abundance.value))
-        y, line = (
-            Axis(f"{predator_name(lake, name)} (fish)", (0, top)),
-            banded(predator_name(lake, name), table, predator_colour(lake, name)),
-        )
+        y, line = Axis(f"{label} (fish)", (0, top)), banded(label, table, predator_colour(lake, name))
         note = f"The median, and 95% of runs.{ruled}"
         charts.append(
             Chart(f"time-abundance-{name}", title, note, x, y, [line], level_guides(lake, name) + phases)
@@ -81,7 +80,7 @@ def _prey_charts(case: Case, found: Course, x: Axis, phases: list[Guide]) -> lis
         )
         for name, table in found.eaten.items()
     ]
-    total = sum(table["median"] for table in found.eaten.values())
+    total = _summed(found.eaten)
     return [
         Chart(
             "time-biomass",
@@ -116,7 +115,7 @@ def _prey_charts(case: Case, found: Course, x: Axis, phases: list[Guide]) -> lis
 def _catch_chart(
     lake: Lake, name: str, catches: dict[str, pd.DataFrame], x: Axis, phases: list[Guide]
 ) -> Chart:
-    predator, total = lake.predators[name], sum(table["median"] for table in catches.values())
+    predator, total = lake.predators[name], _summed(catches)
     lines = [
         banded(lake.gears[gear].label, table, gear_colour(lake, gear)) for gear, table in catches.items()
     ]

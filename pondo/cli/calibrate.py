@@ -25,7 +25,7 @@ from pondo.model.errors import InputError, unknown
 @click.option("--seed", type=int, default=calibration.CALIBRATION.seed, show_default=True)
 @json_option
 def calibrate(output: str, as_json: bool, **chosen: Any) -> None:
-    """Refit the unpublished inputs to the published results. Takes a minute or two."""
+    """Refit the unpublished inputs to the published results. Takes a few minutes."""
     case = options.case_of(**chosen)
     report = report_of(case.lake)
     if report is None:

@@ -80,11 +80,10 @@ def run(as_json: bool, **chosen: Any) -> None:
     click.echo(f"\nMedians (and 95%) of {basis(case)}.")
     for name, one in predators.items():
         if "suppression_probability" in one:
+            share = percent(one["suppression_probability"])
             typical = (
                 f", typically after {one['years_to_suppression']:.0f} years"
                 if one["suppression_probability"] >= 0.5
                 else ""
             )
-            click.echo(
-                f"{predator_name(lake, name)} are suppressed in {percent(one['suppression_probability'])} of runs{typical}."
-            )
+            click.echo(f"{predator_name(lake, name)} are suppressed in {share} of runs{typical}.")

@@ -45,9 +45,7 @@ def solve(
         lever = (
             f"Fishing multiplier {solution.fishing_multiplier:g}, with {solution.stocked_fry:,.0f} fry a year"
         )
-        click.echo(
-            f"{sentence}\n{lever}: {solution.achieved:.1%} {points(solution.simulation_error)} in {solution.runs:,} runs."
-        )
+        click.echo(f"{sentence}\n{lever}: {solution.achieved:.1%} {points(solution.simulation_error)}.")
         return
     if not solution.reachable:
         warn(sentence)

@@ -269,7 +269,7 @@ def declared_inputs(record: object, at: Path = ()) -> Iterator[tuple[Path, About
     """Every input below `record`, with its path and declaration."""
     children = dict(enumerate(record)) if isinstance(record, tuple) else entries(record)
     for key, child in children.items():
-        about = record.about(key) if isinstance(record, Declared) else None
+        about = record.about(str(key)) if isinstance(record, Declared) else None
         if about and isinstance(child, Input | Column):
             yield (*at, key), about, child
         else:

@@ -13,7 +13,7 @@ from pydantic import model_validator
 from pondo.model.ages import Floats
 from pondo.model.declared import About, Declared, Input
 from pondo.model.errors import InputError
-from pondo.model.kernel import BLOCK
+from pondo.model.kernel import BLOCK, lanes
 from pondo.model.lake import MOST_YEARS
 from pondo.model.memory import remembered
 
@@ -47,7 +47,7 @@ class Sampling(Declared):
 def normal_draws(seed: int, process: str, blocks: int, years: int) -> Floats:
     """Standard normal draws, indexed [block, year, lane]."""
     name = int.from_bytes(hashlib.sha256(process.encode()).digest()[:8], "little")
-    draws = np.empty((blocks, years, BLOCK))
+    draws = lanes(blocks, years)
     for block in range(blocks):
         np.random.Generator(np.random.PCG64([seed, name, block])).standard_normal(out=draws[block])
     return draws

@@ -6,6 +6,7 @@ years than the projection, or none: only what fits is recorded. Every lane is co
 threads and batching cannot change a result.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from pondo.model.jit import compiled, inlined
 
 BLOCK = 256  # also the number of runs that share a random stream: changing it changes every seed's draws
 AGES_AT_ONCE = 3  # as written out in _weigh
+PAGE = 4096
 # Fewer fish than this are none, which keeps dying stocks out of slow subnormal arithmetic.
 VANISHED = 1e-150
 
@@ -74,10 +76,18 @@ def _note_crossing(first: Floats, values: Floats, level: float, year: int) -> in
 
 @compiled
 def _aligned(size: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    spare = np.zeros(size + 8)
-    skip = (-np.int64(spare.ctypes.data) % 64) // 8
+    """Zeros that start on a page. Left to chance, their placing moves the kernel's speed by a quarter."""
+    spare = np.zeros(size + PAGE // 8)
+    skip = (-np.int64(spare.ctypes.data) % PAGE) // 8
     return spare[skip : skip + size]
+
+
+def lanes(*shape: int) -> Floats:
+    """An unfilled array [*shape, lane] that starts on a page."""
+    size = math.prod(shape) * BLOCK
+    spare = np.empty(size + PAGE // 8)
+    skip = -spare.ctypes.data % PAGE // 8 if size else 0
+    return spare[skip : skip + size].reshape(*shape, BLOCK)
 
 
 @inlined
@@ -261,7 +271,7 @@ def project_logistic(
 def project_prey(
     extra_fry: Floats,  # [year]: beyond the usual level
     harvest: Floats,  # [year]: fish
-    inputs: Floats,  # biomass, rate, peak, sigma, other deaths, their decline, their sigma, survival, grams, grams
+    inputs: Floats,  # biomass, rate, peak, sigma; other deaths, decline, sigma; survival, grams, grams
     production_noise: Floats,
     death_noise: Floats,
     eaten: Floats,  # tonnes, by all predators

@@ -30,7 +30,7 @@ MOST_YEARS = 1000
 class Gear(Drawn):
     """A way of fishing. Gears of one group switch on and off together in presets."""
 
-    group: Label | None = Field(None, description='Such as "nets".')
+    group: Label | None = Field(default=None, description='Such as "nets".')
 
 
 class Objective(Declared):
@@ -47,11 +47,11 @@ class Objective(Declared):
         Field(description="See above.")
     )
     predator: Name | None = Field(
-        None, description="The predator scored. `removed` without one counts them all."
+        default=None, description="The predator scored. `removed` without one counts them all."
     )
     level: Annotated[float | None, LEVEL] = None
     better: Literal["higher", "lower"] = Field(
-        "higher", description='Which way is better; give "lower" for years.'
+        default="higher", description='Which way is better; give "lower" for years.'
     )
 
     @model_validator(mode="after")
@@ -73,14 +73,22 @@ class Lake(Declared):
     report_years: tuple[Annotated[int, YEAR], Annotated[int, YEAR]] = Field(
         description="The two years that tiles and charts report on."
     )
-    report: Name | None = Field(None, description="The bundled report whose results this lake reproduces.")
-    limits: tuple[Sentence, ...] = Field((), max_length=30, description="What a manager must be told.")
-    gears: Named[Gear] = Field(FrozenDict(), max_length=MOST_GEARS, description="A table for each gear.")
+    report: Name | None = Field(
+        default=None, description="The bundled report whose results this lake reproduces."
+    )
+    limits: tuple[Sentence, ...] = Field(
+        default=(), max_length=30, description="What a manager must be told."
+    )
+    gears: Named[Gear] = Field(
+        default=FrozenDict(), max_length=MOST_GEARS, description="A table for each gear."
+    )
     prey: Prey = Field(description="The one prey.")
     predators: Named[Predator] = Field(
         min_length=1, max_length=MOST_PREDATORS, description="A table for each predator."
     )
-    objectives: tuple[Objective, ...] = Field((), max_length=20, description="The columns of the scorecard.")
+    objectives: tuple[Objective, ...] = Field(
+        default=(), max_length=20, description="The columns of the scorecard."
+    )
 
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:

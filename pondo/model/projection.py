@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pondo.model import kernel
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws, per_run
-from pondo.model.kernel import AGES_AT_ONCE, BLOCK
+from pondo.model.kernel import AGES_AT_ONCE, BLOCK, lanes
 from pondo.model.lake import Lake
 from pondo.model.memory import remembered
 from pondo.model.scenario import Rule, Scenario
@@ -82,7 +82,7 @@ def batches(sampling: Sampling) -> Iterator[slice]:
 
 
 def by_run(values: Floats, runs: int) -> Floats:
-    """The kernel's [..., block, year, lane] as a new array [..., year, run], without the last block's spare lanes."""
+    """The kernel's [..., block, year, lane] as a new array [..., year, run], less any spare lanes."""
     *leading, blocks, years, _ = values.shape
     return values.swapaxes(-3, -2).copy().reshape(*leading, years, blocks * BLOCK)[..., :runs]
 
@@ -124,16 +124,18 @@ class PredatorRuns:
         """
         inputs, years = self.inputs[blocks], self.sampling.years
         count, gears = len(inputs), len(pressure.rates[0]) if self.ages else 1
-        numbers = np.empty((count, abundance + 1, BLOCK)) if out is None else out
-        tonnes = np.empty((count, eaten + 1, BLOCK))
+        numbers = lanes(count, abundance + 1) if out is None else out
+        tonnes = lanes(count, eaten + 1)
         caught, first = np.zeros((gears, count, catch + 1, BLOCK)), np.empty((count, 1, BLOCK))
         onto = np.empty((count, 0, BLOCK)) if onto is None else onto
-        shared = self.level, inputs, self.noise[blocks], numbers, tonnes, onto
+        arguments: tuple[Any, ...]
+        common = self.level, inputs, self.noise[blocks], numbers, tonnes, onto
         if self.ages:
-            start, weights, appetite, _ = self.ages
-            kernel.project_ages(start, weights, appetite, *self._fishing(pressure), *shared, caught, first)
+            arguments = (*self.ages[:3], *self._fishing(pressure), *common, caught, first)
+            kernel.project_ages(*arguments)
         else:
-            kernel.project_logistic(years, float(pressure.removals), *shared, caught[0], first)
+            arguments = (years, float(pressure.removals), *common, caught[0], first)
+            kernel.project_logistic(*arguments)
         return Track(numbers, tonnes, caught, first.ravel()[: _runs_in(blocks, self.sampling)])
 
     def _fishing(
@@ -198,7 +200,7 @@ def _inputs(path: str, species: AgeStructured | LogisticGrowth | Prey, sampling:
         per_run(f"{path}.{field}", getattr(species, field), species.about(field), sampling)  # type: ignore[arg-type]
         for field in KERNEL_INPUTS[type(species)]
     ]
-    return np.stack(rows, axis=1)
+    return np.stack(rows, axis=1, out=lanes(sampling.blocks, len(rows)))
 
 
 @remembered(4, "inputs")

@@ -10,9 +10,16 @@ from pondo.model.ages import Floats
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
-from pondo.model.kernel import BLOCK
+from pondo.model.kernel import lanes
 from pondo.model.lake import Lake
-from pondo.model.projection import PredatorRuns, PreyRuns, Track, by_run, management_of, pressure_on
+from pondo.model.projection import (
+    PredatorRuns,
+    PreyRuns,
+    by_run,
+    management_of,
+    predator_runs,
+    pressure_on,
+)
 from pondo.model.scenario import Scenario
 from pondo.model.version import __version__
 
@@ -27,7 +34,8 @@ class Result:
     years: int
     seed: int
     uncertainty: bool
-    _tracks: dict[str, Track] = field(repr=False)
+    _abundance: dict[str, Floats] = field(repr=False)
+    _suppressed: dict[str, Floats] = field(repr=False)
     _eaten: Floats = field(repr=False)
     _biomass: Floats = field(repr=False)
     _collapsed: Floats = field(repr=False)
@@ -36,7 +44,8 @@ class Result:
 
     def abundance(self, predator: str) -> pd.DataFrame:
         """Counted fish at the end of each year, from the lake's start year."""
-        return self._table(self._track(predator).abundance)
+        self.lake.predator(predator)
+        return self._table(self._abundance[predator])
 
     def catch(self, predator: str, gear: str | None = None) -> pd.DataFrame:
         """Fish taken in each year from the first, by one gear or by all. Removals count as catch."""
@@ -59,7 +68,7 @@ class Result:
         """Years until the predator first falls to its suppression level; NaN if it never does."""
         if self.lake.predator(predator).suppression_level is None:
             raise InputError(f"predator: {predator!r} has no suppression_level in this lake")
-        return _years(self._track(predator).suppressed, "years_to_suppression")
+        return _years(self._suppressed[predator], "years_to_suppression")
 
     def years_to_collapse(self) -> pd.Series:
         """Years until the prey collapse; NaN if they never do."""
@@ -72,12 +81,8 @@ class Result:
             np.mean(self._collapsed <= horizon.named("within", self.years if within is None else within))
         )
 
-    def _track(self, predator: str) -> Track:
-        self.lake.predator(predator)
-        return self._tracks[predator]
-
     def _detail(self, predator: str, output: str) -> Floats:
-        """One predator's catch or consumption, projected again when first asked for: keeping all would triple the memory."""
+        """A predator's catch or consumption, projected when first asked for, which saves much memory."""
         if (predator, output) not in self._details:
             sampling = Sampling(
                 runs=self.runs, years=self.years, seed=self.seed, uncertainty=self.uncertainty
@@ -123,15 +128,17 @@ def simulate(
     scenario, sampling = prepared(lake, scenario, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
     years = sampling.years
     # One allocation: the system hands back many small ones, and faulting them in again doubles the time.
-    eaten, biomass, *rooms = np.empty((len(lake.predators) + 2, sampling.blocks, years + 1, BLOCK))
+    eaten, biomass, *rooms = lanes(len(lake.predators) + 2, sampling.blocks, years + 1)
     eaten[:] = 0
-    tracks = {}
-    for (name, predator), room in zip(lake.predators.items(), rooms, strict=True):
-        pressure = pressure_on(name, scenario, lake.first_year)
-        tracks[name] = PredatorRuns(name, predator, sampling).project(pressure, out=room, onto=eaten)
+    abundance = dict(zip(lake.predators, rooms, strict=True))
+    suppressed = {
+        name: one.project(
+            pressure_on(name, scenario, lake.first_year), out=abundance[name], onto=eaten
+        ).suppressed
+        for name, one in predator_runs(lake, sampling).items()
+    }
     collapsed = PreyRuns(lake.prey, sampling).project(
         management_of(scenario, lake.first_year), eaten, out=biomass
     )
-    return Result(
-        lake, scenario, **dict(sampling), _tracks=tracks, _eaten=eaten, _biomass=biomass, _collapsed=collapsed
-    )
+    arrays = abundance, suppressed, eaten, biomass, collapsed
+    return Result(lake, scenario, sampling.runs, years, sampling.seed, sampling.uncertainty, *arrays)

@@ -83,7 +83,7 @@ class Scenario(Declared):
         return [(predator, gear) for predator, gears in self.fishing.items() for gear in gears]
 
     def replace(self, /, **changes: Any) -> "Scenario":
-        """A copy with these changes. `fishing` and `removals` merge; `phases` and `rules` are replaced whole."""
+        """A changed copy. `fishing` and `removals` merge; `phases` and `rules` are replaced whole."""
         merged = dict(self) | changes
         for field in ("fishing", "removals"):
             merged[field] = _overlaid(getattr(self, field), merged[field])

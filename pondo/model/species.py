@@ -43,7 +43,7 @@ class Drawn(Declared):
     """Anything with a name on the page and a colour in charts."""
 
     label: Label = Field(description="Its name, as written in the middle of a sentence.")
-    colour: Colour | None = Field(None, description='Its colour in every chart, such as "#0072B2".')
+    colour: Colour | None = Field(default=None, description='Its colour in every chart, such as "#0072B2".')
 
 
 class Fishery(Declared):

@@ -67,7 +67,7 @@ def slider(
         step,
         id=_bound(key, "slider"),
         value=min(max(value, low), high),
-        marks=marks,  # type: ignore[arg-type]
+        marks=marks,
         updatemode="drag",
         allow_direct_input=False,
     )

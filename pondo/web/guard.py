@@ -21,8 +21,9 @@ def guard(app: Dash, settings: Settings) -> None:
     server.config.update(MAX_CONTENT_LENGTH=MOST_BODY_BYTES, COMPRESS_ALGORITHM=["gzip"], COMPRESS_LEVEL=3)
     health_paths = {"/healthz", f"{settings.url_prefix}healthz"}
     policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
-        "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+        f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "
+        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     )
 
     def admit() -> Response | None:

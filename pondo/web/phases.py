@@ -39,7 +39,7 @@ def editor(visit: Visit) -> list[Any]:
         parts += [
             cards.table("Phases", head, rows),
             cards.note(
-                "The sliders hold until the first phase. An empty box follows them; an F typed here is not multiplied."
+                "The sliders hold until the first phase, and in any empty box. A typed F is not multiplied."
             ),
         ]
     if scenario.rules:

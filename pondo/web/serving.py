@@ -91,9 +91,8 @@ def run(settings: Settings) -> None:
 
     class Gunicorn(BaseApplication):
         def load_config(self) -> None:
-            for name, value in (
-                gunicorn_options(settings) | {"accesslog": None, "logconfig_dict": {}}
-            ).items():
+            quiet: dict[str, Any] = {"accesslog": None, "logconfig_dict": {}, "loglevel": "warning"}
+            for name, value in (gunicorn_options(settings) | quiet).items():
                 self.cfg.set(name, value)
 
         def load(self) -> Flask:

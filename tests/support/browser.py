@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 PROJECTOR = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
-SETTLED = """() => document.body.dataset.busy === "false" && !document.querySelector(".dash-graph--pending")
+SETTLED = """() => document.body.dataset.busy === "false" && !pondo.screen.isBehind()
+    && !document.querySelector(".dash-graph--pending")
     && [...document.querySelectorAll("[data-chart]")].every((card) => card.querySelector(".main-svg"))
     && [...document.querySelectorAll(".slider")].every((group) => group.querySelector("[data-named]"))"""
 expect.set_options(timeout=30_000)

@@ -24,7 +24,7 @@ def results(visit: Visit) -> list[Any]:
         caveats.append("This lake has no published results of its own, so only the studies are checked.")
     elif lake_id(visit.lake) not in bundled_lakes():
         caveats.append(
-            "These are computed on your edited lake, so a miss shows how far your edits move it from the report."
+            "These are computed on your edited lake: a miss shows how far it has moved from the report."
         )
     how = (
         f"Computed now, from {sampling.runs:,} runs of {sampling.years} years with seed {sampling.seed}. "

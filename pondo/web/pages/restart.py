@@ -50,7 +50,8 @@ def results(visit: Visit) -> list[Any]:
         sections.append(controls.section(predator_name(lake, name), controls.row(*boxes), *pasted))
     how = (
         "Give the stock as it stood at the end of the start year, and the latest year's catch by each gear. "
-        "The baseline F is the rate that takes that catch from that stock. An empty box keeps the lake's present value."
+        "The baseline F is the rate that takes that catch from that stock. "
+        "An empty box keeps the lake's present value."
     )
     return [
         cards.headline("Start from a new survey.", cards.note(how)),
@@ -61,7 +62,8 @@ def results(visit: Visit) -> list[Any]:
 
 
 def start(visit: Visit, _: str) -> Update:
-    lake, faults = visit.lake, []
+    lake = visit.lake
+    faults: list[str] = []
 
     def number(key: str, label: str, about: About, needed: bool = False) -> Any:
         text = visit.text(f"new.{key}").strip()

@@ -28,7 +28,7 @@ def results(visit: Visit) -> list[Any]:
     lake, case = visit.lake, visit.case
     table = _swings(replace(case, sampling=case.sampling.replace(uncertainty=False)))
     if table.empty:
-        how = "Give some inputs a plausible low and high under Lake, Inputs."
+        how = "Give some inputs a plausible low and high under Lake > Inputs."
         return [cards.headline("No input of this lake has a plausible range yet.", cards.note(how))]
     uncertain = collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=True))
     sentence = (
@@ -54,7 +54,7 @@ def results(visit: Visit) -> list[Any]:
         controls.section(
             "The ranges",
             cards.note(
-                "Most ranges are assumed; Lake, Inputs has each one's source and lets you change it. Fishing rates stay as set."
+                "See each range's source, or change it, under Lake > Inputs. Fishing rates stay as set."
             ),
             cards.table("Ranges", ["Input", "Value", "Low", "High", "Chance at low", "Chance at high"], rows),
         ),
