@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pondo.analysis.summaries import RISK_YEARS, collapse_risk
-from pondo.model.declared import Declared, FrozenDict, Input, Path, declared_inputs
+from pondo.model.declared import Declared, Input, Path, Roster, declared_inputs
 from pondo.model.lake import Lake
 from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
@@ -43,4 +43,4 @@ def _with(record: Any, path: Path, value: Any) -> Any:
     key = str(path[0])
     if isinstance(record, Declared):
         return record.model_copy(update={key: _with(getattr(record, key), path[1:], value)})
-    return FrozenDict(record | {key: _with(record[key], path[1:], value)})
+    return Roster(record | {key: _with(record[key], path[1:], value)})

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import TypeVar
 
 from pondo.model.declared import About
@@ -11,6 +10,7 @@ from pondo.model.declared import About
 Point = TypeVar("Point")
 Answer = TypeVar("Answer")
 THREADS = About("Threads", low=1, high=64, whole=True)
+_pools: dict[tuple[int, str, int], ThreadPoolExecutor] = {}
 _compiled: set[object] = set()
 
 
@@ -19,10 +19,10 @@ def thread_count() -> int:
     return int(THREADS.named("PONDO_THREADS", os.environ.get("PONDO_THREADS") or min(os.cpu_count() or 1, 4)))
 
 
-@cache
-def _pool(process: int, threads: int) -> ThreadPoolExecutor:
-    """One for each process id, since a pool's threads do not survive a fork."""
-    return ThreadPoolExecutor(threads, thread_name_prefix=f"pondo-{process}")
+def pool(name: str, threads: int) -> ThreadPoolExecutor:
+    """This process's pool of that name: a pool's threads do not survive a fork."""
+    key = os.getpid(), name, threads
+    return _pools.get(key) or _pools.setdefault(key, ThreadPoolExecutor(threads, f"pondo-{name}"))
 
 
 def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
@@ -40,7 +40,7 @@ def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list
         for at in waiting:
             answers[at] = function(points[at])
 
-    helpers = [_pool(os.getpid(), threads - 1).submit(work) for _ in range(threads - 1)]
+    helpers = [pool("sweep", threads - 1).submit(work) for _ in range(threads - 1)]
     work()
     for helper in helpers:
         if not helper.cancel():  # it may still be queued behind another request's sweep

@@ -207,12 +207,24 @@ class FrozenDict(dict[str, Value]):
         return hash(frozenset(self.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FrozenDict, (dict(self),)
+        return type(self), (dict(self),)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("this is frozen; make a changed copy with replace()")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+class Roster(FrozenDict[Value]):
+    """A FrozenDict in which order counts. Arrays follow a lake's order, so no cache may confuse two orders."""
+
+    __hash__ = FrozenDict.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and (not isinstance(other, Roster) or list(self) == list(other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
 
 def _identifier(text: str) -> str:
@@ -232,6 +244,7 @@ Label = Annotated[str, Field(min_length=1, max_length=80), AfterValidator(_one_l
 Sentence = Annotated[str, Field(max_length=600), AfterValidator(_one_line)]
 Colour = Annotated[str, Field(pattern="^#[0-9a-fA-F]{6}$")]
 Named = Annotated[dict[Name, Value], AfterValidator(FrozenDict)]
+Listed = Annotated[dict[Name, Value], AfterValidator(Roster)]
 
 
 class Sourced(Declared):

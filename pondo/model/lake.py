@@ -10,11 +10,11 @@ from pondo.model.declared import (
     Column,
     Declared,
     Fault,
-    FrozenDict,
     Input,
     Label,
+    Listed,
     Name,
-    Named,
+    Roster,
     Sentence,
     declared_inputs,
     entries,
@@ -79,11 +79,9 @@ class Lake(Declared):
     limits: tuple[Sentence, ...] = Field(
         default=(), max_length=30, description="What a manager must be told."
     )
-    gears: Named[Gear] = Field(
-        default=FrozenDict(), max_length=MOST_GEARS, description="A table for each gear."
-    )
+    gears: Listed[Gear] = Field(default=Roster(), max_length=MOST_GEARS, description="A table for each gear.")
     prey: Prey = Field(description="The one prey.")
-    predators: Named[Predator] = Field(
+    predators: Listed[Predator] = Field(
         min_length=1, max_length=MOST_PREDATORS, description="A table for each predator."
     )
     objectives: tuple[Objective, ...] = Field(

@@ -13,10 +13,10 @@ from pondo.model.declared import (
     Column,
     Declared,
     Fault,
-    FrozenDict,
     Input,
     Label,
-    Named,
+    Listed,
+    Roster,
     entries,
     one_of,
 )
@@ -87,8 +87,8 @@ class AgeStructured(Drawn):
     counted: Counted = Field(
         description="The share of each age that abundance counts. Shape: table, ogive or gear."
     )
-    fishing: Named[Fishery] = Field(
-        default=FrozenDict(), max_length=MOST_GEARS, description="A table for each gear that takes it."
+    fishing: Listed[Fishery] = Field(
+        default=Roster(), max_length=MOST_GEARS, description="A table for each gear that takes it."
     )
 
     @classmethod

@@ -1,10 +1,10 @@
 """The Dash app: a fixed frame, and the callbacks that connect it to the exchange."""
 
-import threading
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
+from pondo.analysis.threads import pool
 from pondo.files.bundled import bundled
 from pondo.web.exchange import respond
 from pondo.web.guard import guard
@@ -34,8 +34,6 @@ def create_app(settings: Settings | None = None) -> Dash:
         add_log_handler=False,
     )
     app.layout = _frame(settings.url_prefix)
-    # A sweep already fills the cores, and one at a time bounds the worker's memory.
-    one_at_a_time = threading.Lock()
 
     @app.callback(
         Output("reply", "data"),
@@ -43,8 +41,10 @@ def create_app(settings: Settings | None = None) -> Dash:
         prevent_initial_call=True,
     )
     def answer(request: Any) -> str:
-        with one_at_a_time:
-            return respond(request, settings.url_prefix)
+        # A sweep already fills the cores, so requests take turns in one thread, which also bounds the
+        # worker's memory. Those that carry a file may be slow to read, and get a queue of their own.
+        lane = "files" if isinstance(request, dict) and request.get("files") else "sliders"
+        return pool(lane, 1).submit(respond, request, settings.url_prefix).result()
 
     def to_script(function: str, *inputs: Input, at_start: bool = False) -> None:
         app.clientside_callback(

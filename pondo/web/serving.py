@@ -16,14 +16,20 @@ from pondo.web.settings import Settings
 REQUEST_THREADS = 4
 
 
-def warm_server(settings: Settings | None = None) -> Flask:
-    """The WSGI app, with the kernels compiled: nothing answers, /healthz included, until they are."""
+def warm_server(settings: Settings | None = None, with_studies: bool = False) -> Flask:
+    """The WSGI app, with the kernels compiled: nothing answers, /healthz included, until they are.
+
+    A hosted server warms the studies' kernels too. A laptop leaves them until they are used, to start sooner.
+    """
     from pondo.files.lakes import load_lake
+    from pondo.files.studies import study_checks
     from pondo.model.result import simulate
     from pondo.web.app import create_app
 
     logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
     simulate(load_lake(), runs=1, years=1)
+    if with_studies:
+        study_checks()
     return create_app(settings).server
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pondo import InputError
+from pondo import InputError, simulate
 
 
 @pytest.mark.parametrize(
@@ -59,3 +59,13 @@ def test_too_many_predators_or_gears_are_refused(lake):
         lake.edit({"predators": {f"p{n}": lake.predators["bull_trout"] for n in range(13)}, "objectives": []})
     with pytest.raises(InputError, match="gears: has too many entries; the limit is 12"):
         lake.edit({"gears": lake.gears | {f"g{n}": {"label": "g"} for n in range(10)}})
+
+
+def test_the_order_of_gears_and_predators_changes_no_result(lake):
+    path = "predators.lake_trout.fishing"
+    shuffled = lake.edit({path: dict(reversed(lake.predators["lake_trout"].fishing.items()))})
+    shuffled = shuffled.edit({"predators": dict(reversed(shuffled.predators.items()))})
+    assert shuffled != lake  # or a cache would hand one the other's arrays
+    ours, theirs = (simulate(one, lake.baseline, runs=20, years=20) for one in (shuffled, lake))
+    assert np.allclose(ours.catch("lake_trout", "gillnet"), theirs.catch("lake_trout", "gillnet"), rtol=1e-12)
+    assert np.allclose(ours.prey_biomass(), theirs.prey_biomass(), rtol=1e-9)
