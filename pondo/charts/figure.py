@@ -77,6 +77,8 @@ def _axis(axis: Axis, look: Look) -> Json:
         "ticklabeloverflow": "allow",
         "automargin": True,
     }
+    if axis.format == "change":
+        drawn["labelalias"] = {"+0%": "0%"}
     if axis.format == "names":
         drawn["type"] = "category"
     return drawn | ({"range": [float(end) for end in axis.range]} if axis.range else {"autorange": True})

@@ -216,7 +216,7 @@ class FrozenDict(dict[str, Value]):
 
 
 class Roster(FrozenDict[Value]):
-    """A FrozenDict in which order counts. Arrays follow a lake's order, so no cache may confuse two orders."""
+    """A FrozenDict in which order counts. Arrays follow a lake's order, so caches must tell two apart."""
 
     __hash__ = FrozenDict.__hash__
 

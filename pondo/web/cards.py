@@ -48,7 +48,7 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
         return html.Div([_chart(visit, chart) for chart in charts], className=f"charts of-{columns}")
     keys = [chart.key for chart in charts]
     at = keys.index(visit.form["slide"]) if visit.form.get("slide") in keys else 0
-    steps = {"Previous chart": keys[at - 1], "Next chart": keys[(at + 1) % len(keys)]}
+    steps = {"Previous": keys[at - 1], "Next": keys[(at + 1) % len(keys)]}
     previous, following = (
         html.Button(label, className="button", **controls.attributes(data_set="slide", data_value=key))
         for label, key in steps.items()
@@ -56,7 +56,7 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
     pager = (
         [controls.row(previous, html.Span(f"{at + 1} of {len(keys)}"), following)] if len(keys) > 1 else []
     )
-    return html.Div([_chart(visit, charts[at]), *pager], className="charts slide")
+    return html.Div([*pager, _chart(visit, charts[at])], className="charts slide")
 
 
 def _chart(visit: Visit, chart: Chart) -> html.Figure:

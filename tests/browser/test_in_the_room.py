@@ -36,7 +36,7 @@ def test_presenting_shows_one_large_chart_with_live_sliders(dashboard):
     page = dashboard.open().press("Present").page
     expect(page.locator("[data-chart]")).to_have_count(1)
     expect(page.locator(".js-plotly-plot")).to_be_in_viewport(ratio=0.99)
-    before = dashboard.press("Next chart").plotted("eaten-early")["This plan"]["y"]
+    before = dashboard.press("Next").plotted("eaten-early")["This plan"]["y"]
     page.get_by_role("slider", name="All fishing").press("End")
     assert dashboard.settle().plotted("eaten-early")["This plan"]["y"] < before
     page.keyboard.press("Escape")
