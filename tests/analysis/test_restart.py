@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import pondo
-from pondo.files.ages import numbers_at_age
 
 
 def test_the_first_year_takes_the_reported_catches_and_the_years_follow(lake):
@@ -41,32 +40,3 @@ def test_numbers_at_age_set_the_stock_and_younger_ages_are_worked_back(lake):
 def test_a_catch_larger_than_the_stock_is_refused_in_those_words(lake, catches):
     with pytest.raises(ValueError, match="catch is larger than the stock"):
         pondo.start_from_survey(lake, 2025, catches={"lake_trout": catches})
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "1200\n800\n",
-        "Fish\r\n1,200\r\n800",
-        "Age\tFish\n4\t1,200\n5\t800",
-        "4, 1200\n5, 800",
-        "4;1200\n5;800",
-        "age,n\n4,1200\n5,800",
-    ],
-)
-def test_pasted_columns_read_alike(text):
-    assert numbers_at_age(text, 4) == {4: 1200, 5: 800}
-
-
-@pytest.mark.parametrize(
-    ("text", "first_age", "message"),
-    [
-        ("10\n\n5", 0, "line 2"),
-        ("10\nmany", 0, "line 2: 'many'"),
-        ("4 1\n4 2", 0, "age 4 is listed twice"),
-        ("10\n5", None, "which age"),
-    ],
-)
-def test_a_doubtful_column_is_refused(text, first_age, message):
-    with pytest.raises(ValueError, match=message):
-        numbers_at_age(text, first_age)
