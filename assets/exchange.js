@@ -1,45 +1,72 @@
-// The browser's half of the exchange (see pondo/web/page.py). One request is in flight at a time,
-// and the next carries whatever has changed meanwhile, so a dragged slider never builds a queue.
+// The browser's half of the exchange (see pondo/web/page.py). What the user does joins a queue, and
+// one request is in flight at a time. Changes in a row are merged, so a drag never builds a backlog.
 window.pondo = window.pondo || {};
 
 (function (pondo) {
   const SLOW_MS = 600, RETRY_MS = 1000, GIVE_UP_MS = 90000;
-  const state = { prefix: "/", path: "/", link: null, opening: true, form: {}, files: {}, large: false };
-  let changes = {}; // typed or dragged, and not yet accepted by the server
-  let actions = [];
+  const state = { prefix: "/", path: "/", form: {}, files: {}, large: false };
+  let queue = []; // steps: { changes }, { action }, { path } or { job }; the first may be in flight
+  let refused = {}; // bad values that still stand in their boxes
   let flight = null;
-  let wanted = false;
   let sent = 0;
 
+  function enqueue(step) {
+    queue.push(step);
+    send();
+  }
+
+  // The later of two values for a key also takes the later place, since the order of changes matters.
+  function merged(earlier, later) {
+    return { ...Object.fromEntries(Object.entries(earlier).filter(([key]) => !(key in later))), ...later };
+  }
+
+  function change(changes) {
+    const last = queue.at(-1);
+    if (last?.changes && last !== flight?.step) last.changes = merged(last.changes, changes);
+    else enqueue({ changes });
+  }
+
   function send() {
-    wanted = true;
-    if (flight) return;
-    wanted = false;
-    const action = actions[0] || {};
-    const linked = state.link === null ? state.form.lake : lakeIn(state.link);
-    const lake = action.name?.startsWith("lake:") ? action.name.slice(5) : linked;
+    const step = queue[0];
+    document.body.dataset.busy = Boolean(step);
+    if (flight || !step) return;
+    if (step.path || step.resets) refused = {};
+    if (step.path) state.files = {};
+    if (!step.changes && Object.keys(refused).length) {
+      pondo.status.notice("First mend the setting that was refused, or press Reset.");
+      return skip();
+    }
+    if (step.job) {
+      step.job();
+      return skip();
+    }
+    const linked = step.link === undefined ? state.form.lake : lakeIn(step.link);
+    if (step.keep) Object.assign(state.files, step.files);
     const request = {
-      path: state.path,
-      link: state.link,
-      opening: state.opening,
+      path: step.path ?? state.path,
+      link: step.link ?? null,
+      opening: Boolean(step.path),
       form: state.form,
-      changes: { ...changes },
-      action: action.name ?? null,
-      argument: action.argument ?? "",
-      files: { ...state.files, ...action.files },
+      changes: merged(refused, step.changes ?? {}),
+      action: step.action ?? null,
+      argument: step.argument ?? "",
+      files: { ...state.files, ...step.files },
       dark: pondo.store.dark(),
       large: state.large,
-      ...pondo.store.forRequest(lake),
+      ...pondo.store.forRequest(step.action?.startsWith("lake:") ? step.action.slice(5) : linked),
     };
     flight = {
+      step,
       request,
-      action: actions[0],
       slow: setTimeout(() => pondo.status.working(true), SLOW_MS),
       lost: setTimeout(() => failed(flight), GIVE_UP_MS),
     };
-    pondo.screen.untouch();
-    document.body.dataset.busy = "true";
     dash_clientside.set_props("request", { data: { ...request, number: ++sent } });
+  }
+
+  function skip() {
+    queue.shift();
+    send();
   }
 
   function lakeIn(link) {
@@ -61,9 +88,9 @@ window.pondo = window.pondo || {};
     document.body.dataset.stale = "true";
     pondo.status.errors([refusal ?? "The server is not answering. Your settings are kept, and pondo is trying again."]);
     if (!refusal) return void setTimeout(send, RETRY_MS);
-    actions = []; // sending it again would only be refused again
-    state.files = {};
-    document.body.dataset.busy = "false";
+    state.files = {}; // sending it again would only be refused again
+    queue = queue.filter((step) => step !== lost.step);
+    send();
   }
 
   // Dash tells nobody when a request fails, and the gate must open then too.
@@ -83,56 +110,43 @@ window.pondo = window.pondo || {};
   function replied(text) {
     const reply = JSON.parse(text);
     if (!flight || reply.number !== sent) return;
-    const { request, action } = land();
-    actions = actions.filter((one) => one !== action);
+    collect();
+    const { step, request } = land();
     const errors = [...reply.errors, ...pondo.store.keep(reply, request)];
     if (reply.download) pondo.jobs.save(reply.download.name, reply.download.base64);
+    if (step !== queue[0]) return send(); // the user has gone back or forward meanwhile
+    queue.shift();
     if (reply.drop_file) delete state.files[reply.drop_file];
-    if (request.path === state.path && request.link === state.link) {
-      accept(reply, request);
-      pondo.screen.show(reply.parts, changes);
-      document.body.dataset.stale = Boolean(reply.stale);
-      pondo.status.errors(errors);
-      reply.notices.forEach(pondo.status.notice);
+    refused = Object.fromEntries((reply.refused ?? []).map((key) => [key, request.changes[key]]));
+    state.form = reply.form ?? state.form;
+    if (reply.path) {
+      const moved = step.link === undefined && reply.path !== state.path;
+      state.path = reply.path;
+      document.title = `${reply.title} · pondo`;
+      pondo.address.set(state.prefix + reply.path.slice(1) + (reply.link ?? location.search + location.hash), moved);
+      if (moved) window.scrollTo(0, 0);
     }
-    if (wanted || actions.length) send();
-    else document.body.dataset.busy = "false";
-  }
-
-  function accept(reply, request) {
-    if (reply.form) Object.assign(state, { form: reply.form, link: null, opening: false });
-    if (reply.title) document.title = `${reply.title} · pondo`;
-    if (!reply.accepted) return;
-    for (const [key, value] of Object.entries(request.changes)) {
-      if (changes[key] === value) delete changes[key];
-    }
-    if (!reply.link) return;
-    const moved = reply.path !== state.path && !request.opening;
-    state.path = reply.path;
-    pondo.address.set(state.prefix + reply.path.slice(1) + reply.link, moved);
-  }
-
-  function open(path, link) {
-    Object.assign(state, { path, link, opening: true, files: {} });
-    changes = {};
+    pondo.screen.show(reply.parts, Object.assign({}, refused, ...queue.map((next) => next.changes)));
+    document.body.dataset.stale = Boolean(reply.stale);
+    pondo.status.errors(errors);
+    reply.notices.forEach(pondo.status.notice);
     send();
   }
 
   function openAddress() {
-    open("/" + location.pathname.slice(state.prefix.length), location.search + location.hash);
+    queue = [];
+    enqueue({ path: "/" + location.pathname.slice(state.prefix.length), link: location.search + location.hash });
   }
 
   function collect() {
     const found = pondo.screen.userChanges();
-    Object.assign(changes, found);
-    return Object.keys(found).length > 0;
+    if (Object.keys(found).length) change(found);
   }
 
-  function act(name, argument, { resets = false, files = {} } = {}) {
+  // A box that has just lost the focus holds a change that must go first.
+  function afterTyping(step) {
     collect();
-    if (resets && document.body.dataset.stale === "true") changes = {};
-    actions.push({ name, argument, files });
-    send();
+    enqueue(step);
   }
 
   function uploaded() {
@@ -145,8 +159,7 @@ window.pondo = window.pondo || {};
         pondo.status.errors([`${file.name}: is larger than the limit of ${id.most_bytes / 1e6} MB`]);
         continue;
       }
-      if (id.keep) state.files[id.upload] = file;
-      act(id.upload, "", { resets: true, files: { [id.upload]: file } });
+      afterTyping({ action: id.upload, resets: true, keep: id.keep, files: { [id.upload]: file } });
     }
   }
 
@@ -155,7 +168,7 @@ window.pondo = window.pondo || {};
       if (!value?.points?.length) continue;
       const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
       dash_clientside.set_props(id, { clickData: null });
-      act(`click:${id.chart}`, `${value.points[0].x} ${value.points[0].y}`);
+      afterTyping({ action: `click:${id.chart}`, argument: `${value.points[0].x} ${value.points[0].y}` });
     }
   }
 
@@ -167,24 +180,23 @@ window.pondo = window.pondo || {};
     if (!target) return;
     const data = target.dataset;
     if (data.job) pondo.jobs[data.job](target);
-    else if (data.action) act(data.action, data.argument, { resets: Boolean(data.resets) });
+    else if (data.action) afterTyping({ action: data.action, argument: data.argument, resets: Boolean(data.resets) });
     else if (data.set) {
-      changes[data.set] = data.value;
-      send();
+      collect();
+      change({ [data.set]: data.value });
     } else if (!(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      pondo.address.set(target.getAttribute("href") + location.search + location.hash, true);
-      if (document.body.dataset.stale !== "true") Object.assign(state.form, changes);
-      open(data.page, null);
-      window.scrollTo(0, 0);
+      afterTyping({ path: data.page });
     }
   }
 
-  pondo.redraw = send;
+  const redraw = () => change({});
+  pondo.redraw = redraw;
+  pondo.whenSettled = (job) => afterTyping({ job });
   pondo.present = (large = !state.large) => {
     state.large = large;
     document.documentElement.dataset.large = large;
-    send();
+    redraw();
   };
 
   window.dash_clientside = window.dash_clientside || {};
@@ -193,13 +205,11 @@ window.pondo = window.pondo || {};
       state.prefix = prefix;
       document.addEventListener("click", pressed);
       window.addEventListener("popstate", openAddress);
-      window.addEventListener("storage", send); // another tab has pinned a plan
+      window.addEventListener("storage", redraw); // another tab has pinned a plan
       openAddress();
     },
     replied,
-    changed() {
-      if (collect()) send();
-    },
+    changed: collect,
     uploaded,
     clicked,
   };

@@ -28,12 +28,15 @@ window.pondo = window.pondo || {};
     const note = lines(card.querySelector("figcaption p").textContent, 125);
     const layout = structuredClone(plot.layout);
     layout.font.family = "Arial, Helvetica, sans-serif"; // an image cannot load the page's typeface
-    const head = 30 + 26 * title.length + 18 * note.length;
-    layout.margin = { ...layout.margin, t: head + (layout.showlegend ? 50 : 10) };
+    const entries = card.querySelectorAll(".legend li").length;
+    const foot = entries ? 20 + 1.7 * layout.font.size * entries : 0;
+    layout.margin = { ...layout.margin, t: 40 + 26 * title.length + 18 * note.length, b: layout.margin.b + foot };
+    layout.showlegend = entries > 0;
+    layout.legend = { ...layout.legend, x: 0, y: 0.01, yref: "container", yanchor: "bottom", tracegroupgap: 0 };
     const place = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "top", align: "left" };
     const text = (rows, size, down) => ({ ...place, text: rows.join("<br>"), showarrow: false, font: { size }, yshift: layout.margin.t - down });
     layout.annotations = [text(title, 19, 10), text(note, 13, 16 + 26 * title.length)];
-    const options = { ...IMAGE, format, scale: format === "png" ? 2 : 1, filename: `pondo-${card.dataset.chart}` };
+    const options = { ...IMAGE, height: IMAGE.height + foot, format, scale: format === "png" ? 2 : 1, filename: `pondo-${card.dataset.chart}` };
     Plotly.downloadImage({ data: structuredClone(plot.data), layout }, options);
   }
 
@@ -49,7 +52,7 @@ window.pondo = window.pondo || {};
 
   pondo.jobs = {
     save,
-    copy,
+    copy: () => pondo.whenSettled(copy),
     png: (button) => saveImage(button, "png"),
     svg: (button) => saveImage(button, "svg"),
     present: () => pondo.present(),

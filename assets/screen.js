@@ -4,7 +4,7 @@ window.pondo = window.pondo || {};
 (function (pondo) {
   const drawn = {}; // each part's tree, as last shown
   let controls = new Map(); // each bound control, and the value that we last saw or put in it
-  const touched = new Set(); // controls that the user has moved since the last request left
+  const touched = {}; // for each form key, the control that the user last moved: its slider or its box
   const later = new Map(); // updates to charts that are out of view
   const PAUSE_MS = 700;
   let pause;
@@ -54,8 +54,8 @@ window.pondo = window.pondo || {};
       name(tree, id, true);
       // What the user has done since the request left is newer than the reply.
       eachControl(tree, (node, key) => {
-        const typing = node.props.id.as === "area" && node.props.id.field in unaccepted;
-        if ((touched.has(key) || typing) && controls.has(key)) node.props.value = controls.get(key).value;
+        const { field } = node.props.id;
+        if (field in unaccepted && touched[field] === key && controls.has(key)) node.props.value = controls.get(key).value;
       });
       update(drawn[id] ?? { props: { id, children: ["unset"] } }, tree, updates);
       drawn[id] = tree;
@@ -63,6 +63,7 @@ window.pondo = window.pondo || {};
     // Where charts come or go, a waiting figure could land on top of a newer one.
     const redrawn = ([, props]) => [props.children ?? []].flat().some(holdsState);
     if (updates.some(redrawn)) catchUp();
+    keepFocus();
     const kept = controls;
     controls = new Map();
     for (const [id, tree] of Object.entries(drawn)) {
@@ -79,6 +80,19 @@ window.pondo = window.pondo || {};
     }
     clearTimeout(pause);
     pause = setTimeout(catchUp, PAUSE_MS);
+  }
+
+  // If an update removes the focused element, the focus goes to its like, or else stays close by.
+  function keepFocus() {
+    const focused = document.activeElement, around = [];
+    if (!focused?.closest("#page")) return;
+    for (let parent = focused.parentElement; parent; parent = parent.parentElement) around.push(parent);
+    const like = (other) => (focused.id && other.id === focused.id) || (focused.dataset.action && other.dataset.action === focused.dataset.action);
+    setTimeout(() => {
+      if (focused.isConnected || document.activeElement !== document.body) return;
+      const nearby = [...around.find((parent) => parent.isConnected).querySelectorAll("button, input")];
+      (nearby.find(like) ?? nearby[0])?.focus({ preventScroll: true });
+    }, 200);
   }
 
   function isOffScreen(element) {
@@ -99,13 +113,13 @@ window.pondo = window.pondo || {};
       const now = dash_component_api.getLayout(control.id)?.props;
       if (!now || same(now.value ?? null, control.value ?? null)) continue;
       control.value = now.value;
-      touched.add(key);
+      touched[control.id.field] = key;
       found[control.id.field] = now.value ?? null;
     }
     return found;
   }
 
-  pondo.screen = { show, userChanges, untouch: () => touched.clear(), isBehind: () => later.size > 0 };
+  pondo.screen = { show, userChanges, isBehind: () => later.size > 0 };
 
   // Dash's sliders, menus and file inputs take no accessible name, so each borrows its group's.
   const UNNAMED = "[role=slider]:not([data-named]), .menu button:not([data-named]), .upload input:not([data-named])";

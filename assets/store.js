@@ -61,7 +61,7 @@ window.pondo = window.pondo || {};
       const problems = typeof reply.plans === "string" ? write(PLANS, reply.plans) : [];
       if (!reply.prefer) return problems;
       const stored = shelf();
-      const original = reply.uploaded ? null : (request.original_text ?? request.lake_text);
+      const original = reply.is_original ? reply.lake?.text : request.original_text;
       const entry = { ...reply.lake, original, saved: new Date().toISOString() };
       const lakes = reply.lake ? trimmed([entry, ...stored.lakes.filter((lake) => lake.id !== reply.lake.id)]) : stored.lakes;
       return [...problems, ...write(LAKES, JSON.stringify({ ...stored, preferred: reply.prefer, lakes }))];

@@ -80,8 +80,8 @@ def heaviest_requests(url: str) -> None:
     ]
     forms = [view | {"runs": 5000, "seed": seed, "uncertainty": True} for seed in range(8) for view in views]
     with ThreadPoolExecutor(8) as pool:
-        assert all(reply["accepted"] for reply in pool.map(lambda form: ask(url, form=form), forms))
-        assert all(reply["accepted"] for reply in pool.map(lambda _: ask(url, path="/checks"), range(8)))
+        assert all(not reply["errors"] for reply in pool.map(lambda form: ask(url, form=form), forms))
+        assert all(not reply["errors"] for reply in pool.map(lambda _: ask(url, path="/checks"), range(8)))
 
 
 def main() -> None:

@@ -50,6 +50,10 @@ def calibrate(
 
     def misfit(position: Floats) -> Floats:
         ours = reproduce(lake_at(position), targets, sampling, smooth=True)
+        if np.isnan(ours).any():
+            raise InputError(
+                "this lake cannot be calibrated: some of its report's results do not apply to it"
+            )
         return np.append(
             [_miss(row, value) for row, value in zip(targets, ours, strict=True)], PULL * (position - start)
         )

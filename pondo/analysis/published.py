@@ -30,6 +30,7 @@ class Published(Declared):
     predator: str = ""
     gear: str | None = None
     year: int = 0
+    from_age: int | None = None  # count only these ages, of the same stock
     limit: Literal["low", "median", "high"] = "median"
     multiplier: float = 1.0
     fishing: Rates = FrozenDict()
@@ -67,6 +68,7 @@ class Free(Declared):
 
 class Report(Declared):
     citation: str
+    start_year: int
     figures: dict[str, str]  # a chart's key, and the report's figure that it follows
     free: dict[str, Free]
     groups: tuple[Group, ...]
@@ -77,20 +79,30 @@ class Report(Declared):
 
 
 def reproduce(lake: Lake, results: list[Published], sampling: Sampling, smooth: bool = False) -> list[float]:
-    """Our value of each result. `smooth` interpolates between whole years, which a fit needs."""
+    """Our value of each result, or NaN. `smooth` interpolates between whole years, which a fit needs."""
 
     @lru_cache(maxsize=1)  # neighbouring results mostly share a scenario
     def run(variant: Lake, scenario: Scenario, years: int) -> Result:
         return simulate(variant, scenario, **dict(sampling.replace(years=years)))
 
-    ours = []
-    for row in results:
-        own = lake.edit(row.edits) if row.edits else lake
-        if row.year and not 0 < row.year - own.start_year <= sampling.years:
-            raise InputError(f"the report's year {row.year} is outside this lake's years")
-        result = run(own, row.scenario(own), row.year - own.start_year if row.year else sampling.years)
-        ours.append(_measure(row, result, sampling, smooth))
-    return ours
+    def ours(row: Published) -> float:
+        try:
+            own = _variant(lake, row)
+            result = run(own, row.scenario(own), row.year - own.start_year if row.year else sampling.years)
+            return _measure(row, result, sampling, smooth)
+        except InputError:  # an edited lake may lack the predator, gear or ages
+            return np.nan
+
+    return [ours(row) for row in results]
+
+
+def _variant(lake: Lake, row: Published) -> Lake:
+    edits = dict(row.edits)
+    if row.from_age is not None:
+        older = getattr(lake.predator(row.predator), "starting_numbers", np.zeros(0))[row.from_age :].sum()
+        edits[f"predators.{row.predator}.counted"] = {"shape": "table", "shares": [0] * row.from_age + [1]}
+        edits[f"predators.{row.predator}.starting_abundance"] = {"value": older}
+    return lake.edit(edits) if edits else lake
 
 
 def _measure(row: Published, result: Result, sampling: Sampling, smooth: bool) -> float:

@@ -7,12 +7,12 @@ import numpy as np
 
 from pondo.analysis.baseline import rates_for_catches
 from pondo.model.declared import About
-from pondo.model.errors import InputError
+from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.scenario import YEAR
 from pondo.model.species import AgeStructured
 
-CARRIED_OVER = "Not in the latest survey, and so carried over from an earlier year: "
+CARRIED_OVER = "Not given with the latest survey, and so left as they were: "
 COUNT = About("Fish", "fish", 0, 1e9)
 
 
@@ -32,6 +32,9 @@ def start_from_survey(
     """
     year = int(YEAR.named("start_year", start_year))
     abundance, numbers_at_age, catches = dict(abundance or {}), numbers_at_age or {}, catches or {}
+    for name, entry in (*numbers_at_age.items(), *catches.items()):
+        if not hasattr(entry, "items"):
+            raise InputError(f"{name}: {quoted(entry)} is not allowed; give fish by age, or a catch by gear")
     source = f"Survey at the end of {year}"
     changes: dict[str, Any] = {}
     for name, numbers in numbers_at_age.items():

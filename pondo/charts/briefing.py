@@ -15,7 +15,7 @@ from pondo.analysis.comparison import merits, objectives_of, scorecard
 from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
-from pondo.charts.figure import CONFIG, figure
+from pondo.charts.figure import CONFIG, figure, legend
 from pondo.charts.naming import input_name, input_value, usual_rates
 from pondo.files.bundled import bundled
 from pondo.files.exports import workbook_bytes
@@ -90,6 +90,7 @@ def briefing_html(cases: Cases) -> bytes:
         settings=comparison.settings_table(cases),
         differing=list(comparison.settings_table(cases, only_differences=True).index),
         charts=charts,
+        legend=legend,
         figures=[figure(chart) for chart in charts],
         config=CONFIG | {"staticPlot": True, "responsive": False},
         limits=headline.model_limits(lake),

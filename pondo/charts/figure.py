@@ -37,8 +37,9 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
         "margin": {"l": 4.6 * look.font_size, "r": right, "t": 12, "b": 3.3 * look.font_size},
         "xaxis": _axis(across, look) | {"showgrid": chart.sideways, "showline": True, "ticks": "outside"},
         "yaxis": _axis(down, look) | {"showgrid": not chart.sideways},
-        "showlegend": not direct and len(named) > 1,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        # The page draws the legend as text, where long names can wrap. A saved image switches this one on.
+        "showlegend": False,
+        "legend": {"traceorder": "normal"},
         "hovermode": "closest",
         "hoverlabel": {"font": {"family": FONT}, "namelength": -1},
         "dragmode": False,
@@ -50,6 +51,12 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
     if chart.sideways:
         layout["yaxis"] |= {"type": "category", "autorange": "reversed", "dtick": 1}
     return {"data": traces, "layout": layout}
+
+
+def legend(chart: Chart) -> list[Series]:
+    """The series that need naming beside the chart, because their lines are not labelled."""
+    named = [one for one in chart.series if one.labelled]
+    return named if len(named) > 1 and not _labels_fit(chart, named) else []
 
 
 def escape(text: str) -> str:
@@ -66,7 +73,7 @@ def _values(values: ArrayLike | None) -> list[Any]:
 
 def _axis(axis: Axis, look: Look) -> Json:
     drawn: Json = {
-        "title": {"text": escape(axis.label), "standoff": 6, "font": {"size": look.font_size}},
+        "title": {"text": escape(axis.label), "standoff": 6, "font": {"size": min(look.font_size, 17)}},
         "tickformat": TICKS[axis.format],
         "hoverformat": HOVERS[axis.format],
         "gridcolor": look.grid,

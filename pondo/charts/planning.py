@@ -47,6 +47,8 @@ def solution_sentence(solution: Solution, outcome: str, where: str = "") -> str:
     goal = f"{100 * solution.goal:g}% {outcome}"
     if not solution.reachable:
         best = f"The best is {percent(solution.achieved)}, with {effort}."
+        if len({chance for _, chance in solution.tried}) == 1:
+            best = f"The chance stays at {percent(solution.achieved)}, even with {effort}."
         return f"The goal of a {goal} cannot be reached this way. {best}"
     if change < 0:
         return f"The goal of a {goal} is already met, and would be even with {effort}."

@@ -80,7 +80,7 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         return charts
     horizon = sampling.years
     takes = (
-        f"takes {found.years:.0f} years to suppress them"
+        f"takes {found.years:.0f} year{'' if round(found.years) == 1 else 's'} to suppress them"
         if found.chance > 0.5
         else f"is unlikely to suppress them in {horizon} years"
     )

@@ -21,12 +21,14 @@ def fish(count: float) -> str:
 
 def percent(share: float) -> str:
     """A whole percentage that never rounds a rare outcome to never, nor a likely one to always."""
-    if 0 < share < 0.005:
+    if 0 < share <= 0.005:
         return "<1%"
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def signed(change: float, places: int = 0) -> str:
+    if -1 < change <= -0.995 and not places:
+        return "over −99%"
     return "0%" if round(100 * change, places) == 0 else f"{change:+.{places}%}".replace("-", "−")
 
 

@@ -1,6 +1,8 @@
 """The `pondo` command: each subcommand parses, calls and prints."""
 
+import sys
 from importlib import import_module
+from io import TextIOWrapper
 from typing import Any
 
 import click
@@ -38,6 +40,8 @@ class Commands(click.Group):
 @click.pass_context
 def main(context: click.Context) -> None:
     """A predator-prey decision tool for fishery managers. With no command, serves the dashboard."""
+    if isinstance(sys.stdout, TextIOWrapper):  # a redirected Windows console may lack a lake's letters
+        sys.stdout.reconfigure(errors="replace")
     if context.invoked_subcommand is None:
         from pondo.cli.serve import serve
 

@@ -13,7 +13,7 @@ from pondo.files.checks import lake_checks
 from pondo.files.lakes import save_lake
 from pondo.files.reports import bundled_reports, report_of
 from pondo.model.draws import Sampling
-from pondo.model.errors import InputError, unknown
+from pondo.model.errors import InputError
 
 
 @click.command()
@@ -29,9 +29,8 @@ def calibrate(output: str, as_json: bool, **chosen: Any) -> None:
     case = options.case_of(**chosen)
     report = report_of(case.lake)
     if report is None:
-        raise InputError(
-            f"this lake has nothing to fit to: {unknown('report', case.lake.report, bundled_reports())}"
-        )
+        reports = ", ".join(bundled_reports())
+        raise InputError(f"this lake has nothing to fit to; it needs the name and start year of: {reports}")
     fitted = calibration.calibrate(
         case.lake, report, case.sampling, lambda misfit: click.echo(f"misfit {misfit:.2f}", err=True)
     )

@@ -24,7 +24,7 @@ def check(as_json: bool, **chosen: Any) -> None:
     checks = all_checks(case.lake, case.sampling)
     missed = sum(one.missed for one in checks)
     if report_of(case.lake) is None:
-        warn("this lake names no bundled report, so only the studies are checked.")
+        warn("no bundled report describes this lake, so only the studies are checked.")
     if as_json:
         print_json(options.provenance(case) | {"missed": missed, "checks": [one.record() for one in checks]})
     else:

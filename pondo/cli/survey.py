@@ -16,7 +16,10 @@ def _pairs(option: str, given: tuple[str, ...]) -> dict[str, Any]:
     for pair in given:
         if "=" not in pair:
             raise InputError(f"{option}: {quoted(pair)} is not allowed; use NAME=VALUE")
-    return dict(pair.split("=", 1) for pair in given)
+    pairs = dict(pair.split("=", 1) for pair in given)
+    if len(pairs) < len(given):
+        raise InputError(f"{option}: a name is given twice; give each once")
+    return pairs
 
 
 def _ages(path: str) -> dict[int, float]:

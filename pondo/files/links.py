@@ -112,6 +112,32 @@ def case_from(lake: Lake, fields: Fields) -> Case:
     return Case(lake, scenario if scale == 1 else scenario.scale_fishing(scale), sampling, (early, late))
 
 
+def phase_ids(fields: Fields) -> dict[str, int]:
+    """Each phase's number in these good fields, and its year. Numbers stay put when years change order."""
+    starts = (key.split(".") for key in fields if key.startswith("phases.") and key.endswith(".start_year"))
+    return {key[1]: int(YEAR.number(fields[".".join(key)])) for key in starts}
+
+
+def tidied(lake: Lake, fields: Fields) -> Fields:
+    """Good fields as numbers, less those at their defaults."""
+    unscaled, scale = case_from(lake, fields | {"scale": 1}), SCALE.number(fields.get("scale", 1))
+    tidy = {key: value for key, value in case_fields(unscaled).items() if not key.startswith("phases.")}
+    by_year = {phase.start_year: phase for phase in unscaled.scenario.phases}
+    for number, year in phase_ids(fields).items():
+        tidy |= flattened(by_year[year].model_dump(), f"phases.{number}.")
+    return tidy | ({} if scale == 1 else {"scale": scale})
+
+
+def changed(lake: Lake, fields: Fields, change: tuple[str, Any]) -> Fields:
+    """The fields with one changed. Setting a rate by hand first folds the scale into all the rates."""
+    key, value = change
+    if "scale" in fields and "fishing." in key:
+        fields = flattened(lake.baseline.fishing, "fishing.") | tidied(lake, fields)
+        scale = fields.pop("scale", 1)
+        fields |= {name: float(f"{rate * scale:.12g}") for name, rate in fields.items() if "fishing." in name}
+    return fields | {key: value}
+
+
 def _is_blank_override(key: str, value: Any) -> bool:
     optional = key.startswith("phases.") and not key.endswith(("start_year", "fishing_multiplier"))
     return optional and str(value or "").strip() == "" and value != 0

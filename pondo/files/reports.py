@@ -15,4 +15,6 @@ def bundled_reports() -> dict[str, Report]:
 
 
 def report_of(lake: Lake) -> Report | None:
-    return bundled_reports().get(lake.report or "")
+    """The report that the lake names, if that is about the same years."""
+    report = bundled_reports().get(lake.report or "")
+    return report if report and report.start_year == lake.start_year else None

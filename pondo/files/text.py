@@ -46,8 +46,11 @@ def write_bytes(path: str | PathLike[str], content: bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
 
 
-def decode(content: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16 or UTF-32, with or without a mark, or a code page."""
+def decode(content: bytes, guess: bool = True) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16 or UTF-32, with or without a mark, or a code page.
+
+    Without `guess`, the only code page is Western Windows: a name or two cannot show which other it is.
+    """
     encoding = next((name for mark, name in MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -57,34 +60,34 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"is not whole {encoding.upper()} text; save it again as UTF-8") from None
-        text = _from_code_page(content)
+        text = _from_code_page(content, guess)
     if "\0" in text:
         raise InputError("is not a text file")
     return re.sub("\r+\n?", "\n", text.lstrip("\ufeff"))
 
 
-def _from_code_page(content: bytes) -> str:
+def _from_code_page(content: bytes, guess: bool) -> str:
     mixed = content.decode(errors="surrogateescape")
     if len(re.findall("[\x80-\ud7ff]", mixed)) > len(STRAY_BYTE.findall(mixed)):
         # UTF-8 with a few letters pasted in from a Windows file.
         return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     # A few accents are too little evidence for a detector, and Western Windows is by far the likeliest.
     try:
-        if not re.search(rb"[\xc0-\xff]{4}", content):
+        if not re.search(rb"[\x80-\xff]{4}", content):
             return content.decode("cp1252")
     except UnicodeDecodeError:
         pass
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(content).best()
-    if guess is None:
+    best = from_bytes(content).best() if guess else None
+    if best is None:
         raise InputError("is not a text file in any known encoding; save it again as UTF-8")
-    return str(guess)
+    return str(best)
 
 
 def parse_toml(content: bytes) -> dict[str, Any]:
     refuse_oversize(len(content), MOST_TOML_BYTES)
-    text = decode(content)
+    text = decode(content, guess=False)
     if LONG_DOTTED_KEY.search(text):
         raise InputError("is nested too deeply")
     try:
@@ -92,4 +95,6 @@ def parse_toml(content: bytes) -> dict[str, Any]:
     except RecursionError:
         raise InputError("is nested too deeply") from None
     except ValueError as error:
+        if "\xa0" in text:  # no-break spaces, as in text copied from a web page
+            return parse_toml(text.replace("\xa0", " ").encode())
         raise InputError(f"is not valid TOML: {error}") from None

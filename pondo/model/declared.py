@@ -29,6 +29,7 @@ Value = TypeVar("Value")
 
 MOST_FAULTS_LISTED = 40
 GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
+GROUPED_BY_POINTS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 
 
 def plain_number(value: float) -> str:
@@ -63,6 +64,15 @@ class About:
         """`value`, which may be typed text, as a number within bounds."""
         if value is None or (isinstance(value, str) and not value.strip()):
             raise InputError(f"is empty; enter {self.allowed}")
+        if (
+            isinstance(value, str)
+            and self.high >= 1e6
+            and re.match("fish|fry|adults", self.unit)
+            and GROUPED_BY_POINTS.fullmatch(value.strip())
+        ):
+            raise InputError(
+                f"{quoted(value)} may be thousands or a decimal; leave out the point or its last 0"
+            )
         number = math.nan
         if isinstance(value, str | Real) and not isinstance(value, bool):
             grouped = isinstance(value, str) and GROUPED_THOUSANDS.fullmatch(value.strip())
@@ -123,7 +133,7 @@ class Declared(BaseModel):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            faults = [_placed(fault["loc"], fault["msg"]) for fault in error.errors()]
+            faults = [_placed(fault["loc"], _plain(cls, fault)) for fault in error.errors()]
         if len(faults) > MOST_FAULTS_LISTED:
             faults[MOST_FAULTS_LISTED:] = [f"and {len(faults) - MOST_FAULTS_LISTED} more faults"]
         raise InputError(*faults)
@@ -175,6 +185,12 @@ def _plain(owner: type[Declared], fault: ErrorDetails) -> str:
             return f"{quoted(fault['input'])} is not allowed; use a table of keys and values"
         case "too_long":
             return f"has too many entries; the limit is {fault['ctx']['max_length']}"
+        case "string_too_short":
+            return "is empty"
+        case "string_too_long":
+            return (
+                f"{quoted(fault['input'])} is too long; use at most {fault['ctx']['max_length']} characters"
+            )
         case "too_short":
             return f"has too few entries; give at least {fault['ctx']['min_length']}"
     return f"{quoted(fault['input'])} is not allowed; {fault['msg'][0].lower()}{fault['msg'][1:]}"

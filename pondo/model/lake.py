@@ -1,6 +1,7 @@
 """A lake: its predators, prey, gears and objectives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
@@ -91,18 +92,29 @@ class Lake(Declared):
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
         gears, predators = entries(data.get("gears")), entries(data.get("predators"))
+        with suppress(ValueError, TypeError):  # years that are no years have faults of their own
+            start, first, last = (
+                int(YEAR.number(year)) for year in (data.get("start_year"), *data.get("report_years", ()))
+            )
+            if not start < first < last <= start + MOST_YEARS:
+                yield (
+                    ("report_years",),
+                    f"{first} and {last} must be in rising order, within {MOST_YEARS:,} years "
+                    f"after start_year {start}",
+                )
         if len(gears) > MOST_GEARS or len(predators) > MOST_PREDATORS:
             return
+        for part, named in (("gears", gears), ("predators", predators)):
+            yield from _repeated_labels(part, named.items())
         for name, predator in predators.items():
             for gear in list(entries(entries(predator).get("fishing")))[:MOST_GEARS]:
                 if gear not in gears:
                     yield ("predators", str(name), "fishing"), unknown("gear", gear, map(str, gears))
-        objectives, labels = data.get("objectives"), []
-        for number, objective in enumerate(objectives[:20] if isinstance(objectives, list | tuple) else ()):
-            name, label = entries(objective).get("predator"), entries(objective).get("label")
-            if label is not None and label in labels:
-                yield ("objectives", number, "label"), f"{quoted(label)} is used twice; give each its own"
-            labels.append(label)
+        given = data.get("objectives")
+        objectives = list(enumerate(given[:20] if isinstance(given, list | tuple) else ()))
+        yield from _repeated_labels("objectives", objectives)
+        for number, objective in objectives:
+            name = entries(objective).get("predator")
             if isinstance(name, str) and name not in predators:
                 yield ("objectives", number, "predator"), unknown("predator", name, map(str, predators))
             elif (
@@ -111,16 +123,6 @@ class Lake(Declared):
                 and entries(predators[name]).get("suppression_level") is None
             ):
                 yield ("objectives", number, "predator"), f"{quoted(name)} needs a suppression_level"
-
-    @model_validator(mode="after")
-    def _reports_after_start(self) -> Self:
-        first, last = self.report_years
-        if not self.start_year < first < last <= self.start_year + MOST_YEARS:
-            raise InputError(
-                f"report_years: {first} and {last} must be in rising order, "
-                f"within {MOST_YEARS:,} years after start_year {self.start_year}"
-            )
-        return self
 
     @property
     def first_year(self) -> int:
@@ -190,6 +192,15 @@ class Lake(Declared):
                     f"first year; use {self.first_year} or later"
                 )
         return self.baseline.replace(**dict(scenario))
+
+
+def _repeated_labels(part: str, records: Iterable[tuple[Any, Any]]) -> Iterator[Fault]:
+    seen = []
+    for key, record in records:
+        label = entries(record).get("label")
+        if label is not None and label in seen:
+            yield (part, key, "label"), f"{quoted(label)} is used twice; give each its own"
+        seen.append(label)
 
 
 @lru_cache(maxsize=16)

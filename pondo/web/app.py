@@ -1,6 +1,7 @@
 """The Dash app: a fixed frame, and the callbacks that connect it to the exchange."""
 
 from typing import Any
+from urllib.parse import quote
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
@@ -10,9 +11,10 @@ from pondo.web.exchange import respond
 from pondo.web.guard import guard
 from pondo.web.settings import Settings
 
+# The icon is inline, or the browser would fetch it again each time a slider changes the address.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
@@ -24,7 +26,7 @@ def create_app(settings: Settings | None = None) -> Dash:
         title="pondo",
         update_title=None,
         assets_folder=str(bundled("assets")),
-        index_string=INDEX.replace("ICON", f"{settings.url_prefix}assets/icon.svg"),
+        index_string=INDEX.replace("ICON", quote((bundled("assets") / "icon.svg").read_text())),
         url_base_pathname=settings.url_prefix,
         suppress_callback_exceptions=True,
         serve_locally=True,

@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from pondo.charts.chart import Chart, Tile
-from pondo.charts.figure import CONFIG, figure
+from pondo.charts.figure import CONFIG, figure, legend
 from pondo.web import controls
 from pondo.web.visit import Visit
 
@@ -23,7 +23,7 @@ def warning(*lines: str) -> html.Div:
     return html.Div([html.P(line) for line in lines], className="warning")
 
 
-def answer(sentence: str, action: html.Button, met: bool) -> html.Div:
+def answer(sentence: str, action: html.Button | None, met: bool) -> html.Div:
     return html.Div([html.P(sentence), action], className="answer" if met else "answer unmet")
 
 
@@ -69,6 +69,10 @@ def _chart(visit: Visit, chart: Chart) -> html.Figure:
         responsive=True,
         style={"height": "var(--chart-height)"} | height,
     )
+    keys = [
+        html.Li(one.name, className=one.kind, style={"--own": visit.look.paint(one.colour)})
+        for one in legend(chart)
+    ]
     exports = [
         controls.browser_button("PNG", "png", name=f"Save {chart.key} as PNG"),
         controls.browser_button("SVG", "svg", name=f"Save {chart.key} as SVG"),
@@ -76,7 +80,7 @@ def _chart(visit: Visit, chart: Chart) -> html.Figure:
     ]
     return html.Figure(
         [
-            html.Figcaption([html.H2(chart.title), html.P(chart.note)]),
+            html.Figcaption([html.H2(chart.title), html.P(chart.note), html.Ul(keys, className="legend")]),
             graph,
             html.Div(exports, className="exports"),
         ],

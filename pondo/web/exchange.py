@@ -4,6 +4,7 @@ import base64
 import binascii
 import logging
 from functools import lru_cache
+from itertools import chain
 from typing import Annotated, Any
 
 import orjson
@@ -49,11 +50,11 @@ class Request(Declared):
     link: Annotated[str, Field(max_length=200_000)] | None = None  # given when an address is opened
     opening: bool = False
     form: Form = Field(default_factory=dict)  # as last accepted
-    changes: Form = Field(default_factory=dict)
+    changes: Annotated[Form, Field(max_length=100)] = Field(default_factory=dict)
     action: Key | None = None
     argument: Annotated[str, Field(max_length=1000)] = ""
     lake_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
-    original_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None  # as first uploaded
+    original_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None  # before any edit
     preferred_lake: Key = DEFAULT_LAKE
     own_lakes: dict[Key, Key] = Field(default_factory=dict, max_length=50)
     plans: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
@@ -64,7 +65,7 @@ class Request(Declared):
 
 def respond(data: Any, prefix: str = "/") -> str:
     """The reply, as JSON text: Dash's own encoder takes several times longer over figures."""
-    reply: dict[str, Any] = {"accepted": False, "errors": [], "notices": [], "parts": {}}
+    reply: dict[str, Any] = {"errors": [], "notices": [], "parts": {}}
     if isinstance(data, dict) and isinstance(data.get("number"), int):
         reply["number"] = data["number"] % 2**53
     try:
@@ -91,70 +92,69 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
         form["lake"] = reply["prefer"] = (request.action or "").removeprefix("lake:")
     files = {name: _decoded(upload) for name, upload in request.files.items()}
 
-    def visit_to(lake: Lake, fields: Fields, forgiving: bool) -> Visit:
+    def visit_to(lake: Lake, fields: Fields, **more: Any) -> Visit:
         look, plans = Look(request.dark, request.large), reply.get("plans", request.plans)
         owned = request.own_lakes | {one["id"]: one["label"] for one in filter(None, [reply.get("lake")])}
-        first_text = None if reply.get("uploaded") else request.original_text or request.lake_text
-        uploaded = _stored_lake(first_text) if first_text else lake
-        original = original_of(lake) or (uploaded if uploaded.name == lake.name else lake)
-        return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, forgiving, original)
+        first = _stored_lake(request.original_text) if request.original_text else original_of(lake)
+        original = lake if reply.get("is_original") or first is None else first
+        return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, original, **more)
 
     lake = _lake(request, str(form["lake"]), files, reply)
     if lake is None:
-        preferred = request.preferred_lake if request.preferred_lake in request.own_lakes else DEFAULT_LAKE
-        header = shell.header(visit_to(bundled_lakes()[DEFAULT_LAKE], {}, True), page, prefix)
-        results = shell.missing_lake(
-            str(form["lake"]), preferred if preferred != form["lake"] else DEFAULT_LAKE
-        )
-        reply |= {"accepted": True, "form": form, "title": page.title}
-        reply["parts"] = {"header": header, "banner": [], "controls": [], "results": results}
+        usable = request.preferred_lake in request.own_lakes and request.preferred_lake != form["lake"]
+        header = shell.header(visit_to(bundled_lakes()[DEFAULT_LAKE], {}), page, prefix)
+        results = shell.missing_lake(str(form["lake"]), request.preferred_lake if usable else DEFAULT_LAKE)
+        parts = {"header": header, "banner": [], "controls": [], "results": results}
+        reply |= {
+            "form": form,
+            "title": page.title,
+            "path": page.path,
+            "link": links.link_text(form),
+            "parts": parts,
+        }
         return
 
-    opening = request.opening or switching or "linked_lake" in files
-    visit = visit_to(lake, form, opening)
-    left_out = visit.left_out
-    if request.changes:
-        visit = visit_to(lake, _changed(visit, request.changes), False)
-    for name in ("change" if request.changes else None, None if switching else request.action):
-        action = _action(page, name)
-        try:
-            update = action(visit, request.argument) if action else None
-        except InputError as error:  # the page itself is still right, so it is drawn as usual
-            reply["errors"] += [in_words(fault) for fault in error.faults]
-            continue
-        if update:
-            _pass_on(update, reply)
-            page = _page(update.go_to, reply) if update.go_to else page
-            files.pop(update.drop_file or "", None)
-            fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
-            visit = visit_to(update.lake or visit.lake, fields, bool(update.lake or update.go_to))
-    _draw(request, page, visit, reply, prefix, [] if left_out is visit.left_out else left_out)
+    visit = visit_to(lake, form, changes={key: one for key, one in request.changes.items() if key != "lake"})
+    action = _action(page, "change" if request.changes else None if switching else request.action)
+    try:
+        update = action(visit, request.argument) if action else None
+    except InputError as error:  # the page itself is still right, so it is drawn as usual
+        update = Update(faults=error.faults)
+    if update:
+        _pass_on(update, reply)
+        page = _page(update.go_to, reply) if update.go_to else page
+        files.pop(update.drop_file or "", None)
+        fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
+        visit = visit_to(update.lake or lake, fields, refused=visit.refused, left_out=visit.left_out)
+    if request.opening or switching or page.path != request.path:  # nothing on screen belongs to it yet
+        reply["parts"] |= {"controls": [], "results": []}
+    try:
+        _draw(request, page, visit, reply, prefix)
+    finally:
+        reply |= {"form": visit.form, "refused": list(visit.refused), "stale": bool(visit.refused)}
+        reply["errors"] += map(in_words, dict.fromkeys(chain(*visit.refused.values())))
 
 
-def _draw(
-    request: Request, page: Page, visit: Visit, reply: dict[str, Any], prefix: str, lost: list[str]
-) -> None:
+def _draw(request: Request, page: Page, visit: Visit, reply: dict[str, Any], prefix: str) -> None:
     parts = reply["parts"]
     parts["header"] = shell.header(visit, page, prefix)
     parts["banner"] = shell.lake_banner(visit, reply.get("prefer", request.preferred_lake))
     reply |= {"title": page.title, "path": page.path}
-    if visit.forgiving:  # nothing on screen belongs to this page yet
-        parts["results"], reply["form"] = [], visit.form
     parts["controls"] = page.controls(visit) if page.controls else []
     parts["results"] = page.results(visit)
 
-    lost = [in_words(fault) for fault in dict.fromkeys(lost + visit.left_out)]
+    lost = [in_words(fault) for fault in dict.fromkeys(visit.left_out)]
     if request.link is not None:
-        strangers = [key for key in visit.form if key not in visit.linked]
+        strangers = [
+            key for key in links.link_fields(request.link)[0] if key in visit.form and key not in visit.linked
+        ]
         lost += visit.lapsed + [f"{quoted(key)} is not a setting of this page" for key in strangers]
         visit.form = {key: value for key, value in visit.form.items() if key not in strangers}
     if lost:
-        reply["errors"] += [
-            "Some settings could not be used, and are at their usual values. The rest are kept.",
-            *lost[:8],
-        ]
+        kept = "Some settings could not be used, and are at their usual values. The rest are kept."
+        reply["errors"] += [kept, *lost[:8]]
     linked = {key: value for key, value in visit.form.items() if key in visit.linked and value is not None}
-    reply |= {"accepted": True, "form": visit.form, "link": links.link_text(linked)}
+    reply["link"] = links.link_text(linked)
 
 
 def _page(path: str, reply: dict[str, Any]) -> Page:
@@ -175,7 +175,7 @@ def _lake(request: Request, wanted: str, files: dict[str, File], reply: dict[str
                 raise InputError(
                     f"{files['linked_lake'].name} holds the lake {lake_id(lake)}, not the one in the link."
                 )
-            _pass_on(Update(lake=lake, uploaded=True), reply)
+            _pass_on(Update(lake=lake, is_original=True), reply)
             return lake
         stored = _stored_lake(request.lake_text) if request.lake_text else None
     except InputError as error:
@@ -187,14 +187,6 @@ def _lake(request: Request, wanted: str, files: dict[str, File], reply: dict[str
 @lru_cache(maxsize=8)
 def _stored_lake(text: str) -> Lake:
     return parse_lake("The lake kept in this browser", text.encode())
-
-
-def _changed(visit: Visit, changes: Fields) -> Fields:
-    """The form with the user's changes. Setting one rate by hand first folds the scale into them all."""
-    if "scale" in visit.form and any("fishing." in key for key in changes):
-        folded = visit.form | visit.showing(visit.case.scenario)
-        return {key: value for key, value in folded.items() if value is not None} | changes
-    return visit.form | changes
 
 
 def _action(page: Page, name: str | None) -> Action | None:
@@ -215,7 +207,7 @@ def _action(page: Page, name: str | None) -> Action | None:
 def _pass_on(update: Update, reply: dict[str, Any]) -> None:
     """The parts of an update that the browser carries out."""
     if update.lake:
-        reply["prefer"], reply["uploaded"] = lake_id(update.lake), update.uploaded
+        reply["prefer"], reply["is_original"] = lake_id(update.lake), update.is_original
         if reply["prefer"] not in bundled_lakes():
             reply["lake"] = {
                 "id": reply["prefer"],
@@ -229,7 +221,8 @@ def _pass_on(update: Update, reply: dict[str, Any]) -> None:
             "name": update.download.name,
             "base64": base64.b64encode(update.download.content).decode(),
         }
-    reply["drop_file"] = update.drop_file or reply.get("drop_file")
+    reply["drop_file"] = update.drop_file
+    reply["errors"] += map(in_words, update.faults)
     reply["notices"] += filter(None, [update.notice])
 
 

@@ -7,8 +7,9 @@ script in assets/ then updates only the components that differ. So a page has no
 - `controls(visit)` and `results(visit)` return components. Build them from `controls.py` and
   `cards.py`. A control is bound to a form key and may stand in either; both run on every change.
 - `visit.read("prefix", Settings)` gives a page's own settings, checked, and puts them in the link.
-  `controls.settings` draws their controls from the same declaration.
-- Raise InputError for bad input. The message shows, the results dim, and the settings are kept.
+  `controls.settings` draws their controls from the same declaration. A bad change is refused: its
+  message shows, the page is drawn dimmed with the last good value, and all other changes are kept.
+- Raise InputError where good settings still give no answer.
 - `controls.button(label, "name", argument)` calls `actions["name"](visit, argument)`, which
   returns an Update. `controls.upload` does the same with the file in `visit.files["name"]`.
 - To change the user's lake, return `Update(lake=visit.lake.edit({path: value}, source=...))`.
@@ -18,7 +19,7 @@ script in assets/ then updates only the components that differ. So a page has no
 Add a page to PAGES in pages/__init__.py.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,11 +33,12 @@ class Update:
 
     form: Mapping[str, Any] = field(default_factory=dict)  # None removes a key
     lake: Lake | None = None
-    uploaded: bool = False  # the lake is a new one, not an edit of the current one
+    is_original: bool = False  # the lake is a new one, which Reset goes back to, and not an edit
     plans: str | None = None  # the pinned plans, as stored in the browser
     download: File | None = None
     drop_file: str | None = None  # the name of a kept upload to forget
     notice: str = ""
+    faults: Sequence[str] = ()  # what could not be done, beside what was
     go_to: str | None = None  # another page's path
 
 

@@ -6,6 +6,7 @@ from dash import html
 
 from pondo.charts.naming import fleet_name, predator_name
 from pondo.charts.words import capital
+from pondo.files.links import phase_ids
 from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import Phase, Rule
 from pondo.web import cards, controls
@@ -35,11 +36,14 @@ def editor(visit: Visit) -> list[Any]:
             f"{capital(lake.prey.label)} harvest",
             "Remove",
         ]
-        rows = [_phase_row(visit, number, phase, head) for number, phase in enumerate(scenario.phases, 1)]
+        by_year = {phase.start_year: phase for phase in scenario.phases}
+        numbered = enumerate(phase_ids(visit.form).items(), 1)
+        rows = [_phase_row(visit, place, number, by_year[year], head) for place, (number, year) in numbered]
         parts += [
             cards.table("Phases", head, rows),
             cards.note(
-                "The sliders hold until the first phase, and in any empty box. A typed F is not multiplied."
+                "The sliders hold until the first phase, and wherever it says “as set”. A typed F ignores "
+                "the phase’s multiplier, but follows the All fishing slider."
             ),
         ]
     if scenario.rules:
@@ -56,7 +60,7 @@ def editor(visit: Visit) -> list[Any]:
     return [html.Div([*parts, controls.row(*buttons)])]
 
 
-def _phase_row(visit: Visit, number: int, phase: Phase, head: list[str]) -> list[Any]:
+def _phase_row(visit: Visit, place: int, number: str, phase: Phase, head: list[str]) -> list[Any]:
     values: dict[str, Any] = {"start_year": phase.start_year, "fishing_multiplier": phase.fishing_multiplier}
     values |= {
         f"fishing.{name}.{gear}": phase.fishing.get(name, {}).get(gear)
@@ -65,15 +69,17 @@ def _phase_row(visit: Visit, number: int, phase: Phase, head: list[str]) -> list
     values |= {"stocked_fry": phase.stocked_fry, "prey_harvest": phase.prey_harvest}
     boxes = [
         controls.box(
-            f"phases.{number}.{key}", f"Phase {number}: {title}", value, placeholder="as set", quiet=True
+            f"phases.{number}.{key}",
+            f"Phase {place}: {title}",
+            value,
+            placeholder="" if key in ("start_year", "fishing_multiplier") else "as set",
+            quiet=True,
         )
         for (key, value), title in zip(values.items(), head, strict=False)
     ]
     return [
         *boxes,
-        controls.button(
-            "Remove", "remove_phase", str(phase.start_year), resets=True, name=f"Remove phase {number}"
-        ),
+        controls.button("Remove", "remove_phase", number, resets=True, name=f"Remove phase {place}"),
     ]
 
 
@@ -106,10 +112,8 @@ def stop_fishing(visit: Visit, _: str) -> Update:
     return _with(visit, phases=[*earlier, {"start_year": year, "fishing_multiplier": 0}])
 
 
-def remove_phase(visit: Visit, year: str) -> Update:
-    return _with(
-        visit, phases=[phase for phase in visit.case.scenario.phases if str(phase.start_year) != year]
-    )
+def remove_phase(visit: Visit, number: str) -> Update:
+    return Update(form={key: None for key in visit.form if key.startswith(f"phases.{number}.")})
 
 
 def add_rule(visit: Visit, name: str) -> Update:

@@ -8,13 +8,12 @@ from dash import html
 
 from pondo.files.lakes import lake_id
 from pondo.files.scenarios import Plan, Plans, parse_plans, scenario_text
-from pondo.model.errors import quoted
 from pondo.model.scenario import Scenario
 from pondo.web import controls
 from pondo.web.page import Action, Update
 from pondo.web.visit import File, Visit
 
-UNDO = "pins.before"
+UNDO, UNDO_FROM = "pins.before", "pins.after"
 
 
 def pinned(visit: Visit) -> Plans:
@@ -26,7 +25,12 @@ def pinned(visit: Visit) -> Plans:
 def repinned(visit: Visit, plans: Sequence[Plan | dict[str, Any]], notice: str, **form: Any) -> Update:
     """Store these plans in place of the old ones, which Undo can bring back."""
     text = Plans.checked({"plans": plans}).text()
-    return Update(plans=text, form={UNDO: visit.stored_plans or "", **form}, notice=notice)
+    return Update(plans=text, form={UNDO: visit.stored_plans or "", UNDO_FROM: text, **form}, notice=notice)
+
+
+def can_undo(visit: Visit) -> bool:
+    """Not once another tab has changed the pins: its work would be lost."""
+    return UNDO in visit.form and visit.form.get(UNDO_FROM) == visit.stored_plans
 
 
 def pin_control(visit: Visit, label: str = "Pin to compare") -> html.Div:
@@ -50,7 +54,7 @@ def pin(visit: Visit, _: str) -> Update:
 def pin_as(visit: Visit, name: str, scenario: Scenario) -> Update:
     plan = Plan.checked({"name": name, "lake": lake_id(visit.lake), "scenario": scenario})
     return repinned(
-        visit, [*pinned(visit).plans, plan], f"Pinned {quoted(name)} on the Compare page.", pin_name=None
+        visit, [*pinned(visit).plans, plan], f"Pinned “{name}” on the Compare page.", pin_name=None
     )
 
 

@@ -10,11 +10,12 @@ from pondo.analysis.plans import most_fry
 from pondo.charts.chart import round_up
 from pondo.charts.naming import fleet_name, gear_colour, levers, predator_name, prey_colour, usual_rates
 from pondo.charts.words import capital, percent, rounded
+from pondo.files.links import flattened
 from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import Scenario
 from pondo.web import cards, controls
 from pondo.web.page import Action, Update
-from pondo.web.visit import Visit
+from pondo.web.visit import REACH, Visit
 
 MOST_SCALE = 2.5
 MORE = 1.3
@@ -43,7 +44,7 @@ def sidebar(visit: Visit) -> list[Any]:
         "Fry stocked",
         scenario.stocked_fry,
         low=0,
-        high=top,
+        high=visit.reach("stocked_fry", top, scenario.stocked_fry),
         step=10 ** math.floor(math.log10(top / 60)),
         mark=(usual, str(lake.first_year)),
         readout=f"{rounded(scenario.stocked_fry / 1e6)} million a year",
@@ -66,7 +67,14 @@ def _scale_slider(visit: Visit) -> html.Div:
     readout = f"{scale:.0%} of {'the rates you last set' if own_mix else usual_rates(visit.lake)}"
     mark = (1, "as set" if own_mix else str(visit.lake.first_year))
     return controls.slider(
-        "scale", "All fishing (×)", scale, low=0, high=MOST_SCALE, step=0.01, mark=mark, readout=readout
+        "scale",
+        "All fishing (×)",
+        scale,
+        low=0,
+        high=visit.reach("scale", MOST_SCALE, scale),
+        step=0.01,
+        mark=mark,
+        readout=readout,
     )
 
 
@@ -77,12 +85,14 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
     age = predator.selectivity(gear).argmax()
     at_age = {one: rate * predator.selectivity(one)[age] for one, rate in rates.items()}
     z = predator.natural_mortality.value + sum(at_age.values())
+    key = f"fishing.{name}.{gear}"
+    top = min(max(predator.chart_rates_to, round_up(MOST_SCALE * max(usual.values()))), 8)
     return controls.slider(
-        f"fishing.{name}.{gear}",
+        key,
         lake.gears[gear].label,
         float(f"{rates[gear]:.4g}"),
         low=0,
-        high=min(max(predator.chart_rates_to, round_up(MOST_SCALE * max(usual.values()))), 8),
+        high=visit.reach(key, top, rates[gear]),
         step=0.01,
         mark=(usual[gear], str(lake.first_year)),
         readout=f"Takes {percent(at_age[gear] / z * -math.expm1(-z))} of fully selected fish a year",
@@ -133,13 +143,14 @@ def preset(visit: Visit, key: str) -> Update:
     """Reset puts back every lever; the other presets set the fishing and leave the rest."""
     baseline, presets = visit.lake.baseline, _presets(visit)
     if key == "reset":
-        return Update(form=visit.showing(baseline))
+        return Update(
+            form=visit.showing(baseline) | {one: None for one in visit.form if one.startswith(REACH)}
+        )
     if key not in presets:
         raise InputError(unknown("preset", key, presets))
     rates = presets[key][1]
-    fishing = rates.fishing if isinstance(rates, Scenario) else baseline.fishing
-    form = visit.showing(visit.case.scenario.replace(fishing=fishing))
-    return Update(form=form if isinstance(rates, Scenario) else form | {"scale": rates})
+    fishing = flattened((rates if isinstance(rates, Scenario) else baseline).fishing, "fishing.")
+    return Update(form=fishing | {"scale": None if isinstance(rates, Scenario) else rates})
 
 
 ACTIONS: dict[str, Action] = {"preset": preset}

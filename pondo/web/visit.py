@@ -1,11 +1,14 @@
 """One request's view of the user's state, checked."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 from typing import Any, NamedTuple, TypeVar
 
 from pondo.analysis.case import Case
-from pondo.charts.chart import Chart
+from pondo.charts.chart import Chart, round_up
 from pondo.charts.theme import Look
 from pondo.charts.words import capital
 from pondo.files import links
@@ -17,10 +20,12 @@ from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
 
 Settings = TypeVar("Settings", bound=Declared)
+Built = TypeVar("Built")
 
 # Keeps a worker's memory and a request's time bounded. Python and the commands allow more.
 MOST_RUNS = 10_000
 MOST_CELLS = 5_000_000
+REACH = "reach."
 
 
 class File(NamedTuple):
@@ -36,27 +41,27 @@ class Visit:
     files: dict[str, File] = field(default_factory=dict)
     stored_plans: str | None = None
     own_lakes: dict[str, str] = field(default_factory=dict)  # the ids and labels of the browser's lakes
-    forgiving: bool = False  # on opening a page, bad settings are left out rather than refused
-    original: Lake | None = None  # the shipped or uploaded lake that this one is an edit of
-    case: Case = field(init=False)
-    left_out: list[str] = field(default_factory=list)
+    original: Lake | None = None  # the shipped, uploaded or surveyed lake that this one is an edit of
+    changes: Fields = field(default_factory=dict)  # to the form, in the order that the user made them
+    refused: dict[str, tuple[str, ...]] = field(default_factory=dict)  # changes that are bad, and why
+    left_out: list[str] = field(default_factory=list)  # faults in the form itself, as from a damaged link
     lapsed: list[str] = field(default_factory=list)  # choices that fell back: worth a word only in a link
     linked: set[str] = field(default_factory=set)  # the form keys that belong in the link
     charts: list[Chart] = field(default_factory=list)
+    case: Case = field(init=False)
 
     def __post_init__(self) -> None:
-        fields = {key: value for key, value in self.form.items() if links.is_case_key(key)}
-        self.case, kept = self._built(fields, lambda some: _affordable(links.case_from(self.lake, some)))
-        # Rewritten in full, so that phases are numbered in the order of their years.
-        scale = kept.get("scale", 1)
-        unscaled = links.case_from(self.lake, kept | {"scale": 1}) if "scale" in kept else self.case
-        canonical = links.case_fields(unscaled)
-        if (factor := links.SCALE.number(scale)) != 1:
-            canonical["scale"] = factor
-        self.form = {key: value for key, value in self.form.items() if key not in fields} | canonical
-        self.linked |= {"lake", *canonical}
+        self._before, self.form = self.form, self.form | self.changes
+        self.case, kept = self._settle(
+            links.is_case_key,
+            lambda fields: _affordable(links.case_from(self.lake, fields)),
+            partial(links.changed, self.lake),
+        )
+        tidy = links.tidied(self.lake, kept)
+        self.form = {key: value for key, value in self.form.items() if key not in kept} | tidy
+        self.linked |= {"lake", *tidy}
 
-    def read(self, prefix: str, kind: type[Settings], *, linked: bool = True, **defaults: Any) -> Settings:
+    def read(self, prefix: str, kind: type[Settings], **defaults: Any) -> Settings:
         """The settings under the form keys `prefix.field`. `defaults` stand in for the declared ones."""
 
         def build(some: Fields) -> Settings:
@@ -68,9 +73,10 @@ class Visit:
                 raise InputError(*(_titled(kind, fault) for fault in error.faults)) from None
 
         keys = [f"{prefix}.{name}" for name in kind.model_fields]
-        settings, kept = self._built({key: self.form[key] for key in keys if key in self.form}, build)
-        if linked:
-            self.linked |= kept.keys()
+        settings, kept = self._settle(
+            keys.__contains__, build, lambda fields, change: fields | dict([change])
+        )
+        self.linked |= kept.keys()
         return settings
 
     def choice(self, key: str, options: list[str], default: str | None = None) -> str:
@@ -106,12 +112,40 @@ class Visit:
         cleared = dict.fromkeys(filter(links.is_case_key, self.form))
         return cleared | links.case_fields(replace(self.case, scenario=scenario))
 
-    def _built(self, fields: Fields, build: Any) -> tuple[Any, Fields]:
-        if not self.forgiving:
-            return build(fields), fields
-        built, kept, faults = links.salvage(fields, build)
+    def reach(self, key: str, usual: float, value: float) -> float:
+        """A slider's top. It grows to hold a value beyond it, and stays there so as not to move under a drag."""
+        kept = self.form.get(f"{REACH}{key}")
+        top = max(usual, kept if isinstance(kept, int | float) and kept < 1e12 else 0)
+        if value > top:
+            top = self.form[f"{REACH}{key}"] = round_up(value)
+        return top
+
+    def _settle(
+        self,
+        belongs: Callable[[str], bool],
+        build: Callable[[Fields], Built],
+        apply: Callable[[Fields, tuple[str, Any]], Fields],
+    ) -> tuple[Built, Fields]:
+        """Build from the form and every good change. A bad change is refused, and costs no other."""
+        built, kept, faults = links.salvage(
+            {key: one for key, one in self._before.items() if belongs(key)}, build
+        )
         self.left_out += faults
-        self.form = {key: value for key, value in self.form.items() if key in kept or key not in fields}
+        waiting = [change for change in self.changes.items() if belongs(change[0])]
+        with suppress(InputError):  # all at once first, since two changes may be good only together
+            if waiting:
+                together = reduce(apply, waiting, kept)
+                built, kept, waiting = build(together), together, []
+        done: set[str] = set()
+        for change in (one for one in waiting * 2 if one[0] not in done):  # twice: one may need a later one
+            try:
+                trial = apply(kept, change)
+                built, kept = build(trial), trial
+                self.refused.pop(change[0], None)
+                done.add(change[0])
+            except InputError as error:
+                self.refused[change[0]] = error.faults
+        self.form = {key: one for key, one in self.form.items() if not belongs(key)} | kept
         return built, kept
 
 

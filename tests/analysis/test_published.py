@@ -1,5 +1,6 @@
 """The shipped lake against Hansen (2007), and the calibration that produced it."""
 
+import numpy as np
 import pytest
 
 import pondo
@@ -9,6 +10,7 @@ from pondo.analysis.published import reproduce
 from pondo.files.checks import lake_checks
 from pondo.files.reports import report_of
 from pondo.model.draws import Sampling
+from tests.support import twin
 
 REPORT = report_of(pondo.load_lake())
 JUDGED = [(at, row.label) for at, row in enumerate(REPORT.results) if row.accepted]
@@ -37,6 +39,17 @@ def test_the_readings_that_the_model_rejects_do_contradict_the_report(lake):
         check for check in lake_checks(lake, Sampling()) if "contradicts" in check.group
     )
     assert age_eight.ours > 0.9 and level_of_1999.ours > 0.3
+
+
+def test_old_fish_are_counted_on_the_same_stock(lake):
+    numbers = twin.simulate(lake, lake.baseline, years=11).predators["lake_trout"].numbers[:, 8:].sum(axis=1)
+    check = next(one for one in lake_checks(lake, Sampling()) if "age 8 and older by" in one.label)
+    assert check.ours == pytest.approx(1 - np.median(numbers[-1] / numbers[0]))
+
+
+def test_a_result_that_an_edited_lake_cannot_give_spoils_no_other(lake):
+    checks = lake_checks(lake.edit({"predators.lake_trout.oldest_age": 7}), Sampling(runs=50))
+    assert sum(np.isnan(one.ours) for one in checks if one.accepted is None) == 1
 
 
 def test_a_wrong_input_is_a_miss(lake):

@@ -116,10 +116,12 @@ def test_figure_8_alone_and_held(dashboard, lake):
 def test_phases_and_rules_are_edited_in_the_page(dashboard, lake):
     dashboard.open().press("Phases and rules").press("Add a phase").press("Add a rule for rainbow trout")
     dashboard.type("phases.1.start_year", "2013").type("phases.1.fishing.lake_trout.gillnet", "0.3")
-    dashboard.type("rules.rainbow_trout.ease_below", "12000").reload()
+    dashboard.type("rules.rainbow_trout.ease_below", "12500").type(
+        "rules.rainbow_trout.resume_above", "13000"
+    ).reload()
     plan = lake.baseline.replace(
         phases=[{"start_year": 2013, "fishing_multiplier": 0.5, "fishing": {"lake_trout": {"gillnet": 0.3}}}],
-        rules={"rainbow_trout": {"ease_below": 12_000, "resume_above": 13_000, "fishing_multiplier": 0.25}},
+        rules={"rainbow_trout": {"ease_below": 12_500, "resume_above": 13_000, "fishing_multiplier": 0.25}},
     )
     result = pondo.simulate(lake, plan, years=30)
     for name, label in {"lake_trout": "Lake trout", "rainbow_trout": "Rainbow trout"}.items():
@@ -157,3 +159,29 @@ def test_the_page_outlives_a_killed_worker_and_a_restart(visitor, lake):
         server.start()
         assert_shows(user.settle(), lake, plan.scale_fishing(1.3))
         assert user.errors == "" and "Plan 1" in user.go("Compare").reload().headline
+
+
+def test_quick_steps_take_effect_in_the_order_they_were_made(dashboard, lake):
+    page, held = dashboard.open().page, []
+    page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
+    for name in ("No fishing", "30% more", "Pin to compare"):
+        page.get_by_role("button", name=name).click()
+    dashboard.box("fishing.lake_trout.gillnet").fill("0.1")
+    page.get_by_role("link", name="Compare").click()
+    held[0].continue_()
+    more = lake.baseline.scale_fishing(1.3)
+    assert pondo.from_link(dashboard.settle().page.url, lake) == more.replace(
+        fishing={"lake_trout": {"gillnet": 0.1}}
+    )
+    assert pondo.from_link(dashboard.press("Open Plan 1").page.url, lake) == more
+
+
+def test_a_bad_box_blocks_pinning_but_loses_no_other_change(dashboard, lake):
+    dashboard.open().type("fishing.lake_trout.gillnet", "abc").type("stocked_fry", "20,000,000").press(
+        "Pin to compare"
+    )
+    assert dashboard.box("fishing.lake_trout.gillnet").input_value() == "abc" and "'abc'" in dashboard.errors
+    assert_shows(
+        dashboard.press("30% more"), lake, lake.baseline.scale_fishing(1.3).replace(stocked_fry=20e6)
+    )
+    assert "Pin a plan" in dashboard.go("Compare").headline

@@ -70,8 +70,9 @@ def test_slow_work_shows_progress(dashboard):
     expect(page.get_by_text("Working…")).to_be_hidden()
 
 
-def test_copy_link(visitor):
-    user = (
-        visitor(permissions=["clipboard-read", "clipboard-write"]).open().press("30% more").press("Copy link")
+def test_copy_link_waits_for_what_was_just_typed(visitor):
+    user = visitor(permissions=["clipboard-read", "clipboard-write"]).open().press("30% more")
+    user.box("stocked_fry").fill("5")
+    assert "stocked_fry=5&scale=1.3" in user.press("Copy link").page.evaluate(
+        "navigator.clipboard.readText()"
     )
-    assert "scale=1.3" in user.page.evaluate("navigator.clipboard.readText()")

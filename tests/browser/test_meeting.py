@@ -36,7 +36,7 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
         assert scores(user) == expected
         assert {FORMULA, MARKUP} <= {
             text.strip()
-            for text in user.page.locator("[data-chart=plans-collapse] svg text").all_text_contents()
+            for text in user.page.locator("[data-chart=plans-scores] .legend li").all_text_contents()
         }
         assert [
             row[0] for row in load_workbook(io.BytesIO(user.download("Excel workbook")))["Scorecard"].values

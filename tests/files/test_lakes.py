@@ -67,6 +67,7 @@ def test_all_faults_are_listed_at_once_each_with_its_place(lake):
         (b'format = "pondo-plans"\nversion = 1', "a pondo-lake file is needed"),
         (b"name = = 1", "not valid TOML.*line 1"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
+        ('name = "Байкал"'.encode("cp1251"), "save it again as UTF-8"),
         (b"#" * 600_000, "larger than the limit of 0.5 MB"),
         (b"a = " + b"[" * 100_000, "nested too deeply"),
         (b"a." * 100_000 + b"a = 1", "nested too deeply"),

@@ -17,7 +17,9 @@ def test_more_runs_or_years_move_no_earlier_draw(lake):
 
 
 def test_adding_a_predator_moves_no_other_predators_draws(lake):
-    crowded = lake.edit({"predators": {"pike": lake.predators["bull_trout"], **lake.predators}})
+    crowded = lake.edit(
+        {"predators": {"pike": dict(lake.predators["bull_trout"]) | {"label": "pike"}, **lake.predators}}
+    )
     before, after = pondo.simulate(lake, runs=50), pondo.simulate(crowded, runs=50)
     assert all(before.abundance(name).equals(after.abundance(name)) for name in lake.predators)
     assert not after.abundance("pike").equals(after.abundance("bull_trout"))

@@ -46,7 +46,9 @@ def test_an_edit_records_its_source_and_carries_the_range(lake):
         ({"predators.lake_trout.oldest_age": 101}, "1 to 100"),
         ({"predators.rainbow_trout.oldest_age": 3}, "no fish at the ages that are counted"),
         ({"predators.lake_trout.maturity": {"shape": "ogiv"}}, "did you mean 'ogive'"),
-        ({"start_year": 2012}, "report_years"),
+        ({"start_year": 2012, "name": ""}, "report_years: 2010 and 2015 .*\nname: is empty"),
+        ({"predators.bull_trout.label": "lake trout"}, "used twice"),
+        ({"predators.bull_trout.starting_abundance": "12.000"}, "may be thousands or a decimal"),
     ],
 )
 def test_a_bad_edit_is_refused_by_name(lake, changes, message):

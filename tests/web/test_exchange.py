@@ -41,9 +41,64 @@ def test_a_late_reporting_year_survives_beside_other_damage():
     assert "report_years.2=2220" in reply["link"] and "years=220" in reply["link"]
 
 
-def test_a_bad_change_is_refused_and_marks_the_results_stale():
-    reply = ask(form={"seed": 9}, changes={"stocked_fry": None})
-    assert (reply["accepted"], reply["stale"]) == (False, True) and "is empty" in reply["errors"][0]
+def test_a_bad_change_is_refused_and_costs_no_other_change():
+    changes = {"stocked_fry": None, "runs": "500", "goal.risk": "200", "goal.lever": "stocking"}
+    reply = ask("/plan", form={"stocked_fry": 5e6, "goal.risk": 30}, changes=changes)
+    assert (
+        reply["stale"]
+        and reply["refused"] == ["stocked_fry", "goal.risk"]
+        and "is empty" in reply["errors"][0]
+    )
+    assert {key: reply["form"][key] for key in changes} == {
+        "stocked_fry": 5e6,
+        "runs": 500,
+        "goal.risk": 30,
+        "goal.lever": "stocking",
+    }
+
+
+def test_changes_apply_in_order(lake):
+    gillnet = "fishing.lake_trout.gillnet"
+    for changes, expected in (({"scale": 2, gillnet: 0.2}, 0.2), ({gillnet: 0.2, "scale": 2}, 0.4)):
+        assert (
+            pondo.from_link(ask(changes=changes)["link"], lake).fishing["lake_trout"]["gillnet"] == expected
+        )
+
+
+def test_a_phase_keeps_its_row_when_years_change_order(lake):
+    form = opened("/", "?phases.1.start_year=2011&phases.2.start_year=2016&scale=2&v=1")["form"]
+    for change in ({"phases.1.start_year": "2020"}, {"phases.1.fishing.lake_trout.gillnet": "0.4"}):
+        reply = ask(form=form, changes=change)
+        form = reply["form"]
+    phases = pondo.from_link(reply["link"], lake).phases
+    assert [(one.start_year, one.fishing) for one in phases] == [
+        (2016, {}),
+        (2020, {"lake_trout": {"gillnet": 0.4}}),
+    ]
+    for preset in ("none", "more"):
+        form = ask(form=form, action="preset", argument=preset)["form"]
+    assert (form["phases.1.fishing.lake_trout.gillnet"], form["scale"]) == (0.4, 1.3)
+
+
+def test_an_answer_for_one_gear_goes_on_its_slider(lake):
+    form = {f"goal.gear.{name}.{gear}": gear == "gillnet" for name, gear in lake.baseline.fleets}
+    reply = ask("/plan", form=form, action="use_answer")
+    assert pondo.from_link(reply["link"], lake) == pondo.solve(lake, risk=0.2, gears=["gillnet"]).scenario
+
+
+def test_undo_never_takes_back_another_tabs_pins():
+    mine = ask(action="pin")
+    theirs = ask(action="pin", plans=mine["plans"])["plans"]
+    assert ask("/compare", form=mine["form"], action="undo", plans=mine["plans"])["plans"] == ""
+    assert "plans" not in ask("/compare", form=mine["form"], action="undo", plans=theirs)
+
+
+def test_reset_goes_back_to_the_surveyed_lake_not_the_shipped_one(lake):
+    surveyed, path = pondo.start_from_survey(lake, 2025, prey_biomass=150), "prey.starting_biomass"
+    reply = ask(
+        "/lake", surveyed.edit({path: 20}), original_text=lake_text(surveyed), action="reset", argument=path
+    )
+    assert reply["lake"]["id"] == lake_id(surveyed)
 
 
 def test_moving_one_gear_keeps_the_scale_on_the_others(lake):
@@ -75,6 +130,7 @@ def test_a_lake_is_known_only_to_the_request_that_carries_it(lake):
     [
         ("1, 2.5, 3", (1, 2.5, 3)),
         ("1,2,3", (1, 2, 3)),
+        ("25,000,20,000", None),
         ("1 2;3", (1, 2, 3)),
         ("2,5", None),
         ("1,5 2,5", None),

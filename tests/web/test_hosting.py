@@ -80,9 +80,12 @@ def test_hostile_bodies_get_a_plain_refusal(server, body, headers, status, messa
     assert server.workers() == workers
 
 
-def test_a_huge_run_count_is_refused(server):
-    assert "Runs: 1000000000 is not allowed" in ask(server.url, form={"runs": 10**9})["errors"][0]
-    assert "too many for the dashboard" in ask(server.url, form={"runs": 10_000, "years": 1000})["errors"][0]
+@pytest.mark.parametrize("part", ["form", "changes"])
+def test_a_huge_run_count_is_refused(server, part):
+    assert "Runs: 1000000000 is not allowed" in ask(server.url, **{part: {"runs": 10**9}})["errors"][-1]
+    assert (
+        "too many for the dashboard" in ask(server.url, **{part: {"runs": 5000, "years": 1000}})["errors"][-1]
+    )
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def every_tab(path, lake, link=""):
 
 
 def assert_sensible(reply):
-    assert reply["errors"] == [] and reply["accepted"]
+    assert reply["errors"] == [] and not reply["stale"]
     for key, figure in figures(reply).items():
         assert not [trace for trace in figure["data"] if None in trace["y"]], key
         for axis in ("xaxis", "yaxis"):

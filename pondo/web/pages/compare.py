@@ -13,7 +13,7 @@ from pondo.files import formats
 from pondo.files.lakes import lake_id
 from pondo.files.scenarios import MOST_PLANS, Plan, parse_plans
 from pondo.files.text import MOST_TOML_BYTES, parse_toml
-from pondo.model.errors import InputError, quoted
+from pondo.model.errors import InputError
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Page, Update
 from pondo.web.pinning import UNDO, pinned, repinned
@@ -47,7 +47,7 @@ def side_panel(visit: Visit) -> list[Any]:
         plans = ()
     undo = (
         controls.button("Undo", "undo", resets=True, name="Undo the last change to the pins")
-        if UNDO in visit.form
+        if pinning.can_undo(visit)
         else None
     )
     return [
@@ -78,8 +78,8 @@ def _pin_row(at: int, plan: Plan) -> html.Div:
     return html.Div(
         [
             controls.box(f"{RENAME}{at}", f"Name of plan {at + 1}", plan.name, text=True, quiet=True),
-            controls.button("Open", "open", plan.name, resets=True, name=f"Open {plan.name}"),
-            controls.button("Remove", "remove", plan.name, resets=True, name=f"Remove {plan.name}"),
+            controls.button("Open", "open", str(at), resets=True, name=f"Open {plan.name}"),
+            controls.button("Remove", "remove", str(at), resets=True, name=f"Remove {plan.name}"),
         ],
         className="pinned",
     )
@@ -110,6 +110,14 @@ def results(visit: Visit) -> list[Any]:
         controls.dropdown("scores.x", "Score across", across, places),
         controls.dropdown("scores.y", "Score up", up, places),
     )
+    if visit.look.large:
+        tables = [_scorecard(visit, cases), _differences(cases)]
+        return [
+            finding(visit, comparison.finding(cases)),
+            cards.chart_grid(visit, [*charts[1:], charts[0]]),
+            *map(cards.warning, warnings),
+            *tables,
+        ]
     return [
         finding(visit, comparison.finding(cases)),
         html.Div([cards.warning(*warnings)] if warnings else []),
@@ -152,11 +160,11 @@ def _differences(cases: Cases) -> html.Section:
     )
 
 
-def _named(visit: Visit, name: str) -> Plan:
-    plan = next((plan for plan in pinned(visit).plans if plan.name == name), None)
-    if plan is None:
-        raise InputError(f"There is no pinned plan named {quoted(name)}.")
-    return plan
+def _numbered(visit: Visit, place: str) -> Plan:
+    plans = {str(at): plan for at, plan in enumerate(pinned(visit).plans)}
+    if place not in plans:
+        raise InputError("That plan is no longer pinned.")
+    return plans[place]
 
 
 def rename(visit: Visit, _: str) -> Update:
@@ -173,25 +181,25 @@ def rename(visit: Visit, _: str) -> Update:
     return repinned(visit, plans, "Renamed.")
 
 
-def remove(visit: Visit, name: str) -> Update:
-    gone = _named(visit, name)
+def remove(visit: Visit, place: str) -> Update:
+    gone = _numbered(visit, place)
     return repinned(
         visit,
         [plan for plan in pinned(visit).plans if plan != gone],
-        f"Removed {quoted(name)}. Undo brings it back.",
+        f"Removed “{gone.name}”. Undo brings it back.",
     )
 
 
 def undo(visit: Visit, _: str) -> Update:
     return (
         Update(plans=visit.text(UNDO), form={UNDO: None}, notice="Undone.")
-        if UNDO in visit.form
+        if pinning.can_undo(visit)
         else Update()
     )
 
 
-def open_plan(visit: Visit, name: str) -> Update:
-    return Update(form=visit.showing(_named(visit, name).on(visit.lake)), go_to="/")
+def open_plan(visit: Visit, place: str) -> Update:
+    return Update(form=visit.showing(_numbered(visit, place).on(visit.lake)), go_to="/")
 
 
 def pin_baseline(visit: Visit, _: str) -> Update:

@@ -5,7 +5,6 @@ from typing import Any
 
 from dash import html
 
-from pondo.analysis.baseline import with_rates_from_catches
 from pondo.charts.inputs import predator_charts, prey_charts
 from pondo.charts.naming import input_name, input_place, input_value, predator_name
 from pondo.charts.words import capital
@@ -85,8 +84,10 @@ def _row(
 ) -> html.Tr:
     name = input_name(visit.lake, path)
 
-    def box(part: str, value: Any) -> html.Label:
+    def box(part: str, value: Any) -> html.Label | html.Span:
         key = f"{part}:{path}"
+        if path.endswith(".catch"):  # a record: changing it would change no result
+            return html.Span([input_value(given), html.Small("Set on New survey")])
         return controls.box(
             key, name if part == "value" else f"{name}, {part}", visit.form.get(key, value), quiet=True
         )
@@ -115,32 +116,37 @@ def _typed(visit: Visit) -> dict[str, Any]:
 
 def edit(visit: Visit, _: str) -> Update:
     typed, lake, before = _typed(visit), visit.lake, (visit.original or visit.lake).inputs
-    if not typed:
-        return Update()
+    done: list[str] = []
+    faults: list[str] = []
     for path in dict.fromkeys(key.partition(":")[2] for key in typed):
-        if path in lake.inputs:
-            parts = {
-                part: str(typed[key] or "").strip() for part in PARTS if (key := f"{part}:{path}") in typed
-            }
-            try:
-                lake = _edited(lake, path, parts, before.get(path))
-            except InputError as error:
-                named = (fault.replace(path, input_name(lake, path)) for fault in error.faults)
-                raise InputError(*named, "The lake is as it was.") from None
-    return Update(lake=lake, form=dict.fromkeys(typed))
+        keys = {part: key for part in PARTS if (key := f"{part}:{path}") in typed}
+        try:
+            if path in lake.inputs:
+                lake = _edited(
+                    lake,
+                    path,
+                    {part: visit.text(key).strip() for part, key in keys.items()},
+                    before.get(path),
+                )
+            done += keys.values()
+        except InputError as error:
+            faults += [
+                f"{fault.replace(path, input_name(lake, path))}. It keeps its old value."
+                for fault in error.faults
+            ]
+    return Update(lake=None if lake is visit.lake else lake, form=dict.fromkeys(done), faults=faults)
 
 
 def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column | None) -> Lake:
     if "value" in parts:
         text = parts.pop("value")
-        # One bare comma may be a decimal mark, so it parts nothing and is refused.
-        between = "," if re.fullmatch(r"[^\s;,]+(,[^\s;,]+){2,}", text) else r",\s+|[;\s]+"
+        # A bare comma may be a decimal mark or group thousands; where it may, it parts nothing.
+        plain_commas = re.fullmatch(r"[^\s;,]+(,[^\s;,]+){2,}", text) and not re.search(r",\d{3}\b", text)
+        between = "," if plain_commas else r",\s+|[;\s]+"
         value = re.split(between, text) if isinstance(lake.inputs[path], Column) else text
         lake = lake.edit({path: value}, source=EDITED)
         if before is not None and lake.inputs[path].value == before.value:
             lake = lake.edit({path: before})
-        if path.endswith(".catch"):
-            lake = with_rates_from_catches(lake)
     if parts:
         given = lake.inputs[path]
         # A first end on its own gets the value as its other end; emptying either end removes the range.
@@ -169,7 +175,7 @@ def upload(visit: Visit, _: str) -> Update:
     lake = parse_lake(*visit.file("upload"))
     return Update(
         lake=lake,
-        uploaded=True,
+        is_original=True,
         form=visit.starting_over() | dict.fromkeys(_typed(visit)),
         notice=f"Now using {describe(lake)}.",
     )

@@ -36,7 +36,8 @@ class Goal(Declared):
 def results(visit: Visit) -> list[Any]:
     tab = visit.choice("plan.tab", list(TABS))
     body = _goal_tab(visit) if tab == "goal" else _map_tab(visit)
-    return [*summary(visit), controls.tabs("plan.tab", "Ways to find a plan", tab, TABS), *body]
+    top = summary(visit)[:1] if visit.look.large else summary(visit)  # the chart needs the room
+    return [*top, controls.tabs("plan.tab", "Ways to find a plan", tab, TABS), *body]
 
 
 def _question(visit: Visit) -> tuple[Goal, str | None, dict[Fleet, bool]]:
@@ -110,10 +111,11 @@ def _goal_tab(visit: Visit) -> list[Any]:
         "use_answer",
         primary=True,
     )
+    helps = solution.reachable or len({chance for _, chance in solution.tried}) > 1
     chart = planning.solution_chart(lake, solution, outcome, suppress)
     return [
         *form,
-        cards.answer(sentence, use, met=solution.reachable),
+        cards.answer(sentence, use if helps else None, met=solution.reachable),
         cards.chart_grid(visit, [replace(chart, wide=True)]),
     ]
 
@@ -121,7 +123,9 @@ def _goal_tab(visit: Visit) -> list[Any]:
 def use_answer(visit: Visit, _: str) -> Update:
     solution = _solution(visit)
     scale = round(visit.form.get("scale", 1) * solution.fishing_multiplier, 9)
-    all_gears = solution.scenario == visit.case.scenario.scale_fishing(solution.fishing_multiplier)
+    all_gears = solution.lever == "fishing" and sum(_question(visit)[2].values()) == len(
+        solution.scenario.fleets
+    )
     form = {"scale": scale} if all_gears and scale <= SCALE.high else visit.showing(solution.scenario)
     return Update(form=form, notice="The answer is on the sliders.")
 

@@ -6,11 +6,12 @@ from dash import html
 
 from pondo.analysis.baseline import CATCH
 from pondo.analysis.restart import start_from_survey
-from pondo.charts.naming import predator_name
-from pondo.charts.words import capital
+from pondo.charts.naming import input_name, predator_name
+from pondo.charts.words import capital, rounded
 from pondo.files.ages import AGE, numbers_at_age
 from pondo.model.declared import About, plain_number
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
 from pondo.model.scenario import YEAR
 from pondo.model.species import ABUNDANCE, BIOMASS, AgeStructured
 from pondo.web import cards, controls
@@ -34,8 +35,9 @@ def results(visit: Visit) -> list[Any]:
         boxes, pasted = [box(f"abundance.{name}", "Abundance", "fish", predator.starting_abundance.value)], []
         if isinstance(predator, AgeStructured):
             for gear, fishery in predator.fishing.items():
-                caught = fishery.catch.value if fishery.catch else None
-                boxes.append(box(f"catch.{name}.{gear}", f"{lake.gears[gear].label} catch", "fish", caught))
+                key, kept = f"new.catch.{name}.{gear}", f"or keep F = {fishery.rate.value:.3g}"
+                label = f"{lake.gears[gear].label} catch"
+                boxes.append(controls.box(key, label, visit.text(key), unit="fish", placeholder=kept))
             how = (
                 "One count a line, or an age and a count. Younger ages are worked back by natural mortality."
             )
@@ -51,17 +53,47 @@ def results(visit: Visit) -> list[Any]:
     how = (
         "Give the stock as it stood at the end of the start year, and the latest year's catch by each gear. "
         "The baseline F is the rate that takes that catch from that stock. "
-        "An empty box keeps the lake's present value."
+        "An empty box keeps the present abundance or F."
     )
     return [
         cards.headline("Start from a new survey.", cards.note(how)),
         controls.row(year, biomass),
         *sections,
+        html.Div(_preview(visit)),
         html.Div(controls.button("Start from this survey", "start", primary=True), className="section"),
     ]
 
 
+def _preview(visit: Visit) -> list[Any]:
+    """What the form comes to, so that a misread column or a forgotten box shows before it is used."""
+    try:
+        old, new = visit.lake, _surveyed(visit)
+    except InputError:  # the button says why
+        return []
+    before, rows = old.inputs, []
+    for path, given in new.inputs.items():
+        if path.endswith(("starting_abundance", "starting_biomass", ".rate", "age_structure.numbers")):
+            kept = given == before.get(path)
+            values = given.value if isinstance(given.value, tuple) else [given.value]
+            shown = "; ".join(rounded(value, 5) for value in values)
+            rows.append(
+                [
+                    f"{input_name(new, path)} ({given.unit})",
+                    shown,
+                    "Kept as it was" if kept else "From this survey",
+                ]
+            )
+    table = cards.table("What the lake will start from", ["Input", "Value", "From"], rows)
+    return [controls.section(f"What the lake will start from, at the end of {new.start_year}", table)]
+
+
 def start(visit: Visit, _: str) -> Update:
+    lake = _surveyed(visit)
+    notice = f"The lake now starts at the end of {lake.start_year}."
+    return Update(lake=lake, is_original=True, form=visit.starting_over(), go_to="/", notice=notice)
+
+
+def _surveyed(visit: Visit) -> Lake:
     lake = visit.lake
     faults: list[str] = []
 
@@ -101,19 +133,13 @@ def start(visit: Visit, _: str) -> Update:
             faults.extend(error.within(f"{label} numbers at age").faults)
     if faults:
         raise InputError(*faults)
-    surveyed = start_from_survey(
+    return start_from_survey(
         lake,
         year,
         abundance=_given(abundance),
         numbers_at_age=_given(ages),
         prey_biomass=biomass,
         catches=_given(catches),
-    )
-    return Update(
-        lake=surveyed,
-        form=visit.starting_over(),
-        go_to="/",
-        notice=f"The lake now starts at the end of {year}.",
     )
 
 
