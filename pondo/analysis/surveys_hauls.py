@@ -12,7 +12,8 @@ from pondo.studies.hauls import NUMBER_COLUMNS, REQUIRED_COLUMNS, YEARLY_COLUMNS
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.fitting import across, residual_plot
 from pondo.surveys.results import Estimate, Fit, Plot, Points, Reading
-from pondo.surveys.variables import MULTIPLES, YEAR, Variable
+from pondo.surveys.units import CUBIC_METRES, MULTIPLES, TO_SHARE
+from pondo.surveys.variables import YEAR, Variable
 
 LOGIT_SCALE = "On the logit scale. The default is assumed."
 
@@ -61,6 +62,7 @@ def bootstrap(table: Reading, options: Bootstrap) -> Fit:
 def _column(name: str, *aliases: str) -> Variable:
     about = NUMBER_COLUMNS[name]
     fish = about.unit == "fish"
+    scales = {"volume": (MULTIPLES, CUBIC_METRES), "share": (TO_SHARE,), "water": ()}
     return Variable(
         name,
         about,
@@ -68,7 +70,7 @@ def _column(name: str, *aliases: str) -> Variable:
         "flag" if name == "high_water" else "fish" if fish else "number",
         required=name in REQUIRED_COLUMNS,
         if_missing="refuse" if name in YEARLY_COLUMNS else "leave out",
-        conversions=(MULTIPLES,),
+        conversions=scales.get(name.split("_")[-1], (MULTIPLES,)),
     )
 
 

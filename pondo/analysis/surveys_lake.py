@@ -9,7 +9,7 @@ import numpy as np
 from pondo.analysis.surveys import estimator_named
 from pondo.model.ages import CatchCurve
 from pondo.model.declared import About, declared_inputs
-from pondo.model.errors import InputError, unknown
+from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured, LogisticGrowth
 from pondo.surveys.results import Estimate, Estimation, Fit
@@ -174,7 +174,35 @@ def lake_uses(lake: Lake, estimation: Estimation, group: str | None = None) -> d
     if group and group not in estimation.groups:
         raise InputError(unknown("group", group, estimation.groups))
     fit = estimation.groups[group] if group else estimation.fit
-    return dict(USES[estimation.estimator](lake, fit)) if estimation.estimator in USES else {}
+    usable = estimation.estimator in USES and not _unit_faults(estimation)
+    return dict(USES[estimation.estimator](lake, fit)) if usable else {}
+
+
+def why_not_offered(lake: Lake, estimation: Estimation) -> list[str]:
+    """Why `lake_uses` lacks inputs that this kind of estimate usually sets."""
+    uses = USES.get(estimation.estimator)
+    if uses and (faults := _unit_faults(estimation)):
+        return faults
+    return [
+        f"Z is not offered for {one.label}, whose starting ages are given as counts: it sets only the slope "
+        "of a starting catch curve. To use it, split it into F and M."
+        for _, one in _aged(lake)
+        if uses is _total_mortality and not isinstance(one.age_structure, CatchCurve)
+    ]
+
+
+def _unit_faults(estimation: Estimation) -> list[str]:
+    reading = estimation.reading
+    return (
+        [
+            f"The lake cannot take this estimate, since column {quoted(reading.columns[name])} is in "
+            f"{reading.units[name]}. Convert it to whole-lake fish, tonnes or years; if that is no unit, "
+            "take it out of the header."
+            for name in reading.unknown_units
+        ]
+        if reading
+        else []
+    )
 
 
 def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str | None = None) -> Lake:
@@ -182,9 +210,12 @@ def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str 
 
     `target` is a key of `lake_uses`, such as "<predator>.starting_abundance".
     """
+    if faults := _unit_faults(estimation):
+        raise InputError(*faults)
     uses = lake_uses(lake, estimation, group)
     if target not in uses:
-        raise InputError(unknown("target for this estimate", target, uses))
+        reasons = why_not_offered(lake, estimation)
+        raise InputError(unknown("target for this estimate", target, uses), *reasons)
     source = {"origin": "derived", "source": _source(estimation, group)}
     abouts = {".".join(map(str, path)): about for path, about, _ in declared_inputs(lake)}
     changes: dict[str, Any] = {}
@@ -213,6 +244,8 @@ def _within(estimate: Estimate, about: About | None) -> dict[str, float]:
 
 def _source(estimation: Estimation, group: str | None) -> str:
     parts = [estimator_named(estimation.estimator).title]
+    if estimation.made_up:
+        parts.append("made-up example numbers, not a real survey")
     if reading := estimation.reading:
         parts.append(f"{len(reading.rows):,} rows of {reading.source[-120:]}")
     parts += [f"group {group}"] if group else []

@@ -222,7 +222,7 @@ def chapman_robson(table: Reading, options: Ages) -> Fit:
 def _columns(whole: bool) -> tuple[Variable, ...]:
     rates = () if whole else ("cpue", "cpe", "catch rate", "abundance")
     catch = fish_count("catch", "Catch", *CATCH_NAMES, *rates, whole=whole)
-    return age(whole), replace(catch, required=False, if_missing="keep")
+    return age(whole), replace(catch, required=False, if_missing="keep", may_be_rate=not whole)
 
 
 ROWS = "One row per age with its catch, or one per fish."

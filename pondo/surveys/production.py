@@ -15,10 +15,12 @@ from pondo.surveys.estimator import Estimator, Span, span_ends
 from pondo.surveys.fitting import Line, across, outlier_warnings, require, residual_plot, transformed
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.results import Fit, Plot, Points, Reading, rows_named, some
-from pondo.surveys.variables import CATCH_NAMES, MULTIPLES, TO_TONNES, YEAR, Variable, fish_count
+from pondo.surveys.units import MULTIPLES, TO_TONNES
+from pondo.surveys.variables import CATCH_NAMES, YEAR, Variable, fish_count
 
 FEW_YEARS = 8
 TONNES = (MULTIPLES, TO_TONNES)
+INDEX_NAMES = (*CATCH_NAMES, "redds", "redd count", "adults", "abundance", "index", "cpue")
 NO_LOGARITHM = "zero has no logarithm"
 
 
@@ -216,21 +218,7 @@ ESTIMATORS = (
         "Counts change by {annual_change} a year",
         trend,
         Years,
-        (
-            YEAR,
-            fish_count(
-                "count",
-                "Count",
-                *CATCH_NAMES,
-                "redds",
-                "redd count",
-                "adults",
-                "abundance",
-                "index",
-                "cpue",
-                whole=False,
-            ),
-        ),
+        (YEAR, replace(fish_count("count", "Count", *INDEX_NAMES, whole=False), may_be_rate=True)),
         examples.redds,
         compare=compare_lines("trend"),
     ),

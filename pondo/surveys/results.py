@@ -95,6 +95,7 @@ class Reading:
     left_out: Mapping[int, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     source: str = "a table"  # the name of the file, and of its sheet
+    unknown_units: Sequence[str] = ()  # the variables whose stated unit could not be converted
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ class Estimation:
     differences: Sequence[Difference] = ()
     warnings: Sequence[str] = ()
     left_out: Mapping[int, str] = field(default_factory=dict)
+    made_up: bool = False  # its options are the example's numbers
 
     def __getitem__(self, key: str) -> Estimate:
         return self.fit[key]

@@ -4,16 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pondo.model.declared import About
-
-# Patterns for a column's stated unit, each with what its values are multiplied by. The first match counts.
-Scale = tuple[tuple[str, float], ...]
-MULTIPLES: Scale = (
-    (r"million|000[, .]?000|10\^?6", 1e6),
-    (r"thousand|(?<![\d.,])(1[, .]?)?000|10\^?3", 1e3),
-    (r"hundred|\b100s|x ?100\b", 1e2),
-)
-TO_TONNES: Scale = ((r"\bkg\b|kilogram", 1e-3), (r"\blbs?\b|pound", 4.5359237e-4), (r"\bg\b|gram", 1e-6))
-TO_YEARS: Scale = ((r"\bmo(nth)?s?\b", 1 / 12), (r"\bweeks?\b", 7 / 365.25), (r"\bd(ays?)?\b", 1 / 365.25))
+from pondo.surveys.units import MULTIPLES, TO_YEARS, Scale
 
 
 @dataclass(frozen=True)
@@ -24,10 +15,11 @@ class Variable:
     about: About
     aliases: tuple[str, ...] = ()
     # An age may be written "16+", fish are numbers of fish, and a flag is yes, no or a count.
-    kind: Literal["number", "age", "fish", "flag", "label"] = "number"
+    kind: Literal["number", "age", "year", "fish", "flag", "label"] = "number"
     required: bool = True
     if_missing: Literal["leave out", "keep", "refuse"] = "leave out"
     conversions: tuple[Scale, ...] = ()
+    may_be_rate: bool = False  # only its ratios matter, so fish per net serve as well as fish
     guessed: bool = True  # False: read only when the user names its column
 
     @property
@@ -57,6 +49,7 @@ YEAR = Variable(
     "year",
     About("Year", high=9999, whole=True),
     ("yr", "years", "survey year", "brood year"),
+    "year",
 )
 GROUP = Variable(
     "group",

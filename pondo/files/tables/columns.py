@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import NoReturn
 
 import numpy as np
@@ -14,11 +16,14 @@ from pondo.files.tables.header import letters
 from pondo.files.tables.numbers import MISSING, Written, likely_mark, marks_shown, plain, written
 from pondo.files.tables.sheets import Cell
 from pondo.model.errors import InputError, quoted
+from pondo.surveys.units import unit_factor
 from pondo.surveys.variables import Variable
 
 RATE = re.compile(r"%|percent|proportion|\bper\b|(fish|n|no\.?|#|catch) ?/(?! ?y)|^/|cpue|\brate")
 PER_AREA = re.compile(r"\bha\b|hectare|acre|m\^?2")
-WEIGHT = re.compile(r"\b(kg|g|t|mt|tonnes|tons|lbs?|pounds)\b")
+WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram)s?|lbs?|pounds)\b")
+LOGARITHM = re.compile(r"\b(ln|log(e|\d+|s|ged|arithms?)?)\b")
+FIRST_CALENDAR_YEAR, LONGEST_GAP = 1800, 20
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -35,6 +40,7 @@ class Cells:
     rows: list[int]
     cells: list[Cell]
     warnings: list[str] = field(default_factory=list)
+    unknown_unit: bool = False
 
     def refuse(self, cell: Cell, why: str) -> NoReturn:
         row = self.rows[self.cells.index(cell)]
@@ -101,6 +107,22 @@ class Cells:
         plus = np.array([self.distinct[cell].suffix == "+" for cell in self.cells], dtype=bool)
         return plus & (not plus.any() or ages[plus].min() == np.nanmax(ages))
 
+    def check_years(self, years: NDArray[np.float64]) -> None:
+        """Years may be counted from any start, so a slip shows only as a gap."""
+        known = np.unique(years[~np.isnan(years)])
+        wraps = len(known) > 1 and (known[0], known[-1]) == (0, 99)
+        for before, after in pairwise(known):
+            if after - before <= (1 if wraps else LONGEST_GAP):
+                continue
+            odd, other = (
+                (before, after) if (years <= before).sum() < (years >= after).sum() else (after, before)
+            )
+            cell = self.cells[int(np.argmax(years == odd))]
+            gap = f"{_shown(cell)} is {after - before:g} years from the next year given, {other:g}"
+            if before < FIRST_CALENDAR_YEAR or after > date.today().year + 1:
+                self.refuse(cell, f"{gap}; correct it, and write every year with four digits")
+            self.warnings.append(f"In column {quoted(self.header)}, {gap}. Check it, since it sways the fit.")
+
     def _mark(self, table_marks: Collection[str], separator: str | None) -> str:
         values = list(self.distinct.values())
         doubtful = next((cell for cell, value in self.distinct.items() if value.mark), None)
@@ -150,9 +172,18 @@ class Cells:
             raise InputError(f"{stated}; this estimate needs numbers of fish, not weights")
         if self.variable.about.unit == "tonnes" and PER_AREA.search(unit):
             raise InputError(f"{stated}; give the whole lake's tonnes")
-        factor = 1.0
-        for scale in self.variable.conversions:
-            factor *= next((by for pattern, by in scale if re.search(pattern, unit)), 1)
+        if LOGARITHM.search(unit):
+            raise InputError(f"{stated}; give the values themselves, not their logarithms")
+        if not self.variable.conversions:
+            return 1
+        factor = unit_factor(unit, self.variable.conversions, (self.variable.name, *self.variable.aliases))
+        if factor is None:
+            self.unknown_unit = not (self.variable.may_be_rate and RATE.search(unit))
+            self.warnings.append(
+                f"The {stated}, which pondo cannot convert, so its values are used as they stand"
+                + (" and the estimate cannot go into a lake." if self.unknown_unit else ", as an index.")
+            )
+            return 1
         if factor != 1:
             self.warnings.append(f"The {stated}, so its values are multiplied by {factor:,.7g}.")
         return factor

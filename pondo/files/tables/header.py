@@ -15,6 +15,7 @@ NO_COLUMN = "none"
 UNITS = (
     *("mm", "cm", "m", "in", "inch", "inches", "g", "grams", "kg", "lb", "lbs", "oz", "t", "mt", "tonnes"),
     *("y", "yr", "yrs", "year", "years", "mo", "months", "days", "thousands", "millions", "m3"),
+    *("kgs", "kt", "billions"),
 )
 # Words that do not change what a column holds. "Log", "error" or "rate" would, so nothing looser is tried.
 FILLERS = {
@@ -33,6 +34,11 @@ FILLERS = {
     "n",
 }
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+BARE_UNIT = re.compile(
+    r"(\b(per\b|percent|ln\b|log(\b|\d)|x ?\d|1e\d|10\^|[\d,]*0,?00s?\b"
+    r"|k$|hundred|thousand|[mb]illion)|[/%×]).*",
+    re.IGNORECASE,
+)
 
 
 def _words(text: str) -> list[str]:
@@ -43,12 +49,22 @@ def _words(text: str) -> list[str]:
 
 def name_and_unit(header: str) -> tuple[list[str], str]:
     """ "Total Length (mm)" and "total_length_mm" are both (["total", "length"], "mm")."""
-    header = unicodedata.normalize("NFKC", header[:200])
+    # NFKC alone would make 103 of 10³.
+    header = unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[⁻¹²³⁴-⁹])", "^", header[:200]))
     words, unit = _words(BRACKETS.sub(" ", header)), " ".join(BRACKETS.findall(header)).strip()
     if len(words) > 1 and words[-1] in UNITS and words[-2] != "per" and not unit:
         *words, unit = words
         words = words[:-1] if words[1:] and words[-1] == "in" else words
     return words, unit
+
+
+def stated_unit(header: str, variable: Variable) -> str:
+    """With any unit outside brackets, as in "Spawners per ha": such a column can still be picked by hand."""
+    bare = BARE_UNIT.search(BRACKETS.sub("", header[:200]).replace("_", " ").strip())
+    if not (bare and variable.conversions):
+        return name_and_unit(header)[1]
+    inside = name_and_unit(header)[1]
+    return bare[0] if inside.casefold() in bare[0].casefold().split() else f"{bare[0]} {inside}".strip()
 
 
 def _keys(name: str) -> tuple[str, str]:

@@ -1,16 +1,16 @@
 """The rows under a header: which are data, and which are titles, units, totals and notes."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from pondo.files.tables.columns import Cells
-from pondo.files.tables.header import Header, name_and_unit
+from pondo.files.tables.header import Header, stated_unit
 from pondo.files.tables.numbers import MISSING, marks_shown, plain, written
 from pondo.files.tables.sheets import Cell
+from pondo.files.tables.shifts import Rows, refuse_shifted
 from pondo.model.errors import InputError, quoted
 from pondo.surveys.results import Reading, rows_named
 from pondo.surveys.variables import Variable
@@ -21,7 +21,6 @@ TOTAL = re.compile(
     re.IGNORECASE,
 )
 UNITS_ROW, TOTALS_ROW, NOTE = "a row of units", "a totals row", "a note below the table"
-Rows = dict[int, list[Cell]]
 
 
 def read_rows(header: Header, variables: Sequence[Variable], decimal: str | None = None) -> Reading:
@@ -30,20 +29,24 @@ def read_rows(header: Header, variables: Sequence[Variable], decimal: str | None
     wanted = {variable: places[variable.name] for variable in variables if variable.name in places}
     numeric = {variable: place for variable, place in wanted.items() if variable.kind != "label"}
     rows, left_out = _body(header, numeric)
-    units = {variable: name_and_unit(header.names[place])[1] for variable, place in wanted.items()}
+    units = {variable: stated_unit(header.names[place], variable) for variable, place in wanted.items()}
     if rows and _states_units(rows[first := next(iter(rows))], numeric):
         stated, left_out[first] = rows.pop(first), UNITS_ROW
-        units |= {one: str(stated[place]).strip("()[]-") or units[one] for one, place in numeric.items()}
+        texts = {one: str(stated[place]).strip("()[]") for one, place in numeric.items()}
+        units |= {one: text for one, text in texts.items() if plain(text) not in MISSING}
     if not rows:
         raise InputError("has a header but no rows of data")
-    _refuse_shifted(header, rows, set(wanted.values()))
+    refuse_shifted(header, rows, wanted)
     columns = [
         Cells(one, header.names[place], units[one], place, list(rows), [row[place] for row in rows.values()])
         for one, place in wanted.items()
     ]
     frame = _frame(columns, decimal, header.sheet.separator)
-    if _ends_in_sums(frame, [one.name for one in numeric]):
+    if _ends_in_sums(frame, [one.name for one in numeric], _ends_in_word(rows, wanted)):
         left_out[frame.index[-1]], frame = TOTALS_ROW, frame.iloc[:-1]
+    for cells in columns:
+        if cells.variable.kind == "year":
+            cells.check_years(frame[cells.variable.name].to_numpy())
     warnings = [warning for cells in columns for warning in cells.warnings]
     for reason in (UNITS_ROW, TOTALS_ROW, NOTE):
         if lost := sorted(row for row, why in left_out.items() if why == reason):
@@ -74,6 +77,7 @@ def read_rows(header: Header, variables: Sequence[Variable], decimal: str | None
         {cells.variable.name: cells.unit for cells in columns},
         left_out,
         warnings,
+        unknown_units=[cells.variable.name for cells in columns if cells.unknown_unit],
     )
 
 
@@ -114,24 +118,6 @@ def _states_units(row: list[Cell], numeric: dict[Variable, int]) -> bool:
     return unlike_data and not any(value and value.readings for value in values)
 
 
-def _refuse_shifted(header: Header, rows: Rows, read: set[int]) -> None:
-    """An unquoted separator inside a cell moves every later cell of its row one column along."""
-    if header.sheet.separator is None:
-        return
-    width = len(header.names)
-    usual = Counter(map(len, rows.values())).most_common(1)[0][0]
-    for number, row in rows.items():
-        # A spare empty cell is harmless only if a split would have had to spill into it.
-        if len(row) > width and (
-            any(row[width:]) or (len(row) > usual and width - 1 not in read and row[width - 1])
-        ):
-            raise InputError(
-                f"row {number} has {len(row)} cells, but the header has {width}. "
-                "If a number or a note there has "
-                f"{header.sheet.separator!r} in it, put quotation marks around it"
-            )
-
-
 def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> pd.DataFrame:
     frame = pd.DataFrame({"plus": False}, index=pd.Index(columns[0].rows, name="row"))
     numeric = [cells for cells in columns if cells.variable.kind != "label"]
@@ -158,9 +144,19 @@ def _serial(values: np.ndarray) -> bool:
     return bool((len(steps) > 7 and (steps == 1).all()) or (len(steps) > 30 and (steps > 0).all()))
 
 
-def _ends_in_sums(frame: pd.DataFrame, names: list[str]) -> bool:
-    """Whether the last row, though it has no label that says so, holds the sum of each column."""
+def _ends_in_word(rows: Rows, read: dict[Variable, int]) -> bool:
+    """Whether the first column, which is not read, numbers or dates every row but the last."""
+    *others, last = (bool(re.search(r"\d", str(row[0]))) for row in rows.values())
+    return 0 not in read.values() and all(others) and not last
+
+
+def _ends_in_sums(frame: pd.DataFrame, names: list[str], set_apart: bool) -> bool:
+    """Whether the last row, though no known label says so, holds totals. Some columns may not add up."""
     last, others = frame[names].iloc[-1].dropna(), frame[names].iloc[:-1]
-    if len(others) < 3 or not last.any() or not np.allclose(last, others[last.index].sum(), rtol=1e-6):
+    sums = np.isclose(last, others[last.index].sum(), rtol=1e-6)
+    if len(others) < (2 if set_apart else 3) or not last[sums].any():
         return False
-    return len(last) > 1 or len(last) < len(names)
+    if sums.all() and (len(last) > 1 or len(last) < len(names)):
+        return True
+    # A sum of one number, or of none, proves nothing.
+    return bool((sums & ((others[last.index] > 0).sum() > 1)).sum() >= (1 if set_apart else 2))

@@ -24,6 +24,7 @@ MOST_CELLS = 5_000_000
 MOST_COLUMNS = 1000
 SPREADSHEET_ROWS = 1_048_576
 SEPARATORS = "\t;,|"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 Cell = str | float  # a workbook's numbers stay numbers, so they need no guess at a decimal mark
 
@@ -36,11 +37,15 @@ class Sheet:
     separator: str | None = None  # of a text file; None for a workbook
 
 
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", OLD_EXCEL))
+
+
 def open_sheets(content: bytes) -> list[Sheet]:
     refuse_oversize(len(content), MOST_BYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(OLD_EXCEL):
         raise InputError("is an old or password-protected Excel file; save it as .xlsx or CSV")
-    sheets = _workbook(content) if content.startswith(b"PK\x03\x04") else [_delimited(decode(content))]
+    sheets = _workbook(content) if is_workbook(content) else [text_sheet(decode(content))]
     if not any(sheet.rows for sheet in sheets):
         raise InputError("is empty")
     return [sheet for sheet in sheets if sheet.rows]
@@ -101,11 +106,11 @@ def _workbook(content: bytes) -> list[Sheet]:
     return sheets
 
 
-def _delimited(text: str) -> Sheet:
+def text_sheet(text: str, separator: str | None = None) -> Sheet:
     # Excel's "sep=" hint, and the fence around text copied from a document, are not rows of the table.
     hint = re.match(r'"?sep=(.)"?\n', text)
     text = re.sub(r"(?m)^```\w*$", "", text[hint.end() - 1 :] if hint else text)
-    separator = hint[1] if hint else _separator(text)
+    separator = hint[1] if hint else separator or _separator(text)
     return _Budget().sheet("", _records(text, separator), separator)
 
 

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import flask
 
 from pondo.analysis.surveys import ESTIMATORS
 from pondo.charts.words import capital
 from pondo.files.surveys import DECIMAL_MARKS, estimate, estimate_under, example_file
 from pondo.files.tables import MOST_BYTES, NO_COLUMN, Header, find_header, open_sheets
+from pondo.files.tables.sheets import Sheet
 from pondo.model.errors import InputError
 from pondo.surveys.estimator import Estimator, Option
 from pondo.surveys.results import Estimation
@@ -66,7 +69,7 @@ def work_out(visit: Visit) -> Work:
         else:
             # All of the example or none of it, so that no made-up number joins the user's.
             given: dict[str, Any] = dict(options or estimator.example_options)
-            work.estimation = estimate(estimator.name, **given)
+            work.estimation = replace(estimate(estimator.name, **given), made_up=work.is_example)
     except InputError as error:
         titles = {option.name: option.title for option in estimator.described_options()}
         work.faults = [
@@ -76,8 +79,16 @@ def work_out(visit: Visit) -> Work:
     return work
 
 
+def _opened(content: bytes) -> list[Sheet]:
+    """A button's action and the page after it share one reading, which ends with the request."""
+    opened: dict[bytes, list[Sheet]] = flask.g.setdefault("sheets", {}) if flask.has_request_context() else {}
+    if content not in opened:
+        opened[content] = open_sheets(content)
+    return opened[content]
+
+
 def _find(visit: Visit, work: Work, content: bytes) -> Header:
-    sheets, variables = open_sheets(content), work.estimator.columns
+    sheets, variables = _opened(content), work.estimator.columns
     work.sheets = [sheet.name for sheet in sheets]
     sheet = visit.text(SHEET) if visit.text(SHEET) in work.sheets else None
     picked = {one.name: visit.text(_key(work.estimator, f"{one.name}_column")) for one in variables}

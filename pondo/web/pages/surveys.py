@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.analysis.surveys_lake import lake_uses, use_estimate
+from pondo.analysis.surveys_lake import lake_uses, use_estimate, why_not_offered
 from pondo.charts import surveys as shown
 from pondo.charts.words import capital
 from pondo.files.exports import csv_bytes
@@ -116,8 +116,9 @@ def _target(visit: Visit, estimation: Estimation) -> tuple[str | None, dict[str,
 
 def _offer(visit: Visit, work: inputs.Work, estimation: Estimation) -> list[Any]:
     group, uses, target = _target(visit, estimation)
+    reasons = why_not_offered(visit.lake, estimation)
     if not uses:
-        return []
+        return [controls.section("Your lake", *map(cards.note, reasons))] if reasons else []
     menus = [
         controls.dropdown(
             TARGET, "Input to set", target, {key: capital(use.label) for key, use in uses.items()}
@@ -133,9 +134,9 @@ def _offer(visit: Visit, work: inputs.Work, estimation: Estimation) -> list[Any]
             controls.section("Your lake", controls.row(*menus), cards.warning(*map(capital, error.faults)))
         ]
     button = controls.button("Use in my lake", "use", primary=True) if changes else None
-    notes = [*(changes or ["Your lake has this estimate."]), uses[target].caution]
+    notes = [*(changes or ["Your lake has this estimate."]), uses[target].caution, *reasons]
     if work.is_example:
-        notes.append("This is only the example.")
+        notes.append("This is only the example, and the source recorded will say so.")
     return [controls.section("Your lake", controls.row(*menus, button), *map(cards.note, notes))]
 
 
