@@ -6,7 +6,7 @@ import click
 import pandas as pd
 
 from pondo.charts.studies import FINDINGS
-from pondo.cli.output import json_option, print_json, print_table
+from pondo.cli.output import json_option, print_json, print_table, warn
 from pondo.files.studies import STUDIES, load_study, run_study, study_file
 from pondo.model.version import __version__
 from pondo.studies.study import Study
@@ -51,7 +51,11 @@ def _add_command(name: str) -> None:
         if show_inputs:
             click.echo(study_file(name), nl=False)
             return
-        result = run_study(name, inputs=inputs, **{key: one for key, one in flags.items() if one is not None})
+        given = {key: one for key, one in flags.items() if one is not None}
+        result = run_study(name, inputs=inputs, **given)
+        for key in given:
+            if key not in bundled.in_use(result.settings):
+                warn(f"--{key.replace('_', '-')} has no effect: {bundled.why_idle(key)}.")
         if as_json:
             print_json(
                 {"study": name, "version": __version__, "settings": dict(result.settings), **result.summary()}

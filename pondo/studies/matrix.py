@@ -92,6 +92,10 @@ class MatrixStudy(Study):
         idle = [name for strategy, span in SPANS.items() if strategy != settings.strategy for name in span]
         return [name for name, _ in settings if name not in idle]
 
+    def why_idle(self, name: str) -> str:
+        strategy = next(strategy for strategy, span in SPANS.items() if name in span)
+        return f"it applies only to the {strategy.replace('_', '-')} strategy"
+
     def remarks(self, settings: MatrixSettings) -> dict[str, str]:
         angling = self.life_table.fishing_mortality.value * (settings.strategy == "juvenile_removal")
         taken = share_taken(settings.fishing_mortality, settings.natural_mortality + angling)

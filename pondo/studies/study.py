@@ -64,6 +64,10 @@ class Study(Declared):
         """The settings that bear on the result, given the rest."""
         return list(dict(settings))
 
+    def why_idle(self, name: str) -> str:
+        """For a setting that is not `in_use`."""
+        return "the other settings leave it out"
+
     def remarks(self, settings: Any) -> dict[str, str]:
         """What some settings' values mean in plain words."""
         return {}

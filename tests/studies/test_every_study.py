@@ -140,3 +140,13 @@ def test_a_faulty_file_is_refused_by_place(tmp_path, name, old, new, message):
     path.write_bytes(study_file(name).replace(old, new))
     with pytest.raises(InputError, match=message):
         run_study(name, inputs=path)
+
+
+def test_a_flag_of_another_strategy_warns():
+    assert "only to the trophy strategy" in pondo_study("matrix --slot-first-age 10").stderr
+    assert not pondo_study("matrix --slot-first-age 10 --strategy trophy").stderr
+
+
+def test_a_slot_that_runs_backward_is_refused_in_plain_words():
+    refusal = pondo_study("matrix --strategy trophy --slot-first-age 30 --slot-last-age 10").stderr
+    assert refusal.startswith("Error: slot_first_age: 30 is not allowed")
