@@ -1,5 +1,7 @@
 """Checks in words, for the page and the command."""
 
+import math
+
 from pondo.charts.words import rounded, signed
 from pondo.model.check import Check
 
@@ -7,11 +9,15 @@ HEAD = ["Result", "Published", "Ours", "Difference", "Accepted", "Used to calibr
 
 
 def cells(check: Check) -> list[str]:
-    def shown(value: float, digits: int = 4) -> str:
-        return f"{rounded(round(100 * value, 1))}%" if check.format == "percent" else rounded(value, digits)
+    def shown(value: float, more: int) -> str:
+        if check.format == "percent":
+            return f"{rounded(round(100 * value, 1 + more), 3 + more)}%"
+        return rounded(value, 4 + more)
 
-    gap = check.ours - check.published
-    if check.format == "percent":
+    gap, computed = check.ours - check.published, not math.isnan(check.ours)
+    if not computed:
+        difference = ""
+    elif check.format == "percent":
         difference = f"{round(100 * gap, 1) + 0.0:+.1f} points".replace("-", "−")
     else:
         difference = signed(gap / abs(check.published), 1) if check.published else rounded(gap)
@@ -21,16 +27,18 @@ def cells(check: Check) -> list[str]:
         if check.format == "percent" and 0 <= check.published <= 1
         else (low, high)
     )
-    accepted = (
-        "" if check.accepted is None else shown(low) if low == high else f"{shown(low)} to {shown(high)}"
-    )
+    # Enough digits to tell apart the ends, the published value between them, and a near miss.
+    apart = {low, high, check.published} if check.accepted else set()
+    apart |= {check.ours} if check.missed and computed else set()
+    more = next((more for more in range(9) if len({shown(one, more) for one in apart}) == len(apart)), 8)
+    ends = dict.fromkeys(shown(end, more) for end in (low, high) if check.accepted)
     verdict = "for the record" if check.accepted is None else "MISS" if check.missed else "met"
     return [
         check.label,
-        shown(check.published, 8),
-        shown(check.ours),
+        shown(check.published, more if check.format == "percent" else max(more, 4)),
+        shown(check.ours, more) if computed else "not computed",
         difference,
-        accepted,
+        " to ".join(ends),
         "yes" if check.calibrated else "no",
         verdict,
     ]
