@@ -130,5 +130,7 @@ window.pondo = window.pondo || {};
       element.dataset.named = "true";
       if (label) element.setAttribute("aria-label", label);
     }
+    // A menu's hidden focus target would be a second, silent tab stop.
+    document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0']").forEach((target) => (target.tabIndex = -1));
   }).observe(document.body, { childList: true, subtree: true });
 })(window.pondo);

@@ -113,7 +113,7 @@ class Visit:
         return cleared | links.case_fields(replace(self.case, scenario=scenario))
 
     def reach(self, key: str, usual: float, value: float) -> float:
-        """A slider's top. It grows to hold a value beyond it, and stays there so as not to move under a drag."""
+        """A slider's top. It grows to hold a value beyond it, and stays, so as not to move under a drag."""
         kept = self.form.get(f"{REACH}{key}")
         top = max(usual, kept if isinstance(kept, int | float) and kept < 1e12 else 0)
         if value > top:

@@ -61,6 +61,15 @@ def test_the_keyboard_reaches_a_slider_and_keeps_its_place(dashboard):
     assert float(dashboard.box("fishing.lake_trout.trap_net").input_value()) == pytest.approx(0.83, abs=0.02)
 
 
+def test_a_menu_works_from_the_keyboard(dashboard):
+    page = dashboard.open("/plan").page
+    dashboard.box("goal.risk").focus()
+    for key in ("Tab", "Enter", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+        dashboard.settle()
+    expect(page.locator(".answer")).to_contain_text("million fry")
+
+
 def test_slow_work_shows_progress(dashboard):
     page, held = dashboard.open().page, []
     page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)

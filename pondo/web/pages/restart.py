@@ -59,8 +59,8 @@ def results(visit: Visit) -> list[Any]:
         cards.headline("Start from a new survey.", cards.note(how)),
         controls.row(year, biomass),
         *sections,
-        html.Div(_preview(visit)),
         html.Div(controls.button("Start from this survey", "start", primary=True), className="section"),
+        html.Div(_preview(visit)),
     ]
 
 
