@@ -130,7 +130,10 @@ window.pondo = window.pondo || {};
       element.dataset.named = "true";
       if (label) element.setAttribute("aria-label", label);
     }
-    // A menu's hidden focus target would be a second, silent tab stop.
-    document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0']").forEach((target) => (target.tabIndex = -1));
+    // Dash tabs to a menu through an input hidden from screen readers. The menu's own button does better.
+    for (const target of document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0']")) {
+      target.tabIndex = -1;
+      target.closest(".menu").querySelector("button").tabIndex = 0;
+    }
   }).observe(document.body, { childList: true, subtree: true });
 })(window.pondo);

@@ -8,7 +8,7 @@ from pondo.analysis.restart import start_from_survey
 from pondo.cli import options
 from pondo.files.ages import numbers_at_age
 from pondo.files.lakes import lake_text, load_lake, save_lake
-from pondo.files.text import MOST_TOML_BYTES, decode, read_bytes
+from pondo.files.text import MOST_TOML_BYTES, read_bytes
 from pondo.model.errors import InputError, quoted
 
 
@@ -25,7 +25,7 @@ def _pairs(option: str, given: tuple[str, ...]) -> dict[str, Any]:
 def _ages(path: str) -> dict[int, float]:
     content = read_bytes(path, MOST_TOML_BYTES)
     try:
-        return numbers_at_age(decode(content))
+        return numbers_at_age(content)
     except InputError as error:
         raise error.within(path) from None
 
@@ -34,7 +34,7 @@ def _ages(path: str) -> dict[int, float]:
 @click.argument("start_year", type=int)
 @click.option("--abundance", multiple=True, metavar="PREDATOR=FISH")
 @click.option(
-    "--ages", multiple=True, metavar="PREDATOR=FILE", help="A file with an age and a count on each line."
+    "--ages", multiple=True, metavar="PREDATOR=FILE", help="A table with a column of ages and one of fish."
 )
 @click.option("--prey-biomass", type=float, metavar="TONNES")
 @click.option("--catch", multiple=True, metavar="PREDATOR.GEAR=FISH", help="A year's catch, to solve F from.")
