@@ -10,6 +10,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -95,17 +96,15 @@ def main() -> None:
     race("Figures 8, 13, 17 and 18, two threads", 10, 4, baseline.figures, partial(figures, SAMPLING))
 
     print(f"\n{'At ten times the runs (target: at most 10x)':44}{'time':>11}{'memory':>11}")
-    kept: list[pondo.Result] = []
     jobs: dict[str, Callable[[Sampling], Any]] = {
         "The figures": figures,
-        # A small result that is dropped at once leaves its memory, still in the cache, to the next.
-        "pondo.simulate, results dropped": lambda one: pondo.simulate(LAKE, **dict(one)),
-        "pondo.simulate, results kept": lambda one: kept.append(pondo.simulate(LAKE, **dict(one))),
+        "pondo.simulate": lambda one: pondo.simulate(LAKE, **dict(one)),
     }
-    for label, job in jobs.items():
+    for (label, job), threads in product(jobs.items(), "21"):
+        os.environ["PONDO_THREADS"], row = threads, f"{label}, threads: {threads}"
         few, many = (partial(job, SAMPLING.replace(runs=runs)) for runs in (1000, 10_000))
         (short, long), small, large = best_times(4, few, many), peak_megabytes(few), peak_megabytes(many)
-        print(f"{label:44}{long / short:10.1f}x{large / small:10.1f}x   ({long:.0f} ms, {large:.0f} MB)")
+        print(f"{row:44}{long / short:10.1f}x{large / small:10.1f}x   ({long:.0f} ms, {large:.0f} MB)")
 
 
 if __name__ == "__main__":

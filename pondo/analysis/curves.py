@@ -12,13 +12,13 @@ from pondo.analysis.summaries import (
     outlook_of,
     pressures_of,
 )
-from pondo.analysis.threads import across
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.memory import remembered
 from pondo.model.projection import Management, PredatorRuns, Pressure, management_of, pressure_on
 from pondo.model.scenario import Scenario
 from pondo.model.species import AgeStructured
+from pondo.model.threads import across
 
 CHANGES = np.round(np.linspace(-0.3, 0.6, 19), 2) + 0.0
 RATE_POINTS = 21

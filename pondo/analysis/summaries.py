@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pondo.analysis.threads import across
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.kernel import lanes
@@ -26,6 +25,7 @@ from pondo.model.projection import (
     pressure_on,
 )
 from pondo.model.scenario import Scenario
+from pondo.model.threads import across
 
 RISK_YEARS = 10
 BAND = np.array([0.025, 0.5, 0.975])

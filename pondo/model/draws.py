@@ -43,7 +43,7 @@ class Sampling(Declared):
         return Sampling.checked(dict(self) | changes)
 
 
-@remembered(90, "inputs")
+@remembered(100, "inputs")
 def normal_draws(seed: int, process: str, blocks: int, years: int) -> Floats:
     """Standard normal draws, indexed [block, year, lane]."""
     name = int.from_bytes(hashlib.sha256(process.encode()).digest()[:8], "little")

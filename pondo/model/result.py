@@ -10,17 +10,19 @@ from pondo.model.ages import Floats
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
-from pondo.model.kernel import lanes
+from pondo.model.kernel import BLOCK, lanes
 from pondo.model.lake import Lake
 from pondo.model.projection import (
     PredatorRuns,
     PreyRuns,
+    batches,
     by_run,
     management_of,
     predator_runs,
     pressure_on,
 )
 from pondo.model.scenario import Scenario
+from pondo.model.threads import across
 from pondo.model.version import __version__
 
 
@@ -129,16 +131,20 @@ def simulate(
     years = sampling.years
     # One allocation: the system hands back many small ones, and faulting them in again doubles the time.
     eaten, biomass, *rooms = lanes(len(lake.predators) + 2, sampling.blocks, years + 1)
-    eaten[:] = 0
     abundance = dict(zip(lake.predators, rooms, strict=True))
-    suppressed = {
-        name: one.project(
-            pressure_on(name, scenario, lake.first_year), out=abundance[name], onto=eaten
-        ).suppressed
-        for name, one in predator_runs(lake, sampling).items()
-    }
-    collapsed = PreyRuns(lake.prey, sampling).project(
-        management_of(scenario, lake.first_year), eaten, out=biomass
-    )
+    suppressed, collapsed = {name: np.empty(sampling.runs) for name in abundance}, np.empty(sampling.runs)
+    predators, prey = predator_runs(lake, sampling), PreyRuns(lake.prey, sampling)
+
+    def project(blocks: slice) -> None:
+        own = slice(blocks.start * BLOCK, blocks.stop * BLOCK)
+        eaten[blocks] = 0
+        for name, predator in predators.items():
+            pressure = pressure_on(name, scenario, lake.first_year)
+            track = predator.project(pressure, blocks=blocks, out=abundance[name][blocks], onto=eaten[blocks])
+            suppressed[name][own] = track.suppressed
+        management = management_of(scenario, lake.first_year)
+        collapsed[own] = prey.project(management, eaten[blocks], blocks=blocks, out=biomass[blocks])
+
+    across(project, batches(sampling))
     arrays = abundance, suppressed, eaten, biomass, collapsed
     return Result(lake, scenario, sampling.runs, years, sampling.seed, sampling.uncertainty, *arrays)

@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
-from pondo.analysis.threads import pool
 from pondo.files.bundled import bundled
+from pondo.model.threads import pool
 from pondo.web.exchange import respond
 from pondo.web.guard import guard
 from pondo.web.settings import Settings

@@ -64,8 +64,9 @@ def test_thread_count_changes_nothing(lake, plan, monkeypatch):
     for threads in ("1", "5"):
         monkeypatch.setenv("PONDO_THREADS", threads)
         forget_answers()
-        found.append(curves.risk_curve(lake, plan, SAMPLING))
-    assert found[0] is not found[1] and found[0].equals(found[1])
+        many = pondo.simulate(lake, plan, runs=4100, years=20)
+        found.append([curves.risk_curve(lake, plan, SAMPLING), many.prey_biomass(), many.years_to_collapse()])
+    assert all(one is not other and one.equals(other) for one, other in zip(*found, strict=True))
 
 
 def test_statistics_match_the_libraries():

@@ -1,4 +1,4 @@
-"""Spreads a sweep's points over the cores. The kernels release the interpreter's lock."""
+"""Spreads a sweep's points, or batches of runs, over the cores. The kernels release the GIL."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -30,12 +30,13 @@ def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list
     points, threads = list(points), thread_count()
     if threads == 1 or len(points) == 1:
         return list(map(function, points))
-    if function.__code__ not in _compiled:  # compiling in a pool's thread deadlocks during an import
-        function(points[0])
-        _compiled.add(function.__code__)
-    # Each thread takes the next point when it is free. A future for every point costs more in wake-ups.
     waiting, answers = iter(range(len(points))), {}
+    # Compiling deadlocks in a pool's thread during an import, so the first call is made here.
+    if function.__code__ not in _compiled:
+        answers[next(waiting)] = function(points[0])
+        _compiled.add(function.__code__)
 
+    # Each thread takes the next point when it is free. A future for every point costs more in wake-ups.
     def work() -> None:
         for at in waiting:
             answers[at] = function(points[at])
