@@ -4,7 +4,9 @@ window.pondo = window.pondo || {};
 
 (function (pondo) {
   const SLOW_MS = 600, RETRY_MS = 1000, GIVE_UP_MS = 90000;
-  const state = { prefix: "/", path: "/", form: {}, files: {}, large: false };
+  const state = { prefix: "/", path: "/", form: {}, large: false };
+  const uploads = {}; // by page: the files that it reads again with every request
+  const linked = new Set(); // form keys that links carry, and that a link therefore resets
   let queue = []; // steps: { changes }, { action }, { path } or { job }; the first may be in flight
   let refused = {}; // bad values that still stand in their boxes
   let flight = null;
@@ -31,7 +33,6 @@ window.pondo = window.pondo || {};
     document.body.dataset.busy = Boolean(step);
     if (flight || !step) return;
     if (step.path || step.resets) refused = {};
-    if (step.path) state.files = {};
     if (!step.changes && Object.keys(refused).length) {
       pondo.status.notice("First mend the setting that was refused, or press Reset.");
       return skip();
@@ -40,20 +41,21 @@ window.pondo = window.pondo || {};
       step.job();
       return skip();
     }
-    const linked = step.link === undefined ? state.form.lake : lakeIn(step.link);
-    if (step.keep) Object.assign(state.files, step.files);
+    const path = step.path ?? state.path;
+    const lake = step.link === undefined ? state.form.lake : lakeIn(step.link);
+    if (step.keep) uploads[path] = { ...uploads[path], ...step.files };
     const request = {
-      path: step.path ?? state.path,
+      path,
       link: step.link ?? null,
       opening: Boolean(step.path),
-      form: state.form,
+      form: Object.fromEntries(Object.entries(state.form).filter(([key]) => step.link === undefined || !linked.has(key))),
       changes: merged(refused, step.changes ?? {}),
       action: step.action ?? null,
       argument: step.argument ?? "",
-      files: { ...state.files, ...step.files },
+      files: { ...uploads[path], ...step.files },
       dark: pondo.store.dark(),
       large: state.large,
-      ...pondo.store.forRequest(step.action?.startsWith("lake:") ? step.action.slice(5) : linked),
+      ...pondo.store.forRequest(step.action?.startsWith("lake:") ? step.action.slice(5) : lake),
     };
     flight = {
       step,
@@ -88,7 +90,7 @@ window.pondo = window.pondo || {};
     document.body.dataset.stale = "true";
     pondo.status.errors([refusal ?? "The server is not answering. Your settings are kept, and pondo is trying again."]);
     if (!refusal) return void setTimeout(send, RETRY_MS);
-    state.files = {}; // sending it again would only be refused again
+    delete uploads[lost.request.path]; // sending it again would only be refused again
     queue = queue.filter((step) => step !== lost.step);
     send();
   }
@@ -116,9 +118,10 @@ window.pondo = window.pondo || {};
     if (reply.download) pondo.jobs.save(reply.download.name, reply.download.base64);
     if (step !== queue[0]) return send(); // the user has gone back or forward meanwhile
     queue.shift();
-    if (reply.drop_file) delete state.files[reply.drop_file];
+    if (reply.drop_file) delete uploads[request.path]?.[reply.drop_file];
     refused = Object.fromEntries((reply.refused ?? []).map((key) => [key, request.changes[key]]));
     state.form = reply.form ?? state.form;
+    for (const key of new URLSearchParams(reply.link?.slice(1)).keys()) linked.add(key);
     if (reply.path) {
       const moved = step.link === undefined && reply.path !== state.path;
       state.path = reply.path;
@@ -130,6 +133,10 @@ window.pondo = window.pondo || {};
     document.body.dataset.stale = Boolean(reply.stale);
     pondo.status.errors(errors);
     reply.notices.forEach(pondo.status.notice);
+    // A bad value goes with its box, since nobody could mend it then.
+    const gone = Object.keys(refused).filter((key) => !pondo.screen.has(key));
+    gone.forEach((key) => delete refused[key]);
+    if (gone.length) redraw();
     send();
   }
 
@@ -190,7 +197,11 @@ window.pondo = window.pondo || {};
     }
   }
 
-  const redraw = () => change({});
+  function redraw() {
+    document.documentElement.dataset.dark = pondo.store.dark();
+    change({});
+  }
+
   pondo.redraw = redraw;
   pondo.whenSettled = (job) => afterTyping({ job });
   pondo.present = (large = !state.large) => {

@@ -119,7 +119,8 @@ window.pondo = window.pondo || {};
     return found;
   }
 
-  pondo.screen = { show, userChanges, isBehind: () => later.size > 0 };
+  const has = (field) => [...controls.values()].some((control) => control.id.field === field);
+  pondo.screen = { show, has, userChanges, isBehind: () => later.size > 0 };
 
   // Dash's sliders, menus and file inputs take no accessible name, so each borrows its group's.
   const UNNAMED = "[role=slider]:not([data-named]), .menu button:not([data-named]), .upload input:not([data-named])";

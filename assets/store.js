@@ -67,10 +67,7 @@ window.pondo = window.pondo || {};
       return [...problems, ...write(LAKES, JSON.stringify({ ...stored, preferred: reply.prefer, lakes }))];
     },
     dark: () => (read(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark",
-    setDark(dark) {
-      write(THEME, dark ? "dark" : "light");
-      document.documentElement.dataset.dark = dark;
-    },
+    setDark: (dark) => write(THEME, dark ? "dark" : "light"),
   };
   document.documentElement.dataset.dark = pondo.store.dark();
 })(window.pondo);

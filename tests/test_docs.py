@@ -1,15 +1,14 @@
 """The examples in the docs run, in order, in an empty folder."""
 
-import os
 import re
-import subprocess
-import sys
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import pondo
-from pondo.cli import COMMANDS
+from pondo.cli import COMMANDS, main
 from pondo.web.settings import Settings
 from tests.support.server import ROOT
 
@@ -17,19 +16,28 @@ DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh|toml \S+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
+def run_command(line):
+    """In this process, since starting Python for each line would take most of the time."""
+    command, _, target = line.partition(" > ")
+    program, *arguments = shlex.split(command, comments=True)
+    done = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert (program, done.exit_code) == ("pondo", 0), done.stderr
+    if target:
+        Path(target).write_bytes(done.stdout_bytes)
+
+
 @pytest.mark.parametrize(
     "doc", [doc for doc in DOCS if EXAMPLE.search(doc.read_text())], ids=lambda doc: doc.name
 )
 def test_examples_run(doc, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     names = {}
     for kind, text in EXAMPLE.findall(doc.read_text()):
         if kind == "python":
             exec(text, names)
         elif kind == "sh":
-            done = subprocess.run(["sh", "-ec", text], capture_output=True, text=True, timeout=300)
-            assert done.returncode == 0, done.stderr
+            for line in text.splitlines():
+                run_command(line)
         else:
             with Path(kind.split()[1]).open("a") as file:
                 file.write(f"\n{text}")

@@ -1,4 +1,4 @@
-"""The compiled loops. Runs are innermost, in blocks that fit the processor's nearest cache.
+"""The compiled loops. Runs are innermost, in blocks that fit the processor's caches.
 
 Noise and outputs are indexed [block, year, lane], so that each block reads and writes memory in
 order; per-run inputs are [block, input, lane]. An output's year 0 is the start. It may have fewer

@@ -164,7 +164,7 @@ def browser_button(
 def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc.Upload:
     """Puts a file in `visit.files[name]` and calls the action `name`, if the page has one.
 
-    With `keep`, the browser sends the file again with every request until the user leaves the page.
+    With `keep`, the browser sends the file again with every request from this page, until a reload.
     """
     identity = {"upload": name, "most_bytes": most_bytes, "keep": keep}
     return dcc.Upload(html.Button(label, className="button"), id=identity, className="upload")

@@ -84,7 +84,10 @@ def respond(data: Any, prefix: str = "/") -> str:
 def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
     page, form = _page(request.path, reply), dict(request.form)
     if request.link is not None:
-        form, doubts = links.link_fields(request.link)
+        fields, doubts = links.link_fields(request.link)
+        form = {
+            key: one for key, one in form.items() if key != "lake" and not links.is_case_key(key)
+        } | fields
         reply["errors"] += doubts
     form.setdefault("lake", request.preferred_lake)
     switching = (request.action or "").startswith("lake:")
@@ -119,7 +122,8 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
     try:
         update = action(visit, request.argument) if action else None
     except InputError as error:  # the page itself is still right, so it is drawn as usual
-        update = Update(faults=error.faults)
+        update = None
+        reply["errors"] += map(in_words, error.faults)
     if update:
         _pass_on(update, reply)
         page = _page(update.go_to, reply) if update.go_to else page
@@ -130,7 +134,9 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
         reply["parts"] |= {"controls": [], "results": []}
     try:
         _draw(request, page, visit, reply, prefix)
-    finally:
+    finally:  # good settings stand, even if they give no answer
+        linked = {key: one for key, one in visit.form.items() if key in visit.linked and one is not None}
+        reply["link"] = links.link_text(linked)
         reply |= {"form": visit.form, "refused": list(visit.refused), "stale": bool(visit.refused)}
         reply["errors"] += map(in_words, dict.fromkeys(chain(*visit.refused.values())))
 
@@ -153,8 +159,6 @@ def _draw(request: Request, page: Page, visit: Visit, reply: dict[str, Any], pre
     if lost:
         kept = "Some settings could not be used, and are at their usual values. The rest are kept."
         reply["errors"] += [kept, *lost[:8]]
-    linked = {key: value for key, value in visit.form.items() if key in visit.linked and value is not None}
-    reply["link"] = links.link_text(linked)
 
 
 def _page(path: str, reply: dict[str, Any]) -> Page:
@@ -222,7 +226,6 @@ def _pass_on(update: Update, reply: dict[str, Any]) -> None:
             "base64": base64.b64encode(update.download.content).decode(),
         }
     reply["drop_file"] = update.drop_file
-    reply["errors"] += map(in_words, update.faults)
     reply["notices"] += filter(None, [update.notice])
 
 

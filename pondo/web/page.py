@@ -19,7 +19,7 @@ script in assets/ then updates only the components that differ. So a page has no
 Add a page to PAGES in pages/__init__.py.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,7 +38,6 @@ class Update:
     download: File | None = None
     drop_file: str | None = None  # the name of a kept upload to forget
     notice: str = ""
-    faults: Sequence[str] = ()  # what could not be done, beside what was
     go_to: str | None = None  # another page's path
 
 

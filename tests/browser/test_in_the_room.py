@@ -21,7 +21,7 @@ def test_every_page_fits_and_has_no_serious_accessibility_finding(visitor, optio
     user = visitor(**options).open().press("Pin to compare").press("30% more").press("Pin to compare")
     found = []
     for path in PATHS:
-        page = user.open(path).page
+        page = user.jump(path).page
         assert user.errors == "" and page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
         violations = Axe().run(page).response["violations"]
         found += [

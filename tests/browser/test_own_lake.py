@@ -84,3 +84,21 @@ def test_another_lake_gets_its_own_sliders_charts_and_objectives(dashboard, name
     expect(dashboard.page.get_by_role("region", name="Scorecard")).to_contain_text(
         pondo.compare(own, {"a": plan}).columns[1]
     )
+
+
+def test_a_refused_input_stays_refused_and_never_reaches_a_lake_later(dashboard):
+    low = "low:predators.lake_trout.natural_mortality"
+    dashboard.open("/lake").type(low, "0.3").press("Dark")
+    assert "outside its own plausible range" in dashboard.errors and dashboard.box(low).input_value() == "0.3"
+    assert (
+        dashboard.press("Kokanee").press("Lake trout").errors == ""
+        and dashboard.box(low).input_value() == "0.17"
+    )
+    assert "lake=pend-oreille-2006" in dashboard.page.url
+
+
+def test_back_restores_the_link_and_keeps_what_no_link_holds(dashboard):
+    dashboard.open("/new-survey").type("new.year", "2025").go("Explore").press("30% more").press("Over time")
+    dashboard.page.go_back()
+    assert dashboard.settle().box("new.year").input_value() == "2025"
+    assert dashboard.go("Explore").page.url.endswith("/?lake=pend-oreille-2006&v=1")

@@ -37,6 +37,13 @@ class Dashboard:
         self.page.goto(path if path.startswith("http") else self.url + path)
         return self.settle()
 
+    def jump(self, path):
+        """`open`, but as Back and Forward do it, without loading the scripts again."""
+        self.page.evaluate(
+            "path => { history.pushState(null, '', path); dispatchEvent(new Event('popstate')); }", path
+        )
+        return self.settle()
+
     def reload(self):
         self.page.reload()
         return self.settle()

@@ -192,3 +192,8 @@ def test_no_setting_or_action_gets_past_the_checks(lake, data):
         plans=Plans.of(lake, {"a b": lake.baseline}).text(),
     )
     assert UNEXPECTED not in reply["errors"]
+
+
+def test_settings_that_give_no_answer_are_still_in_the_link():
+    reply = ask("/studies/bioenergetics", changes={"bioenergetics.prey_energy_scale": 0.2})
+    assert reply["stale"] and reply["errors"] and "prey_energy_scale=0.2" in reply["link"]

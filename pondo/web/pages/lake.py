@@ -88,9 +88,7 @@ def _row(
         key = f"{part}:{path}"
         if path.endswith(".catch"):  # a record: changing it would change no result
             return html.Span([input_value(given), html.Small("Set on New survey")])
-        return controls.box(
-            key, name if part == "value" else f"{name}, {part}", visit.form.get(key, value), quiet=True
-        )
+        return controls.box(key, name if part == "value" else f"{name}, {part}", value, quiet=True)
 
     ends = [box(end, getattr(given, end)) if about.may_vary else "" for end in PARTS[1:]]
     changed = before is not None and given != before
@@ -110,14 +108,9 @@ def _row(
     )
 
 
-def _typed(visit: Visit) -> dict[str, Any]:
-    return {key: value for key, value in visit.form.items() if key.partition(":")[0] in PARTS and ":" in key}
-
-
 def edit(visit: Visit, _: str) -> Update:
-    typed, lake, before = _typed(visit), visit.lake, (visit.original or visit.lake).inputs
-    done: list[str] = []
-    faults: list[str] = []
+    typed = [key for key in visit.form if ":" in key and key.partition(":")[0] in PARTS]
+    lake, before = visit.lake, (visit.original or visit.lake).inputs
     for path in dict.fromkeys(key.partition(":")[2] for key in typed):
         keys = {part: key for part in PARTS if (key := f"{part}:{path}") in typed}
         try:
@@ -128,13 +121,10 @@ def edit(visit: Visit, _: str) -> Update:
                     {part: visit.text(key).strip() for part, key in keys.items()},
                     before.get(path),
                 )
-            done += keys.values()
         except InputError as error:
-            faults += [
-                f"{fault.replace(path, input_name(lake, path))}. It keeps its old value."
-                for fault in error.faults
-            ]
-    return Update(lake=None if lake is visit.lake else lake, form=dict.fromkeys(done), faults=faults)
+            faults = tuple(fault.replace(path, input_name(lake, path)) for fault in error.faults)
+            visit.refused |= dict.fromkeys(keys.values(), faults)
+    return Update(lake=None if lake is visit.lake else lake, form=dict.fromkeys(typed))
 
 
 def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column | None) -> Lake:
@@ -163,12 +153,10 @@ def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column
 
 
 def reset(visit: Visit, path: str) -> Update:
-    original, cleared = visit.original or visit.lake, dict.fromkeys(_typed(visit))
+    original = visit.original or visit.lake
     if path in original.inputs:
-        return Update(lake=visit.lake.edit({path: original.inputs[path]}), form=cleared)
-    return Update(
-        lake=original, form=cleared, notice="All inputs are reset. Your edits are under Other lakes."
-    )
+        return Update(lake=visit.lake.edit({path: original.inputs[path]}))
+    return Update(lake=original, notice="All inputs are reset. Your edits are under Other lakes.")
 
 
 def upload(visit: Visit, _: str) -> Update:
@@ -176,7 +164,7 @@ def upload(visit: Visit, _: str) -> Update:
     return Update(
         lake=lake,
         is_original=True,
-        form=visit.starting_over() | dict.fromkeys(_typed(visit)),
+        form=visit.starting_over(),
         notice=f"Now using {describe(lake)}.",
     )
 
