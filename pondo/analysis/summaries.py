@@ -72,8 +72,8 @@ def crossing(x: ArrayLike, y: ArrayLike, level: float) -> float:
     return np.nan
 
 
-def pressures_of(lake: Lake, scenario: Scenario, multiplier: float = 1.0) -> Pressures:
-    return tuple(pressure_on(name, scenario, lake.first_year).scaled(multiplier) for name in lake.predators)
+def pressures_of(lake: Lake, scenario: Scenario) -> Pressures:
+    return tuple(pressure_on(name, scenario, lake.first_year) for name in lake.predators)
 
 
 class Outlook(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from pondo.analysis.surveys import estimator_named
 from pondo.model.ages import CatchCurve
-from pondo.model.declared import About, declared_inputs
+from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured, LogisticGrowth
@@ -217,7 +217,7 @@ def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str 
         reasons = why_not_offered(lake, estimation)
         raise InputError(unknown("target for this estimate", target, uses), *reasons)
     source = {"origin": "derived", "source": _source(estimation, group)}
-    abouts = {".".join(map(str, path)): about for path, about, _ in declared_inputs(lake)}
+    abouts = lake.declarations
     changes: dict[str, Any] = {}
     for path, value in uses[target].changes.items():
         if isinstance(value, Estimate):

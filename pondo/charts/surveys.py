@@ -12,7 +12,7 @@ from pondo.analysis.surveys import estimator_named
 from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
 from pondo.charts.theme import GREY, PLAN_COLOURS
 from pondo.charts.words import capital, listed, rounded
-from pondo.model.declared import Input, declared_inputs
+from pondo.model.declared import Input
 from pondo.model.lake import Lake
 from pondo.surveys.results import Difference, Estimate, Estimation, Fit, Plot, Points, rows_named
 
@@ -79,9 +79,9 @@ def tiles(estimation: Estimation) -> list[Tile]:
 
 def lake_changes(before: Lake, after: Lake) -> list[str]:
     """Each input that an estimate sets, in words."""
-    lines, old_inputs = [], before.inputs
-    for path, about, new in declared_inputs(after):
-        old = old_inputs.get(".".join(map(str, path)))
+    lines, old_inputs, new_inputs = [], before.inputs, after.inputs
+    for path, about in after.declarations.items():
+        old, new = old_inputs.get(path), new_inputs[path]
         if new == old:
             continue
         if not isinstance(new, Input):

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from pondo.model.declared import (
+    About,
     Column,
     Declared,
     Fault,
@@ -147,6 +148,11 @@ class Lake(Declared):
         """Every input by its dotted path, such as "prey.starting_biomass"."""
         return {".".join(map(str, path)): one for path, _, one in declared_inputs(self)}
 
+    @property
+    def declarations(self) -> dict[str, About]:
+        """What each of `inputs` means and may be, by the same paths."""
+        return {".".join(map(str, path)): about for path, about, _ in declared_inputs(self)}
+
     def predator(self, name: str) -> AgeStructured | LogisticGrowth:
         if name not in self.predators:
             raise InputError(unknown("predator", name, self.predators))
@@ -172,7 +178,7 @@ class Lake(Declared):
         return Lake.checked(data)
 
     def _moved_range(self, path: str, value: Any) -> dict[str, float]:
-        about, old = next((a, one) for at, a, one in declared_inputs(self) if ".".join(map(str, at)) == path)
+        about, old = self.declarations[path], self.inputs[path]
         if not isinstance(old, Input) or old.low is None or old.high is None or not old.value:
             return {}
         new = about.named(path, value)

@@ -100,7 +100,7 @@ def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
         owned = request.own_lakes | {one["id"]: one["label"] for one in filter(None, [reply.get("lake")])}
         first = _stored_lake(request.original_text) if request.original_text else original_of(lake)
         original = lake if reply.get("is_original") or first is None else first
-        return Visit(lake, fields | {"lake": lake_id(lake)}, look, files, plans, owned, original, **more)
+        return Visit(lake, original, fields | {"lake": lake_id(lake)}, look, files, plans, owned, **more)
 
     lake = _lake(request, str(form["lake"]), files, reply)
     if lake is None:

@@ -13,7 +13,7 @@ from pondo.charts.words import capital, percent, rounded
 from pondo.files.links import flattened
 from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import Scenario
-from pondo.web import cards, controls
+from pondo.web import cards, controls, pinning
 from pondo.web.page import Action, Update
 from pondo.web.visit import REACH, Visit
 
@@ -50,7 +50,7 @@ def sidebar(visit: Visit) -> list[Any]:
         readout=f"{rounded(scenario.stocked_fry / 1e6)} million a year",
         colour=prey_colour(lake),
     )
-    panel += [controls.section(capital(lake.prey.label), stocking), _more(visit)]
+    panel += [controls.section(capital(lake.prey.label), stocking), _more(visit), pinning.pin_control(visit)]
     return panel
 
 

@@ -36,12 +36,12 @@ class File(NamedTuple):
 @dataclass
 class Visit:
     lake: Lake
+    original: Lake  # the shipped, uploaded or surveyed lake that this one is an edit of
     form: Fields
     look: Look = field(default_factory=Look)
     files: dict[str, File] = field(default_factory=dict)
     stored_plans: str | None = None
     own_lakes: dict[str, str] = field(default_factory=dict)  # the ids and labels of the browser's lakes
-    original: Lake | None = None  # the shipped, uploaded or surveyed lake that this one is an edit of
     changes: Fields = field(default_factory=dict)  # to the form, in the order that the user made them
     refused: dict[str, tuple[str, ...]] = field(default_factory=dict)  # changes that are bad, and why
     left_out: list[str] = field(default_factory=list)  # faults in the form itself, as from a damaged link

@@ -93,8 +93,4 @@ def _over_time(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
     return [span], time_charts(visit.case, horizon if view.span == "all" else min(int(view.span), horizon))
 
 
-def side_panel(visit: Visit) -> list[Any]:
-    return [*sidebar.sidebar(visit), pinning.pin_control(visit)]
-
-
-PAGE = Page("/", "Explore", results, side_panel, sidebar.ACTIONS | phases.ACTIONS | pinning.ACTIONS)
+PAGE = Page("/", "Explore", results, sidebar.sidebar, sidebar.ACTIONS | phases.ACTIONS | pinning.ACTIONS)

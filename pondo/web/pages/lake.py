@@ -10,7 +10,7 @@ from pondo.charts.naming import input_name, input_place, input_value, predator_n
 from pondo.charts.words import capital
 from pondo.files.lakes import bundled_lakes, describe, lake_id, parse_lake
 from pondo.files.text import MOST_TOML_BYTES
-from pondo.model.declared import About, Column, Input, declared_inputs
+from pondo.model.declared import About, Column, Input
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.web import cards, controls
@@ -23,7 +23,7 @@ HEAD = ["Input", "Value", "Plausible low", "Plausible high", "Origin", "Source",
 
 
 def results(visit: Visit) -> list[Any]:
-    lake, original = visit.lake, visit.original or visit.lake
+    lake, original = visit.lake, visit.original
     inputs, before = lake.inputs, original.inputs
     tabs = {f"predators.{name}": predator_name(lake, name) for name in lake.predators} | {
         "prey": capital(lake.prey.label)
@@ -31,9 +31,9 @@ def results(visit: Visit) -> list[Any]:
     tab = visit.choice("inputs.of", list(tabs))
     charts = prey_charts(lake) if tab == "prey" else predator_charts(lake, tab.split(".")[1])
     rows = [
-        _row(visit, path, about, given, before.get(path))
-        for at, about, given in declared_inputs(lake)
-        if (path := ".".join(map(str, at))).startswith(f"{tab}.")
+        _row(visit, path, about, inputs[path], before.get(path))
+        for path, about in lake.declarations.items()
+        if path.startswith(f"{tab}.")
     ]
     fitted, assumed = (
         sum(one.origin == origin for one in inputs.values()) for origin in ("calibrated", "assumed")
@@ -110,7 +110,7 @@ def _row(
 
 def edit(visit: Visit, _: str) -> Update:
     typed = [key for key in visit.form if ":" in key and key.partition(":")[0] in PARTS]
-    lake, before = visit.lake, (visit.original or visit.lake).inputs
+    lake, before = visit.lake, visit.original.inputs
     for path in dict.fromkeys(key.partition(":")[2] for key in typed):
         keys = {part: key for part in PARTS if (key := f"{part}:{path}") in typed}
         try:
@@ -153,7 +153,7 @@ def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column
 
 
 def reset(visit: Visit, path: str) -> Update:
-    original = visit.original or visit.lake
+    original = visit.original
     if path in original.inputs:
         return Update(lake=visit.lake.edit({path: original.inputs[path]}))
     return Update(lake=original, notice="All inputs are reset. Your edits are under Other lakes.")

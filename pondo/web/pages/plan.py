@@ -17,7 +17,6 @@ from pondo.model.memory import remembered
 from pondo.model.scenario import SCALE, YEAR, Fleet
 from pondo.web import cards, controls, pinning, sidebar
 from pondo.web.page import Page, Update
-from pondo.web.pages.explore import side_panel
 from pondo.web.summary import summary
 from pondo.web.visit import Visit
 
@@ -176,4 +175,4 @@ def pick_on_map(visit: Visit, where: str) -> Update:
 
 
 ACTIONS = sidebar.ACTIONS | pinning.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
-PAGE = Page("/plan", "Find a plan", results, side_panel, ACTIONS)
+PAGE = Page("/plan", "Find a plan", results, sidebar.sidebar, ACTIONS)

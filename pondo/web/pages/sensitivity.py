@@ -14,7 +14,6 @@ from pondo.charts.words import percent, rounded
 from pondo.model.memory import remembered
 from pondo.web import cards, controls, pinning, sidebar
 from pondo.web.page import Page
-from pondo.web.pages.explore import side_panel
 from pondo.web.summary import finding
 from pondo.web.visit import Visit
 
@@ -61,4 +60,4 @@ def results(visit: Visit) -> list[Any]:
     ]
 
 
-PAGE = Page("/sensitivity", "Sensitivity", results, side_panel, sidebar.ACTIONS | pinning.ACTIONS)
+PAGE = Page("/sensitivity", "Sensitivity", results, sidebar.sidebar, sidebar.ACTIONS | pinning.ACTIONS)
