@@ -129,7 +129,7 @@ window.pondo = window.pondo || {};
       pondo.address.set(state.prefix + reply.path.slice(1) + (reply.link ?? location.search + location.hash), moved);
       if (moved) window.scrollTo(0, 0);
     }
-    pondo.screen.show(reply.parts, Object.assign({}, refused, ...queue.map((next) => next.changes)));
+    pondo.screen.show(reply.parts, Object.assign({}, refused, ...queue.map((next) => next.changes)), request.opening || request.path !== state.path);
     document.body.dataset.stale = Boolean(reply.stale);
     pondo.status.errors(errors);
     reply.notices.forEach(pondo.status.notice);

@@ -47,7 +47,7 @@ window.pondo = window.pondo || {};
     childrenOf(node).filter(isNode).forEach((child) => eachControl(child, visit));
   }
 
-  function show(parts, unaccepted) {
+  function show(parts, unaccepted, isNewPage) {
     const updates = [];
     for (const [id, children] of Object.entries(parts)) {
       const tree = { props: { id, children } };
@@ -63,7 +63,7 @@ window.pondo = window.pondo || {};
     // Where charts come or go, a waiting figure could land on top of a newer one.
     const redrawn = ([, props]) => [props.children ?? []].flat().some(holdsState);
     if (updates.some(redrawn)) catchUp();
-    keepFocus();
+    if (!isNewPage) keepFocus();
     const kept = controls;
     controls = new Map();
     for (const [id, tree] of Object.entries(drawn)) {

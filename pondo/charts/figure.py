@@ -1,6 +1,7 @@
 """Draws a Chart as a plotly figure. Plain dicts are fifty times quicker to build than graph objects."""
 
 from html import escape as escape_html
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,11 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
     if any(one.base is not None for one in chart.series):
         layout["barmode"] = "overlay"
     if chart.sideways:
-        layout["yaxis"] |= {"type": "category", "autorange": "reversed", "dtick": 1}
+        names = list(dict.fromkeys(str(name) for one in chart.series for name in np.asarray(one.x)))
+        # Wrapped, or on a phone the names would leave the bars no room.
+        lines = ["<br>".join(map(escape, wrap(name, max(22, len(name) // 2 + 6)))) for name in names]
+        ticks = {"tickvals": [escape(name) for name in names], "ticktext": lines}
+        layout["yaxis"] |= {"type": "category", "autorange": "reversed", **ticks}
     return {"data": traces, "layout": layout}
 
 

@@ -61,7 +61,7 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
 
 def _chart(visit: Visit, chart: Chart) -> html.Figure:
     rows = max((len(one.x) for one in chart.series), default=0) if chart.sideways else 0  # type: ignore[arg-type]
-    height = {"height": f"{max(280, 90 + rows * 2 * visit.look.font_size)}px"} if rows else {}
+    height = {"height": f"{max(280, round(90 + rows * 2.6 * visit.look.font_size))}px"} if rows else {}
     graph = dcc.Graph(
         id={"chart": chart.key},
         figure=figure(chart, visit.look),
