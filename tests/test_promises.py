@@ -1,0 +1,31 @@
+"""What each release offered is still there, and its seeds give the same numbers."""
+
+import json
+
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.support import released
+from tests.support.server import ROOT
+
+RELEASES = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/interface.txt"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+def test_no_public_name_argument_flag_or_route_has_gone(release):
+    then, now = set((release / "interface.txt").read_text().splitlines()), set(released.interface())
+    assert sorted(line for line in then - now if " needs " not in line) == []
+    newly_needed = [line for line in now - then if " needs " in line and line.split(" needs ")[0] in then]
+    assert newly_needed == []
+
+
+@pytest.mark.parametrize("run", released.RUNS)
+def test_a_seed_gives_the_numbers_that_it_gave(release, run):
+    found = released.seeded_numbers(run)
+    for output, expected in json.loads((release / "seeded-numbers.json").read_text())[run].items():
+        # Processors differ in the last bits, by whether they fuse a multiply and an add.
+        assert_allclose(found[output], expected, rtol=1e-9, err_msg=output)
