@@ -9,11 +9,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from pondo import Lake
-from pondo.analysis.curves import CHANGES, RATE_POINTS
-from pondo.analysis.summaries import band
+from pondo.decisions.curves import CHANGES, RATE_POINTS
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws
 from pondo.model.species import AgeStructured, LogisticGrowth
+from pondo.model.summaries import band
 
 Track = tuple[Floats, Floats, Floats]  # abundance, tonnes eaten, years to suppression
 

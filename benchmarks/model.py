@@ -17,7 +17,7 @@ import numpy as np
 
 import pondo
 from benchmarks.baseline import Baseline
-from pondo.analysis import curves
+from pondo.decisions import curves
 from pondo.model.draws import Sampling
 from pondo.model.memory import forget_answers
 from pondo.model.projection import PredatorRuns, pressure_on

@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
+from pondo.cli import main
 from pondo.files.lakes import load_lake
 
 settings.register_profile(
@@ -18,3 +22,17 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def lake():
     return load_lake()
+
+
+@pytest.fixture
+def public_data():
+    """Public surveys and assessments, whose licences keep them out of this project."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("needs public survey and assessment files, which pondo does not ship")
+    return folder
+
+
+@pytest.fixture
+def command():
+    return lambda *words, input=None: CliRunner().invoke(main, ["estimate", *map(str, words)], input=input)

@@ -10,18 +10,18 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.comparison import merits, objectives_of, scorecard
 from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
 from pondo.charts.figure import CONFIG, figure, legend
 from pondo.charts.naming import input_name, input_value, usual_rates
+from pondo.decisions.case import Case
+from pondo.decisions.comparison import merits, objectives_of, scorecard
 from pondo.files.bundled import bundled
 from pondo.files.exports import workbook_bytes
+from pondo.files.formats import write_bytes
 from pondo.files.lakes import describe
 from pondo.files.scenarios import Plans
-from pondo.files.text import write_bytes
 from pondo.model.declared import Input
 from pondo.model.lake import Lake
 from pondo.model.result import prepared

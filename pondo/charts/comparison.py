@@ -7,10 +7,6 @@ from functools import partial
 
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.comparison import CHANCES, dominated, objectives_of, scorecard
-from pondo.analysis.outcome import Course, course, headline
-from pondo.analysis.summaries import RISK_YEARS, simulation_error
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import points, rises_later, tonnes
 from pondo.charts.naming import SOON, levers, predator_name
@@ -18,7 +14,11 @@ from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.timeline import banded, beyond_the_data, level_guides, year_axis
 from pondo.charts.words import capital, fish, listed, percent
+from pondo.decisions.case import Case
+from pondo.decisions.comparison import CHANCES, dominated, objectives_of, scorecard
+from pondo.decisions.outcome import Course, course, headline
 from pondo.model.lake import Objective
+from pondo.model.summaries import RISK_YEARS, simulation_error
 
 Cases = Mapping[str, Case]
 YEARS_SHOWN = 30

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from pondo.analysis.case import Case
-from pondo.analysis.outcome import Headline, headline
-from pondo.analysis.summaries import RISK_YEARS
 from pondo.charts.chart import Tile
 from pondo.charts.naming import SOON, predator_colour, predator_name, prey_colour, usual_rates
 from pondo.charts.words import capital, fish, percent, rounded, signed
+from pondo.decisions.case import Case
+from pondo.decisions.outcome import Headline, headline
 from pondo.model.lake import Lake
+from pondo.model.summaries import RISK_YEARS
 
 
 def _both(case: Case) -> tuple[Headline, Headline]:

@@ -1,10 +1,10 @@
 """The report's own points, for charts drawn at the report's settings."""
 
-from pondo.analysis.case import Case
-from pondo.analysis.published import Published
 from pondo.charts.chart import Series
+from pondo.decisions.case import Case
 from pondo.files.lakes import bundled_lakes, lake_id
 from pondo.files.reports import report_of
+from pondo.fitting.published import Published
 from pondo.model.draws import Sampling
 
 

@@ -3,10 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.plans import SEARCH_RUNS, Solution
-from pondo.analysis.summaries import chance_limits, collapse_risk
-from pondo.analysis.tradeoffs import Lever, levers_of
 from pondo.charts.chart import Axis, Chart, Guide, Series, Surface
 from pondo.charts.naming import (
     SOON,
@@ -20,7 +16,11 @@ from pondo.charts.naming import (
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, percent, rounded
+from pondo.decisions.case import Case
+from pondo.decisions.plans import SEARCH_RUNS, Solution
+from pondo.decisions.tradeoffs import Lever, levers_of
 from pondo.model.lake import Lake
+from pondo.model.summaries import chance_limits, collapse_risk
 
 TORNADO_ROWS = 12
 

@@ -2,14 +2,14 @@
 
 import math
 
-from pondo.analysis.case import Case
-from pondo.analysis.curves import CHANGES, consumption_curve, risk_curve
-from pondo.analysis.summaries import RISK_YEARS, chance_limits, crossing
 from pondo.charts import overlay
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import tonnes
 from pondo.charts.naming import SOON, follows, predator_colour, predator_name, prey_colour
 from pondo.charts.words import capital, percent, signed
+from pondo.decisions.case import Case
+from pondo.decisions.curves import CHANGES, consumption_curve, risk_curve
+from pondo.model.summaries import RISK_YEARS, chance_limits, crossing
 
 CHANGE = Axis("Change in all fishing from this plan", (CHANGES[0], CHANGES[-1]), "change")
 NOW = CHANGES.tolist().index(0)

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.curves import gear_groups, gear_pressure, group_abundance, outlooks, rate_curve
-from pondo.analysis.summaries import chance_limits
 from pondo.charts import overlay
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.naming import follows, gear_colour, predator_colour, predator_name
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, fish, percent, signed
+from pondo.decisions.case import Case
+from pondo.decisions.curves import gear_groups, gear_pressure, group_abundance, outlooks, rate_curve
+from pondo.model.summaries import chance_limits
 
 PUBLISHED_AS = {"abundance": "abundance", "years": "years_to_suppression", "chance": "suppression_chance"}
 

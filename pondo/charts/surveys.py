@@ -8,13 +8,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from pondo.analysis.surveys import estimator_named
 from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
 from pondo.charts.theme import GREY, PLAN_COLOURS
 from pondo.charts.words import capital, listed, rounded
 from pondo.model.declared import Input
 from pondo.model.lake import Lake
-from pondo.surveys.results import Difference, Estimate, Estimation, Fit, Plot, Points, rows_named
+from pondo.surveys.catalogue import estimator_named
+from pondo.surveys.results import Difference, Estimate, Estimation, Fit, Plot, Points
+from pondo.tables.reading import rows_named
 
 MOST_POINTS = 3000
 GROUP_COLOURS = (*PLAN_COLOURS, "#AA4499", "#8C6D31", "#6699CC", "#661100")

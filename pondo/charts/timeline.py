@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.outcome import Course, course
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import tonnes
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.words import capital, fish, percent
+from pondo.decisions.case import Case
+from pondo.decisions.outcome import Course, course
 from pondo.model.lake import Lake
 
 

@@ -10,11 +10,22 @@ import click
 from pondo.model.errors import InputError
 from pondo.model.version import __version__
 
-# Each is a module here with a command of the same name, imported on use to keep start-up short.
-COMMANDS = (
-    *("serve", "run", "solve", "map", "compare", "report"),
-    *("check", "sensitivity", "calibrate", "lake", "survey", "study", "estimate"),
-)
+# Each is a module here with a command of the same name. Listing them must import none.
+COMMANDS = {
+    "serve": "Serve the dashboard.",
+    "run": "Simulate one scenario.",
+    "solve": "Find the least fishing or stocking that meets a goal.",
+    "map": "Map the chance of collapse over two levers.",
+    "compare": "Score plans against the lake's objectives.",
+    "report": "Write a briefing.",
+    "check": "Set every published result beside ours.",
+    "sensitivity": "Show which inputs move the risk most.",
+    "calibrate": "Refit the unpublished inputs to the published results.",
+    "lake": "Print a lake as commented TOML.",
+    "survey": "Start a lake again from a new survey.",
+    "study": "Run one of the four companion studies.",
+    "estimate": "Estimate a lake's inputs from a field file.",
+}
 
 
 class BadInput(click.ClickException):
@@ -27,6 +38,10 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return getattr(import_module(f"pondo.cli.{cmd_name}"), cmd_name) if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

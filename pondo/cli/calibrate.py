@@ -5,13 +5,13 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.analysis import calibration
 from pondo.charts.checks import verdict
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
 from pondo.files.checks import lake_checks
 from pondo.files.lakes import save_lake
 from pondo.files.reports import bundled_reports, report_of
+from pondo.fitting import calibration
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError
 

@@ -5,11 +5,11 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.analysis.comparison import objectives_of, scorecard
 from pondo.charts import comparison
 from pondo.charts.briefing import named_cases
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
+from pondo.decisions.comparison import objectives_of, scorecard
 
 
 @click.command()

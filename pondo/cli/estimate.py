@@ -6,14 +6,15 @@ from typing import Any
 
 import click
 
-from pondo.analysis.surveys import ESTIMATORS
 from pondo.charts import surveys as shown
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.files import surveys
-from pondo.files.tables import MOST_BYTES
 from pondo.model.errors import InputError
+from pondo.surveys.catalogue import ESTIMATORS
+from pondo.surveys.estimation import DECIMAL_MARKS, example_file
+from pondo.surveys.estimation import estimate as estimate_from
 from pondo.surveys.estimator import Estimator, Option
 from pondo.surveys.results import Estimation
+from pondo.tables.sheets import MOST_BYTES
 
 
 @click.group()
@@ -46,9 +47,7 @@ def _table_flags(estimator: Estimator) -> list[click.Parameter]:
         click.Option(
             ["--sheet"], metavar="NAME", help="The workbook's sheet, if several could hold the data."
         ),
-        click.Option(
-            ["--decimal"], type=click.Choice(list(surveys.DECIMAL_MARKS)), help="The file's decimal mark."
-        ),
+        click.Option(["--decimal"], type=click.Choice(list(DECIMAL_MARKS)), help="The file's decimal mark."),
         click.Option(["--example"], is_flag=True, help="Print a simulated example file, and stop."),
     ]
 
@@ -59,14 +58,14 @@ def _run(
     if example and file:
         raise InputError("--example prints a file of its own; give it or FILE, not both")
     if example:
-        click.echo(surveys.example_file(estimator.name), nl=False)
+        click.echo(example_file(estimator.name), nl=False)
         return
     if estimator.variables and file is None:
         raise InputError("give a FILE (CSV, TSV or xlsx; - for standard input), or --example to see one")
     table = sys.stdin.buffer.read(MOST_BYTES + 1) if file == "-" else file
     columns = {one.name: given.pop(f"{one.name}_column") for one in estimator.columns}
     options = {name: value for name, value in given.items() if value is not None}
-    estimation = surveys.estimate(estimator.name, table, columns=columns, **options)
+    estimation = estimate_from(estimator.name, table, columns=columns, **options)
     for warning in estimation.warnings:
         warn(warning)
     if as_json:

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from pondo.analysis.tradeoffs import risk_map
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table
+from pondo.decisions.tradeoffs import risk_map
 
 
 @click.command("map")

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from pondo.analysis.case import Case
 from pondo.cli.output import warn
+from pondo.decisions.case import Case
 from pondo.files.lakes import DEFAULT_LAKE, lake_id, load_lake
 from pondo.files.links import default_case
 from pondo.files.scenarios import Plan, Plans, read_plans, read_scenario

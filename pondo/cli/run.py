@@ -5,12 +5,12 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.analysis.outcome import BAND_COLUMNS, headline, limits, run_case
 from pondo.charts.headline import basis, finding, points
 from pondo.charts.naming import predator_name
 from pondo.charts.words import fish, percent, rounded
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table
+from pondo.decisions.outcome import BAND_COLUMNS, headline, limits, run_case
 from pondo.files.lakes import describe
 from pondo.files.links import case_link
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from pondo.analysis.sensitivity import sensitivity as swings
 from pondo.charts.words import percent, rounded
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table
+from pondo.decisions.sensitivity import sensitivity as swings
 
 
 @click.command()

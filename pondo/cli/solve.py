@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from pondo.analysis import plans
 from pondo.charts.headline import points
 from pondo.charts.planning import outcome_words, solution_sentence
 from pondo.charts.words import listed
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, warn
+from pondo.decisions import plans
 from pondo.files.scenarios import save_scenario
 
 

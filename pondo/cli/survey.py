@@ -4,12 +4,13 @@ from typing import Any
 
 import click
 
-from pondo.analysis.restart import start_from_survey
 from pondo.cli import options
-from pondo.files.ages import numbers_at_age
+from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import lake_text, load_lake, save_lake
-from pondo.files.text import MOST_TOML_BYTES, read_bytes
+from pondo.fitting.numbers_at_age import numbers_at_age
+from pondo.fitting.restart import start_from_survey
 from pondo.model.errors import InputError, quoted
+from pondo.tables.text import read_bytes
 
 
 def _pairs(option: str, given: tuple[str, ...]) -> dict[str, Any]:

@@ -2,16 +2,16 @@
 
 from functools import cache
 
-from pondo.analysis.published import checks
 from pondo.files.reports import report_of
 from pondo.files.studies import study_checks
+from pondo.fitting.published import checks
 from pondo.model.check import Check
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
-from pondo.model.memory import remembered
+from pondo.model.memory import cached_within
 
 
-@remembered(2)
+@cached_within(2)
 def lake_checks(lake: Lake, sampling: Sampling) -> list[Check]:
     """Nothing, for a lake that names no report."""
     report = report_of(lake)

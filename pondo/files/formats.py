@@ -1,19 +1,47 @@
-"""The header that every stored format carries: what it is, and which version."""
+"""Stored files: TOML, under a header that says what each is and which version."""
 
+import re
+import tomllib
 from collections.abc import Callable
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypeVar
 
 import tomlkit
 
-from pondo.files.text import MOST_TOML_BYTES, parse_toml, read_bytes
 from pondo.model.errors import InputError, quoted
+from pondo.tables.text import decode, read_bytes, refuse_oversize
 
 Loaded = TypeVar("Loaded")
 
 LAKE, SCENARIO, PLANS = "pondo-lake", "pondo-scenario", "pondo-plans"
 # Raising a version needs a migration in `body`, and tests/fixtures must still open.
 VERSIONS = {LAKE: 1, SCENARIO: 1, PLANS: 1}
+MOST_TOML_BYTES = 500_000
+# The parser's time grows with the square of a dotted key's length.
+LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){30}""")
+
+
+def write_bytes(path: str | PathLike[str], content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+
+
+def parse_toml(content: bytes) -> dict[str, Any]:
+    refuse_oversize(len(content), MOST_TOML_BYTES)
+    text = decode(content, guess=False)
+    if LONG_DOTTED_KEY.search(text):
+        raise InputError("is nested too deeply")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+    except ValueError as error:
+        if "\xa0" in text:  # no-break spaces, as in text copied from a web page
+            return parse_toml(text.replace("\xa0", " ").encode())
+        raise InputError(f"is not valid TOML: {error}") from None
 
 
 def header(kind: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from tomlkit.items import InlineTable
 
 from pondo.files import formats
 from pondo.files.bundled import bundled
-from pondo.files.text import write_bytes
+from pondo.files.formats import write_bytes
 from pondo.model.declared import Declared, Sourced
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake

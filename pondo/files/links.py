@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from pondo.analysis.case import Case
+from pondo.decisions.case import Case
 from pondo.files.lakes import lake_id
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
@@ -108,7 +108,7 @@ def case_from(lake: Lake, fields: Fields) -> Case:
     early, late = (int(YEAR.named(f"report_years.{n}", year)) for n, year in (years | given).items())
     if isinstance(tree.get("phases"), dict):
         tree["phases"] = list(tree["phases"].values())
-    scenario = lake.fitted(lake.baseline.replace(**tree))
+    scenario = lake.complete_scenario(lake.baseline.replace(**tree))
     return Case(lake, scenario if scale == 1 else scenario.scale_fishing(scale), sampling, (early, late))
 
 
@@ -176,7 +176,7 @@ def case_link(case: Case) -> str:
 
 def to_link(scenario: Scenario, lake: Lake) -> str:
     """What to add to a dashboard's address to open this scenario."""
-    return case_link(replace(default_case(lake), scenario=lake.fitted(scenario)))
+    return case_link(replace(default_case(lake), scenario=lake.complete_scenario(scenario)))
 
 
 def from_link(link: str, lake: Lake) -> Scenario:

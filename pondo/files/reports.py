@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from pondo.analysis.published import Report
 from pondo.files import formats
 from pondo.files.bundled import bundled
+from pondo.fitting.published import Report
 from pondo.model.lake import Lake
 
 

@@ -8,12 +8,13 @@ from typing import Any, Self
 from pydantic import field_validator
 
 from pondo.files import formats
+from pondo.files.formats import MOST_TOML_BYTES, write_bytes
 from pondo.files.lakes import lake_id
-from pondo.files.text import MOST_TOML_BYTES, read_bytes, write_bytes
 from pondo.model.declared import Declared, Fault, Label, entries
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
+from pondo.tables.text import read_bytes
 
 MOST_PLANS = 8
 
@@ -34,7 +35,7 @@ class Plan(Declared):
 
     def on(self, lake: Lake) -> Scenario:
         try:
-            return lake.fitted(self.scenario)
+            return lake.complete_scenario(self.scenario)
         except InputError as error:
             raise error.within(f"The plan {quoted(self.name)} does not fit this lake") from None
 
@@ -56,7 +57,7 @@ class Plans(Declared):
     @classmethod
     def of(cls, lake: Lake, scenarios: Mapping[str, Scenario]) -> Self:
         plans = [
-            {"name": name, "lake": lake_id(lake), "scenario": lake.fitted(one)}
+            {"name": name, "lake": lake_id(lake), "scenario": lake.complete_scenario(one)}
             for name, one in scenarios.items()
         ]
         return cls.checked({"plans": plans})
@@ -74,7 +75,7 @@ def _scenario_plan(data: dict[str, Any], lake: Lake, name: str) -> Plan:
     """A scenario file lists only what it changes; the rest is the lake's baseline."""
     levers = formats.body(data, formats.SCENARIO)
     about = {"name": levers.pop("name", name[:80] or "Scenario"), "lake": levers.pop("lake", None)}
-    return Plan.checked(about | {"scenario": lake.fitted(lake.baseline.replace(**levers))})
+    return Plan.checked(about | {"scenario": lake.complete_scenario(lake.baseline.replace(**levers))})
 
 
 def parse_plans(name: str, content: bytes, lake: Lake) -> Plans:
@@ -97,7 +98,7 @@ def read_scenario(path: str | PathLike[str], lake: Lake) -> Plan:
 
 
 def scenario_text(lake: Lake, scenario: Scenario) -> str:
-    levers = lake.fitted(scenario).model_dump(mode="json", exclude_defaults=True)
+    levers = lake.complete_scenario(scenario).model_dump(mode="json", exclude_defaults=True)
     return formats.to_toml(formats.header(formats.SCENARIO) | {"lake": lake_id(lake)} | levers)
 
 

@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Any
 
 from pondo.files.bundled import bundled
-from pondo.files.text import MOST_TOML_BYTES, parse_toml, read_bytes
+from pondo.files.formats import MOST_TOML_BYTES, parse_toml
 from pondo.model.check import Check, within
 from pondo.model.errors import InputError, unknown
 from pondo.studies.bioenergetics import ConsumptionStudy
@@ -14,6 +14,7 @@ from pondo.studies.matrix import MatrixStudy
 from pondo.studies.study import Study
 from pondo.studies.water_level import RecruitmentStudy
 from pondo.studies.yield_per_recruit import YieldStudy
+from pondo.tables.text import read_bytes
 
 STUDIES: dict[str, type[Study]] = {
     "bioenergetics": ConsumptionStudy,

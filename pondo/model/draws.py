@@ -15,7 +15,7 @@ from pondo.model.declared import About, Declared, Input
 from pondo.model.errors import InputError
 from pondo.model.kernel import BLOCK, lanes
 from pondo.model.lake import MOST_YEARS
-from pondo.model.memory import remembered
+from pondo.model.memory import cached_within
 
 MOST_RUN_YEARS = 20_000_000
 NORMAL_95 = 1.959963984540054
@@ -43,7 +43,7 @@ class Sampling(Declared):
         return Sampling.checked(dict(self) | changes)
 
 
-@remembered(100, "inputs")
+@cached_within(100, "inputs")
 def normal_draws(seed: int, process: str, blocks: int, years: int) -> Floats:
     """Standard normal draws, indexed [block, year, lane]."""
     name = int.from_bytes(hashlib.sha256(process.encode()).digest()[:8], "little")

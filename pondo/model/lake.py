@@ -185,7 +185,7 @@ class Lake(Declared):
         low, high = (float(f"{end * new / old.value:.4g}") for end in (old.low, old.high))
         return {"low": min(max(low, about.low), new), "high": max(min(high, about.high), new)}
 
-    def fitted(self, scenario: Scenario | None) -> Scenario:
+    def complete_scenario(self, scenario: Scenario | None) -> Scenario:
         """`scenario` checked against this lake, with any lever that it lacks at the baseline."""
         if scenario is None:
             return self.baseline
@@ -198,6 +198,8 @@ class Lake(Declared):
                     f"first year; use {self.first_year} or later"
                 )
         return self.baseline.replace(**dict(scenario))
+
+    fitted = complete_scenario  # its first name, which programs may still use
 
 
 def _repeated_labels(part: str, records: Iterable[tuple[Any, Any]]) -> Iterator[Fault]:

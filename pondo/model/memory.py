@@ -19,7 +19,7 @@ def _size(value: Any) -> int:
     return KEY_BYTES + (value.nbytes if isinstance(value, np.ndarray) else len(pickle.dumps(value)))
 
 
-def remembered(megabytes: int, kind: str = "answers") -> Callable[[Function], Function]:
+def cached_within(megabytes: int, kind: str = "answers") -> Callable[[Function], Function]:
     """Cache a pure function of hashable arguments. Callers must not change what it returns."""
 
     def decorate(function: Function) -> Function:

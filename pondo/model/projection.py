@@ -12,7 +12,7 @@ from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws, per_run
 from pondo.model.kernel import AGES_AT_ONCE, BLOCK, lanes
 from pondo.model.lake import Lake
-from pondo.model.memory import remembered
+from pondo.model.memory import cached_within
 from pondo.model.scenario import Rule, Scenario
 from pondo.model.species import AgeStructured, LogisticGrowth, Prey
 
@@ -194,7 +194,7 @@ def _phase_of_year(starts: tuple[int, ...], years: int) -> NDArray[np.intp]:
     return np.searchsorted(np.array(starts, dtype=int), np.arange(years), side="right")
 
 
-@remembered(10, "inputs")
+@cached_within(10, "inputs")
 def _inputs(path: str, species: AgeStructured | LogisticGrowth | Prey, sampling: Sampling) -> Floats:
     rows = [
         per_run(f"{path}.{field}", getattr(species, field), species.about(field), sampling)  # type: ignore[arg-type]
@@ -203,7 +203,7 @@ def _inputs(path: str, species: AgeStructured | LogisticGrowth | Prey, sampling:
     return np.stack(rows, axis=1, out=lanes(sampling.blocks, len(rows)))
 
 
-@remembered(4, "inputs")
+@cached_within(4, "inputs")
 def _by_age(predator: AgeStructured) -> tuple[Floats, Floats, float, Floats]:
     """The kernel's start, weights and appetite, and selectivity[gear, age]."""
     ages = predator.ages

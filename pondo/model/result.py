@@ -22,7 +22,7 @@ from pondo.model.projection import (
     pressure_on,
 )
 from pondo.model.scenario import Scenario
-from pondo.model.threads import across
+from pondo.model.threads import map_in_threads
 from pondo.model.version import __version__
 
 
@@ -110,7 +110,7 @@ def prepared(lake: Lake, scenario: Scenario | None, **sampling: object) -> tuple
     """The checked arguments of any function that runs the model."""
     if not isinstance(lake, Lake):
         raise InputError(f"lake: {quoted(lake)} is not a Lake; use pondo.load_lake()")
-    return lake.fitted(scenario), Sampling.checked(sampling)
+    return lake.complete_scenario(scenario), Sampling.checked(sampling)
 
 
 def simulate(
@@ -145,6 +145,6 @@ def simulate(
         management = management_of(scenario, lake.first_year)
         collapsed[own] = prey.project(management, eaten[blocks], blocks=blocks, out=biomass[blocks])
 
-    across(project, batches(sampling))
+    map_in_threads(project, batches(sampling))
     arrays = abundance, suppressed, eaten, biomass, collapsed
     return Result(lake, scenario, sampling.runs, years, sampling.seed, sampling.uncertainty, *arrays)

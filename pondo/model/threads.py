@@ -25,7 +25,7 @@ def pool(name: str, threads: int) -> ThreadPoolExecutor:
     return _pools.get(key) or _pools.setdefault(key, ThreadPoolExecutor(threads, f"pondo-{name}"))
 
 
-def across(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
+def map_in_threads(function: Callable[[Point], Answer], points: Iterable[Point]) -> list[Answer]:
     """`map`, in threads."""
     points, threads = list(points), thread_count()
     if threads == 1 or len(points) == 1:

@@ -11,9 +11,10 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import TAILS, across, require, residual_plot, t_95
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Reading
-from pondo.surveys.variables import Variable, fish_count
+from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot, t_95
+from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.tables.reading import Reading
+from pondo.tables.variables import Variable, fish_count
 
 FEW_RECAPTURES = 7  # Ricker (1975), as Hosack (2007) gives it
 NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
@@ -111,7 +112,7 @@ def _refuse(rows: pd.DataFrame, impossible: pd.Series, why: str) -> None:
 
 def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[str]) -> Fit:
     caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
-    size, marks, label = estimates[0], across(at_large, 0), "Marked fish at large"
+    size, marks, label = estimates[0], curve_grid(at_large, 0), "Marked fish at large"
     expected = caught * at_large / size.value
     residuals = (recaptured - expected) / np.sqrt(np.where(expected > 0, expected, 1))
     plot = Plot(

@@ -10,11 +10,13 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import NORMAL_95, require, symmetric
 from pondo.surveys.groups import compare_estimates
-from pondo.surveys.results import Fit, Plot, Points, Reading, some
+from pondo.surveys.regression import NORMAL_95, require, symmetric
+from pondo.surveys.results import Fit, Plot, Points
 from pondo.surveys.size import axis_label
-from pondo.surveys.variables import CATCH_NAMES, LENGTH, age, fish_count
+from pondo.surveys.variables import LENGTH
+from pondo.tables.reading import Reading, some
+from pondo.tables.variables import CATCH_NAMES, age, fish_count
 
 MOST_CLASSES = 2000
 MOST_UNKEYED = 0.1

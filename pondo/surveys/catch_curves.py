@@ -11,7 +11,8 @@ from pondo.model.declared import Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator, Span, span_ends
-from pondo.surveys.fitting import (
+from pondo.surveys.groups import compare_estimates, compare_lines
+from pondo.surveys.regression import (
     NORMAL_95,
     Line,
     floored,
@@ -21,9 +22,9 @@ from pondo.surveys.fitting import (
     t_95,
     transformed,
 )
-from pondo.surveys.groups import compare_estimates, compare_lines
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Reading, some
-from pondo.surveys.variables import CATCH_NAMES, Variable, age, fish_count
+from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.tables.reading import Reading, some
+from pondo.tables.variables import CATCH_NAMES, Variable, age, fish_count
 
 Z_LABEL, AGE_LABEL = "Total mortality, Z", "Age (years)"
 FINDING = "Total mortality Z is {z} a year, so {annual_mortality} of these fish die each year"

@@ -12,8 +12,10 @@ from pydantic import BeforeValidator
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
-from pondo.surveys.results import Difference, Fit, Reading
-from pondo.surveys.variables import GROUP, Variable
+from pondo.surveys.results import Difference, Fit
+from pondo.surveys.variables import GROUP
+from pondo.tables.reading import Reading
+from pondo.tables.variables import Variable
 
 # The fits of some groups, and a way to fit those groups as one.
 Comparison = Callable[[Sequence[Fit], Callable[[], Fit]], Sequence[Difference]]

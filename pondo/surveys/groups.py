@@ -11,8 +11,9 @@ import pandas as pd
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
 from pondo.surveys.estimator import Comparison, Estimator
-from pondo.surveys.fitting import Line
-from pondo.surveys.results import Difference, Estimation, Fit, Reading
+from pondo.surveys.regression import Line
+from pondo.surveys.results import Difference, Estimation, Fit
+from pondo.tables.reading import Reading
 
 MOST_GROUPS = 12
 MOST_GROUPS_PAIRED = 6

@@ -11,11 +11,13 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import NORMAL_95, across, require, residual_plot, symmetric
 from pondo.surveys.groups import chi_square_test
-from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Reading
+from pondo.surveys.regression import NORMAL_95, curve_grid, require, residual_plot, symmetric
+from pondo.surveys.results import Array, Difference, Fit, Plot, Points
 from pondo.surveys.size import axis_label
-from pondo.surveys.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
+from pondo.surveys.variables import LENGTH
+from pondo.tables.reading import Reading
+from pondo.tables.variables import COUNT_NAMES, Variable, age, fish_count
 
 MOST_POINTS_DRAWN = 30
 
@@ -93,7 +95,7 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
     if not x[0] <= estimates[0].value <= x[-1]:
         warnings.append(f"The {by} at 50% mature lies outside the {by}s sampled.")
 
-    grid = design(across(x))
+    grid = design(curve_grid(x))
     band = NORMAL_95 * np.sqrt(np.einsum("ai,ij,aj->a", grid, covariance, grid))
     fitted = expit(design(x) @ line)
     classes = x if len(x) <= MOST_POINTS_DRAWN else pd.cut(x, MOST_POINTS_DRAWN, labels=False)
@@ -107,7 +109,7 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
         "Share mature",
         "A logistic curve with its 95% band, as in Hansen's (2007) Figure 6.",
         Points("Observed", sizes / fish, seen / fish),
-        Points("Fitted", across(x), *expit(grid @ line + np.outer([0, -1, 1], band))),
+        Points("Fitted", curve_grid(x), *expit(grid @ line + np.outer([0, -1, 1], band))),
     )
     residuals = (seen - expected) / np.sqrt(np.maximum(variance, 1e-12))
     residual = residual_plot(label, "Residual (standard errors)", sizes / fish, residuals)

@@ -12,11 +12,12 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator, Span, span_ends
-from pondo.surveys.fitting import Line, across, outlier_warnings, require, residual_plot, transformed
 from pondo.surveys.groups import compare_lines
-from pondo.surveys.results import Fit, Plot, Points, Reading, rows_named, some
-from pondo.surveys.units import MULTIPLES, TO_TONNES
-from pondo.surveys.variables import CATCH_NAMES, YEAR, Variable, fish_count
+from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
+from pondo.surveys.results import Fit, Plot, Points
+from pondo.tables.reading import Reading, rows_named, some
+from pondo.tables.units import MULTIPLES, TO_TONNES
+from pondo.tables.variables import CATCH_NAMES, YEAR, Variable, fish_count
 
 FEW_YEARS = 8
 TONNES = (MULTIPLES, TO_TONNES)
@@ -89,7 +90,7 @@ def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options
         )
     if len(used) < FEW_YEARS:
         warnings.append(f"A curve from only {len(used)} points is rough, and tends to overstate alpha.")
-    grid, label = across(stock, 0), f"{stock_name.capitalize()} ({unit})"
+    grid, label = curve_grid(stock, 0), f"{stock_name.capitalize()} ({unit})"
     pairing = f"{options.lag} year{'s' * (options.lag > 1)} later" if options.lag else "in the same row"
     plot = Plot(
         label,
@@ -147,7 +148,7 @@ def trend(table: Reading, options: Years) -> Fit:
         "Count",
         "A steady rate of change with its 95% band, as in Hansen's (2007) Figure 14.",
         Points("Counts", x, counts),
-        Points("Fitted", across(x), *np.exp(np.minimum(line.band(across(x)), 300))),
+        Points("Fitted", curve_grid(x), *np.exp(np.minimum(line.band(curve_grid(x)), 300))),
         Points("Not fitted", unused.index.to_numpy(), unused.to_numpy()),
     )
     return Fit(

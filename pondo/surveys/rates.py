@@ -8,8 +8,9 @@ import numpy as np
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import NORMAL_95, floored, symmetric
-from pondo.surveys.results import Estimate, Fit, Plot, Points, Reading
+from pondo.surveys.regression import NORMAL_95, floored, symmetric
+from pondo.surveys.results import Estimate, Fit, Plot, Points
+from pondo.tables.reading import Reading
 
 ROUGHNESS = 3  # assumed: a stock's own M lies within this factor of a rule's
 FOR_LIMITS = "Give both standard errors to get intervals."

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pondo.tables.reading import Reading
+
 Array = NDArray[np.float64]
 ESTIMATE_COLUMNS = ["group", "key", "label", "unit", "value", "low", "high", "se"]
 
@@ -86,19 +88,6 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What was read from a table, and what was not."""
-
-    rows: pd.DataFrame  # a column a variable, indexed by row of the file
-    columns: Mapping[str, str]  # each variable's header
-    units: Mapping[str, str] = field(default_factory=dict)
-    left_out: Mapping[int, str] = field(default_factory=dict)
-    warnings: Sequence[str] = ()
-    source: str = "a table"  # the name of the file, and of its sheet
-    unknown_units: Sequence[str] = ()  # the variables whose stated unit could not be converted
-
-
-@dataclass(frozen=True)
 class Estimation:
     """An estimator's answer: `estimation["z"].value`, `.table()`, `.warnings`."""
 
@@ -139,13 +128,3 @@ class Estimation:
             summary["columns"] = dict(self.reading.columns)
             summary["left_out"] = self.rows_left_out()
         return summary | {"warnings": list(self.warnings)}
-
-
-def some(values: Any, most: int = 8) -> str:
-    """The first few of many numbers or names, for a message."""
-    texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
-
-
-def rows_named(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {some(rows)}"

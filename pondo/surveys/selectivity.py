@@ -9,10 +9,11 @@ from pondo.model.declared import Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import TAILS, across, require, residual_plot
 from pondo.surveys.groups import chi_square_test
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Reading
-from pondo.surveys.variables import age, fish_count
+from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot
+from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
+from pondo.tables.reading import Reading
+from pondo.tables.variables import age, fish_count
 
 FEW_FISH = 10
 
@@ -79,7 +80,7 @@ def selectivity(table: Reading, _: Declared) -> Fit:
         "Catch over abundance, scaled to a peak of 1, as in Hansen's (2007) Figure 4. The 95% whiskers take "
         "abundance as exact; the curve only guides the eye.",
         Points("Selectivity", ages, relative, low, high),
-        Points("Smoothed", across(ages), _dome(across(ages), smooth.x)),
+        Points("Smoothed", curve_grid(ages), _dome(curve_grid(ages), smooth.x)),
     )
     return Fit(
         [Estimate("peak_age", "Age most fully selected", ages[peak], rivals[0], rivals[-1], unit="years")],

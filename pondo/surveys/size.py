@@ -11,9 +11,10 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.fitting import (
+from pondo.surveys.groups import compare_lines, f_test
+from pondo.surveys.regression import (
     Line,
-    across,
+    curve_grid,
     outlier_warnings,
     require,
     residual_plot,
@@ -21,9 +22,10 @@ from pondo.surveys.fitting import (
     t_95,
     transformed,
 )
-from pondo.surveys.groups import compare_lines, f_test
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Reading
-from pondo.surveys.variables import LENGTH, Variable, age
+from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
+from pondo.surveys.variables import LENGTH
+from pondo.tables.reading import Reading
+from pondo.tables.variables import Variable, age
 
 NO_CURVE = "the growth curve does not converge: "
 
@@ -95,7 +97,7 @@ def growth(table: Reading, options: Growth) -> Fit:
         _positive("k", "Growth rate, K", curve[1], errors[1], reach, "a year"),
         symmetric("t0", "Age at zero length, t0", curve[2], errors[2], reach, "years"),
     ]
-    grid = across(ages)
+    grid = curve_grid(ages)
     fitted = _length_at(grid, curve)
     to_grow = curve[0] - fitted
     slopes = np.array([fitted / curve[0], to_grow * (grid - curve[2]), -to_grow * curve[1]])
@@ -131,7 +133,7 @@ def weight_length(table: Reading, _: Declared) -> Fit:
         warnings.append(
             f"The exponent is {line.slope:.2f}, where fish are near 3. Check the columns and units."
         )
-    grid, label = across(lengths), axis_label(table, "length")
+    grid, label = curve_grid(lengths), axis_label(table, "length")
     plot = Plot(
         label,
         axis_label(table, "weight"),

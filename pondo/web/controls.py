@@ -178,8 +178,8 @@ def section(title: str, *children: Any) -> html.Section:
     return html.Section([html.H2(title), *children], className="section")
 
 
-def tucked(title: str, *children: Any) -> html.Details:
-    return html.Details([html.Summary(title), *children], className="tucked")
+def collapsible(title: str, *children: Any) -> html.Details:
+    return html.Details([html.Summary(title), *children], className="collapsible")
 
 
 def settings(prefix: str, values: Declared, names: Sequence[str] | None = None) -> list[Any]:

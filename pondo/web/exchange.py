@@ -13,6 +13,7 @@ from pydantic import Field, StrictBool
 from pondo.charts.theme import Look
 from pondo.files import links
 from pondo.files.exports import csv_bytes
+from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import (
     DEFAULT_LAKE,
     bundled_lakes,
@@ -23,7 +24,6 @@ from pondo.files.lakes import (
     parse_lake,
 )
 from pondo.files.links import MOST_FIELDS, Fields
-from pondo.files.text import MOST_TOML_BYTES
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
+from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import bundled_lakes, lake_id, original_of
-from pondo.files.text import MOST_TOML_BYTES
 from pondo.model.errors import quoted
 from pondo.web import cards, controls
 from pondo.web.page import Page

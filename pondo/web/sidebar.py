@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import html
 
-from pondo.analysis.curves import gear_groups, only_gears
-from pondo.analysis.plans import most_fry
 from pondo.charts.chart import round_up
 from pondo.charts.naming import fleet_name, gear_colour, levers, predator_name, prey_colour, usual_rates
 from pondo.charts.words import capital, percent, rounded
+from pondo.decisions.curves import gear_groups, only_gears
+from pondo.decisions.plans import most_fry
 from pondo.files.links import flattened
 from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import Scenario
@@ -111,7 +111,7 @@ def _more(visit: Visit) -> html.Details:
         "prey_harvest", f"{capital(lake.prey.label)} harvest", scenario.prey_harvest, unit="fish a year"
     )
     save = controls.row(controls.button("Save as a scenario file", "save_scenario"))
-    return controls.tucked("More settings", harvest, *removals, *sampling_controls(visit), save)
+    return controls.collapsible("More settings", harvest, *removals, *sampling_controls(visit), save)
 
 
 def sampling_controls(visit: Visit) -> list[Any]:

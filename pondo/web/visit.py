@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from typing import Any, NamedTuple, TypeVar
 
-from pondo.analysis.case import Case
 from pondo.charts.chart import Chart, round_up
 from pondo.charts.theme import Look
 from pondo.charts.words import capital
+from pondo.decisions.case import Case
 from pondo.files import links
 from pondo.files.links import Fields
 from pondo.model.declared import Declared

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from pondo.charts.surveys import finding
-from pondo.files.surveys import estimate
+from pondo.surveys.estimation import estimate
 
 UPLOAD = "Upload CSV or Excel"
 HALVING = "Relevé d'été\nAge (yr);Haul A;Haul B\n1;800;900\n2;400;300\n3;200;100\n4;0;0\nTotal;1400;1300\n"

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -126,3 +128,17 @@ def test_bad_input_gets_one_message_and_exit_2(pondo_says, line, message):
 def test_help_lists_every_command(pondo_says):
     listed = pondo_says("--help").stdout
     assert all(f"  {command} " in listed for command in COMMANDS)
+
+
+@pytest.mark.parametrize(
+    ("words", "unused"),
+    [
+        (["--help"], {"numpy", "pydantic", "pandas"}),
+        (["lake"], {"numba", "pandas", "dash"}),
+        (["run", "--runs", "10"], {"dash", "plotly", "pondo.surveys", "pondo.studies"}),
+    ],
+)
+def test_a_command_imports_only_what_it_runs(words, unused):
+    script = "import sys, pondo.cli; pondo.cli.main(standalone_mode=False); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    assert unused & set(done.stdout.splitlines()[-1].split()) == set()

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pondo.analysis.surveys import ESTIMATORS
-from pondo.analysis.surveys_lake import USES, lake_uses, use_estimate
-from pondo.files.surveys import estimate, example_file
 from pondo.model.errors import InputError
+from pondo.surveys.catalogue import ESTIMATORS
+from pondo.surveys.estimation import estimate, example_file
+from pondo.surveys.lake_uses import USES, lake_uses, use_estimate
 
 
 def example(name, **options):

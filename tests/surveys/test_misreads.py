@@ -3,9 +3,9 @@
 import pytest
 from pytest import approx
 
-from pondo.analysis.surveys_lake import lake_uses, use_estimate, why_not_offered
-from pondo.files.surveys import estimate
 from pondo.model.errors import InputError
+from pondo.surveys.estimation import estimate
+from pondo.surveys.lake_uses import lake_uses, use_estimate, why_not_offered
 
 PAIRS = "\n10\t40\n20\t61\n30\t66\n40\t60\n50\t52\n"
 

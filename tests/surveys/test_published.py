@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pondo.files.surveys import estimate
+from pondo.surveys.estimation import estimate
 
 # Hosack (2007), Table 8: mean back-calculated length at ages 1-42.
 WHITEFISH = [

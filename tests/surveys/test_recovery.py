@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from pondo.analysis.surveys import ESTIMATORS
-from pondo.files.surveys import estimate
 from pondo.surveys import examples
+from pondo.surveys.catalogue import ESTIMATORS
+from pondo.surveys.estimation import estimate
 
 TRUTH = [
     ("schnabel", {}, {"abundance": examples.ABUNDANCE}),

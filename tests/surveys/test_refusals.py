@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pondo.files.surveys import estimate
 from pondo.model.errors import InputError
 from pondo.surveys import examples
+from pondo.surveys.estimation import estimate
 
 
 def table(text):

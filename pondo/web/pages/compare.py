@@ -4,15 +4,15 @@ from typing import Any
 
 from dash import html
 
-from pondo.analysis.case import Case
-from pondo.analysis.comparison import merits, objectives_of, scorecard
 from pondo.charts import briefing, comparison
 from pondo.charts.comparison import Cases
 from pondo.charts.naming import usual_rates
+from pondo.decisions.case import Case
+from pondo.decisions.comparison import merits, objectives_of, scorecard
 from pondo.files import formats
+from pondo.files.formats import MOST_TOML_BYTES, parse_toml
 from pondo.files.lakes import lake_id
 from pondo.files.scenarios import MOST_PLANS, Plan, parse_plans
-from pondo.files.text import MOST_TOML_BYTES, parse_toml
 from pondo.model.errors import InputError
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Page, Update
@@ -70,7 +70,7 @@ def side_panel(visit: Visit) -> list[Any]:
                 controls.upload("Load plans", "load", most_bytes=MOST_TOML_BYTES),
             ),
         ),
-        controls.tucked("More settings", *sampling_controls(visit)),
+        controls.collapsible("More settings", *sampling_controls(visit)),
     ]
 
 

@@ -8,8 +8,8 @@ from dash import html
 from pondo.charts.inputs import predator_charts, prey_charts
 from pondo.charts.naming import input_name, input_place, input_value, predator_name
 from pondo.charts.words import capital
+from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import bundled_lakes, describe, lake_id, parse_lake
-from pondo.files.text import MOST_TOML_BYTES
 from pondo.model.declared import About, Column, Input
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
@@ -71,7 +71,7 @@ def _file_row(visit: Visit, edited: bool) -> html.Div:
         [
             buttons,
             *(
-                [controls.tucked("Other lakes and earlier edits in this browser", controls.row(*others))]
+                [controls.collapsible("Other lakes and earlier edits in this browser", controls.row(*others))]
                 if others
                 else []
             ),

@@ -5,15 +5,15 @@ from typing import Annotated, Any, Literal
 
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.plans import Solution, solve, suppressible
-from pondo.analysis.tradeoffs import independent, levers_of, risk_map
 from pondo.charts import planning
 from pondo.charts.naming import fleet_name
 from pondo.charts.words import capital, listed
+from pondo.decisions.case import Case
+from pondo.decisions.plans import Solution, solve, suppressible
+from pondo.decisions.tradeoffs import independent, levers_of, risk_map
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
-from pondo.model.memory import remembered
+from pondo.model.memory import cached_within
 from pondo.model.scenario import SCALE, YEAR, Fleet
 from pondo.web import cards, controls, pinning, sidebar
 from pondo.web.page import Page, Update
@@ -52,7 +52,7 @@ def _question(visit: Visit) -> tuple[Goal, str | None, dict[Fleet, bool]]:
     )
 
 
-@remembered(2)
+@cached_within(2)
 def _solved(case: Case, goal: Goal, suppress: str | None, fleets: tuple[Fleet, ...]) -> Solution:
     return solve(
         case.lake,
@@ -138,7 +138,7 @@ def _axes(visit: Visit) -> tuple[str, str, list[str]]:
     return x, visit.choice("map.y", others, next((key for key in by_predator if key in others), None)), others
 
 
-@remembered(2)
+@cached_within(2)
 def _risks(case: Case, x: str, y: str) -> pd.DataFrame:
     sampling = case.sampling
     return risk_map(

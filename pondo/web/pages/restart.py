@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
-from pondo.analysis.baseline import CATCH
-from pondo.analysis.restart import start_from_survey
 from pondo.charts.naming import input_name, predator_name
 from pondo.charts.words import capital, rounded
-from pondo.files.ages import AGE, numbers_at_age
+from pondo.fitting.catch_rates import CATCH
+from pondo.fitting.numbers_at_age import AGE, numbers_at_age
+from pondo.fitting.restart import start_from_survey
 from pondo.model.declared import About, plain_number
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
@@ -43,7 +43,7 @@ def results(visit: Visit) -> list[Any]:
             )
             ages = controls.text_area(f"new.ages.{name}", how, visit.text(f"new.ages.{name}"))
             pasted.append(
-                controls.tucked(
+                controls.collapsible(
                     "Or paste numbers at age",
                     controls.row(box(f"first.{name}", "Age on the first line")),
                     ages,

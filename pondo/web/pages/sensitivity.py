@@ -5,20 +5,20 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.analysis.case import Case
-from pondo.analysis.sensitivity import sensitivity
-from pondo.analysis.summaries import collapse_risk
 from pondo.charts.naming import SOON, input_name
 from pondo.charts.planning import tornado
 from pondo.charts.words import percent, rounded
-from pondo.model.memory import remembered
+from pondo.decisions.case import Case
+from pondo.decisions.sensitivity import sensitivity
+from pondo.model.memory import cached_within
+from pondo.model.summaries import collapse_risk
 from pondo.web import cards, controls, pinning, sidebar
 from pondo.web.page import Page
 from pondo.web.summary import finding
 from pondo.web.visit import Visit
 
 
-@remembered(2)
+@cached_within(2)
 def _swings(case: Case) -> pd.DataFrame:
     return sensitivity(case.lake, case.scenario, runs=case.sampling.runs, seed=case.sampling.seed)
 

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from dash import html
 from pydantic import Field, create_model
 
-from pondo.analysis.summaries import RISK_YEARS, collapse_risk, simulation_error
 from pondo.charts.studies import FINDINGS
 from pondo.charts.words import capital, listed, percent, signed
 from pondo.files.studies import STUDIES, load_study
 from pondo.model.declared import Declared, declared_inputs, plain_number
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
+from pondo.model.summaries import RISK_YEARS, collapse_risk, simulation_error
 from pondo.studies.bioenergetics import Consumption, ConsumptionStudy
 from pondo.studies.carry import carried_factors, carry_consumption
 from pondo.web import cards, controls
@@ -80,7 +80,7 @@ def _sources(name: str) -> Any:
         label = ": ".join([*(capital(str(step).replace("_", " ")) for step in path[:-1][:2]), about.title])
         rows.append([label, "; ".join(map(plain_number, values)), entry.unit, entry.origin, entry.source])
     table = cards.table("The study's inputs", ["Input", "Value", "Unit", "Origin", "Source"], rows)
-    return controls.tucked("Where the inputs come from", table)
+    return controls.collapsible("Where the inputs come from", table)
 
 
 def _risk(visit: Visit, lake: Lake) -> float:

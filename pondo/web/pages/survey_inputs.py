@@ -7,15 +7,15 @@ from typing import Any
 
 import flask
 
-from pondo.analysis.surveys import ESTIMATORS
 from pondo.charts.words import capital
-from pondo.files.surveys import DECIMAL_MARKS, estimate, estimate_under, example_file
-from pondo.files.tables import MOST_BYTES, NO_COLUMN, Header, find_header, open_sheets
-from pondo.files.tables.sheets import Sheet
 from pondo.model.errors import InputError
+from pondo.surveys.catalogue import ESTIMATORS
+from pondo.surveys.estimation import DECIMAL_MARKS, estimate, estimate_under, example_file
 from pondo.surveys.estimator import Estimator, Option
 from pondo.surveys.results import Estimation
-from pondo.surveys.variables import Variable
+from pondo.tables.header import NO_COLUMN, Header, find_header
+from pondo.tables.sheets import MOST_BYTES, Sheet, open_sheets
+from pondo.tables.variables import Variable
 from pondo.web import cards, controls
 from pondo.web.visit import File, Visit
 
@@ -191,4 +191,6 @@ def pickers(visit: Visit, work: Work) -> Any:
             menu(DECIMAL, "Decimal mark", "Automatic", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
         )
     row = controls.row(*menus)
-    return controls.tucked("Columns", row) if work.estimation and len(menus) > MOST_MENUS_IN_VIEW else row
+    return (
+        controls.collapsible("Columns", row) if work.estimation and len(menus) > MOST_MENUS_IN_VIEW else row
+    )

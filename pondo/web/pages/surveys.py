@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.analysis.surveys_lake import lake_uses, use_estimate, why_not_offered
 from pondo.charts import surveys as shown
 from pondo.charts.words import capital
 from pondo.files.exports import csv_bytes
-from pondo.files.surveys import example_file
-from pondo.files.tables import NO_COLUMN, Header
 from pondo.model.errors import InputError
+from pondo.surveys.estimation import example_file
+from pondo.surveys.lake_uses import lake_uses, use_estimate, why_not_offered
 from pondo.surveys.results import Estimation
+from pondo.tables.header import NO_COLUMN, Header
 from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import survey_inputs as inputs
@@ -83,7 +83,7 @@ def _estimates(estimation: Estimation) -> Any:
             else cards.note("Too large to show.")
         )
         parts.append(
-            controls.tucked(
+            controls.collapsible(
                 title, body, controls.row(controls.button(f"Download {title.lower()}", "save", name))
             )
         )

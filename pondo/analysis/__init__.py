@@ -1,1 +1,0 @@
-"""Questions that take many runs: curves, plans, sensitivity, calibration and checks."""

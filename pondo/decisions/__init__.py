@@ -1,0 +1,1 @@
+"""What should we do? Curves, solving, comparing, trade-offs and sensitivity."""

@@ -1,0 +1,116 @@
+"""The report's sweeps: an outcome against fishing, as a table."""
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.draws import Sampling
+from pondo.model.lake import Lake
+from pondo.model.memory import cached_within
+from pondo.model.projection import PredatorRuns, Pressure, pressure_on
+from pondo.model.scenario import Scenario
+from pondo.model.species import AgeStructured
+from pondo.model.summaries import (
+    CHANGES,
+    RISK_YEARS,
+    Pressures,
+    collapse_by_change,
+    consumption,
+    outlook,
+    outlook_of,
+    point_of,
+    pressures_of,
+    with_change,
+)
+from pondo.model.threads import map_in_threads
+
+RATE_POINTS = 21
+LIMITS = ("_low", "", "_high")
+
+
+def gear_pressure(lake: Lake, scenario: Scenario, name: str, gear: str, rate: float, alone: bool) -> Pressure:
+    """One gear at `rate`: alone and constant as in the report, or within the rest of the scenario."""
+    if alone:
+        return Pressure((tuple(rate * (one == gear) for one in scenario.fishing[name]),), (), None, 0.0)
+    rates = scenario.fishing | {name: scenario.fishing[name] | {gear: rate}}
+    return pressure_on(name, scenario.model_copy(update={"fishing": rates}), lake.first_year)
+
+
+def rate_curve(
+    lake: Lake,
+    scenario: Scenario,
+    sampling: Sampling,
+    name: str,
+    gear: str,
+    *,
+    year: int,
+    top: float,
+    alone: bool,
+) -> pd.DataFrame:
+    """Figures 8 and 13: abundance in `year` and suppression, against one gear's F from 0 to `top`."""
+    rates = np.linspace(0, top, RATE_POINTS).round(12)
+    pressures = tuple(gear_pressure(lake, scenario, name, gear, float(rate), alone) for rate in rates)
+    return outlooks(name, lake.fished[name], pressures, sampling, year - lake.start_year).assign(rate=rates)
+
+
+@cached_within(8)
+def outlooks(
+    name: str, predator: AgeStructured, pressures: Pressures, sampling: Sampling, step: int
+) -> pd.DataFrame:
+    """A row for each pressure: abundance after `step` years, years to suppression and its chance."""
+    runs = PredatorRuns(name, predator, sampling)
+    found = map_in_threads(lambda pressure: outlook(runs, pressure, (step,)), pressures)
+    columns = [f"{measure}{limit}" for measure in ("abundance", "years") for limit in LIMITS]
+    rows = [[*one.abundance[:, 0], *one.years_to_suppression, one.suppression_chance] for one in found]
+    return pd.DataFrame(np.array(rows), columns=[*columns, "chance"])
+
+
+def consumption_curve(
+    lake: Lake, scenario: Scenario, sampling: Sampling, years: tuple[int, ...]
+) -> pd.DataFrame:
+    """Figure 17: tonnes eaten against a change in all fishing. The empty predator name is their total."""
+    return _consumption_curve(lake, pressures_of(lake, scenario), sampling, years)
+
+
+@cached_within(4)
+def _consumption_curve(
+    lake: Lake, pressures: Pressures, sampling: Sampling, years: tuple[int, ...]
+) -> pd.DataFrame:
+    steps = tuple(year - lake.start_year for year in years)
+    found = consumption(lake, [with_change(pressures, change) for change in CHANGES], sampling, steps)
+    names, year, change = np.meshgrid([*lake.predators, ""], years, CHANGES, indexing="ij")
+    tonnes = {f"tonnes{limit}": values.ravel() for limit, values in zip(LIMITS, found, strict=True)}
+    return pd.DataFrame({"predator": names.ravel(), "year": year.ravel(), "change": change.ravel(), **tonnes})
+
+
+def risk_curve(lake: Lake, scenario: Scenario, sampling: Sampling) -> pd.DataFrame:
+    """Figure 18: the chance of collapse, soon and ever, against a change in all fishing."""
+    found = collapse_by_change(lake, point_of(lake, scenario), sampling)
+    return pd.DataFrame(
+        {"change": CHANGES, "soon": found[:, min(RISK_YEARS, sampling.years)], "ever": found[:, -1]}
+    )
+
+
+def gear_groups(lake: Lake, name: str | None = None) -> dict[str, list[str]]:
+    """The gears of each group, on one predator or in the whole lake. A gear with no group is its own."""
+    groups: dict[str, list[str]] = {}
+    for gear, declared in lake.gears.items():
+        if any(gear in one.fishing for key, one in lake.fished.items() if name in (None, key)):
+            groups.setdefault(declared.group or declared.label, []).append(gear)
+    return groups
+
+
+def only_gears(scenario: Scenario, gears: list[str]) -> Scenario:
+    return scenario.scale_fishing(0, only=[fleet for fleet in scenario.fleets if fleet[1] not in gears])
+
+
+def group_abundance(
+    lake: Lake, scenario: Scenario, sampling: Sampling, name: str, years: tuple[int, ...]
+) -> pd.DataFrame:
+    """Figure 9: a predator's abundance under each group of gears alone; the empty group is all of them."""
+    steps = tuple(year - lake.start_year for year in years)
+    plans = {group: only_gears(scenario, gears) for group, gears in gear_groups(lake, name).items()}
+    rows = []
+    for group, plan in (plans | {"": scenario}).items():
+        found = outlook_of(lake, plan, sampling.replace(years=max(steps)), name, steps)
+        rows += [[group, year, *limits] for year, limits in zip(years, found.abundance.T, strict=True)]
+    return pd.DataFrame(rows, columns=["group", "year", *(f"abundance{limit}" for limit in LIMITS)])

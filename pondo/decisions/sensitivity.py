@@ -1,0 +1,46 @@
+"""Which inputs move the chance of collapse most."""
+
+from typing import Any
+
+import pandas as pd
+
+from pondo.model.declared import Declared, Input, Path, Roster, declared_inputs
+from pondo.model.lake import Lake
+from pondo.model.result import prepared
+from pondo.model.scenario import Scenario
+from pondo.model.summaries import RISK_YEARS, collapse_risk
+
+COLUMNS = ["input", "unit", "value", "low", "high", "risk", "risk_at_low", "risk_at_high"]
+
+
+def sensitivity(
+    lake: Lake, scenario: Scenario | None = None, *, runs: int = 1000, seed: int = 1
+) -> pd.DataFrame:
+    """The ten-year chance of collapse with each input in turn at either end of its plausible range.
+
+    A row an input, the widest swing first. Fishing rates stay as the scenario sets them.
+    """
+    plan, sampling = prepared(lake, scenario, runs=runs, years=RISK_YEARS, seed=seed)
+    usual = collapse_risk(lake, plan, sampling)
+    rows: list[list[Any]] = []
+    for path, _, given in declared_inputs(lake):
+        if isinstance(given, Input) and given.low is not None:
+            ends = (
+                collapse_risk(_with(lake, (*path, "value"), end), plan, sampling)
+                for end in (given.low, given.high)
+            )
+            rows.append(
+                [".".join(map(str, path)), given.unit, given.value, given.low, given.high, usual, *ends]
+            )
+    rows.sort(key=lambda row: min(row[-3:]) - max(row[-3:]))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _with(record: Any, path: Path, value: Any) -> Any:
+    """Lake.edit without its checks: a range's ends have passed them, and they cost more than the runs."""
+    if not path:
+        return value
+    key = str(path[0])
+    if isinstance(record, Declared):
+        return record.model_copy(update={key: _with(getattr(record, key), path[1:], value)})
+    return Roster(record | {key: _with(record[key], path[1:], value)})

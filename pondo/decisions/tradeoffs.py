@@ -1,0 +1,103 @@
+"""The chance of collapse over two levers at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pondo.decisions.plans import most_fry
+from pondo.model.errors import InputError, unknown
+from pondo.model.lake import Lake
+from pondo.model.result import prepared
+from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, Fleet, Scenario
+from pondo.model.summaries import RISK_YEARS, collapse_risks
+
+GRID_POINTS = 21
+
+
+@dataclass(frozen=True)
+class Lever:
+    """One axis of the map. Several fleets move together, as a multiple of their total baseline F."""
+
+    lake: Lake
+    usual_top: float
+    fleets: tuple[Fleet, ...] = ()
+    field: str = "fishing"
+    predator: str = ""
+    relative: bool = False
+
+    def _total(self, scenario: Scenario) -> float:
+        return sum(scenario.fishing[name][gear] for name, gear in self.fleets)
+
+    def value(self, scenario: Scenario) -> float:
+        if self.fleets:
+            return self._total(scenario) / (self._total(self.lake.baseline) if self.relative else 1)
+        return float(scenario.removals[self.predator] if self.predator else getattr(scenario, self.field))
+
+    def set(self, scenario: Scenario, value: float) -> Scenario:
+        if not self.fleets:
+            return scenario.replace(**{self.field: {self.predator: value} if self.predator else value})
+        # The scenario's own mix of gears is kept, unless it has none.
+        mix = scenario if self._total(scenario) > 1e-9 else self.lake.baseline
+        rates: dict[str, dict[str, float]] = {}
+        for name, gear in self.fleets:
+            rate = mix.fishing[name][gear] * value / self.value(mix) if self.relative else value
+            rates.setdefault(name, {})[gear] = min(float(f"{rate:.12g}"), FISHING_RATE.high)
+        return scenario.replace(fishing=rates)
+
+    def grid(self, scenario: Scenario) -> list[float]:
+        """The usual range, widened only if the scenario lies beyond it."""
+        top = max(self.usual_top, self.value(scenario))
+        return [float(f"{value:.12g}") for value in np.linspace(0, top, GRID_POINTS)]
+
+
+def levers_of(lake: Lake) -> dict[str, Lever]:
+    """Every lever, by the key that it has in a link."""
+    baseline, found = lake.baseline, {}
+    groups = {f"fishing.{name}": [(name, gear) for gear in gears] for name, gears in baseline.fishing.items()}
+    for key, fleets in (({"fishing": baseline.fleets} if len(groups) > 1 else {}) | groups).items():
+        if sum(baseline.fishing[name][gear] for name, gear in fleets) > 1e-9:
+            found[key] = Lever(lake, 2.5, tuple(fleets), relative=True)
+    for name, gear in baseline.fleets:
+        top = max(lake.fished[name].chart_rates_to, round(2 * baseline.fishing[name][gear], 1))
+        found[f"fishing.{name}.{gear}"] = Lever(lake, min(top, FISHING_RATE.high), ((name, gear),))
+    found["stocked_fry"] = Lever(lake, most_fry(lake), field="stocked_fry")
+    third_of_stock = lake.prey.starting_biomass.value * 1e6 / max(lake.prey.harvest_weight.value, 1) / 3
+    found["prey_harvest"] = Lever(
+        lake, min(float(f"{third_of_stock:.1g}"), PREY_HARVEST.high), field="prey_harvest"
+    )
+    for name in baseline.removals:
+        top = min(float(f"{lake.predators[name].starting_abundance.value / 4:.1g}"), REMOVALS.high)
+        found[f"removals.{name}"] = Lever(lake, top, field="removals", predator=name)
+    return found
+
+
+def independent(first: Lever, second: Lever) -> bool:
+    return first != second and not set(first.fleets) & set(second.fleets)
+
+
+def risk_map(
+    lake: Lake,
+    scenario: Scenario | None = None,
+    *,
+    x: str,
+    y: str,
+    runs: int = 1000,
+    seed: int = 1,
+    uncertainty: bool = False,
+) -> pd.DataFrame:
+    """The chance of collapse within ten years: a column for each value of `x`, a row for each of `y`."""
+    start, sampling = prepared(
+        lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=uncertainty
+    )
+    levers = levers_of(lake)
+    for key in (x, y):
+        if key not in levers:
+            raise InputError(unknown("lever", key, levers))
+    across, up = levers[x], levers[y]
+    if not independent(across, up):
+        raise InputError(f"the levers {x} and {y} move the same setting; choose two that do not overlap")
+    columns, rows = across.grid(start), up.grid(start)
+    by_column = [across.set(start, value) for value in columns]
+    risks = collapse_risks(lake, (up.set(plan, value) for value in rows for plan in by_column), sampling)
+    return pd.DataFrame(risks.reshape(len(rows), -1), pd.Index(rows, name=y), pd.Index(columns, name=x))

@@ -1,0 +1,1 @@
+"""Users' spreadsheets into checked columns: CSV, TSV, xlsx, pasted text and DataFrames."""

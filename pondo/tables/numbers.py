@@ -1,0 +1,106 @@
+"""Numbers as people type them: decimal commas, thousands separators, units and "16+"."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pondo.tables.header import UNITS
+from pondo.tables.sheets import Cell
+from pondo.tables.variables import Variable
+
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "n.a.",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "missing",
+    "?",
+    ".",
+    "-",
+    "--",
+}
+FLAGS = dict.fromkeys(("yes", "y", "true", "mature", "m", "mat"), 1.0)
+FLAGS |= dict.fromkeys(("no", "n", "false", "immature", "i", "imm"), 0.0)
+TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "\u200b": None, "\ufeff": None})
+OTHER_MARK = {".": ",", ",": "."}
+SUFFIX = re.compile(rf"(.*\d) ?(\+|%|fish|{'|'.join(UNITS)})\.?")
+PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} '])\d{{3}}(\2\d{{3}})*)"
+        rf"([{mark}]\d*)?(e[+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in OTHER_MARK.items()
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    """What a cell could mean. A missing value has no readings; text that is no number is not Written."""
+
+    readings: dict[str, float]  # by decimal mark
+    suffix: str = ""
+    mark: str = ""  # the point or comma of a number that reads both ways, such as 1,234
+
+
+def plain(text: str) -> str:
+    # NFKC would turn the footnote mark of "12¹" into a digit.
+    if not text.isascii() and not any(unicodedata.category(mark) == "No" for mark in text):
+        text = unicodedata.normalize("NFKC", text)
+    return text.translate(TYPOGRAPHY).strip().casefold()
+
+
+def written(cell: Cell, variable: Variable) -> Written | None:
+    if not isinstance(cell, str):
+        return Written({".": cell, ",": cell})
+    if len(cell) > 60:
+        return None
+    text, suffix = plain(cell), ""
+    if text in MISSING:
+        return Written({})
+    if variable.kind == "flag" and text.rstrip(".") in FLAGS:
+        return Written(dict.fromkeys(".,", FLAGS[text.rstrip(".")]))
+    if parts := SUFFIX.fullmatch(text):
+        text, suffix = parts.groups()
+    readings = {
+        mark: float(re.sub(f"[{OTHER_MARK[mark]} ']", "", text).replace(mark, "."))
+        for mark, pattern in PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+    if not readings or (suffix == "+" and variable.kind != "age"):
+        return None
+    return Written(readings, suffix, "" if len(set(readings.values())) == 1 else "." if "." in text else ",")
+
+
+def marks_shown(values: Iterable[Written]) -> Counter[str]:
+    """The decimal marks that some number leaves no doubt about."""
+    return Counter(next(iter(value.readings)) for value in values if len(value.readings) == 1)
+
+
+def likely_mark(values: list[Written], variable: Variable, separator: str | None) -> tuple[str, bool] | None:
+    """For a column like "1,234" with nothing to settle it: its decimal mark and whether that is a guess."""
+    doubtful = [value for value in values if value.mark]
+    mark = doubtful[0].mark
+    if any(value.mark != mark for value in doubtful):
+        return None
+    sure = [abs(value.readings["."]) for value in values if value.readings and not value.mark]
+    as_decimals = max(abs(value.readings[mark]) for value in doubtful)
+    # 987 beside 1,234 is far likelier to be 987 and 1234 than 987 and one and a bit.
+    neighbours = bool(sure) and 1000 > max(sure) > as_decimals * 1000**0.5
+    if separator == ",":
+        return None if mark == "." and neighbours else (".", mark == "," and not variable.about.whole)
+    if variable.about.high < 1000:
+        return mark, False
+    if neighbours or (variable.about.whole and (sure or (mark == "," and separator != ";"))):
+        return OTHER_MARK[mark], True
+    if variable.kind == "fish" and mark == "," and separator != ";":
+        return ".", True
+    return None
