@@ -91,7 +91,7 @@ def _command(estimator: Estimator) -> click.Command:
         estimator.name,
         callback=partial(_run, estimator),
         params=flags + (_table_flags(estimator) if estimator.variables else []),
-        help=f"{estimator.help}\n\nChecked against: {estimator.checked}",
+        help=f"{estimator.help}\n\nChecked against: {estimator.checked_against}",
         short_help=f"{estimator.title}.",
     )
     return json_option(command)

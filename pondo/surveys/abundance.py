@@ -6,13 +6,16 @@ from typing import Annotated
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
+from pondo.model.species import AgeStructured
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot, t_95
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.variables import Variable, fish_count
 
@@ -29,9 +32,7 @@ class Census(Declared):
 
 def _poisson_limits(count: float) -> Array:
     """Exact limits, the upper first, since more recaptures mean fewer fish."""
-    from scipy import special
-
-    return special.gammaincinv([count + 1, count], TAILS[::-1])
+    return scipy.special.gammaincinv([count + 1, count], TAILS[::-1])
 
 
 def _abundance(value: float, low: float, high: float, seen: float) -> Estimate:
@@ -41,7 +42,7 @@ def _abundance(value: float, low: float, high: float, seen: float) -> Estimate:
     )
 
 
-def _few(recaptures: float) -> list[str]:
+def _few_recaptures(recaptures: float) -> list[str]:
     if recaptures > FEW_RECAPTURES:
         return []
     return [
@@ -69,7 +70,7 @@ def chapman(_: Reading, census: Census) -> Fit:
         Points("This survey", counts[:1], sizes[:1], np.array([estimate.low]), sizes[2:3]),
         Points("Other outcomes", counts[3:], sizes[3:]),
     )
-    return Fit([estimate], plot, warnings=_few(recaptured))
+    return Fit([estimate], plot, warnings=_few_recaptures(recaptured))
 
 
 def _at_large(rows: pd.DataFrame) -> pd.Series:
@@ -123,10 +124,10 @@ def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[st
         Points("Fitted", marks, *(marks / np.array([[size.value], [size.high], [size.low]]))),
     )
     residual = residual_plot(label, "Residual (standard errors)", at_large, residuals)
-    return Fit(estimates, plot, residual, warnings=warnings + _few(recaptured.sum()))
+    return Fit(estimates, plot, residual, warnings=warnings + _few_recaptures(recaptured.sum()))
 
 
-def _seen(rows: pd.DataFrame) -> float:
+def _fish_told_apart(rows: pd.DataFrame) -> float:
     return float((rows["at_large"] + rows["caught"] - rows["recaptured"]).max())
 
 
@@ -134,9 +135,11 @@ def schnabel(table: Reading, _: Declared) -> Fit:
     rows = _samples(table.rows)
     product, recaptures = rows["caught"] @ rows["at_large"], rows["recaptured"].sum()
     most, fewest = _poisson_limits(recaptures)
-    plain = _abundance(product / recaptures, product / most, product / fewest, _seen(rows))
+    plain = _abundance(product / recaptures, product / most, product / fewest, _fish_told_apart(rows))
     estimates = [
-        _abundance(product / (recaptures + 1), product / (most + 1), product / (fewest + 1), _seen(rows)),
+        _abundance(
+            product / (recaptures + 1), product / (most + 1), product / (fewest + 1), _fish_told_apart(rows)
+        ),
         replace(plain, key="abundance_unmodified", label="Without Chapman's modification"),
     ]
     return _census_fit(rows, estimates, [])
@@ -154,7 +157,23 @@ def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
     reach = t_95(freedom) * math.sqrt(variance / (caught @ at_large**2))
     high = 1 / (slope - reach) if slope > reach else math.inf
     warnings = [] if slope > reach else ["The samples scatter too much to set an upper limit on abundance."]
-    return _census_fit(rows, [_abundance(1 / slope, 1 / (slope + reach), high, _seen(rows))], warnings)
+    return _census_fit(
+        rows, [_abundance(1 / slope, 1 / (slope + reach), high, _fish_told_apart(rows))], warnings
+    )
+
+
+def starting_abundance(lake: Lake, fit: Fit) -> Uses:
+    for name, one in lake.predators.items():
+        counted = "adults only"
+        if isinstance(one, AgeStructured):
+            half = one.counted_share >= one.counted_share.max() / 2
+            counted = f"fish from about age {one.ages[half][0]:g}"
+        caution = (
+            f"The lake counts {counted}, at the end of {lake.start_year}. "
+            "The survey should count the same fish."
+        )
+        label = f"{one.label}: starting abundance"
+        yield Use.of_predator(f"{name}.starting_abundance", label, caution, fit["abundance"])
 
 
 def _column(name: str, title: str, *aliases: str, required: bool = True) -> Variable:
@@ -192,6 +211,7 @@ ESTIMATORS = (
         chapman,
         Census,
         example_options={"marked": 400, "caught": 900, "recaptured": 24},
+        uses=starting_abundance,
     ),
     Estimator(
         "schnabel",
@@ -203,6 +223,7 @@ ESTIMATORS = (
         schnabel,
         variables=SAMPLES,
         simulate=examples.mark_recapture,
+        uses=starting_abundance,
     ),
     Estimator(
         "schumacher-eschmeyer",
@@ -215,5 +236,6 @@ ESTIMATORS = (
         schumacher_eschmeyer,
         variables=SAMPLES,
         simulate=examples.mark_recapture,
+        uses=starting_abundance,
     ),
 )

@@ -8,15 +8,14 @@ import pandas as pd
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator
+from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.groups import compare_estimates
 from pondo.surveys.regression import NORMAL_95, require, symmetric
-from pondo.surveys.results import Fit, Plot, Points
-from pondo.surveys.size import axis_label
-from pondo.surveys.variables import LENGTH
+from pondo.surveys.results import Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading, some
-from pondo.tables.variables import CATCH_NAMES, age, fish_count
+from pondo.tables.variables import CATCH_NAMES, LENGTH, age, fish_count
 
 MOST_CLASSES = 2000
 MOST_UNKEYED = 0.1
@@ -97,7 +96,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
         Points("Share", ages, shares, low, high),
     )
     residuals = Plot(
-        axis_label(table, "length"),
+        table.axis_label("length"),
         "Age less class mean (years)",
         "Each aged fish against others of its length. A wide spread means that length says little about age.",
         Points(
@@ -116,22 +115,43 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
     )
 
 
-ESTIMATOR = Estimator(
-    "age-length-key",
-    "Age-length key",
-    "Age and size",
-    "The share of fish at each age. One row per fish, "
-    "with the age left empty for those that were only measured.",
-    "Quinn and Deriso's (1999) snapper as the R package FSA gives them: "
-    "14 proportions and their standard errors.",
-    "The fish measured average {mean_age} years old",
-    age_length_key,
-    Classes,
-    (
-        LENGTH,
-        replace(age(whole=True), if_missing="keep"),
-        replace(fish_count("count", "Fish in the row, if more than one", *CATCH_NAMES), required=False),
-    ),
-    examples.partly_aged,
-    compare=compare_estimates("mean_age", "mean age"),
-)
+def starting_ages(lake: Lake, fit: Fit) -> Uses:
+    found = fit.tables["by_age"].set_index("age")["proportion"]
+    for name, one in aged_predators(lake):
+        # Gears miss young fish, so below the commonest age the lake keeps its own numbers.
+        older = one.ages >= found.idxmax()
+        numbers, shares = one.starting_numbers, found.reindex(one.ages[older], fill_value=0).to_numpy()
+        if older.any():
+            numbers[older] = shares / shares.sum() * numbers[older].sum()
+            caution = (
+                f"Sets ages {found.idxmax():g} to {one.ages[-1]:g}, which the gear must catch equally well. "
+                "Younger ages keep their share, and starting abundance stays."
+            )
+            counts = {"shape": "counts", "numbers": numbers.round(3).tolist()}
+            yield Use.of_predator(
+                f"{name}.age_structure", f"{one.label}: starting age structure", caution, counts
+            )
+
+
+ESTIMATORS = [
+    Estimator(
+        "age-length-key",
+        "Age-length key",
+        "Age and size",
+        "The share of fish at each age. One row per fish, "
+        "with the age left empty for those that were only measured.",
+        "Quinn and Deriso's (1999) snapper as the R package FSA gives them: "
+        "14 proportions and their standard errors.",
+        "The fish measured average {mean_age} years old",
+        age_length_key,
+        Classes,
+        (
+            LENGTH,
+            replace(age(whole=True), if_missing="keep"),
+            replace(fish_count("count", "Fish in the row, if more than one", *CATCH_NAMES), required=False),
+        ),
+        examples.partly_aged,
+        compare=compare_estimates("mean_age", "mean age"),
+        uses=starting_ages,
+    )
+]

@@ -1,32 +1,23 @@
-"""Every survey estimator, by name."""
+"""Every survey estimator, by name. To add one, name its module here; the module lists it in ESTIMATORS."""
+
+from importlib import import_module
 
 from pondo.model.errors import InputError, unknown
-from pondo.surveys import (
-    abundance,
-    age_key,
-    catch_curves,
-    hauls,
-    maturity,
-    production,
-    rates,
-    selectivity,
-    size,
-)
 from pondo.surveys.estimator import Estimator
 
-ESTIMATORS = {
-    estimator.name: estimator
-    for estimator in (
-        *abundance.ESTIMATORS,
-        *catch_curves.ESTIMATORS,
-        *rates.ESTIMATORS,
-        age_key.ESTIMATOR,
-        *size.ESTIMATORS,
-        *maturity.ESTIMATORS,
-        selectivity.ESTIMATOR,
-        *production.ESTIMATORS,
-        hauls.ESTIMATOR,
-    )
+MODULES = (
+    "abundance",
+    "catch_curves",
+    "rates",
+    "age_key",
+    "size",
+    "maturity",
+    "selectivity",
+    "production",
+    "hauls",
+)
+ESTIMATORS: dict[str, Estimator] = {
+    one.name: one for module in MODULES for one in import_module(f"pondo.surveys.{module}").ESTIMATORS
 }
 
 

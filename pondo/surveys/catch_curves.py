@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from pondo.model.ages import CatchCurve
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, Span, span_ends
+from pondo.surveys.estimator import Estimator, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_estimates, compare_lines
 from pondo.surveys.regression import (
     NORMAL_95,
@@ -22,7 +24,7 @@ from pondo.surveys.regression import (
     t_95,
     transformed,
 )
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading, some
 from pondo.tables.variables import CATCH_NAMES, Variable, age, fish_count
 
@@ -47,7 +49,7 @@ class Regression(Ages):
 
 
 @dataclass
-class Limb:
+class CatchAtAge:
     """Catch by age, and the part of it that is fitted."""
 
     table: Reading
@@ -57,7 +59,7 @@ class Limb:
     warnings: list[str]
 
     @property
-    def within(self) -> pd.Series:
+    def in_range(self) -> pd.Series:
         return self.catch.loc[self.first : self.last]
 
     def fit(
@@ -83,7 +85,7 @@ class Limb:
         return Fit([z, floored(deaths), *others], plot, residuals, {}, self.warnings, left_out)
 
 
-def _limb(table: Reading, ages: str | None) -> Limb:
+def _catch_at_age(table: Reading, ages: str | None) -> CatchAtAge:
     rows, warnings = table.rows, []
     if "catch" in rows:
         catch = rows.groupby("age")["catch"].sum(skipna=False)
@@ -109,8 +111,8 @@ def _limb(table: Reading, ages: str | None) -> Limb:
         warnings.append(
             f"Ages {ages} were asked for; the table has {catch.index[0]:g} to {catch.index[-1]:g}."
         )
-    limb = Limb(table, catch, first, last, warnings)
-    caught = limb.within[limb.within > 0]
+    catches = CatchAtAge(table, catch, first, last, warnings)
+    caught = catches.in_range[catches.in_range > 0]
     require(len(caught), 3, "ages with fish in the range fitted")
     if Line.through(caught.index.to_numpy(), np.log(caught.to_numpy())).slope > -1e-12:
         raise InputError(
@@ -122,28 +124,31 @@ def _limb(table: Reading, ages: str | None) -> Limb:
         warnings.append(
             f"Catches rise until age {caught.idxmax():g}. If younger fish are not fully caught, Z is too low."
         )
-    return limb
+    return catches
 
 
-def _plus_group(limb: Limb) -> float | None:
-    rows = limb.table.rows
-    return next((age for age in rows["age"][rows["plus"]] if limb.first <= age <= limb.last), None)
+def _plus_group(catches: CatchAtAge) -> float | None:
+    rows = catches.table.rows
+    return next((age for age in rows["age"][rows["plus"]] if catches.first <= age <= catches.last), None)
 
 
 def catch_curve(table: Reading, options: Regression) -> Fit:
-    limb = _limb(table, options.ages)
-    if (plus := _plus_group(limb)) is not None and options.ages is None:
-        limb.last = plus - 1e-9
-        limb.warnings.append(f"Age {plus:g}+ pools several ages, so it is left out.")
+    catches = _catch_at_age(table, options.ages)
+    if (plus := _plus_group(catches)) is not None and options.ages is None:
+        catches.last = plus - 1e-9
+        catches.warnings.append(f"Age {plus:g}+ pools several ages, so it is left out.")
     elif plus is not None:
-        limb.warnings.append(
+        catches.warnings.append(
             f"Age {plus:g}+ pools several ages, which makes Z too low; end the ages before it."
         )
-    used = limb.within[limb.within > 0]
+    used = catches.in_range[catches.in_range > 0]
     require(len(used), 3, "ages with fish in the range fitted")
-    for lacking, why in ((limb.within == 0, "a catch of zero"), (limb.within.isna(), "no catch given")):
+    for lacking, why in (
+        (catches.in_range == 0, "a catch of zero"),
+        (catches.in_range.isna(), "no catch given"),
+    ):
         if lacking.any():
-            limb.warnings.append(
+            catches.warnings.append(
                 f"Left out of the log regression, with {why}: age {some(lacking.index[lacking])}."
             )
     ages, logs = used.index.to_numpy(), np.log(used.to_numpy())
@@ -151,7 +156,9 @@ def catch_curve(table: Reading, options: Regression) -> Fit:
     if (used % 1).any():
         if options.weighted:
             raise InputError("the weighted fit needs whole counts of fish, not rates; use the plain fit")
-        limb.warnings.append("The catches are not whole numbers, so they are taken as an index of abundance.")
+        catches.warnings.append(
+            "The catches are not whole numbers, so they are taken as an index of abundance."
+        )
     if options.weighted:
         # Maceina and Bettoli's weights: the log catches that the plain line predicts, kept above zero.
         weights = line.at(ages)
@@ -163,26 +170,28 @@ def catch_curve(table: Reading, options: Regression) -> Fit:
             "catches rise with age, so they show no mortality; choose ages that are fully caught"
         )
     if z.low is not None and z.low <= 0:
-        limb.warnings.append("The interval for Z includes zero: these ages do not show a clear decline.")
+        catches.warnings.append("The interval for Z includes zero: these ages do not show a clear decline.")
     survival = transformed(z, "survival", "Annual survival, S", lambda z: np.exp(-np.maximum(z, 0)), "share")
     residuals = residual_plot(AGE_LABEL, "Log catch above the line", ages, logs - line.at(ages))
     return replace(
-        limb.fit(z, [survival], used, Points("Fitted", ages, *line.band(ages)), residuals), evidence=line
+        catches.fit(z, [survival], used, Points("Fitted", ages, *line.band(ages)), residuals), evidence=line
     )
 
 
-def _every_age(limb: Limb) -> pd.Series:
+def _every_age(catches: CatchAtAge) -> pd.Series:
     """The catches in range, with none caught at ages that have no row."""
-    given = limb.within.dropna()
-    counts = limb.catch.reindex(np.arange(given.index[0], given.index[-1] + 1), fill_value=0.0)
+    given = catches.in_range.dropna()
+    counts = catches.catch.reindex(np.arange(given.index[0], given.index[-1] + 1), fill_value=0.0)
     if counts.isna().any():
         raise InputError(f"age {some(counts.index[counts.isna()])} has no catch; enter 0 if none was caught")
     if absent := counts.index.difference(given.index).tolist():
-        limb.warnings.append(f"Taken as a catch of zero, having no row: age {some(absent)}.")
-    if (plus := _plus_group(limb)) is not None:
-        limb.warnings.append(f"Fish of age {plus:g}+ count as age {plus:g}, which makes Z too high.")
-    if (limb.catch.loc[counts.index[-1] + 1 :] > 0).any():
-        limb.warnings.append("Older fish were left out. This method expects all of them, so Z is too high.")
+        catches.warnings.append(f"Taken as a catch of zero, having no row: age {some(absent)}.")
+    if (plus := _plus_group(catches)) is not None:
+        catches.warnings.append(f"Fish of age {plus:g}+ count as age {plus:g}, which makes Z too high.")
+    if (catches.catch.loc[counts.index[-1] + 1 :] > 0).any():
+        catches.warnings.append(
+            "Older fish were left out. This method expects all of them, so Z is too high."
+        )
     return counts
 
 
@@ -191,8 +200,8 @@ def _chi_square(counts: Array, expected: Array) -> float:
 
 
 def chapman_robson(table: Reading, options: Ages) -> Fit:
-    limb = _limb(table, options.ages)
-    used = _every_age(limb)
+    catches = _catch_at_age(table, options.ages)
+    used = _every_age(catches)
     ages, counts = used.index.to_numpy(), used.to_numpy()
     steps = ages - ages[0]
     fish, years = counts.sum(), counts @ steps
@@ -210,14 +219,30 @@ def chapman_robson(table: Reading, options: Ages) -> Fit:
     others = [Estimate("survival", "Annual survival, S", share, low, min(high, 1.0), error, "share")]
     if counts[0]:
         # FSA anchors expected catches on the first age, and divides by all ages in the file, fitted or not.
-        inflation = _chi_square(counts, counts[0] * share**steps) / (limb.catch.count() - 1)
+        inflation = _chi_square(counts, counts[0] * share**steps) / (catches.catch.count() - 1)
         others.append(
             Estimate("z_se_fsa", "Standard error of Z, as FSA gives it", rate_error * np.sqrt(inflation))
         )
     residuals = (counts - expected) / np.sqrt(np.maximum(expected, 1e-12))
     residual = residual_plot(AGE_LABEL, "Residual (standard errors)", ages, residuals)
     curve = Points("Fitted", ages, np.log(fish * (1 - share)) + steps * np.log(share))
-    return limb.fit(z, others, used, curve, residual)
+    return catches.fit(z, others, used, curve, residual)
+
+
+def starting_slope(lake: Lake, fit: Fit) -> Uses:
+    for name, one in aged_predators(lake):
+        if isinstance(one.age_structure, CatchCurve):
+            caution = (
+                f"Sets how fast the starting numbers fall after age {one.age_structure.pivot_age.value:g}. "
+                "Natural and fishing mortality stay as they are."
+            )
+            label = f"{one.label}: starting age structure"
+            yield Use.of_predator(f"{name}.age_structure.mortality_after", label, caution, fit["z"])
+        else:
+            yield (
+                f"Z is not offered for {one.label}, whose starting ages are given as counts: it sets only "
+                "the slope of a starting catch curve. To use it, split it into F and M."
+            )
 
 
 def _columns(whole: bool) -> tuple[Variable, ...]:
@@ -240,6 +265,7 @@ ESTIMATORS = (
         _columns(whole=False),
         examples.catch_at_age,
         compare=compare_lines("total mortality"),
+        uses=starting_slope,
     ),
     Estimator(
         "chapman-robson",
@@ -253,5 +279,6 @@ ESTIMATORS = (
         _columns(whole=True),
         examples.catch_at_age,
         compare=compare_estimates("z", "total mortality"),
+        uses=starting_slope,
     ),
 )

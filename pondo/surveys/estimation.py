@@ -11,7 +11,7 @@ import pandas as pd
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.surveys.catalogue import estimator_named
 from pondo.surveys.estimator import Estimator
-from pondo.surveys.groups import run
+from pondo.surveys.groups import fit_by_group
 from pondo.surveys.results import Estimation
 from pondo.tables.header import Header, find_header
 from pondo.tables.rows import read_rows
@@ -47,7 +47,7 @@ def estimate(
             raise InputError(
                 f"{estimator.name} reads no table; give {', '.join(estimator.options.model_fields)}"
             )
-        return run(estimator, None, estimator.options.checked(options))
+        return fit_by_group(estimator, None, estimator.options.checked(options))
     if group and not estimator.compare:
         raise InputError(f"group: {estimator.name} does not compare groups")
     if not isinstance(table, str | PathLike | bytes | pd.DataFrame):
@@ -59,14 +59,14 @@ def estimate(
         sheets = open_sheets(content) if isinstance(content, bytes) else [frame_sheet(content)]
         chosen = {**(columns or {}), **({"group": group} if group else {})}
         header = find_header(sheets, estimator.columns, chosen, sheet)
-        return estimate_under(
+        return estimate_from_header(
             estimator, header, "a table" if path is None else Path(path).name, decimal, options
         )
     except InputError as error:
         raise error.within("table" if path is None else str(path)) from None
 
 
-def estimate_under(
+def estimate_from_header(
     estimator: Estimator, header: Header, source: str, decimal: str | None, options: Mapping[str, Any]
 ) -> Estimation:
     """`estimate`, for a table whose header has been found."""
@@ -78,7 +78,7 @@ def estimate_under(
         source += f", sheet {quoted(header.sheet.name)}"
     if any(SIMULATED in str(row[0]) for row in header.sheet.rows[: header.position]):
         source += " (simulated)"
-    return run(estimator, replace(reading, source=source), checked)
+    return fit_by_group(estimator, replace(reading, source=source), checked)
 
 
 def example_file(name: str) -> bytes:

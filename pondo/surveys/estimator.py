@@ -12,10 +12,11 @@ from pydantic import BeforeValidator
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
-from pondo.surveys.results import Difference, Fit
-from pondo.surveys.variables import GROUP
+from pondo.model.lake import Lake
+from pondo.model.species import AgeStructured
+from pondo.surveys.results import Difference, Fit, Uses
 from pondo.tables.reading import Reading
-from pondo.tables.variables import Variable
+from pondo.tables.variables import GROUP, Variable
 
 # The fits of some groups, and a way to fit those groups as one.
 Comparison = Callable[[Sequence[Fit], Callable[[], Fit]], Sequence[Difference]]
@@ -42,8 +43,8 @@ def _span(given: object) -> str | None:
 Span = Annotated[str | None, BeforeValidator(_span)]
 
 
-class NoOptions(Declared):
-    pass
+def aged_predators(lake: Lake) -> list[tuple[str, AgeStructured]]:
+    return [(name, one) for name, one in lake.predators.items() if isinstance(one, AgeStructured)]
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,15 @@ class Estimator:
     title: str
     topic: Literal["Abundance", "Mortality", "Age and size", "Production"]
     help: str
-    checked: str  # the published answer that it reproduces
+    checked_against: str  # the published answer that it reproduces
     finding: str  # a sentence, with estimates' keys in braces, and {unit} for the first one's unit
     fit: Callable[[Reading, Any], Fit]
-    options: type[Declared] = NoOptions
+    options: type[Declared] = Declared
     variables: tuple[Variable, ...] = ()  # none: it works from its options alone
     simulate: Callable[[np.random.Generator], pd.DataFrame] | None = None
     example_options: Mapping[str, Any] = field(default_factory=dict)
     compare: Comparison | None = None
+    uses: Callable[[Lake, Fit], Uses] | None = None  # where in a lake the estimate can go
 
     @property
     def columns(self) -> tuple[Variable, ...]:

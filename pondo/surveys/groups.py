@@ -7,6 +7,7 @@ from math import comb
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
@@ -19,7 +20,7 @@ MOST_GROUPS = 12
 MOST_GROUPS_PAIRED = 6
 
 
-def run(estimator: Estimator, reading: Reading | None, options: Declared) -> Estimation:
+def fit_by_group(estimator: Estimator, reading: Reading | None, options: Declared) -> Estimation:
     table = reading or Reading(pd.DataFrame(), {})
     warnings, left_out = list(table.warnings), dict(table.left_out)
 
@@ -76,19 +77,17 @@ def _differences(compare: Comparison, groups: dict[str, Fit], fit_of: Callable[.
 
 def f_test(what: str, gain: float, extra: int, squares: float, freedom: int) -> Difference:
     """Whether `extra` parameters, which cut the sum of squares by `gain` to `squares`, earn their place."""
-    from scipy import special
-
     if squares <= 1e-20:
         raise InputError("the points lie exactly on their curves, so there is no scatter to judge by")
     value = float(max(gain, 0) / extra / (squares / freedom))
-    return Difference(what, f"F({extra}, {freedom})", value, float(special.fdtrc(extra, freedom, value)))
+    return Difference(
+        what, f"F({extra}, {freedom})", value, float(scipy.special.fdtrc(extra, freedom, value))
+    )
 
 
 def chi_square_test(what: str, value: float, freedom: int) -> Difference:
-    from scipy import special
-
     value = max(float(value), 0.0)
-    return Difference(what, f"chi-square({freedom})", value, float(special.chdtrc(freedom, value)))
+    return Difference(what, f"chi-square({freedom})", value, float(scipy.special.chdtrc(freedom, value)))
 
 
 def compare_lines(slope: str, level: str | None = None) -> Comparison:

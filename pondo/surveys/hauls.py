@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pondo.model.declared import About, Declared
+from pondo.model.lake import Lake
 from pondo.studies import recruitment
 from pondo.studies.hauls import NUMBER_COLUMNS, REQUIRED_COLUMNS, YEARLY_COLUMNS
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.regression import curve_grid, residual_plot
-from pondo.surveys.results import Estimate, Fit, Plot, Points
+from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.units import CUBIC_METRES, MULTIPLES, TO_SHARE
 from pondo.tables.variables import YEAR, Variable
@@ -60,6 +61,12 @@ def bootstrap(table: Reading, options: Bootstrap) -> Fit:
     return Fit(estimates, plot, residual, {"by_year": fit.years}, warnings)
 
 
+def fry_survival_in_lake(lake: Lake, fit: Fit) -> Uses:
+    if any(estimate.key == "fry_survival" for estimate in fit.estimates):
+        label, path = f"{lake.prey.label}: survival of stocked fry", "prey.fry_survival"
+        yield Use(path, label, "The trawl must be in autumn.", {path: fit["fry_survival"]})
+
+
 def _column(name: str, *aliases: str) -> Variable:
     about = NUMBER_COLUMNS[name]
     fish = about.unit == "fish"
@@ -79,24 +86,27 @@ def _example(random: np.random.Generator) -> pd.DataFrame:
     return recruitment.simulate_hauls(years=20, hauls=6, seed=int(random.integers(1000)))
 
 
-ESTIMATOR = Estimator(
-    "recruitment",
-    "Recruitment from trawl hauls",
-    "Production",
-    "Wild fry = alpha S exp(beta S + gamma X), where S is wild spawners and X is 1 at high water, by a "
-    "stratified bootstrap with BCa intervals. One row per haul. Here beta is negative when fry level off.",
-    "Recovery of known values from simulated surveys; Whitlock, Quist and Dux print no hauls.",
-    "At low stock, each wild spawner yields {alpha} fry",
-    bootstrap,
-    Bootstrap,
-    (
-        replace(YEAR, about=NUMBER_COLUMNS["year"]),
-        Variable("stratum", About("Stratum"), ("strata", "section", "area", "zone"), "label"),
-        _column("fry", "age 0", "fry caught", "yoy"),
-        _column("spawners", "mature", "adults", "spawners caught"),
-        _column("haul_volume", "volume sampled", "volume strained", "tow volume"),
-        _column("stratum_volume", "habitat", "habitat volume", "section volume"),
-        *map(_column, YEARLY_COLUMNS),
-    ),
-    _example,
-)
+ESTIMATORS = [
+    Estimator(
+        "recruitment",
+        "Recruitment from trawl hauls",
+        "Production",
+        "Wild fry = alpha S exp(beta S + gamma X), where S is wild spawners and X is 1 at high water, by "
+        "a stratified bootstrap with BCa intervals. One row per haul. Beta is negative when fry level off.",
+        "Recovery of known values from simulated surveys; Whitlock, Quist and Dux print no hauls.",
+        "At low stock, each wild spawner yields {alpha} fry",
+        bootstrap,
+        Bootstrap,
+        (
+            replace(YEAR, about=NUMBER_COLUMNS["year"]),
+            Variable("stratum", About("Stratum"), ("strata", "section", "area", "zone"), "label"),
+            _column("fry", "age 0", "fry caught", "yoy"),
+            _column("spawners", "mature", "adults", "spawners caught"),
+            _column("haul_volume", "volume sampled", "volume strained", "tow volume"),
+            _column("stratum_volume", "habitat", "habitat volume", "section volume"),
+            *map(_column, YEARLY_COLUMNS),
+        ),
+        _example,
+        uses=fry_survival_in_lake,
+    )
+]

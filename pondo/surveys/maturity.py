@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator
+from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import NORMAL_95, curve_grid, require, residual_plot, symmetric
-from pondo.surveys.results import Array, Difference, Fit, Plot, Points
-from pondo.surveys.size import axis_label
-from pondo.surveys.variables import LENGTH
+from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
-from pondo.tables.variables import COUNT_NAMES, Variable, age, fish_count
+from pondo.tables.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
 
 MOST_POINTS_DRAWN = 30
 
@@ -50,18 +50,19 @@ def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
 
 def _logistic_regression(design: Array, mature: Array, examined: Array) -> tuple[Array, Array, float]:
     """The coefficients, their covariance and the deviance (less a constant)."""
-    from scipy import optimize, special
 
     def loss(line: Array) -> tuple[float, Array]:
         logits = design @ line
-        slope = design.T @ (examined * special.expit(logits) - mature)
+        slope = design.T @ (examined * scipy.special.expit(logits) - mature)
         return (examined @ np.logaddexp(0, logits) - mature @ logits) / examined.sum(), slope / examined.sum()
 
     def information(line: Array) -> Array:
-        shares = special.expit(design @ line)
+        shares = scipy.special.expit(design @ line)
         return design.T * (examined * shares * (1 - shares) / examined.sum()) @ design
 
-    solved = optimize.minimize(loss, np.zeros(2), jac=True, hess=information, method="trust-exact", tol=1e-9)
+    solved = scipy.optimize.minimize(
+        loss, np.zeros(2), jac=True, hess=information, method="trust-exact", tol=1e-9
+    )
     if solved.x[1] <= 1e-9:
         raise InputError("the mature share does not rise as fish grow; check which value means mature")
     if np.abs(solved.jac).max() > 1e-6:
@@ -70,8 +71,6 @@ def _logistic_regression(design: Array, mature: Array, examined: Array) -> tuple
 
 
 def ogive(by: str, table: Reading, _: Declared) -> Fit:
-    from scipy.special import expit
-
     tally = _tally(table.rows, by)
     x, (mature, examined) = tally.index.to_numpy(), tally.to_numpy().T
     centre, spread = x.mean(), x.std()
@@ -97,19 +96,19 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
 
     grid = design(curve_grid(x))
     band = NORMAL_95 * np.sqrt(np.einsum("ai,ij,aj->a", grid, covariance, grid))
-    fitted = expit(design(x) @ line)
+    fitted = scipy.special.expit(design(x) @ line)
     classes = x if len(x) <= MOST_POINTS_DRAWN else pd.cut(x, MOST_POINTS_DRAWN, labels=False)
     parts = [x * examined, mature, examined, examined * fitted, examined * fitted * (1 - fitted)]
     sizes, seen, fish, expected, variance = (
         pd.DataFrame(np.transpose(parts)).groupby(classes).sum().to_numpy().T
     )
-    label = "Age (years)" if by == "age" else axis_label(table, by)
+    label = "Age (years)" if by == "age" else table.axis_label(by)
     plot = Plot(
         label,
         "Share mature",
         "A logistic curve with its 95% band, as in Hansen's (2007) Figure 6.",
         Points("Observed", sizes / fish, seen / fish),
-        Points("Fitted", curve_grid(x), *expit(grid @ line + np.outer([0, -1, 1], band))),
+        Points("Fitted", curve_grid(x), *scipy.special.expit(grid @ line + np.outer([0, -1, 1], band))),
     )
     residuals = (seen - expected) / np.sqrt(np.maximum(variance, 1e-12))
     residual = residual_plot(label, "Residual (standard errors)", sizes / fish, residuals)
@@ -120,6 +119,14 @@ def compare_ogives(fits: Sequence[Fit], together: Callable[[], Fit]) -> list[Dif
     """The likelihood ratio of one ogive against an ogive each."""
     gain = together().evidence - sum(fit.evidence for fit in fits)
     return [chi_square_test("maturity", gain, 2 * len(fits) - 2)]
+
+
+def maturity_in_lake(lake: Lake, fit: Fit) -> Uses:
+    curve = {"shape": "ogive", "midpoint": fit["age_50"].value, "slope": fit["slope"].value}
+    for name, one in aged_predators(lake):
+        yield Use.of_predator(
+            f"{name}.maturity", f"{one.label}: maturity", "One curve will serve both sexes.", curve
+        )
 
 
 def _estimator(name: str, by: Variable) -> Estimator:
@@ -141,6 +148,7 @@ def _estimator(name: str, by: Variable) -> Estimator:
         variables=(by, mature, replace(examined, required=False)),
         simulate=examples.fish,
         compare=compare_ogives,
+        uses=maturity_in_lake if by.name == "age" else None,
     )
 
 

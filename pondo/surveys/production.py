@@ -10,11 +10,13 @@ from pydantic import Field
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
+from pondo.model.species import LogisticGrowth
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, Span, span_ends
+from pondo.surveys.estimator import Estimator, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
-from pondo.surveys.results import Fit, Plot, Points
+from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.units import MULTIPLES, TO_TONNES
 from pondo.tables.variables import CATCH_NAMES, YEAR, Variable, fish_count
@@ -165,6 +167,33 @@ def trend(table: Reading, options: Years) -> Fit:
     )
 
 
+def recruitment_in_lake(lake: Lake, fit: Fit) -> Uses:
+    inputs = {"recruits_per_spawner": "alpha", "density_dependence": "beta", "recruitment_noise": "sigma"}
+    caution = "The stock must be mature fish and the recruits age-0 fish, both as numbers in the whole lake."
+    for name, one in aged_predators(lake):
+        changes = {f"predators.{name}.{field}": fit[key] for field, key in inputs.items()}
+        yield Use(f"{name}.recruitment", f"{one.label}: recruitment", caution, changes)
+
+
+def production_in_lake(lake: Lake, fit: Fit) -> Uses:
+    if any(estimate.key == "peak_biomass" for estimate in fit.estimates):
+        changes = {
+            "prey.production_rate": fit["alpha"],
+            "prey.peak_biomass": fit["peak_biomass"],
+            "prey.production_noise": fit["sigma"],
+            "prey.observed_biomass": Estimate("", "", fit.plot.observed.x.max()),
+        }
+        caution = "Production must be paired with the biomass of the year before, both in tonnes."
+        yield Use("prey.production", f"{lake.prey.label}: production curve", caution, changes)
+
+
+def growth_rate_in_lake(lake: Lake, fit: Fit) -> Uses:
+    for name, one in lake.predators.items():
+        if isinstance(one, LogisticGrowth):
+            caution = "The lake's r is growth far below carrying capacity, with no removals."
+            yield Use.of_predator(f"{name}.growth_rate", f"{one.label}: growth rate", caution, fit["r"])
+
+
 def _series(*variables: Variable) -> tuple[Variable, ...]:
     # With a lag, a row that lacks one value may still give the other to another year.
     return tuple(replace(one, if_missing="keep") for one in (*variables, replace(YEAR, required=False)))
@@ -190,6 +219,7 @@ ESTIMATORS = (
         ),
         examples.stock_recruit,
         compare=RICKER_TESTS,
+        uses=recruitment_in_lake,
     ),
     Estimator(
         "production",
@@ -208,6 +238,7 @@ ESTIMATORS = (
         ),
         examples.production,
         compare=RICKER_TESTS,
+        uses=production_in_lake,
     ),
     Estimator(
         "trend",
@@ -222,5 +253,6 @@ ESTIMATORS = (
         (YEAR, replace(fish_count("count", "Count", *INDEX_NAMES, whole=False), may_be_rate=True)),
         examples.redds,
         compare=compare_lines("trend"),
+        uses=growth_rate_in_lake,
     ),
 )

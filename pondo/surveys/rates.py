@@ -7,9 +7,10 @@ import numpy as np
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
-from pondo.surveys.estimator import Estimator
+from pondo.model.lake import Lake
+from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.regression import NORMAL_95, floored, symmetric
-from pondo.surveys.results import Estimate, Fit, Plot, Points
+from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
 
 ROUGHNESS = 3  # assumed: a stock's own M lies within this factor of a rule's
@@ -124,6 +125,21 @@ def natural_mortality(_: Reading, fish: LifeHistory) -> Fit:
     return Fit(estimates + extras, _beside_each_other(estimates[1:], note), warnings=warnings)
 
 
+def m_in_lake(lake: Lake, fit: Fit) -> Uses:
+    for name, one in aged_predators(lake):
+        label = f"{one.label}: natural mortality"
+        yield Use.of_predator(f"{name}.natural_mortality", label, "M applies at every age.", fit["m"])
+
+
+def f_and_m_in_lake(lake: Lake, fit: Fit) -> Uses:
+    yield from m_in_lake(lake, fit)
+    for name, one in lake.fished.items():
+        for gear in one.fishing:
+            label = f"{one.label}: baseline F, {lake.gears[gear].label.lower()}"
+            caution = "Exploitation must be that of fully selected fish, by this gear alone."
+            yield Use.of_predator(f"{name}.fishing.{gear}.rate", label, caution, fit["f"])
+
+
 ESTIMATORS = (
     Estimator(
         "fishing-mortality",
@@ -135,6 +151,7 @@ ESTIMATORS = (
         split_mortality,
         Exploitation,
         example_options={"z": 0.55, "exploitation": 0.2, "z_se": 0.04, "exploitation_se": 0.03},
+        uses=f_and_m_in_lake,
     ),
     Estimator(
         "natural-mortality",
@@ -149,5 +166,6 @@ ESTIMATORS = (
         natural_mortality,
         LifeHistory,
         example_options={"max_age": 25, "linf": 850, "k": 0.15, "temperature": 8},
+        uses=m_in_lake,
     ),
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pondo.model.errors import InputError
 from pondo.surveys.results import Array, Estimate, Plot, Points
@@ -17,9 +18,7 @@ OUTLIER_DEVIATIONS = 6
 
 
 def t_95(freedom: float) -> float:
-    from scipy import special
-
-    return float(special.stdtrit(freedom, TAILS[1]))
+    return float(scipy.special.stdtrit(freedom, TAILS[1]))
 
 
 def symmetric(key: str, label: str, value: float, se: float, reach: float, unit: str = "") -> Estimate:
@@ -59,10 +58,10 @@ class Line:
     def through(cls, x: Array, y: Array, weights: Array | None = None) -> "Line":
         weights = np.ones(len(x)) if weights is None else weights
         mean_x, mean_y = np.average(x, weights=weights), np.average(y, weights=weights)
-        across, up = x - mean_x, y - mean_y
-        spread = np.sum(weights * across**2)
-        slope = np.sum(weights * across * up) / spread
-        squares = np.sum(weights * (up - slope * across) ** 2)
+        dx, dy = x - mean_x, y - mean_y
+        spread = np.sum(weights * dx**2)
+        slope = np.sum(weights * dx * dy) / spread
+        squares = np.sum(weights * (dy - slope * dx) ** 2)
         return cls(len(x), weights.sum(), mean_x, mean_y, spread, slope, squares)
 
     @property
@@ -87,9 +86,7 @@ class Line:
         return self.at(x) + np.outer([0, -1, 1], t_95(self.points - 2) * self.error_at(x))
 
     def sigma(self) -> Estimate:
-        from scipy import special
-
-        high, low = np.sqrt(self.squares / special.chdtri(self.points - 2, TAILS[::-1])).tolist()
+        high, low = np.sqrt(self.squares / scipy.special.chdtri(self.points - 2, TAILS[::-1])).tolist()
         return Estimate("sigma", "Scatter about the curve, sigma", self.scatter, low, high, unit="log scale")
 
 

@@ -1,6 +1,6 @@
 """What an estimator returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -74,6 +74,23 @@ class Fit:
             if number is not None
         }
         return numbers | {name: table.to_dict("records") for name, table in self.tables.items()}
+
+
+@dataclass(frozen=True)
+class Use:
+    """One way to put an estimate into a lake."""
+
+    target: str
+    label: str
+    caution: str  # what must be true of the survey for this to be right
+    changes: Mapping[str, Any]  # by dotted path: an Estimate, or a curve with its numbers bare
+
+    @classmethod
+    def of_predator(cls, path: str, label: str, caution: str, value: Any) -> "Use":
+        return cls(path, label, caution, {f"predators.{path}": value})
+
+
+Uses = Iterator[Use | str]  # text says why a usual use is not on offer
 
 
 @dataclass(frozen=True)

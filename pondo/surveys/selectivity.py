@@ -4,18 +4,21 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError
+from pondo.model.lake import Lake
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
+from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.variables import age, fish_count
 
 FEW_FISH = 10
+IN_THE_LAKE = ("n", "number", "numbers", "population", "numbers at age")
 
 
 def _by_age(rows: pd.DataFrame) -> pd.DataFrame:
@@ -41,8 +44,6 @@ def _dome(ages: Array, shape: Array) -> Array:
 
 
 def selectivity(table: Reading, _: Declared) -> Fit:
-    from scipy import optimize, special
-
     totals = _by_age(table.rows)
     ages, (catch, abundance) = totals.index.to_numpy(), totals.to_numpy().T
     rates = catch / abundance
@@ -50,8 +51,8 @@ def selectivity(table: Reading, _: Declared) -> Fit:
     relative = rates / rates[peak]
     # Given two ages' joint catch, the share of one is binomial, whose exact limits carry over to the ratio.
     shares = [
-        np.where(catch > 0, special.betaincinv(np.maximum(catch, 1e-9), catch[peak] + 1, TAILS[0]), 0),
-        special.betaincinv(catch + 1, catch[peak], TAILS[1]),
+        np.where(catch > 0, scipy.special.betaincinv(np.maximum(catch, 1e-9), catch[peak] + 1, TAILS[0]), 0),
+        scipy.special.betaincinv(catch + 1, catch[peak], TAILS[1]),
     ]
     low, high = (
         np.minimum(one / np.maximum(1 - one, 1e-12) * abundance[peak] / abundance, 1) for one in shares
@@ -63,7 +64,7 @@ def selectivity(table: Reading, _: Declared) -> Fit:
         return 2 * (np.sqrt(catch) - np.sqrt(_dome(ages, shape) * rates[peak] * abundance))
 
     bounds = ([1e-6, ages[0], 0, 0], [2, ages[-1], 5, 5])
-    smooth = optimize.least_squares(misfit, [1, ages[peak], 0.4, 0.1], bounds=bounds)
+    smooth = scipy.optimize.least_squares(misfit, [1, ages[peak], 0.4, 0.1], bounds=bounds)
     warnings = []
     if catch[peak] < FEW_FISH:
         warnings.append(
@@ -95,42 +96,49 @@ def selectivity(table: Reading, _: Declared) -> Fit:
 
 def compare_selectivity(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
     """The likelihood ratio of one shape, scaled to each group's effort, against a shape each."""
-    from scipy.special import xlogy
-
     shared = pd.concat([fit.evidence for fit in fits], axis=1, join="inner")
     shared = shared[shared["catch"].sum(axis=1) > 0]
     catch, expected = shared["catch"].to_numpy(), shared["abundance"].to_numpy()
     require(int((catch > 0).sum(axis=0).min()), 2, "ages that every group shares and catches")
     for axis in (0, 1) * 100:  # iterative proportional fitting
         expected = expected * catch.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
-    deviance = 2 * xlogy(catch, catch / expected).sum()
+    deviance = 2 * scipy.special.xlogy(catch, catch / expected).sum()
     return [chi_square_test("selectivity", deviance, (len(catch) - 1) * (len(fits) - 1))]
 
 
-ESTIMATOR = Estimator(
-    "selectivity",
-    "Selectivity at age",
-    "Age and size",
-    "How fully a gear catches each age, relative to the age it catches best. One row per age, "
-    "with the catch and "
-    "the number in the lake.",
-    "Recovery of a known curve; the method is Hansen's (2007), whose values are printed only as a figure.",
-    "The gear catches age {peak_age} most fully",
-    selectivity,
-    variables=(
-        age(whole=True),
-        fish_count("catch", "Catch", "caught", "catches", "c", "harvest", "catch at age", whole=False),
-        fish_count(
-            "abundance",
-            "Fish in the lake",
-            "n",
-            "number",
-            "numbers",
-            "population",
-            "numbers at age",
-            whole=False,
+def selectivity_in_lake(lake: Lake, fit: Fit) -> Uses:
+    found = fit.tables["by_age"]
+    for name, one in lake.fished.items():
+        shares = np.interp(one.ages, found["age"], found["selectivity"], left=0)
+        for gear in one.fishing:
+            label = f"{one.label}: selectivity, {lake.gears[gear].label.lower()}"
+            caution = (
+                "Ages below the table's are not caught, and ages above it take its last value. "
+                "F stays as it is."
+            )
+            if getattr(one.counted, "gear", None) == gear:
+                caution += " This gear also defines which fish count toward abundance."
+            curve = {"shape": "table", "shares": shares.round(5).tolist()}
+            yield Use.of_predator(f"{name}.fishing.{gear}.selectivity", label, caution, curve)
+
+
+ESTIMATORS = [
+    Estimator(
+        "selectivity",
+        "Selectivity at age",
+        "Age and size",
+        "How fully a gear catches each age, relative to the age it catches best. One row per age, "
+        "with the catch and the number in the lake.",
+        "Recovery of a known curve; the method is Hansen's (2007), whose values appear only as a figure.",
+        "The gear catches age {peak_age} most fully",
+        selectivity,
+        variables=(
+            age(whole=True),
+            fish_count("catch", "Catch", "caught", "catches", "c", "harvest", "catch at age", whole=False),
+            fish_count("abundance", "Fish in the lake", *IN_THE_LAKE, whole=False),
         ),
-    ),
-    simulate=examples.gear_catch,
-    compare=compare_selectivity,
-)
+        simulate=examples.gear_catch,
+        compare=compare_selectivity,
+        uses=selectivity_in_lake,
+    )
+]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from pondo.model.declared import About, Declared
@@ -23,9 +24,8 @@ from pondo.surveys.regression import (
     transformed,
 )
 from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
-from pondo.surveys.variables import LENGTH
 from pondo.tables.reading import Reading
-from pondo.tables.variables import Variable, age
+from pondo.tables.variables import LENGTH, Variable, age
 
 NO_CURVE = "the growth curve does not converge: "
 
@@ -35,10 +35,6 @@ class Growth(Declared):
         Literal["additive", "multiplicative"],
         Field(title="Scatter", description="Multiplicative suits lengths that spread out as fish grow."),
     ] = "additive"
-
-
-def axis_label(table: Reading, name: str) -> str:
-    return f"{name.capitalize()} ({table.units.get(name) or 'as in the file'})"
 
 
 def _length_at(ages: Array, curve: Array) -> Array:
@@ -65,8 +61,6 @@ def _positive(key: str, label: str, value: float, error: float, reach: float, un
 
 
 def growth(table: Reading, options: Growth) -> Fit:
-    from scipy.optimize import least_squares
-
     ages, lengths = table.rows[["age", "length"]].to_numpy().T
     require(len(np.unique(ages)), 3, "different ages")
     require(len(ages), 5, "lengths")
@@ -78,7 +72,9 @@ def growth(table: Reading, options: Growth) -> Fit:
     start = _first_guess(ages, lengths)
     if options.error == "multiplicative":
         start[2] = min(start[2], ages.min() - 0.01)
-    solved = least_squares(misfit, start, "3-point", x_scale="jac", ftol=1e-13, xtol=1e-13, max_nfev=200)
+    solved = scipy.optimize.least_squares(
+        misfit, start, "3-point", x_scale="jac", ftol=1e-13, xtol=1e-13, max_nfev=200
+    )
     curve, squares, freedom = solved.x, 2 * solved.cost, len(ages) - 3
     scale = np.linalg.norm(solved.jac, axis=0)
     if not solved.success or min(*curve[:2], *scale) <= 0 or np.linalg.cond(solved.jac / scale) > 1e7:
@@ -104,12 +100,12 @@ def growth(table: Reading, options: Growth) -> Fit:
     band = reach * np.sqrt(np.abs(np.einsum("ia,ij,ja->a", slopes, covariance, slopes)))
     plot = Plot(
         "Age (years)",
-        axis_label(table, "length"),
+        table.axis_label("length"),
         "Von Bertalanffy's curve, with the 95% band for mean length at age.",
         Points("Fish", ages, lengths),
         Points("Fitted", grid, fitted, fitted - band, fitted + band),
     )
-    additive = axis_label(table, "length").replace("Length", "Above the curve")
+    additive = table.axis_label("length").replace("Length", "Above the curve")
     label = additive if options.error == "additive" else "Log length above the curve"
     residuals = residual_plot("Age (years)", label, ages, solved.fun)
     return Fit(estimates, plot, residuals, warnings=warnings, evidence=(squares, freedom))
@@ -133,10 +129,10 @@ def weight_length(table: Reading, _: Declared) -> Fit:
         warnings.append(
             f"The exponent is {line.slope:.2f}, where fish are near 3. Check the columns and units."
         )
-    grid, label = curve_grid(lengths), axis_label(table, "length")
+    grid, label = curve_grid(lengths), table.axis_label("length")
     plot = Plot(
         label,
-        axis_label(table, "weight"),
+        table.axis_label("weight"),
         "Weight = a × length^b, fitted on the log scale, with the 95% band for median weight.",
         Points("Fish", lengths, weights),
         Points("Fitted", grid, *np.exp(line.band(np.log(grid)))),

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pondo.model.errors import InputError, quoted
 from pondo.tables.header import letters
 from pondo.tables.numbers import MISSING, Written, likely_mark, marks_shown, plain, written
-from pondo.tables.sheets import Cell
+from pondo.tables.sheets import Cell, cell_text
 from pondo.tables.units import unit_factor
 from pondo.tables.variables import Variable
 
@@ -70,7 +70,7 @@ class Cells:
         )
         names = {}
         for cell, _ in Counter(self.cells).most_common():
-            text = " ".join(cell.split())[:80] if isinstance(cell, str) else f"{cell:.12g}"
+            text = cell_text(cell)[:80]
             names[cell] = spellings.setdefault(plain(text).rstrip("."), text)
         return [names[cell] for cell in self.cells]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.tables.reading import some
-from pondo.tables.sheets import Cell, Sheet
+from pondo.tables.sheets import Cell, Sheet, cell_text
 from pondo.tables.variables import Variable
 
 MOST_TITLE_ROWS = 60
@@ -73,10 +73,6 @@ def _keys(name: str) -> tuple[str, str]:
     return "".join(words), "".join(word for word in words if word not in FILLERS)
 
 
-def _text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
-
-
 def letters(column: int) -> str:
     """A column as a spreadsheet names it: A for 0, AA for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
@@ -120,7 +116,7 @@ def _text_cells(row: list[Cell]) -> int:
 
 
 def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: Mapping[str, str]) -> Header:
-    texts = [_text(cell) for cell in sheet.rows[position]]
+    texts = [cell_text(cell) for cell in sheet.rows[position]]
     names = [
         f"{text} [{letters(at)}]" if text and texts.count(text) > 1 else text for at, text in enumerate(texts)
     ]

@@ -19,6 +19,9 @@ class Reading:
     source: str = "a table"  # the name of the file, and of its sheet
     unknown_units: Sequence[str] = ()  # the variables whose stated unit could not be converted
 
+    def axis_label(self, name: str) -> str:
+        return f"{name.capitalize()} ({self.units.get(name) or 'as in the file'})"
+
 
 def some(values: Any, most: int = 8) -> str:
     """The first few of many numbers or names, for a message."""

@@ -37,6 +37,10 @@ class Sheet:
     separator: str | None = None  # of a text file; None for a workbook
 
 
+def cell_text(cell: Cell) -> str:
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", OLD_EXCEL))
 

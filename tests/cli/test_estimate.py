@@ -1,6 +1,8 @@
 """Each declaration yields a working command, example file and chart."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 from plotly.graph_objects import Figure
@@ -28,7 +30,16 @@ def test_the_example_runs_everywhere(name, command):
     assert "Checked against" in command(name, "--help").stdout
     charts = survey_charts(found)
     assert len(charts) == (2 if example else 1)
-    assert all(Figure(figure(chart)).data for chart in charts)
+    assert list(charts[0].series[0].y) == list(found.fit.plot.observed.y)
+    assert all(len(Figure(figure(chart)).data) >= len(chart.series) for chart in charts)
+
+
+def test_an_estimate_imports_only_what_it_runs():
+    script = "import sys, pondo.cli; pondo.cli.main(standalone_mode=False); print(*sys.modules)"
+    words = ["estimate", "natural-mortality", "--max-age", "30"]
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    unused = {"numba", "dash", "plotly", "openpyxl", "scipy.optimize", "scipy.special"}
+    assert unused & set(done.stdout.splitlines()[-1].split()) == set()
 
 
 def test_warnings_go_to_standard_error(command):

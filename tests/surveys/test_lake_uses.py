@@ -5,7 +5,7 @@ from pytest import approx
 from pondo.model.errors import InputError
 from pondo.surveys.catalogue import ESTIMATORS
 from pondo.surveys.estimation import estimate, example_file
-from pondo.surveys.lake_uses import USES, lake_uses, use_estimate
+from pondo.surveys.lake_uses import lake_uses, use_estimate
 
 
 def example(name, **options):
@@ -13,7 +13,7 @@ def example(name, **options):
     return estimate(name, table, **ESTIMATORS[name].example_options, **options)
 
 
-@pytest.mark.parametrize("name", USES)
+@pytest.mark.parametrize("name", [name for name, one in ESTIMATORS.items() if one.uses])
 def test_every_use_changes_the_lake_and_records_its_source(name, lake):
     found = example(name)
     uses = lake_uses(lake, found)

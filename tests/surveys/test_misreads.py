@@ -1,5 +1,7 @@
 """Tables that could pass for others: units, years, split numbers and totals."""
 
+import math
+
 import pytest
 from pytest import approx
 
@@ -74,7 +76,9 @@ def test_logarithms_and_weights_are_not_fish(header):
 
 
 def test_a_trend_may_be_in_a_rate(lake):
-    assert lake_uses(lake, trend("2001 2002 2003 2004", "count (fish/net)"))
+    found = trend("2001 2002 2003 2004", "count (fish/net)")
+    bull_trout = use_estimate(lake, found, "bull_trout.growth_rate").predators["bull_trout"]
+    assert bull_trout.growth_rate.value == approx(math.log(1.05), rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from pondo.surveys.estimation import example_file
 from pondo.surveys.lake_uses import lake_uses, use_estimate, why_not_offered
 from pondo.surveys.results import Estimation
 from pondo.tables.header import NO_COLUMN, Header
+from pondo.tables.sheets import cell_text
 from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import survey_inputs as inputs
@@ -50,7 +51,7 @@ def results(visit: Visit) -> list[Any]:
         *_offer(visit, work, estimation),
         _estimates(estimation),
         *_reading(estimation, source),
-        cards.note(f"Checked against: {work.estimator.checked}"),
+        cards.note(f"Checked against: {work.estimator.checked_against}"),
     ]
 
 
@@ -61,10 +62,7 @@ def _table(label: str, table: pd.DataFrame) -> Any:
 def _top_of(header: Header) -> Any:
     top = slice(header.position, header.position + ROWS_SHOWN)
     first, *rows = (
-        [
-            f"Row {number}",
-            *(cell[:60] if isinstance(cell, str) else f"{cell:.12g}" for cell in row[:COLUMNS_SHOWN]),
-        ]
+        [f"Row {number}", *(cell_text(cell)[:60] for cell in row[:COLUMNS_SHOWN])]
         for number, row in zip(header.sheet.numbers[top], header.sheet.rows[top], strict=True)
     )
     return cards.table("The top of your table", first, rows)
@@ -94,9 +92,7 @@ def _reading(estimation: Estimation, lines: list[str]) -> list[Any]:
     if (reading := estimation.reading) is None:
         return []
     top = reading.rows[list(reading.columns)].head(ROWS_SHOWN).reset_index()
-    values = top.map(
-        lambda cell: cell if isinstance(cell, str) else "missing" if pd.isna(cell) else f"{cell:.12g}"
-    )
+    values = top.map(cell_text, na_action="ignore").fillna("missing")
     table = _table(
         "The first rows, as read", values.rename(columns=lambda name: capital(name.replace("_", " ")))
     )
