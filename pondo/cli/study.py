@@ -5,23 +5,19 @@ from typing import Any, get_args
 import click
 import pandas as pd
 
-from pondo.charts.studies import FINDINGS
+from pondo.charts.studies import findings_of
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.files.studies import STUDIES, load_study, run_study, study_file
+from pondo.files.studies import load_study, run_study, study_file
 from pondo.model.version import __version__
+from pondo.studies import STUDIES
 from pondo.studies.study import Study
-
-
-@click.group()
-def study() -> None:
-    """Run one of the four companion studies."""
 
 
 def _flags(bundled: Study) -> list[click.Parameter]:
     """Values arrive as text, so that the settings' own declaration judges them."""
     baseline = bundled.baseline()
     flags: list[click.Parameter] = []
-    for name, field in type(baseline).model_fields.items():
+    for name, field in bundled.Settings.model_fields.items():
         flag, about, usual = f"--{name.replace('_', '-')}", baseline.about(name), getattr(baseline, name)
         title = (about.title if about else str(field.title)).format_map(bundled.wording())
         if about:
@@ -40,10 +36,10 @@ def _with_underscores(_: click.Context, __: click.Parameter, choice: str | None)
     return choice and choice.replace("-", "_")
 
 
-def _add_command(name: str) -> None:
+def _command(name: str) -> click.Command:
     bundled = load_study(name)
 
-    @study.command(name, params=_flags(bundled), help=f"{bundled.title}, after {bundled.citation}.")
+    @click.command(name, params=_flags(bundled), help=f"{bundled.title}, after {bundled.citation}.")
     @click.option("--inputs", metavar="FILE", help="Use an edited copy of the study's input file.")
     @click.option("--show-inputs", is_flag=True, help="Print the bundled input file, with its sources.")
     @json_option
@@ -53,20 +49,30 @@ def _add_command(name: str) -> None:
             return
         given = {key: one for key, one in flags.items() if one is not None}
         result = run_study(name, inputs=inputs, **given)
-        for key in given:
-            if key not in bundled.in_use(result.settings):
-                warn(f"--{key.replace('_', '-')} has no effect: {bundled.why_idle(key)}.")
+        for key, reason in result.study.unused_settings(result.settings).items():
+            if key in given:
+                warn(f"--{key.replace('_', '-')} has no effect: {reason}.")
         if as_json:
             print_json(
                 {"study": name, "version": __version__, "settings": dict(result.settings), **result.summary()}
             )
             return
-        found = FINDINGS[name](result)
+        found = findings_of(name, result)
         click.echo(f"{found.headline}\n")
         rows = [(tile.label, tile.value, tile.detail) for tile in found.tiles]
         print_table(pd.DataFrame(rows, columns=["Result", "Value", "Detail"]))
         click.echo("\n".join(["", *found.cautions]))
 
+    return command
 
-for _name in STUDIES:
-    _add_command(_name)
+
+class Studies(click.Group):
+    """Holds only the names, since a command's flags come from loading its study."""
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return _command(cmd_name) if cmd_name in STUDIES else None
+
+
+study = Studies(
+    "study", {name: click.Command(name) for name in STUDIES}, help="Run one of the four companion studies."
+)

@@ -1,7 +1,5 @@
 """Every published result that pondo ships, beside its own."""
 
-from functools import cache
-
 from pondo.files.reports import report_of
 from pondo.files.studies import study_checks
 from pondo.fitting.published import checks
@@ -19,7 +17,4 @@ def lake_checks(lake: Lake, sampling: Sampling) -> list[Check]:
 
 
 def all_checks(lake: Lake, sampling: Sampling | None = None) -> list[Check]:
-    return [*lake_checks(lake, sampling or Sampling()), *_study_checks()]
-
-
-_study_checks = cache(study_checks)
+    return [*lake_checks(lake, sampling or Sampling()), *study_checks()]

@@ -1,27 +1,16 @@
-"""Loads the companion studies, runs them, and sets their results beside the published ones."""
+"""Loads the companion studies' input files."""
 
-from functools import cache, reduce
-from operator import getitem
+from functools import cache
 from os import PathLike
+from pkgutil import resolve_name
 from typing import Any
 
 from pondo.files.bundled import bundled
-from pondo.files.formats import MOST_TOML_BYTES, parse_toml
-from pondo.model.check import Check, within
+from pondo.files.formats import from_path, from_toml
+from pondo.model.check import Check
 from pondo.model.errors import InputError, unknown
-from pondo.studies.bioenergetics import ConsumptionStudy
-from pondo.studies.matrix import MatrixStudy
+from pondo.studies import STUDIES
 from pondo.studies.study import Study
-from pondo.studies.water_level import RecruitmentStudy
-from pondo.studies.yield_per_recruit import YieldStudy
-from pondo.tables.text import read_bytes
-
-STUDIES: dict[str, type[Study]] = {
-    "bioenergetics": ConsumptionStudy,
-    "matrix": MatrixStudy,
-    "yield-per-recruit": YieldStudy,
-    "recruitment": RecruitmentStudy,
-}
 
 
 def run_study(name: str, *, inputs: str | PathLike[str] | None = None, **settings: Any) -> Any:
@@ -34,9 +23,8 @@ def run_study(name: str, *, inputs: str | PathLike[str] | None = None, **setting
 
 
 def load_study(name: str, path: str | PathLike[str] | None = None) -> Study:
-    return (
-        _bundled_study(name) if path is None else _parsed(name, read_bytes(path, MOST_TOML_BYTES), str(path))
-    )
+    kind = resolve_name(STUDIES[_known(name)])
+    return _bundled_study(name, kind) if path is None else from_path(path, kind.checked)
 
 
 def study_file(name: str) -> bytes:
@@ -51,31 +39,15 @@ def _known(name: str) -> str:
 
 
 @cache
-def _bundled_study(name: str) -> Study:
-    return _parsed(name, study_file(name), f"{name}.toml")
+def _bundled_study(name: str, kind: type[Study]) -> Study:
+    return from_toml(f"{name}.toml", study_file(name), kind.checked)
 
 
-def _parsed(name: str, content: bytes, place: str) -> Study:
-    kind = STUDIES[_known(name)]
-    try:
-        return kind.checked(parse_toml(content))
-    except InputError as error:
-        raise error.within(place) from None
+@cache
+def checks_of_study(name: str) -> tuple[Check, ...]:
+    """One bundled study's published results, beside ours."""
+    return tuple(load_study(name).checks())
 
 
 def study_checks() -> list[Check]:
-    """Every published result of the bundled studies, beside ours."""
-    return [check for name in STUDIES for check in _checks(load_study(name))]
-
-
-def _checks(study: Study) -> list[Check]:
-    cases = {row.settings for row in study.published}
-    summaries = {settings: study.run(**settings).summary() for settings in cases}
-    checks = list(study.further_checks())
-    for row in study.published:
-        ours: Any = reduce(getitem, row.result.split("."), summaries[row.settings])
-        accepted = None if row.tolerance is None else within(row.value, row.tolerance)
-        checks.append(
-            Check(study.title, row.label, row.value, ours, accepted, format=row.format, note=row.note)
-        )
-    return checks
+    return [check for name in STUDIES for check in checks_of_study(name)]

@@ -14,13 +14,18 @@ from pondo.model.check import Check, within
 from pondo.model.declared import About, Column, Declared, Name, Named
 from pondo.model.errors import InputError, unknown
 from pondo.studies.energy_balance import COLDEST_WATER, DAYS, WorkedCase, fit_ration
-from pondo.studies.food_web import Diet, Kind, Predator, Prey, rescaled
+from pondo.studies.food_web import Diet, Kind, Predator, Prey, rescaled_diet
 from pondo.studies.physiology import Physiology
 from pondo.studies.study import Study
 
 MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_ENDS = MONTH_LENGTHS.cumsum()
-FACTORS = ("temperature", "diet", "mortality", "prey_energy")
+FACTORS = {  # of the sensitivity analysis, each with its name in a sentence
+    "temperature": "temperature",
+    "diet": "share of the diet",
+    "mortality": "mortality",
+    "prey_energy": "prey energy",
+}
 NUDGES = {"down": 0.9, "up": 1.1}
 
 
@@ -44,6 +49,7 @@ class ConsumptionSettings(Declared):
 
 
 class ConsumptionStudy(Study):
+    Settings = ConsumptionSettings
     main_prey: Name
     surface_temperature: Annotated[Column, About("Surface temperature by month", "C", COLDEST_WATER, 40)]
     kinds: Named[Kind]
@@ -77,9 +83,6 @@ class ConsumptionStudy(Study):
     def main_kind(self) -> Kind:
         return self.kinds[self.prey[self.main_prey].kind]
 
-    def baseline(self) -> ConsumptionSettings:
-        return ConsumptionSettings()
-
     def wording(self) -> dict[str, str]:
         return {"prey": self.main_kind.label}
 
@@ -98,7 +101,7 @@ class ConsumptionStudy(Study):
             raise InputError(*faults.values())
         return Consumption(self, settings, fits, faults)
 
-    def further_checks(self) -> Iterator[Check]:
+    def checks(self) -> Iterator[Check]:
         if case := self.worked_case:
             ours = case.grams_eaten(self.physiologies[case.physiology])
             yield Check(self.title, case.label, case.eaten.value, ours, within(case.eaten.value, 1e-4))
@@ -110,12 +113,14 @@ class ConsumptionStudy(Study):
                 yield Check(
                     self.title, label, float(np.mean(published.value)), float(shares.mean()), None, note=note
                 )
+        yield from super().checks()
 
 
 @dataclass(frozen=True)
 class Population:
     shares_of_maximum: NDArray  # p at each age
     tonnes: NDArray  # [age, month, prey]
+    main_prey: NDArray  # tonnes as [age, month]
     fish: float  # on 1 January
 
 
@@ -139,7 +144,9 @@ def _population(
     energy[main] *= settings.prey_energy_scale * scale["prey_energy"]
     diets = np.zeros((len(predator.ages), len(DAYS), len(prey)))
     for stage in predator.stages:
-        shares = rescaled(study.diets[stage.diet].shares(prey), main, settings.diet_scale * scale["diet"])
+        shares = rescaled_diet(
+            study.diets[stage.diet].shares(prey), main, settings.diet_scale * scale["diet"]
+        )
         started = np.add.outer(np.array(predator.ages) - stage.from_age, DAYS / 366) >= stage.from_day / 366
         diets = np.where(started[..., None], shares.repeat(MONTH_LENGTHS, axis=0), diets)
     weights, rations = (*predator.weights.value, predator.last_weight.value), []
@@ -152,7 +159,8 @@ def _population(
     alive = predator.alive(settings.mortality_scale * scale["mortality"], (DAYS - 1) / len(DAYS))
     daily = (alive * [ration.grams for ration in rations])[..., None] * diets / 1e6
     monthly = np.add.reduceat(daily, MONTH_ENDS - MONTH_LENGTHS, axis=1)
-    return Population(np.array([ration.share_of_maximum for ration in rations]), monthly, alive[:, 0].sum())
+    shares_of_maximum = np.array([ration.share_of_maximum for ration in rations])
+    return Population(shares_of_maximum, monthly, monthly[..., main], alive[:, 0].sum())
 
 
 @lru_cache(maxsize=8)
@@ -184,10 +192,7 @@ class Consumption:
 
     def main_prey(self, name: str) -> NDArray:
         """Tonnes of the main prey that one predator eats, as [age, month]."""
-        return self._main(self.populations[name])
-
-    def _main(self, population: Population) -> NDArray:
-        return population.tonnes[..., list(self.study.prey).index(self.study.main_prey)]
+        return self.populations[name].main_prey
 
     @property
     def main_prey_tonnes(self) -> dict[str, float]:
@@ -212,7 +217,7 @@ class Consumption:
 
         def change(name: str, factor: str, nudge: float) -> float:
             try:
-                nudged = self._main(_population(self.study, name, self.settings, factor, nudge)).sum()
+                nudged = _population(self.study, name, self.settings, factor, nudge).main_prey.sum()
             except InputError:
                 return np.nan
             return float(nudged / tonnes[name] - 1) if tonnes[name] else np.nan
@@ -229,7 +234,7 @@ class Consumption:
             f"{prey}_tonnes": tonnes,
             f"total_{prey}_tonnes": sum(tonnes.values()),
             f"{prey}_tonnes_per_1000_fish": {
-                name: float(1000 * self._main(one).sum() / one.fish) for name, one in self.populations.items()
+                name: float(1000 * one.main_prey.sum() / one.fish) for name, one in self.populations.items()
             },
             "all_prey_tonnes": {name: float(self.populations[name].tonnes.sum()) for name in tonnes},
             "per_fish_scale": self.per_fish_scale,

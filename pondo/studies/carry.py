@@ -35,23 +35,22 @@ def carry_consumption(lake: Lake, result: Consumption) -> Lake:
     reason = ", ".join(f"{key} {one:g}" for key, one in changed if key != "mortality_scale")
     changes = {}
     for name, factor in factors.items():
-        own = _own(lake.predators[name].consumption_scale)
+        own = _before_carrying(lake.predators[name].consumption_scale)
         if factor != 1:
             source = f"Consumption study: times {factor:.4f} for {reason}; before that, {own['origin']}: "
-            own |= _times(own, factor, 12) | {"origin": "derived", "source": (source + own["source"])[:600]}
+            own |= _scaled(own, factor, 12) | {"origin": "derived", "source": (source + own["source"])[:600]}
         changes[f"predators.{name}.consumption_scale"] = own
     return lake.edit(changes)
 
 
-def _own(scale: Input) -> dict[str, Any]:
-    """The input as it was before the study changed it."""
+def _before_carrying(scale: Input) -> dict[str, Any]:
     entry, carried = dict(scale), CARRIED.fullmatch(scale.source)
     if not (carried and float(carried["factor"])):
         return entry
     before = {"origin": carried["origin"], "source": carried["source"]}
-    return entry | _times(entry, 1 / float(carried["factor"]), 9) | before
+    return entry | _scaled(entry, 1 / float(carried["factor"]), 9) | before
 
 
-def _times(entry: dict[str, Any], factor: float, digits: int) -> dict[str, float]:
+def _scaled(entry: dict[str, Any], factor: float, digits: int) -> dict[str, float]:
     ends = [end for end in ("value", "low", "high") if entry[end] is not None]
     return {end: float(f"{entry[end] * factor:.{digits}g}") for end in ends}

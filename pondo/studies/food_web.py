@@ -102,7 +102,7 @@ class Predator(Declared):
         return np.outer(thinned * self.numbers.value, np.exp(-mortality * times))
 
 
-def rescaled(shares: NDArray, prey: int, scale: float) -> NDArray:
+def rescaled_diet(shares: NDArray, prey: int, scale: float) -> NDArray:
     """Monthly shares with one prey's multiplied by `scale`, up to the whole diet.
 
     Other prey give way in proportion. Room that is freed goes to the year-round mix of other prey,

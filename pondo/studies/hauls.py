@@ -39,8 +39,7 @@ def checked_hauls(hauls: pd.DataFrame) -> pd.DataFrame:
             if table[name].isna().any():
                 raise InputError(f"{name}: is empty for a haul; enter {about.allowed}")
     table["year"] = table["year"].astype(int)
-    for name in filter(table.__contains__, YEARLY_COLUMNS):
-        values = table.groupby("year")[name].nunique()
+    for name, values in table.filter(YEARLY_COLUMNS).groupby(table["year"]).nunique().items():
         if (values > 1).any():
             raise InputError(f"{name}: differs between the hauls of {values.idxmax()}; give one value a year")
     _check_strata(table)
@@ -70,7 +69,7 @@ def resampled_totals(hauls: pd.DataFrame, replicates: int, random: np.random.Gen
     for (year, _), stratum in _expanded(hauls).groupby([hauls["year"], hauls["stratum"]]):
         values, count = stratum.to_numpy(), len(stratum)
         drawn = max(count - HAULS_LEFT_OUT, 1)
-        mean = sum(values[random.integers(count, size=replicates)] for _ in range(drawn)) / drawn
+        mean = sum(values.take(random.integers(count, size=replicates), axis=0) for _ in range(drawn)) / drawn
         # Rao and Wu's rescaling gives the smaller resample the variance of the survey's own mean.
         scale = np.sqrt(drawn / (count - 1))
         totals[np.searchsorted(years, year)] += scale * mean + (1 - scale) * values.mean(axis=0)

@@ -73,11 +73,8 @@ def project(
                     for draw in range(size):
                         fish[draw] *= natural[age, draw] * kept
             for age in range(ages):
-                rate, fishing, kept = (
-                    angling[plan, age],
-                    angling[plan, age] + removal[plan, age],
-                    spared[plan, age],
-                )
+                rate, kept = angling[plan, age], spared[plan, age]
+                fishing = rate + removal[plan, age]
                 for draw in range(size):
                     deaths = summed[age, draw] * (1 - natural[age, draw] * kept)
                     caught[draw] = deaths * rate / max(natural_mortality[age, draw] + fishing, 1e-300)

@@ -18,7 +18,7 @@ RATES = np.linspace(0, 1.5, 151)
 HORIZONS = (5, 10, 20)  # years, counting the first, so each has one step fewer
 AVERAGED_YEARS = 10
 DRAWS, SEED = 1000, 1
-SPANS = {
+AGE_SETTINGS = {
     "trophy": ("slot_first_age", "slot_last_age"),
     "juvenile_removal": ("removal_first_age", "removal_last_age"),
 }
@@ -30,10 +30,7 @@ def _age(title: str, help: str = "") -> About:
 
 class MatrixSettings(Declared):
     strategy: Literal["eradication", "trophy", "juvenile_removal"] = Field("eradication", title="Strategy")
-    fishing_mortality: Annotated[
-        float,
-        About("Fishing mortality, F", "a year", 0, 1.5, 0.001),
-    ]
+    fishing_mortality: Annotated[float, About("Fishing mortality, F", "a year", 0, 1.5, 0.001)]
     slot_first_age: Annotated[int, _age("Youngest age in the slot", "Fish in the slot are released.")]
     slot_last_age: Annotated[int, _age("Oldest age in the slot")]
     removal_first_age: Annotated[int, _age("Youngest age removed", "Angling goes on as today.")]
@@ -43,7 +40,7 @@ class MatrixSettings(Declared):
 
     @model_validator(mode="after")
     def _spans_run_forward(self) -> Self:
-        for first, last in SPANS.values():
+        for first, last in AGE_SETTINGS.values():
             if getattr(self, first) > getattr(self, last):
                 allowed = f"use at most {last}, which is {getattr(self, last)}"
                 raise InputError(f"{first}: {getattr(self, first)} is not allowed; {allowed}")
@@ -57,6 +54,7 @@ class LengthClass(Declared):
 
 
 class MatrixStudy(Study):
+    Settings = MatrixSettings
     species: Label
     colour: Colour
     life_table: LifeTable
@@ -79,22 +77,20 @@ class MatrixStudy(Study):
         return [one.shortest.value for one in self.length_classes.values()]
 
     def baseline(self) -> MatrixSettings:
-        ages = {name: getattr(self, name).value for span in SPANS.values() for name in span}
-        rates = {
-            name: getattr(self.life_table, name).value for name in ("fishing_mortality", "natural_mortality")
-        }
-        return MatrixSettings.checked(ages | rates)
+        inputs = dict(self) | dict(self.life_table)
+        named = inputs.keys() & MatrixSettings.model_fields
+        return MatrixSettings.checked({name: inputs[name].value for name in named})
 
     def solve(self, settings: MatrixSettings) -> "Projection":
         return Projection(self, settings, _outlook(self, settings, np.array([settings.fishing_mortality])))
 
-    def in_use(self, settings: MatrixSettings) -> list[str]:
-        idle = [name for strategy, span in SPANS.items() if strategy != settings.strategy for name in span]
-        return [name for name, _ in settings if name not in idle]
-
-    def why_idle(self, name: str) -> str:
-        strategy = next(strategy for strategy, span in SPANS.items() if name in span)
-        return f"it applies only to the {strategy.replace('_', '-')} strategy"
+    def unused_settings(self, settings: MatrixSettings) -> dict[str, str]:
+        return {
+            name: f"it applies only to the {strategy.replace('_', '-')} strategy"
+            for strategy, names in AGE_SETTINGS.items()
+            if strategy != settings.strategy
+            for name in names
+        }
 
     def remarks(self, settings: MatrixSettings) -> dict[str, str]:
         angling = self.life_table.fishing_mortality.value * (settings.strategy == "juvenile_removal")
@@ -127,14 +123,14 @@ class Outlook:
 
 
 @lru_cache(maxsize=8)
-def _drawn(table: LifeTable, natural_mortality: float) -> tuple[NDArray, NDArray]:
+def _vital_rates(table: LifeTable, natural_mortality: float) -> tuple[NDArray, NDArray]:
     survival, fertility = table.draw(natural_mortality, DRAWS, SEED)
     return np.ascontiguousarray(survival), np.ascontiguousarray(fertility)
 
 
 def _outlook(study: MatrixStudy, settings: MatrixSettings, rates: NDArray) -> Outlook:
     table = study.life_table
-    survival, fertility = _drawn(table, settings.natural_mortality)
+    survival, fertility = _vital_rates(table, settings.natural_mortality)
     kilograms = np.array(table.weight.value) / 1000
     measures = np.vstack([np.ones_like(kilograms), kilograms, table.length_shares(study.limits)])
     totals, stock, harvest = project(
@@ -148,13 +144,13 @@ def _outlook(study: MatrixStudy, settings: MatrixSettings, rates: NDArray) -> Ou
     )
     names = ["fish", "kilograms", *study.length_classes]
     return Outlook(
-        {years: _limits(totals[:, years - 1] / totals[:, 0]) ** (1 / (years - 1)) for years in HORIZONS},
-        dict(zip(names, _limits(stock).swapaxes(0, 1), strict=True)),
-        dict(zip(names, _limits(harvest).swapaxes(0, 1), strict=True)),
+        {years: _with_limits(totals[:, years - 1] / totals[:, 0]) ** (1 / (years - 1)) for years in HORIZONS},
+        dict(zip(names, _with_limits(stock).swapaxes(0, 1), strict=True)),
+        dict(zip(names, _with_limits(harvest).swapaxes(0, 1), strict=True)),
     )
 
 
-def _limits(values: NDArray) -> NDArray:
+def _with_limits(values: NDArray) -> NDArray:
     """The value at the mean rates, and the draws that cut off 2.5% at either end. Sorts in place."""
     values[..., 1:].sort()
     tail = DRAWS // 40
@@ -182,7 +178,7 @@ class Projection:
         return _sweep(self.study, self.settings.model_copy(update={"fishing_mortality": 0.0}))
 
     def _mean_rates(self, rates: NDArray) -> tuple[NDArray, NDArray]:
-        survival, fertility = _drawn(self.study.life_table, self.settings.natural_mortality)
+        survival, fertility = _vital_rates(self.study.life_table, self.settings.natural_mortality)
         angling, removal = self.study.fishing(self.settings, rates)
         return survival[:, 0] * np.exp(-angling - removal), fertility[:, 0] * self.settings.fecundity_scale
 

@@ -1,8 +1,4 @@
-"""Fits wild fry to spawners and water level by Whitlock, Quist and Dux's bootstrap.
-
-fit = fit_hauls(simulate_hauls())
-fit.gamma.value, fit.gamma.low, fit.gamma.high
-"""
+"""Fits wild fry to spawners and water level by Whitlock, Quist and Dux's bootstrap."""
 
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -13,17 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pondo.model.declared import About
 from pondo.model.errors import InputError
-from pondo.studies.hauls import checked_hauls, lake_totals, resampled_totals, simulate_hauls
-
-__all__ = [
-    "Estimate",
-    "HatcheryFit",
-    "RecruitmentFit",
-    "fit_hatchery",
-    "fit_hauls",
-    "ricker",
-    "simulate_hauls",
-]
+from pondo.studies.hauls import checked_hauls, lake_totals, resampled_totals
+from pondo.studies.hauls import simulate_hauls as simulate_hauls
 
 REPLICATES = About("Bootstrap replicates", low=200, high=100_000, whole=True)
 SEED = About("Seed", high=2**32 - 1, whole=True)
@@ -156,7 +143,7 @@ def fit_hauls(
     fitted = ricker(observed[1], alpha.value, beta.value, gamma[0].value * level if gamma else 0.0)
     hatchery = None
     if "fry_stocked" in yearly and yearly["fry_stocked"].nunique() > 1:
-        hatchery = fit_hatchery(yearly["fry_stocked"], totals["fry"] * (1 - yearly["wild_fry_share"]))
+        hatchery = _fit_hatchery(yearly["fry_stocked"], totals["fry"] * (1 - yearly["wild_fry_share"]))
     years = pairs.assign(fitted=fitted, residual=np.log(observed[0] / fitted))
     return RecruitmentFit(alpha, beta, next(iter(gamma), None), years, hatchery, len(draws), tuple(warnings))
 
@@ -214,16 +201,11 @@ def _bca(estimate: float, draws: NDArray, jackknife: NDArray) -> Estimate:
     return Estimate(float(estimate), *np.quantile(draws, shares).tolist())
 
 
-def fit_hatchery(fry_stocked: ArrayLike, hatchery_fry: ArrayLike) -> HatcheryFit:
+def _fit_hatchery(fry_stocked: pd.Series, hatchery_fry: pd.Series) -> HatcheryFit:
     """Least squares of the hatchery fry found on the fry stocked, a value a year, with t intervals."""
     from scipy import stats
 
-    fry = About("Fry", "fish")
-    stocked = [fry.named("fry_stocked", value) for value in np.ravel(fry_stocked)]
-    found = [fry.named("hatchery_fry", value) for value in np.ravel(hatchery_fry)]
-    if len(stocked) != len(found) or len(stocked) < 3 or len(set(stocked)) < 2:
-        raise InputError("fry_stocked: needs three years or more, not all alike, each with its hatchery_fry")
-    line, reach = stats.linregress(stocked, found), stats.t.ppf(0.975, len(stocked) - 2)
+    line, reach = stats.linregress(fry_stocked, hatchery_fry), stats.t.ppf(0.975, len(fry_stocked) - 2)
 
     def interval(value: float, error: float) -> Estimate:
         return Estimate(float(value), float(value - reach * error), float(value + reach * error))

@@ -2,26 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Protocol
+from functools import reduce
+from operator import getitem
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from pondo.model.check import Check
-from pondo.model.declared import About, Declared, Label, Named, Sentence
+from pondo.model.check import Check, within
+from pondo.model.declared import About, Declared, Input, Label, Named, Sentence
 
 
 def share_taken(fishing: float, other_mortality: float) -> float:
     """The share of fully fished fish that a rate takes in a year."""
     total = fishing + other_mortality
     return -math.expm1(-total) * fishing / total
-
-
-class StudyResult(Protocol):
-    @property
-    def settings(self) -> Declared: ...
-
-    def summary(self) -> dict[str, Any]:
-        """The result as plain data, which is what `--json` prints."""
 
 
 class Published(Declared):
@@ -39,39 +33,43 @@ class Published(Declared):
 class Study(Declared):
     """A study's input file, which can be run under any of its settings."""
 
+    Settings: ClassVar[type[Declared]]  # declares the study's flags and controls
     version: Literal[1]
     title: Label
     citation: Label
     published: tuple[Published, ...] = ()
 
-    def baseline(self) -> Declared:
-        """The settings that the paper used. Their record declares the study's flags and controls."""
-        raise NotImplementedError
+    def baseline(self) -> Any:
+        """The settings that the paper used: each takes the input of the same name, if there is one."""
+        named = [(name, one) for name, one in self if name in self.Settings.model_fields]
+        return self.Settings.checked({name: one.value for name, one in named if isinstance(one, Input)})
 
-    def solve(self, settings: Any) -> StudyResult:
+    def solve(self, settings: Any) -> Any:
+        """A result with `study`, `settings` and a `summary()` of plain data, which `--json` prints."""
         raise NotImplementedError
 
     def run(self, **changes: Any) -> Any:
         """The result at the baseline settings, but for `changes`."""
-        baseline = self.baseline()
-        return self.solve(baseline.checked(dict(baseline) | changes))
+        return self.solve(self.Settings.checked(dict(self.baseline()) | changes))
 
     def wording(self) -> dict[str, str]:
         """What fills the braces in the titles of the settings."""
         return {}
 
-    def in_use(self, settings: Any) -> list[str]:
-        """The settings that bear on the result, given the rest."""
-        return list(dict(settings))
-
-    def why_idle(self, name: str) -> str:
-        """For a setting that is not `in_use`."""
-        return "the other settings leave it out"
+    def unused_settings(self, settings: Any) -> dict[str, str]:
+        """Those that have no effect, given the rest, each with the reason."""
+        return {}
 
     def remarks(self, settings: Any) -> dict[str, str]:
         """What some settings' values mean in plain words."""
         return {}
 
-    def further_checks(self) -> Iterator[Check]:
-        """Checks that are not one number in a summary."""
-        return iter(())
+    def checks(self) -> Iterator[Check]:
+        """The published results beside ours. A study adds those that are not one number in a summary."""
+        cases = {row.settings for row in self.published}
+        summaries = {settings: self.run(**settings).summary() for settings in cases}
+        for row in self.published:
+            found = reduce(getitem, row.result.split("."), summaries[row.settings])
+            ours = math.nan if found is None else found
+            accepted = None if row.tolerance is None else within(row.value, row.tolerance)
+            yield Check(self.title, row.label, row.value, ours, accepted, format=row.format, note=row.note)

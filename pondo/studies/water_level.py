@@ -54,6 +54,7 @@ class Curve(Declared):
 
 
 class RecruitmentStudy(Study):
+    Settings = RecruitmentSettings
     species: Label
     colour: Colour
     outlier: Label
@@ -62,16 +63,13 @@ class RecruitmentStudy(Study):
     all_years: Curve
     without_outlier: Curve
 
-    def baseline(self) -> RecruitmentSettings:
-        return RecruitmentSettings.checked({"spawners": self.spawners.value})
-
     def wording(self) -> dict[str, str]:
         return {"level": f"{self.high_water_level.value:g} m", "outlier": self.outlier}
 
     def solve(self, settings: RecruitmentSettings) -> "Recruitment":
         return Recruitment(self, settings)
 
-    def further_checks(self) -> Iterator[Check]:
+    def checks(self) -> Iterator[Check]:
         curve = self.all_years
         survey = simulate_hauls(years=SIMULATED_YEARS, **{name: one.value for name, one in curve})
         fit = fit_hauls(survey.drop(columns="fry_stocked"), replicates=200)
@@ -84,6 +82,7 @@ class RecruitmentStudy(Study):
             published, ours = scale * getattr(curve, name).value, scale * getattr(fit, name).value
             label = f"Ricker {name}{unit}, refitted to a simulated survey"
             yield Check(self.title, label, published, ours, (low, high), note=note)
+        yield from super().checks()
 
 
 @dataclass(frozen=True)

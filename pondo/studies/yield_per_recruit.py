@@ -29,8 +29,7 @@ class YieldSettings(Declared):
     entry_age: Annotated[float, ENTRY]
     recruits: Annotated[float, RECRUITS]
     recruits_counted_at: Literal["zero_length", "age_one"] = Field(
-        "zero_length",
-        title="Recruits are counted at",
+        "zero_length", title="Recruits are counted at"
     )
     natural_mortality: Annotated[float, MORTALITY]
     asymptotic_weight: Annotated[float, WEIGHT]
@@ -47,6 +46,7 @@ class YieldTable(Sourced):
 
 
 class YieldStudy(Study):
+    Settings = YieldSettings
     species: Label
     colour: Colour
     fishing_mortality: Annotated[Input, FISHING]
@@ -58,9 +58,6 @@ class YieldStudy(Study):
     age_at_zero_length: Annotated[Input, ORIGIN]
     table: YieldTable | None = None
 
-    def baseline(self) -> YieldSettings:
-        return YieldSettings.checked({name: one.value for name, one in self if isinstance(one, Input)})
-
     def solve(self, settings: YieldSettings) -> "Yield":
         return Yield(self, settings)
 
@@ -71,7 +68,7 @@ class YieldStudy(Study):
             "recruits_counted_at": "The thesis counts them at t0. Choose age one for a count of yearlings.",
         }
 
-    def further_checks(self) -> Iterator[Check]:
+    def checks(self) -> Iterator[Check]:
         if self.table:
             rates, printed = np.hsplit(np.array(self.table.rows), [1])
             worst = float(np.abs(self.run().grams(rates, self.table.entry_ages) / printed - 1).max())
@@ -80,6 +77,7 @@ class YieldStudy(Study):
             yield Check(
                 self.title, label, 0.0, worst, (0.0, self.table.tolerance), format="percent", note=note
             )
+        yield from super().checks()
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ import re
 
 import pytest
 
-from pondo.charts.studies import FINDINGS
+from pondo.charts.studies import findings_of
 from pondo.files.studies import run_study
 
 
 def headline(name, **settings):
-    return FINDINGS[name](run_study(name, **settings)).headline
+    return findings_of(name, run_study(name, **settings)).headline
 
 
 def test_the_menu_leads_to_another_study(dashboard):
-    dashboard.open("/studies/yield-per-recruit").go("Kokanee recruitment", menu="Studies")
+    dashboard.open("/studies/yield-per-recruit").go("Kokanee recruitment", menu="Evidence")
     dashboard.choose("recruitment.high_water", "Hold the lake above 626 m in winter")
     assert dashboard.headline == headline("recruitment", high_water=True)
 
@@ -44,6 +44,6 @@ def test_a_warmer_lake_reaches_the_collapse_risk_once(dashboard):
     before, after = re.search(r"from (\d+)% to (\d+)%", dashboard.page.inner_text("#controls")).groups()
     assert int(after) > int(before)
     assert f"{after}%" in dashboard.press("Use in my lake").headline
-    dashboard.go("Consumption", menu="Studies").type("bioenergetics.warming", 2)
+    dashboard.go("Consumption", menu="Evidence").type("bioenergetics.warming", 2)
     assert "already has this change" in dashboard.page.inner_text("#controls")
     assert f"{before}%" in dashboard.type("bioenergetics.warming", 0).press("Take it out of my lake").headline

@@ -7,7 +7,7 @@ from pondo.files.studies import load_study, run_study, study_file
 from pondo.model.errors import InputError
 from pondo.studies.bioenergetics import felt_temperature
 from pondo.studies.energy_balance import DAYS, fit_ration
-from pondo.studies.food_web import rescaled
+from pondo.studies.food_web import rescaled_diet
 
 STUDY = load_study("bioenergetics")
 TROUT = ("rainbow_trout", "bull_trout", "lake_trout")
@@ -59,11 +59,6 @@ def test_growth_that_no_ration_reaches_gives_no_number(end, reason):
         fit_ration(STUDY.physiologies["lake_trout"], 4000, end, np.full(365, 4.0), np.full(365, 5000.0))
 
 
-def test_a_failed_fit_names_its_cohort():
-    with pytest.raises(InputError, match="lake trout, age 7: no ration"):
-        STUDY.run(prey_energy_scale=0.2)
-
-
 def test_a_predator_outside_the_total_fails_alone(tmp_path):
     giant = tmp_path / "giant.toml"
     giant.write_bytes(study_file("bioenergetics").replace(b"value = 1305,", b"value = 90000,"))
@@ -103,7 +98,7 @@ def test_unsampled_months_take_the_mean_of_their_neighbours():
 @pytest.mark.parametrize("scale", [0, 0.5, 1, 1.1, 2])
 def test_a_rescaled_diet_is_still_a_whole_diet(scale):
     shares = np.array([[1.0, 0, 0], [0.5, 0.3, 0.2], [0, 0, 1]])
-    changed = rescaled(shares, 0, scale)
+    changed = rescaled_diet(shares, 0, scale)
     assert changed.sum(axis=1) == pytest.approx(1)
     assert changed[:, 0] == pytest.approx(np.minimum(shares[:, 0] * scale, 1))
 

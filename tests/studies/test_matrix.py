@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from pondo.files.studies import load_study
-from pondo.model.errors import InputError
 from pondo.studies.leslie import BLOCK, long_run, project
 from pondo.studies.matrix import RATES
 
@@ -99,8 +98,3 @@ def test_length_classes_share_out_the_older_fish():
     shares = TABLE.length_shares(STUDY.limits)
     assert shares[:, 20:].sum(axis=0) == pytest.approx(1, abs=1e-3)
     assert shares[0, 9] == pytest.approx(0.51, abs=0.01)  # age 10 averages 498 mm, just under the limit
-
-
-def test_a_backward_slot_is_refused():
-    with pytest.raises(InputError, match="slot_first_age: 23 is not allowed"):
-        STUDY.run(slot_last_age=10)

@@ -7,7 +7,7 @@ from scipy import stats
 from pondo.files.studies import run_study
 from pondo.model.errors import InputError
 from pondo.studies.hauls import checked_hauls, lake_totals, resampled_totals
-from pondo.studies.recruitment import _bca, fit_hatchery, fit_hauls, simulate_hauls
+from pondo.studies.recruitment import _bca, fit_hauls, simulate_hauls
 
 TRUTH = {"alpha": 60.0, "beta": -1.4e-5, "gamma": 0.4}
 HAULS = simulate_hauls(**TRUTH)
@@ -102,6 +102,11 @@ def test_hauls_that_cannot_support_a_fit_are_refused(hauls, message):
         fit_hauls(hauls, replicates=200)
 
 
-def test_the_hatchery_regression_needs_stocking_that_varies():
-    with pytest.raises(InputError, match="fry_stocked"):
-        fit_hatchery([5, 5, 5], [1, 2, 3])
+def test_the_hatchery_regression_is_least_squares_and_needs_stocking_that_varies():
+    yearly = HAULS.groupby("year").first()
+    found = lake_totals(checked_hauls(HAULS))["fry"] * (1 - yearly["wild_fry_share"])
+    fit = fit_hauls(HAULS, replicates=200).hatchery
+    assert [fit.slope.value, fit.intercept.value] == pytest.approx(
+        np.polyfit(yearly["fry_stocked"], found, 1)
+    )
+    assert fit_hauls(HAULS.assign(fry_stocked=5e6), replicates=200).hatchery is None

@@ -1,14 +1,36 @@
-"""Each companion study's result as a headline, tiles and charts."""
+"""Each companion study's result as a headline, tiles and charts, in a module named after the study."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-from pondo.charts.studies import bioenergetics, matrix, recruitment, yield_per_recruit
-from pondo.charts.studies.findings import Findings
+import numpy as np
+from numpy.typing import ArrayLike
 
-FINDINGS: dict[str, Callable[[Any], Findings]] = {
-    "bioenergetics": bioenergetics.findings,
-    "matrix": matrix.findings,
-    "yield-per-recruit": yield_per_recruit.findings,
-    "recruitment": recruitment.findings,
-}
+from pondo.charts.chart import Chart, Tile, round_up
+
+FISHING_LABEL = "Fishing mortality, F (a year)"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a study's page and command both show."""
+
+    headline: str
+    tiles: Sequence[Tile]
+    charts: Sequence[Chart]
+    cautions: Sequence[str]  # what a reader must know before acting on the numbers
+
+
+def findings_of(name: str, result: Any) -> Findings:
+    return import_module(f"{__name__}.{name.replace('-', '_')}").findings(result)
+
+
+def steady_range(usual: ArrayLike, now: ArrayLike) -> tuple[float, float]:
+    """An axis from 0 that holds still until today's values outgrow the usual ones."""
+    return 0.0, round_up(max(float(np.max(usual)), float(np.max(now))))
+
+
+def rate_text(rate: float | None, highest_tried: float) -> str:
+    return f"Over {highest_tried:g}" if rate is None else f"{rate:.2f}"

@@ -1,23 +1,18 @@
 """Prey eaten by month, by kind and by age, and what that is sensitive to."""
 
 import calendar
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pondo.charts.chart import Axis, Chart, Series, Tile, round_up
-from pondo.charts.studies.findings import Findings, steady
+from pondo.charts.studies import Findings, steady_range
 from pondo.charts.words import capital, fish, percent, rounded, signed
-from pondo.studies.bioenergetics import NUDGES, Consumption
+from pondo.studies.bioenergetics import FACTORS, NUDGES, Consumption
 
 HEADROOM = 1.2
 EATEN = "Prey eaten (t a year)"
-FACTOR_WORDS = {
-    "temperature": "temperature",
-    "diet": "share of the diet",
-    "mortality": "mortality",
-    "prey_energy": "prey energy",
-}
 
 
 def findings(result: Consumption) -> Findings:
@@ -50,26 +45,27 @@ def _tile(result: Consumption, name: str) -> Tile:
     return Tile(f"Eaten by {predator.label}", f"{rounded(tonnes)} t", detail, predator.colour)
 
 
-def _kinds(result: Consumption, name: str) -> NDArray:
+def _tonnes_by_kind(result: Consumption, name: str) -> NDArray:
     """Tonnes as [kind, age]."""
     members = [[prey.kind == kind for prey in result.study.prey.values()] for kind in result.study.kinds]
     return np.array(members) @ result.populations[name].tonnes.sum(axis=1).T
 
 
-def _by_predator(result: Consumption, x: list[str], values: dict[str, NDArray]) -> list[Series]:
-    predators = result.study.predators
+def _stacked(result: Consumption, x: list[str], values: NDArray) -> list[Series]:
+    """`values` has a row for each predator that is counted."""
+    counted = [result.study.predators[name] for name in result.main_prey_tonnes]
     return [
-        Series(capital(predators[name].label), x, y, kind="stack", colour=predators[name].colour)
-        for name, y in values.items()
+        Series(capital(predator.label), x, y, kind="stack", colour=predator.colour)
+        for predator, y in zip(counted, values, strict=True)
     ]
 
 
 def _by_month(result: Consumption) -> Chart:
-    def monthly(one: Consumption) -> dict[str, NDArray]:
-        return {name: one.main_prey(name).sum(axis=0) for name in one.main_prey_tonnes}
-
-    prey, values = result.study.main_kind.label, monthly(result)
-    total, usual = (np.sum(list(one.values()), axis=0) for one in (values, monthly(result.unchanged)))
+    values, usual = (
+        np.array([one.main_prey(name).sum(axis=0) for name in one.main_prey_tonnes])
+        for one in (result, result.unchanged)
+    )
+    prey, total = result.study.main_kind.label, values.sum(axis=0)
     month = calendar.month_name[total.argmax() + 1]
     peak = f"{capital(prey)} losses peak in {month}, at {rounded(total.max())} t"
     return Chart(
@@ -77,29 +73,26 @@ def _by_month(result: Consumption) -> Chart:
         peak if total.any() else f"No {prey} are eaten",
         "Each month's loss, split by predator. Diets follow Tables 2.1 and 2.2 of the thesis.",
         Axis("Month"),
-        Axis(f"{capital(prey)} eaten (t a month)", steady(HEADROOM * usual, total)),
-        _by_predator(result, list(calendar.month_abbr)[1:], values),
+        Axis(f"{capital(prey)} eaten (t a month)", steady_range(HEADROOM * usual.sum(axis=0), total)),
+        _stacked(result, list(calendar.month_abbr)[1:], values),
     )
 
 
 def _by_kind(result: Consumption) -> Chart:
-    def yearly(one: Consumption) -> dict[str, NDArray]:
-        return {name: _kinds(one, name).sum(axis=1) for name in one.main_prey_tonnes}
-
-    values = yearly(result)
-    total, usual = (np.sum(list(one.values()), axis=0) for one in (values, yearly(result.unchanged)))
-    eaten = (total + usual) > 0
-    labels = [
-        capital(kind.label) for kind, shown in zip(result.study.kinds.values(), eaten, strict=True) if shown
-    ]
+    values, usual = (
+        np.array([_tonnes_by_kind(one, name).sum(axis=1) for name in one.main_prey_tonnes])
+        for one in (result, result.unchanged)
+    )
+    total, eaten = values.sum(axis=0), (values + usual).any(axis=0)
+    labels = [capital(kind.label) for kind in compress(result.study.kinds.values(), eaten)]
     share = sum(result.main_prey_tonnes.values()) / total.sum()
     return Chart(
         "by-kind",
         f"{capital(result.study.main_kind.label)} are {percent(share)} of the {rounded(total.sum())} t eaten",
         "A year's prey of each kind, split by predator. Follows Appendix Tables 3.2 to 3.4.",
         Axis(""),
-        Axis(EATEN, steady(HEADROOM * usual, total)),
-        _by_predator(result, labels, {name: y[eaten] for name, y in values.items()}),
+        Axis(EATEN, steady_range(HEADROOM * usual.sum(axis=0), total)),
+        _stacked(result, labels, values[:, eaten]),
         sideways=True,
     )
 
@@ -107,14 +100,14 @@ def _by_kind(result: Consumption) -> Chart:
 def _by_age(result: Consumption, name: str) -> Chart:
     predator, kinds = result.study.predators[name], result.study.kinds.values()
     ages = list(predator.ages)
-    across = Axis("Age (years)", (ages[0] - 0.6, ages[-1] + 0.6))
+    age_axis = Axis("Age (years)", (ages[0] - 0.6, ages[-1] + 0.6))
     if name in result.unfitted:
         title = f"No ration reaches the growth of {predator.label}"
         return Chart(
-            f"by-age-{name}", title, f"{capital(result.unfitted[name])}.", across, Axis(EATEN, (0, 1))
+            f"by-age-{name}", title, f"{capital(result.unfitted[name])}.", age_axis, Axis(EATEN, (0, 1))
         )
-    values = _kinds(result, name)
-    usual = values if name in result.unchanged.unfitted else _kinds(result.unchanged, name)
+    values = _tonnes_by_kind(result, name)
+    usual = values if name in result.unchanged.unfitted else _tonnes_by_kind(result.unchanged, name)
     total, population = values.sum(axis=0), result.populations[name]
     shares = population.shares_of_maximum
     among = "" if predator.counted else f", among {fish(population.fish)} fish"
@@ -123,8 +116,8 @@ def _by_age(result: Consumption, name: str) -> Chart:
         f"{capital(predator.label)} eat most at age {ages[total.argmax()]}: {rounded(total.max())} t{among}",
         f"To grow as measured they take {percent(shares.min())} to {percent(shares.max())} of their greatest "
         f"ration (p). Follows Figures 3.3 to 3.6. {predator.caution}".strip(),
-        across,
-        Axis(EATEN, steady(HEADROOM * usual.sum(axis=0), total)),
+        age_axis,
+        Axis(EATEN, steady_range(HEADROOM * usual.sum(axis=0), total)),
         [
             Series(capital(kind.label), ages, now, kind="stack", colour=kind.colour)
             for kind, now, before in zip(kinds, values, usual, strict=True)
@@ -134,15 +127,15 @@ def _by_age(result: Consumption, name: str) -> Chart:
 
 
 def _sensitivity(result: Consumption) -> Chart:
-    cases = [(factor, way) for factor in FACTOR_WORDS for way in NUDGES]
-    rows = [f"{capital(FACTOR_WORDS[factor])} {signed(NUDGES[way] - 1)}" for factor, way in cases]
+    cases = [(factor, way) for factor in FACTORS for way in NUDGES]
+    rows = [f"{capital(FACTORS[factor])} {signed(NUDGES[way] - 1)}" for factor, way in cases]
     predators = [result.study.predators[name] for name in result.sensitivity]
     changes = np.array([[one[factor][way] for factor, way in cases] for one in result.sensitivity.values()])
     sizes, prey = np.nan_to_num(np.abs(changes)), result.study.main_kind.label
     who, case = np.unravel_index(sizes.argmax(), sizes.shape)
     reach = round_up(max(sizes.max(), 0.2))
     largest = (
-        f"A 10% change in {FACTOR_WORDS[cases[case][0]]} matters most: it moves the {prey} eaten by "
+        f"A 10% change in {FACTORS[cases[case][0]]} matters most: it moves the {prey} eaten by "
         f"{predators[who].label} {percent(sizes.max())}"
     )
     return Chart(

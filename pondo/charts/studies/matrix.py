@@ -1,13 +1,13 @@
 """Growth, stock and harvest against fishing mortality: Figures 6 to 8 of Ng and others."""
 
 from dataclasses import replace
-from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
-from pondo.charts.studies.findings import FISHING_LABEL, Findings, steady
+from pondo.charts.studies import FISHING_LABEL, Findings, rate_text, steady_range
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.words import fish, percent, rounded
 from pondo.studies.matrix import AVERAGED_YEARS, DRAWS, HORIZONS, RATES, Outlook, Projection
@@ -17,14 +17,15 @@ FISHING = Axis(FISHING_LABEL, (RATES[0], RATES[-1]))
 
 
 def findings(result: Projection) -> Findings:
-    study, chosen = result.study, result.chosen
+    study, settings, chosen = result.study, result.settings, result.chosen
     growth, low, high = chosen.growth[AVERAGED_YEARS][0]
     headline = (
-        f"With F = {result.settings.fishing_mortality:g} {_targets(result)}, the {study.species} stock of "
+        f"With F = {settings.fishing_mortality:g} {_fished_ages(result)}, the {study.species} stock of "
         f"{study.title} {_trend(growth)} over {AVERAGED_YEARS} years, and "
         f"{_trend(result.long_run[0])} in the long run."
     )
-    stops, usual = result.stopping_rates, study.run().sweep
+    stops = {horizon: rate_text(rate, RATES[-1]) for horizon, rate in result.stopping_rates.items()}
+    usual = study.run().sweep
     tiles = [
         Tile(
             f"Growth rate over {AVERAGED_YEARS} years", f"{growth:.3f}", f"95% limits {low:.2f} to {high:.2f}"
@@ -32,16 +33,19 @@ def findings(result: Projection) -> Findings:
         Tile("Long-run growth rate", f"{result.long_run[0]:.3f}", "1 is a steady stock"),
         Tile(
             f"F that stops growth over {AVERAGED_YEARS} years",
-            _rate(stops[f"{AVERAGED_YEARS}_years"]),
-            f"{_rate(stops['long_run'])} in the long run".lower(),
+            stops[f"{AVERAGED_YEARS}_years"],
+            f"{stops['long_run']} in the long run".lower(),
         ),
-        Tile("Harvest a year", f"{fish(chosen.harvest['fish'][0, 0])} fish", _taken(result)),
+        Tile("Harvest a year", f"{fish(chosen.harvest['fish'][0, 0])} fish", _harvest_detail(result)),
     ]
     charts = [
-        _growth(result),
+        _growth(result, stops),
         _stock(result, usual, "fish", "fish", "All ages from 1, of both sexes. Follows Figure 7."),
         _stock(result, usual, "kilograms", "kg", "Both sexes. Follows Figure 7."),
-        *map(partial(_length_class, result, usual), study.length_classes, [*study.limits[1:], None]),
+        *(
+            _length_class(result, usual, *pair)
+            for pair in zip_longest(study.length_classes, study.limits[1:])
+        ),
         _elasticities(result),
     ]
     cautions = [
@@ -53,7 +57,7 @@ def findings(result: Projection) -> Findings:
     return Findings(headline, tiles, charts, cautions)
 
 
-def _targets(result: Projection) -> str:
+def _fished_ages(result: Projection) -> str:
     settings = result.settings
     return {
         "eradication": f"from age {result.study.life_table.first_fished_age}",
@@ -62,7 +66,7 @@ def _targets(result: Projection) -> str:
     }[settings.strategy]
 
 
-def _taken(result: Projection) -> str:
+def _harvest_detail(result: Projection) -> str:
     settings = result.settings
     if settings.strategy == "juvenile_removal":
         return "by anglers; removed fish are not counted"
@@ -77,10 +81,6 @@ def _trend(growth: float) -> str:
     return f"{'grows' if growth > 1 else 'shrinks'} {abs(growth - 1):.1%} a year"
 
 
-def _rate(rate: float | None) -> str:
-    return f"Over {RATES[-1]:g}" if rate is None else f"{rate:.2f}"
-
-
 def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colour: str) -> list[Series]:
     here = [result.settings.fishing_mortality]
     return [
@@ -89,13 +89,13 @@ def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colou
     ]
 
 
-def _growth(result: Projection) -> Chart:
+def _growth(result: Projection, stops: dict[str, str]) -> Chart:
     swept, chosen = result.sweep.growth, result.chosen.growth
     every = np.array(list(swept.values()))
-    stops = [f"{_rate(result.stopping_rates[f'{years}_years']).lower()} for {years}" for years in HORIZONS]
+    first, *later = [f"{stops[f'{years}_years'].lower()} for {years}" for years in HORIZONS]
     return Chart(
         "growth",
-        f"The F that stops growth is {stops[0]} years, {' and '.join(stops[1:])}",
+        f"The F that stops growth is {first} years, {' and '.join(later)}",
         f"Below the dotted line the stock shrinks. "
         f"Lines use the mean vital rates, bands hold 95% of {DRAWS:,} draws, and dots mark your F. As in the "
         "paper, the starting year counts as one. Follows Figures 6 and 7.",
@@ -119,7 +119,9 @@ def _stock(result: Projection, usual: Outlook, key: str, what: str, note: str) -
         f"The lake holds {held} {what}, and yields {taken}{' kg' * weighed} a year",
         f"Means of {AVERAGED_YEARS} years, with 95% bands. {note}",
         FISHING,
-        Axis("Weight (kg)" if weighed else "Number of fish", steady(usual.stock[key], sweep.stock[key])),
+        Axis(
+            "Weight (kg)" if weighed else "Number of fish", steady_range(usual.stock[key], sweep.stock[key])
+        ),
         [
             *_curve(result, "In the lake", sweep.stock[key], chosen.stock[key], result.study.colour),
             *_curve(result, "Harvested", sweep.harvest[key], chosen.harvest[key], PLAN_COLOURS[3]),
@@ -149,7 +151,7 @@ def _elasticities(result: Projection) -> Chart:
         "The percent change in the long-run growth rate for a 1% change at one age. The paper describes this "
         "but does not plot it.",
         Axis("Age (years)", (0, ages[-1])),
-        Axis("Elasticity (% per %)", steady(0.15, survival)),
+        Axis("Elasticity (% per %)", steady_range(0.15, survival)),
         [
             Series("Survival", np.insert(ages, 0, 0), survival, colour=result.study.colour),
             Series("Fertility", ages, to_fertility, colour=PLAN_COLOURS[1]),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
-from pondo.charts.studies.findings import Findings, steady
+from pondo.charts.studies import Findings, steady_range
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.words import fish, signed
 from pondo.studies.water_level import SPAWNERS, Recruitment
@@ -37,7 +37,7 @@ def findings(result: Recruitment) -> Findings:
 def _curves(result: Recruitment) -> Chart:
     study, curve, settings = result.study, result.curve, result.settings
     spawners = np.linspace(0, SPAWNERS.high, 201)
-    low, high = (curve.wild_fry(spawners, effect) for effect in curve.limits("gamma"))
+    fry, low, high = (curve.wild_fry(spawners, one) for one in (curve.gamma.value, *curve.limits("gamma")))
     usual = study.all_years.wild_fry(spawners, study.all_years.limits("gamma")[1])
     here = [settings.spawners], [result.wild_fry(settings.high_water)]
     return Chart(
@@ -46,16 +46,9 @@ def _curves(result: Recruitment) -> Chart:
         "The band is the 95% interval of the water-level effect alone, not of the whole curve. The dot is "
         "your choice. Follows Figure 3.",
         Axis(f"Wild {study.species} spawners (fish)", (0, SPAWNERS.high)),
-        Axis("Wild fry next summer (fish)", steady(usual, high)),
+        Axis("Wild fry next summer (fish)", steady_range(usual, high)),
         [
-            Series(
-                "High water",
-                spawners,
-                curve.wild_fry(spawners, curve.gamma.value),
-                low,
-                high,
-                colour=HIGH_WATER_COLOUR,
-            ),
+            Series("High water", spawners, fry, low, high, colour=HIGH_WATER_COLOUR),
             Series("Low water", spawners, curve.wild_fry(spawners), colour=study.colour),
             Series("Your choice", *here, kind="current", labelled=False),
         ],
@@ -66,6 +59,7 @@ def _effect(result: Recruitment) -> Chart:
     study = result.study
     both = study.all_years.high_water_change, study.without_outlier.high_water_change
     doubt = "; it may be none" if all(one.spans_zero for one in both) else ""
+    rows = ["All years", f"Without {study.outlier}"]
     values, low, high = np.array([(one.value, one.low, one.high) for one in both]).T
     return Chart(
         "effect",
@@ -73,18 +67,8 @@ def _effect(result: Recruitment) -> Chart:
         f"{study.outlier}{doubt}",
         "A 95% interval that crosses the dotted line allows no effect, or even harm. Follows Table 1.",
         Axis(""),
-        Axis("Change in wild fry at high water", (-1, 0.25 + steady(0, high)[1]), "change"),
-        [
-            Series(
-                "High water",
-                ["All years", f"Without {study.outlier}"],
-                values,
-                low,
-                high,
-                "bars",
-                HIGH_WATER_COLOUR,
-            )
-        ],
+        Axis("Change in wild fry at high water", (-1, 0.25 + steady_range(0, high)[1]), "change"),
+        [Series("High water", rows, values, low, high, "bars", HIGH_WATER_COLOUR)],
         [Guide("x", 0)],
         sideways=True,
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Surface, Tile
-from pondo.charts.studies.findings import FISHING_LABEL, Findings, steady
+from pondo.charts.studies import FISHING_LABEL, Findings, rate_text, steady_range
 from pondo.charts.theme import GREY
 from pondo.charts.words import fish, percent, rounded
 from pondo.studies.study import share_taken
@@ -30,8 +30,12 @@ def findings(result: Yield) -> Findings:
             f"{rounded(result.total_kilograms)} kg",
             f"from {fish(settings.recruits)} recruits at {counted}",
         ),
-        Tile("Fmax", _rate(result.f_max), "where yield is greatest"),
-        Tile("F0.1", _rate(result.f_01), "where more effort earns a tenth of what the first did"),
+        Tile("Fmax", rate_text(result.f_max, HIGHEST_RATE), "where yield is greatest"),
+        Tile(
+            "F0.1",
+            rate_text(result.f_01, HIGHEST_RATE),
+            "where more effort earns a tenth of what the first did",
+        ),
     ]
     cautions = [
         "Recruitment is taken as constant, so nothing here says that a rate is sustainable.",
@@ -44,16 +48,16 @@ def findings(result: Yield) -> Findings:
     rates = np.linspace(0, PUBLISHED_RATE if rate <= PUBLISHED_RATE else HIGHEST_RATE, 101)
     ages = np.arange(ENTRY.low, (PUBLISHED_AGE if age <= PUBLISHED_AGE else ENTRY.high) + 0.1, 0.25)
     surface = result.grams(rates, ages[:, None])
-    across, along = Axis(FISHING_LABEL, (0, rates[-1])), Axis(AGE_LABEL, (ages[0], ages[-1]))
-    up = Axis(YIELD_LABEL, steady(0, surface))
+    rate_axis, age_axis = Axis(FISHING_LABEL, (0, rates[-1])), Axis(AGE_LABEL, (ages[0], ages[-1]))
+    yield_axis = Axis(YIELD_LABEL, steady_range(0, surface))
     by_age, colour = result.grams(rate, ages), result.study.colour
     finer = np.linspace(ages[0], ages[-1], 500)
     best_ages = finer[result.grams(rates, finer[:, None]).argmax(axis=0)]
 
-    def here(x: float, y: float) -> Series:
+    def your_fishery(x: float, y: float) -> Series:
         return Series("Your fishery", [x], [y], kind="current", labelled=False)
 
-    others = [
+    other_ages = [
         Series(f"From age {ages[row]:g}", rates, surface[row], kind="faint", colour=GREY, labelled=False)
         for row in np.flatnonzero(ages % 1 == 0)
     ]
@@ -63,12 +67,12 @@ def findings(result: Yield) -> Findings:
         f"From age {age:g}, yield "
         + (f"peaks at F = {result.f_max:.2f}" if result.f_max else f"still rises at F = {HIGHEST_RATE:g}"),
         "Grey lines are the other whole entry ages, and the dot is your fishery. Follows Figure 25.",
-        across,
-        up,
+        rate_axis,
+        yield_axis,
         [
-            *others,
+            *other_ages,
             Series(f"From age {age:g}", rates, result.grams(rates, age), colour=colour),
-            here(rate, grams),
+            your_fishery(rate, grams),
         ],
         [Guide("x", at, label) for label, at in marks.items() if at and at <= rates[-1]],
     )
@@ -77,23 +81,19 @@ def findings(result: Yield) -> Findings:
         "by-entry-age",
         best if rate else "With no fishing, no entry age yields anything",
         "Earlier, fish are taken before they have grown; later, too many have died. Follows Figure 26.",
-        along,
-        up,
-        [Series(f"F = {rate:g}", ages, by_age, colour=colour), here(age, grams)],
+        age_axis,
+        yield_axis,
+        [Series(f"F = {rate:g}", ages, by_age, colour=colour), your_fishery(age, grams)],
     )
     isopleths = Chart(
         "isopleths",
         f"No pairing shown yields more than {rounded(surface.max())} g a recruit",
         "Each contour joins fisheries of equal yield, in grams. The dashed line is the best entry age at "
         "each F. Follows Table 21.",
-        across,
-        along,
-        [Series("Best entry age", rates[1:], best_ages[1:], kind="dashed"), here(rate, age)],
+        rate_axis,
+        age_axis,
+        [Series("Best entry age", rates[1:], best_ages[1:], kind="dashed"), your_fishery(rate, age)],
         surface=Surface(YIELD_LABEL, rates, ages, surface, colour),
         wide=True,
     )
     return Findings(headline, tiles, [by_rate, by_entry, isopleths], cautions)
-
-
-def _rate(rate: float | None) -> str:
-    return f"Over {HIGHEST_RATE:g}" if rate is None else f"{rate:.2f}"

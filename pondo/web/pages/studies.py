@@ -8,13 +8,14 @@ from typing import Annotated, Any
 from dash import html
 from pydantic import Field, create_model
 
-from pondo.charts.studies import FINDINGS
+from pondo.charts.studies import findings_of
 from pondo.charts.words import capital, listed, percent, signed
-from pondo.files.studies import STUDIES, load_study
+from pondo.files.studies import load_study
 from pondo.model.declared import Declared, declared_inputs, plain_number
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.summaries import RISK_YEARS, collapse_risk, simulation_error
+from pondo.studies import STUDIES
 from pondo.studies.bioenergetics import Consumption, ConsumptionStudy
 from pondo.studies.carry import carried_factors, carry_consumption
 from pondo.web import cards, controls
@@ -23,7 +24,7 @@ from pondo.web.visit import Visit
 
 
 @cache
-def _form(name: str) -> type[Declared]:
+def _worded_settings(name: str) -> type[Declared]:
     """The study's settings, with the defaults and the wording of its input file."""
     baseline, words = load_study(name).baseline(), load_study(name).wording()
     fields: dict[str, Any] = {}
@@ -37,15 +38,16 @@ def _form(name: str) -> type[Declared]:
 
 
 def _result(name: str, visit: Visit) -> Any:
-    return load_study(name).run(**dict(visit.read(name, _form(name))))
+    return load_study(name).run(**dict(visit.read(name, _worded_settings(name))))
 
 
 def side_panel(name: str, visit: Visit) -> list[Any]:
-    study, settings = load_study(name), visit.read(name, _form(name))
+    study, settings = load_study(name), visit.read(name, _worded_settings(name))
     drawn, remarks = [], study.remarks(settings)
-    for key in study.in_use(settings):
-        drawn += controls.settings(name, settings, [key])
-        drawn += [html.Small(remarks[key], className="readout")] if key in remarks else []
+    for key, _ in settings:
+        if key not in study.unused_settings(settings):
+            drawn += controls.settings(name, settings, [key])
+            drawn += [html.Small(remarks[key], className="readout")] if key in remarks else []
     panel = [
         controls.section(study.title, *drawn, controls.button("Reset to the defaults", "reset", resets=True))
     ]
@@ -57,12 +59,12 @@ def side_panel(name: str, visit: Visit) -> list[Any]:
 
 
 def reset(name: str, visit: Visit, _: str) -> Update:
-    return Update(form={f"{name}.{key}": None for key in _form(name).model_fields})
+    return Update(form={f"{name}.{key}": None for key in _worded_settings(name).model_fields})
 
 
 def results(name: str, visit: Visit) -> list[Any]:
     result = _result(name, visit)
-    found = FINDINGS[name](result)
+    found = findings_of(name, result)
     return [
         cards.headline(found.headline, cards.note(f"After {result.study.citation}.")),
         cards.tiles(found.tiles),
@@ -122,7 +124,12 @@ def _page(name: str) -> Page:
     if isinstance(study, ConsumptionStudy):
         actions["carry"] = partial(carry, name)
     return Page(
-        f"/studies/{name}", study.title, partial(results, name), partial(side_panel, name), actions, "Studies"
+        f"/studies/{name}",
+        study.title,
+        partial(results, name),
+        partial(side_panel, name),
+        actions,
+        "Evidence",
     )
 
 
