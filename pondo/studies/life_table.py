@@ -19,6 +19,8 @@ class LifeTable(Declared):
     females: Annotated[Column, About("Females at each age", "fish")]
     length: Annotated[Column, About("Mean length", "mm", high=5000)]
     length_spread: Annotated[Input, About("Spread of length at an age", "SD over mean", 0.01, 0.5)]
+    fast_share: Annotated[Input, About("Share of fish that grow fast", high=0.5)] = Input(value=0)
+    fast_length: Annotated[Input, About("Length of fast growers", "× the others'", 1, 3)] = Input(value=1)
     weight: Annotated[Column, About("Mean weight", "g", high=1e6)]
     spawning: Annotated[Column, About("Chance of spawning", high=0.999)]
     spawning_error: Annotated[Column, About("Its error", high=0.5)]
@@ -84,9 +86,17 @@ class LifeTable(Declared):
         return survival, self.female_share.value * young[0] * spawning * laid
 
     def length_shares(self, limits: list[float]) -> NDArray:
-        """[class, age]: the share of each age between one lower limit and the next."""
+        """[class, age]: the share of each age between one lower limit and the next.
+
+        Ordinary fish and fast growers each follow a normal curve, and together have the age's mean length.
+        """
         from scipy.special import ndtr
 
-        mean = np.maximum(self.length.value, 1e-9)
-        longer = ndtr((mean - np.array([*limits, np.inf])[:, None]) / (mean * self.length_spread.value))
+        fast, ratio = self.fast_share.value, self.fast_length.value
+        ordinary = np.maximum(self.length.value, 1e-9) / (1 - fast + fast * ratio)
+
+        def reaching_each_limit(mean: NDArray) -> NDArray:
+            return ndtr((mean - np.array([*limits, np.inf])[:, None]) / (mean * self.length_spread.value))
+
+        longer = (1 - fast) * reaching_each_limit(ordinary) + fast * reaching_each_limit(ratio * ordinary)
         return longer[:-1] - longer[1:]

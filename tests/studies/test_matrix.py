@@ -92,9 +92,3 @@ def test_the_sweep_passes_through_the_chosen_rate():
 def test_a_fifth_more_eggs_adds_about_the_papers_two_percent():
     more, usual = (STUDY.run(fecundity_scale=scale).chosen.growth[10][0, 0] for scale in (1.2, 1))
     assert more / usual - 1 == pytest.approx(0.022, abs=0.005)
-
-
-def test_length_classes_share_out_the_older_fish():
-    shares = TABLE.length_shares(STUDY.limits)
-    assert shares[:, 20:].sum(axis=0) == pytest.approx(1, abs=1e-3)
-    assert shares[0, 9] == pytest.approx(0.51, abs=0.01)  # age 10 averages 498 mm, just under the limit

@@ -48,11 +48,12 @@ def findings(result: Projection) -> Findings:
         ),
         _elasticities(result),
     ]
+    spread = study.life_table.length_spread.origin
     cautions = [
         "Nothing here depends on density: a thinned stock may grow and breed faster than this.",
         "The first years grow faster than the long run because the sampled stock has few young fish.",
         "Harvest is by Baranov's equation. The paper's formula omits a factor, and gives far more.",
-        "The spread of length at age is assumed. It affects the length classes only.",
+        f"The spread of length at age is {spread}. It affects the length classes only.",
     ]
     return Findings(headline, tiles, charts, cautions)
 
