@@ -20,7 +20,8 @@ from benchmarks.baseline import Baseline
 from pondo.decisions import curves
 from pondo.model.draws import Sampling
 from pondo.model.memory import forget_answers
-from pondo.model.projection import PredatorRuns, pressure_on
+from pondo.model.pressure import pressure_on
+from pondo.model.projection import PredatorRuns
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
 
@@ -83,8 +84,8 @@ def main() -> None:
 
     print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}   target")
     for name, predator in LAKE.fished.items():
-        pressure = pressure_on(name, LAKE.baseline, LAKE.first_year)
-        ours = partial(PredatorRuns(name, predator, SAMPLING).project, pressure, abundance=200, eaten=200)
+        pressure = pressure_on(LAKE, name, LAKE.baseline)
+        ours = partial(PredatorRuns(LAKE, name, SAMPLING).project, pressure, abundance=200, eaten=200)
         race(
             f"One predator ({predator.label}), one thread",
             5,

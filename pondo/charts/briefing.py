@@ -154,7 +154,7 @@ def write_report(
     runs: int = 1000,
     years: int = 200,
     seed: int = 1,
-    uncertainty: bool = False,
+    uncertainty: bool | None = None,
 ) -> None:
     """Write a briefing on up to eight named plans, or their workbook if the path ends in .xlsx."""
     baseline, sampling = prepared(lake, None, runs=runs, years=years, seed=seed, uncertainty=uncertainty)

@@ -52,7 +52,9 @@ def input_place(lake: Lake, path: str) -> tuple[str, str]:
     title, part = record.about(field).title, parents[2:]
     if part[:1] == ["fishing"]:
         part = [lake.gears[part[1]].label, *part[2:]]
-    owner = lake.prey.label if parents[0] == "prey" else lake.predators[parents[1]].label
+    if part[:1] == ["bycatch"]:
+        part = [f"bycatch of {lake.predators[part[1]].label}"]
+    owner = lake.prey.label if parents[0] == "prey" else getattr(lake, parents[0])[parents[1]].label
     return capital(
         owner
     ), f"{capital(' '.join(part).replace('_', ' '))}: {_uncapitalised(title)}" if part else title

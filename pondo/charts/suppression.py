@@ -30,7 +30,7 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         for gear in rates
     }
     pressures = tuple(gear_pressure(lake, scenario, name, gear, rate, alone) for gear, rate in rates.items())
-    now = outlooks(name, predator, pressures, sampling, year - lake.start_year)
+    now = outlooks(lake, name, pressures, sampling, year - lake.start_year)
     others = "" if len(rates) == 1 else "Each gear alone. " if alone else "Other gears as set. "
 
     def panel(measure: str, title: str, note: str, y: Axis, guides: list[Guide]) -> Chart:

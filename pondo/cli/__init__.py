@@ -1,6 +1,7 @@
 """The `pondo` command: each subcommand parses, calls and prints."""
 
 import sys
+import warnings
 from importlib import import_module
 from io import TextIOWrapper
 from typing import Any
@@ -45,9 +46,13 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: click.echo(f"Warning: {message}", err=True)
+                return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+        except MemoryError:
+            raise BadInput("that needs more memory than there is; ask for fewer runs or years") from None
 
 
 @click.group(cls=Commands, invoke_without_command=True)

@@ -8,7 +8,7 @@ import click
 
 from pondo.cli.output import warn
 from pondo.decisions.case import Case
-from pondo.files.lakes import DEFAULT_LAKE, lake_id, load_lake
+from pondo.files.lakes import DEFAULT_LAKE, is_known_as, lake_id, load_lake
 from pondo.files.links import default_case
 from pondo.files.scenarios import Plan, Plans, read_plans, read_scenario
 from pondo.model.draws import Sampling
@@ -22,7 +22,11 @@ lake_option = click.option(
 scenario_option = click.option("--scenario", metavar="FILE", help="A scenario file.  [default: the baseline]")
 seed_option = click.option("--seed", type=int, default=Sampling().seed, show_default=True)
 years_option = click.option("--years", type=int, help=f"The horizon.  [default: {Sampling().years}]")
-uncertainty_option = click.option("--uncertainty", is_flag=True, help="Draw uncertain inputs for each run.")
+uncertainty_option = click.option(
+    "--uncertainty/--no-uncertainty",
+    default=None,
+    help="Draw uncertain inputs for each run.  [default: on for a fitted lake]",
+)
 
 
 def runs_option(default: int = Sampling().runs) -> Callable[..., Any]:
@@ -47,7 +51,7 @@ def plans_in(paths: Sequence[str], lake: Lake) -> dict[str, Scenario]:
 
 
 def _heeding_lake(plan: Plan, lake: Lake) -> Scenario:
-    if plan.lake not in (None, lake_id(lake)):
+    if not is_known_as(lake, plan.lake):
         warn(f"{plan.name!r} was made on the lake {plan.lake}, and is being run on {lake_id(lake)}.")
     return plan.on(lake)
 

@@ -33,7 +33,7 @@ def solve(
     lake: str, scenario: str | None, gears: tuple[str, ...], output: str | None, as_json: bool, **goal: Any
 ) -> None:
     """Find the least fishing or stocking that meets a goal."""
-    case = options.case_of(lake, scenario)
+    case = options.case_of(lake, scenario, uncertainty=goal["uncertainty"])
     solution = plans.solve(case.lake, case.scenario, gears=gears or None, **goal)
     where = listed(gears or [goal["suppress"] or ""])
     sentence = solution_sentence(
@@ -51,6 +51,4 @@ def solve(
         warn(sentence)
     found = {name: value for name, value in vars(solution).items() if name != "tried"}
     made_with = {name: value for name, value in options.provenance(case).items() if name != "years"}
-    print_json(
-        made_with | found | {"uncertainty": goal["uncertainty"], "scenario": solution.scenario.model_dump()}
-    )
+    print_json(made_with | found | {"scenario": solution.scenario.model_dump()})

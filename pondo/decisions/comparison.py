@@ -64,7 +64,7 @@ def compare(
     runs: int = 1000,
     years: int = 200,
     seed: int = 1,
-    uncertainty: bool = False,
+    uncertainty: bool | None = None,
 ) -> pd.DataFrame:
     """The scorecard: a row for each named plan, a column for each of the lake's objectives.
 

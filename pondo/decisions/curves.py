@@ -6,9 +6,9 @@ import pandas as pd
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.memory import cached_within
-from pondo.model.projection import PredatorRuns, Pressure, pressure_on
+from pondo.model.pressure import Pressure, pressure_on
+from pondo.model.projection import PredatorRuns
 from pondo.model.scenario import Scenario
-from pondo.model.species import AgeStructured
 from pondo.model.summaries import (
     CHANGES,
     RISK_YEARS,
@@ -32,7 +32,7 @@ def gear_pressure(lake: Lake, scenario: Scenario, name: str, gear: str, rate: fl
     if alone:
         return Pressure((tuple(rate * (one == gear) for one in scenario.fishing[name]),), (), None, 0.0)
     rates = scenario.fishing | {name: scenario.fishing[name] | {gear: rate}}
-    return pressure_on(name, scenario.model_copy(update={"fishing": rates}), lake.first_year)
+    return pressure_on(lake, name, scenario.model_copy(update={"fishing": rates}))
 
 
 def rate_curve(
@@ -49,15 +49,13 @@ def rate_curve(
     """Figures 8 and 13: abundance in `year` and suppression, against one gear's F from 0 to `top`."""
     rates = np.linspace(0, top, RATE_POINTS).round(12)
     pressures = tuple(gear_pressure(lake, scenario, name, gear, float(rate), alone) for rate in rates)
-    return outlooks(name, lake.fished[name], pressures, sampling, year - lake.start_year).assign(rate=rates)
+    return outlooks(lake, name, pressures, sampling, year - lake.start_year).assign(rate=rates)
 
 
 @cached_within(8)
-def outlooks(
-    name: str, predator: AgeStructured, pressures: Pressures, sampling: Sampling, step: int
-) -> pd.DataFrame:
+def outlooks(lake: Lake, name: str, pressures: Pressures, sampling: Sampling, step: int) -> pd.DataFrame:
     """A row for each pressure: abundance after `step` years, years to suppression and its chance."""
-    runs = PredatorRuns(name, predator, sampling)
+    runs = PredatorRuns(lake, name, sampling)
     found = map_in_threads(lambda pressure: outlook(runs, pressure, (step,)), pressures)
     columns = [f"{measure}{limit}" for measure in ("abundance", "years") for limit in LIMITS]
     rows = [[*one.abundance[:, 0], *one.years_to_suppression, one.suppression_chance] for one in found]

@@ -61,7 +61,7 @@ def solve(
     gears: Collection[str] | None = None,
     runs: int = 1000,
     seed: int = 1,
-    uncertainty: bool = False,
+    uncertainty: bool | None = None,
 ) -> Solution:
     """The least fishing or stocking that meets one goal, starting from a scenario or the baseline.
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.model.declared import Declared, Input, Path, Roster, declared_inputs
-from pondo.model.lake import Lake
+from pondo.model.declared import Declared, Input, Path, Roster
+from pondo.model.draws import NORMAL_95
+from pondo.model.lake import PRICES, Lake
 from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risk
@@ -18,22 +19,27 @@ def sensitivity(
 ) -> pd.DataFrame:
     """The ten-year chance of collapse with each input in turn at either end of its plausible range.
 
-    A row an input, the widest swing first. Fishing rates stay as the scenario sets them.
+    A row an input, the widest swing first. Fishing rates stay as the scenario sets them. In a fitted
+    lake the other estimates follow the input as far as the fit ties them to it, and still vary.
     """
-    plan, sampling = prepared(lake, scenario, runs=runs, years=RISK_YEARS, seed=seed)
+    plan, sampling = prepared(lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=None)
     usual = collapse_risk(lake, plan, sampling)
     rows: list[list[Any]] = []
-    for path, _, given in declared_inputs(lake):
-        if isinstance(given, Input) and given.low is not None:
-            ends = (
-                collapse_risk(_with(lake, (*path, "value"), end), plan, sampling)
-                for end in (given.low, given.high)
-            )
-            rows.append(
-                [".".join(map(str, path)), given.unit, given.value, given.low, given.high, usual, *ends]
-            )
+    for path, given in lake.inputs.items():
+        if isinstance(given, Input) and given.low is not None and not path.endswith(PRICES):
+            ends = (collapse_risk(_at_end(lake, path, given, side), plan, sampling) for side in (-1, 1))
+            rows.append([path, given.unit, given.value, given.low, given.high, usual, *ends])
     rows.sort(key=lambda row: min(row[-3:]) - max(row[-3:]))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _at_end(lake: Lake, path: str, given: Input, side: int) -> Lake:
+    if lake.fit and path in lake.fit.joint.names:
+        return _with(lake, ("fit",), lake.fit.holding(path, side * NORMAL_95))
+    end = given.low if side < 0 else given.high
+    return _with(
+        lake, tuple(path.split(".")), given.model_copy(update={"value": end, "low": None, "high": None})
+    )
 
 
 def _with(record: Any, path: Path, value: Any) -> Any:

@@ -84,7 +84,7 @@ def risk_map(
     y: str,
     runs: int = 1000,
     seed: int = 1,
-    uncertainty: bool = False,
+    uncertainty: bool | None = None,
 ) -> pd.DataFrame:
     """The chance of collapse within ten years: a column for each value of `x`, a row for each of `y`."""
     start, sampling = prepared(

@@ -1,6 +1,7 @@
 """Lake files: commented TOML, with each value's unit, origin and source."""
 
 import hashlib
+import warnings
 from functools import cache, lru_cache
 from os import PathLike
 from pathlib import Path
@@ -12,9 +13,12 @@ from tomlkit.items import InlineTable
 from pondo.files import formats
 from pondo.files.bundled import bundled
 from pondo.files.formats import write_bytes
+from pondo.model.cautions import idle_inputs
 from pondo.model.declared import Declared, Sourced
 from pondo.model.errors import InputError, quoted, unknown
-from pondo.model.lake import Lake
+from pondo.model.fitted import Fitted
+from pondo.model.lake import PRICES, Lake
+from pondo.model.species import AgeStructured
 
 DEFAULT_LAKE = "pend-oreille-2006"
 PREAMBLE = (
@@ -38,7 +42,12 @@ def load_lake(source: str | PathLike[str] = DEFAULT_LAKE) -> Lake:
     path = Path(source)
     if len(path.parts) <= 1 and not path.suffix and len(path.name) < 200 and not path.is_file():
         raise InputError(f"{unknown('lake', str(source), bundled_lakes())}, or the path of a lake file")
-    return formats.from_path(source, _build)
+    lake = formats.from_path(source, _build)
+    for place, why in idle_inputs(lake).items():
+        warnings.warn(f"{place}: {why}", stacklevel=2)
+    for doubt in lake.fit.doubts if lake.fit else ():
+        warnings.warn(f"this lake's fit is in doubt. {doubt}", stacklevel=2)
+    return lake
 
 
 def parse_lake(name: str, content: bytes) -> Lake:
@@ -57,8 +66,28 @@ def _build(data: dict[str, Any]) -> Lake:
 @lru_cache(maxsize=16)
 def lake_id(lake: Lake) -> str:
     """A bundled lake's name, or a fingerprint that links and scenario files know any other by."""
-    name = next((name for name, shipped in bundled_lakes().items() if shipped == lake), None)
+    shipped = bundled_lakes().items()
+    name = next((name for name, one in shipped if lake in (one, as_version_1(one))), None)
     return name or f"own-{hashlib.sha256(lake.model_dump_json(exclude_none=True).encode()).hexdigest()[:10]}"
+
+
+def is_known_as(lake: Lake, identity: str | None) -> bool:
+    """A bundled lake has gained costs since some links to edits of it were made, and they still hold."""
+    return identity in (None, lake_id(lake), lake_id(as_version_1(lake)))
+
+
+@lru_cache(maxsize=16)
+def as_version_1(lake: Lake) -> Lake:
+    """The lake less its costs, if it needs nothing else that version 1 of the format lacks."""
+    prices = {path: None for path in lake.inputs if path.endswith(PRICES)}
+    prices |= {f"gears.{gear}.effort_unit": None for gear in lake.gears}
+    return lake if _needs_version_2(lake) else lake.edit(prices)
+
+
+def _needs_version_2(lake: Lake) -> bool:
+    aged = (one for one in lake.predators.values() if isinstance(one, AgeStructured))
+    bycatch = (gear.bycatch is not None for gear in lake.gears.values())
+    return bool(lake.fit) or any(bycatch) or any(one.weight or one.plus_group is not None for one in aged)
 
 
 def original_of(lake: Lake) -> Lake | None:
@@ -78,7 +107,9 @@ def lake_text(lake: Lake) -> str:
     document = tomlkit.document()
     for line in PREAMBLE:
         document.add(tomlkit.comment(line))
-    document.update(formats.header(formats.LAKE))
+    # A lake that needs nothing newer can still be opened by a colleague's older pondo.
+    older = not _needs_version_2(lake) and lake == as_version_1(lake)
+    document.update(formats.header(formats.LAKE) | ({"version": 1} if older else {}))
     _fill(document, lake)
     return tomlkit.dumps(document)
 
@@ -88,7 +119,7 @@ def _fill(table: Any, record: Declared) -> None:
     given = [(key, value) for key, value in record if value is not None and value != () and value != {}]
     for key, value in sorted(given, key=lambda entry: _is_section(entry[1])):
         about, description = record.about(key), type(record).model_fields[key].description
-        if not _is_section(value) and (about or key in Lake.model_fields):
+        if not _is_section(value) and (about or isinstance(record, Lake | Fitted)):
             table.add(tomlkit.comment(description or (about.explained if about else "")))
         table.add(key, _item(value))
 
@@ -114,6 +145,8 @@ def _item(value: Any) -> Any:
         return tables
     if isinstance(value, tuple):
         return tomlkit.item([_item(one) for one in value]).multiline(isinstance(value[0], str))
+    if isinstance(value, str) and "\n" in value:
+        return tomlkit.string(value, multiline=True)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 from pondo.decisions.case import Case
-from pondo.files.lakes import lake_id
+from pondo.files.lakes import is_known_as, lake_id
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
@@ -82,7 +82,9 @@ def is_case_key(key: str) -> bool:
 
 def default_case(lake: Lake) -> Case:
     years = max(Sampling().years, lake.report_years[1] - lake.start_year)
-    return Case(lake, lake.baseline, Sampling(years=years), lake.report_years)
+    return Case(
+        lake, lake.baseline, Sampling(years=years, uncertainty=lake.fit is not None), lake.report_years
+    )
 
 
 def all_fields(case: Case) -> Fields:
@@ -182,7 +184,7 @@ def to_link(scenario: Scenario, lake: Lake) -> str:
 def from_link(link: str, lake: Lake) -> Scenario:
     """The scenario in a link, which must be whole and made with this lake. Other settings are passed over."""
     fields, faults = link_fields(link)
-    if fields.get("lake", lake_id(lake)) != lake_id(lake):
+    if not is_known_as(lake, fields.get("lake")):
         faults.append(f"This link needs the lake {quoted(fields['lake'])}, not {lake_id(lake)!r}.")
     strangers = [key for key in fields if "." not in key and key != "lake" and not is_case_key(key)]
     faults += [unknown("setting", key, CASE_KEYS) for key in strangers]

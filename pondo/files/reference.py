@@ -5,7 +5,9 @@ from typing import Literal, get_args, get_origin
 
 from pondo.model import ages, species
 from pondo.model.declared import Column, Declared
-from pondo.model.lake import Gear, Lake, Objective
+from pondo.model.fitted import Fitted
+from pondo.model.gears import Bycatch, Gear
+from pondo.model.lake import Lake, Objective
 
 INTRODUCTION = """\
 # Lake file reference
@@ -17,6 +19,7 @@ INTRODUCTION = """\
 TABLES: dict[type[Declared], str] = {
     Lake: "The top level",
     Gear: "`[gears.NAME]`",
+    Bycatch: "`[gears.NAME.bycatch.PREDATOR]`",
     species.Prey: "`[prey]`",
     species.AgeStructured: '`[predators.NAME]` with `model = "age_structured"`',
     species.Fishery: "`[predators.NAME.fishing.GEAR]`",
@@ -35,6 +38,7 @@ TABLES: dict[type[Declared], str] = {
         )
     },
     Objective: "`[[objectives]]`",
+    Fitted: "`[fit]`",
 }
 
 
@@ -52,7 +56,7 @@ def _row(kind: type[Declared], key: str) -> str:
     allowed = (
         [
             about.allowed.replace("a number", "a list of numbers")
-            if field.annotation is Column
+            if Column in (field.annotation, *get_args(field.annotation))
             else about.allowed
         ]
         if about

@@ -13,6 +13,7 @@ from pondo.model.scenario import YEAR
 from pondo.model.species import AgeStructured
 
 CARRIED_OVER = "Not given with the latest survey, and so left as they were: "
+FIT_DROPPED = "A survey has replaced this lake's fit, so its fitted inputs no longer vary together."
 COUNT = About("Fish", "fish", 0, 1e9)
 
 
@@ -57,11 +58,13 @@ def start_from_survey(
         for name, one in lake.fished.items()
         if set(one.fishing) - set(catches.get(name, ()))
     ]
-    limits = [limit for limit in lake.limits if not limit.startswith(CARRIED_OVER)][:29]
+    limits = [limit for limit in lake.limits if not limit.startswith((CARRIED_OVER, FIT_DROPPED))][:28]
+    limits = [FIT_DROPPED, *limits] if lake.fit else limits
     changes |= {
         "start_year": year,
         "report_years": [one + year - lake.start_year for one in lake.report_years],
         "report": None,
+        "fit": None,
         "limits": [f"{CARRIED_OVER}{', '.join(old)}."[:600], *limits] if old else limits,
     }
     surveyed = lake.edit(
@@ -80,7 +83,22 @@ def start_from_survey(
                 "origin": "derived",
                 "source": source,
             }
-    return surveyed.edit(rates, origin="derived", source="Baranov's equation solved for the reported catch")
+    solved = surveyed.edit(rates, origin="derived", source="Baranov's equation solved for the reported catch")
+    return solved.edit(_efforts(lake, solved), source="The earlier effort, in proportion to the new F")
+
+
+def _efforts(old: Lake, new: Lake) -> dict[str, float]:
+    """Effort is proportional to F, so a new baseline F takes a new effort."""
+    efforts = {}
+    for gear, declared in old.gears.items():
+        ratios = [
+            new.baseline.fishing[name][gear] / rates[gear]
+            for name, rates in old.baseline.fishing.items()
+            if rates.get(gear)
+        ]
+        if declared.effort and max(ratios, default=1) != 1:
+            efforts[f"gears.{gear}.effort"] = float(f"{declared.effort.value * max(ratios):.4g}")
+    return efforts
 
 
 def _by_age(lake: Lake, name: str) -> AgeStructured:

@@ -13,8 +13,9 @@ from pydantic import model_validator
 from pondo.model.ages import Floats
 from pondo.model.declared import About, Declared, Input
 from pondo.model.errors import InputError
-from pondo.model.kernel import BLOCK, lanes
-from pondo.model.lake import MOST_YEARS
+from pondo.model.fitted import SEED, Fitted
+from pondo.model.lake import MOST_YEARS, Lake
+from pondo.model.lanes import BLOCK, lanes
 from pondo.model.memory import cached_within
 
 MOST_RUN_YEARS = 20_000_000
@@ -26,7 +27,7 @@ class Sampling(Declared):
 
     runs: Annotated[int, About("Runs", low=1, high=100_000, whole=True)] = 1000
     years: Annotated[int, About("Horizon", "years", 1, MOST_YEARS, whole=True)] = 200
-    seed: Annotated[int, About("Seed", low=0, high=2**32 - 1, whole=True)] = 1
+    seed: Annotated[int, SEED] = 1
     uncertainty: bool = False
 
     @model_validator(mode="after")
@@ -43,29 +44,57 @@ class Sampling(Declared):
         return Sampling.checked(dict(self) | changes)
 
 
-@cached_within(100, "inputs")
-def normal_draws(seed: int, process: str, blocks: int, years: int) -> Floats:
-    """Standard normal draws, indexed [block, year, lane]."""
+def generator(seed: int, process: str, number: int) -> np.random.Generator:
     name = int.from_bytes(hashlib.sha256(process.encode()).digest()[:8], "little")
+    return np.random.Generator(np.random.PCG64([seed, name, number]))
+
+
+@cached_within(100, "inputs")
+def normal_draws(seed: int, process: str, blocks: int, years: int, first_block: int = 0) -> Floats:
+    """Standard normal draws, indexed [block, year, lane]."""
     draws = lanes(blocks, years)
     for block in range(blocks):
-        np.random.Generator(np.random.PCG64([seed, name, block])).standard_normal(out=draws[block])
+        generator(seed, process, first_block + block).standard_normal(out=draws[block])
     return draws
 
 
-def per_run(path: str, given: Input, about: About, sampling: Sampling) -> Floats:
-    """An input's value in each [block, lane].
+def value_at(given: Input, about: About, deviate: Floats) -> Floats:
+    """An input's value is the median and its plausible range the central 95%.
 
-    With uncertainty on, its value is the median and its plausible range the central 95%: each
-    side is half a lognormal, or half a normal where the range reaches down to zero.
+    Each side is half a lognormal, or half a normal where the range reaches down to zero.
     """
-    if not sampling.uncertainty or given.low is None or given.high is None:
-        return np.full((sampling.blocks, BLOCK), given.value)
-    reach = normal_draws(sampling.seed, f"input:{path}", sampling.blocks, 1)[:, 0] / NORMAL_95
-    end = np.where(reach < 0, given.low, given.high)
+    assert given.low is not None and given.high is not None
+    end, reach = np.where(deviate < 0, given.low, given.high), np.abs(deviate) / NORMAL_95
     if given.low > 0:
         log_value = np.log(given.value)
-        values = np.exp(np.minimum(log_value + np.abs(reach) * (np.log(end) - log_value), 700))
+        values = np.exp(np.minimum(log_value + reach * (np.log(end) - log_value), 700))
     else:
-        values = given.value + np.abs(reach) * (end - given.value)
+        values = given.value + reach * (end - given.value)
     return np.clip(values, about.low, about.high)
+
+
+def joint_draws(lake: Lake, sampling: Sampling) -> dict[str, Floats]:
+    """Each variable of a fitted lake in each [block, lane]. None varies with uncertainty off."""
+    if lake.fit is None or not lake.fit.joint.names or not sampling.uncertainty:
+        return {}
+    return dict(
+        zip(lake.fit.joint.names, _joint_draws(lake.fit, sampling.seed, sampling.blocks), strict=True)
+    )
+
+
+@cached_within(20, "inputs")
+def _joint_draws(fit: Fitted, seed: int, blocks: int) -> Floats:
+    shape = sum(fit.joint.loadings.shape), BLOCK
+    normals = (generator(seed, "fit", block).standard_normal(shape) for block in range(blocks))
+    return np.stack([fit.variables(one) for one in normals], axis=1)
+
+
+def per_run(lake: Lake, path: str, sampling: Sampling) -> Floats:
+    """An input's value in each [block, lane]. It varies if uncertainty is on and it has a range."""
+    given, about = lake.declared_input(path)
+    if not sampling.uncertainty or given.low is None:
+        return np.full((sampling.blocks, BLOCK), given.value)
+    deviates = joint_draws(lake, sampling).get(path)
+    if deviates is None:
+        deviates = normal_draws(sampling.seed, f"input:{path}", sampling.blocks, 1)[:, 0]
+    return value_at(given, about, deviates)

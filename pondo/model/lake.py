@@ -1,5 +1,6 @@
 """A lake: its predators, prey, gears and objectives."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
@@ -7,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pondo.model.cautions import edit_cautions
 from pondo.model.declared import (
     About,
     Column,
@@ -22,17 +24,14 @@ from pondo.model.declared import (
     entries,
 )
 from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.fitted import Fitted
+from pondo.model.gears import Gear
 from pondo.model.scenario import LEVEL, YEAR, Scenario
-from pondo.model.species import MOST_GEARS, AgeStructured, Drawn, LogisticGrowth, Predator, Prey
+from pondo.model.species import MOST_GEARS, AgeStructured, LogisticGrowth, Predator, Prey
 
 MOST_PREDATORS = 12
 MOST_YEARS = 1000
-
-
-class Gear(Drawn):
-    """A way of fishing. Gears of one group switch on and off together in presets."""
-
-    group: Label | None = Field(default=None, description='Such as "nets".')
+PRICES = (".effort", ".cost_per_effort", ".reward", ".fry_cost")  # how the paths of inputs to costs end
 
 
 class Objective(Declared):
@@ -89,6 +88,7 @@ class Lake(Declared):
     objectives: tuple[Objective, ...] = Field(
         default=(), max_length=20, description="The columns of the scorecard."
     )
+    fit: Fitted | None = Field(default=None, description="What a fitted lake keeps of its fit.")
 
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
@@ -111,6 +111,13 @@ class Lake(Declared):
             for gear in list(entries(entries(predator).get("fishing")))[:MOST_GEARS]:
                 if gear not in gears:
                     yield ("predators", str(name), "fishing"), unknown("gear", gear, map(str, gears))
+        for gear, declared in gears.items():
+            for name in list(entries(entries(declared).get("bycatch")))[:MOST_PREDATORS]:
+                place = "gears", str(gear), "bycatch"
+                if name not in predators:
+                    yield place, unknown("predator", name, map(str, predators))
+                elif gear in entries(entries(predators[name]).get("fishing")):
+                    yield place, f"{quoted(name)} is fished by this gear; give it an F or a bycatch, not both"
         given = data.get("objectives")
         objectives = list(enumerate(given[:20] if isinstance(given, list | tuple) else ()))
         yield from _repeated_labels("objectives", objectives)
@@ -124,6 +131,15 @@ class Lake(Declared):
                 and entries(predators[name]).get("suppression_level") is None
             ):
                 yield ("objectives", number, "predator"), f"{quoted(name)} needs a suppression_level"
+
+    @model_validator(mode="after")
+    def _starts_where_its_fit_ends(self) -> Self:
+        if self.fit and self.fit.last_year != self.start_year:
+            raise InputError(
+                f"start_year: {self.start_year} is not {self.fit.last_year}, where this lake's record ends; "
+                "fit a longer record, or start from a new survey"
+            )
+        return self
 
     @property
     def first_year(self) -> int:
@@ -153,6 +169,28 @@ class Lake(Declared):
         """What each of `inputs` means and may be, by the same paths."""
         return {".".join(map(str, path)): about for path, about, _ in declared_inputs(self)}
 
+    @property
+    def has_costs(self) -> bool:
+        rewards = (fishery.reward for one in self.fished.values() for fishery in one.fishing.values())
+        priced = (gear.cost_per_effort or gear.reward for gear in self.gears.values())
+        return bool(self.prey.fry_cost) or any(priced) or any(rewards)
+
+    @property
+    def bycatch_species(self) -> list[str]:
+        return [name for name in self.predators if self.gears_killing(name)]
+
+    def gears_killing(self, name: str) -> list[str]:
+        """The gears that take this predator as bycatch."""
+        return [key for key, gear in self.gears.items() if name in (gear.bycatch or ())]
+
+    def declared_input(self, path: str) -> tuple[Input, About]:
+        """One number of `inputs`, and its declaration, without listing them all."""
+        *parents, field = path.split(".")
+        record: Any = self
+        for key in parents:
+            record = record[key] if isinstance(record, dict) else getattr(record, key)
+        return getattr(record, field), record.about(field)
+
     def predator(self, name: str) -> AgeStructured | LogisticGrowth:
         if name not in self.predators:
             raise InputError(unknown("predator", name, self.predators))
@@ -175,7 +213,10 @@ class Lake(Declared):
             if path in inputs and not isinstance(value, Mapping | Declared | None):
                 value = {"value": value, "origin": origin, "source": source, **self._moved_range(path, value)}
             table[last] = value
-        return Lake.checked(data)
+        edited = Lake.checked(data)
+        for caution in edit_cautions(self, edited):
+            warnings.warn(caution, stacklevel=2)
+        return edited
 
     def _moved_range(self, path: str, value: Any) -> dict[str, float]:
         about, old = self.declarations[path], self.inputs[path]

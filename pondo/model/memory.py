@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numpy as np
 from cachetools import LRUCache, cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,7 +15,7 @@ KEY_BYTES = 100_000
 
 
 def _size(value: Any) -> int:
-    return KEY_BYTES + (value.nbytes if isinstance(value, np.ndarray) else len(pickle.dumps(value)))
+    return KEY_BYTES + (value.nbytes if hasattr(value, "nbytes") else len(pickle.dumps(value)))
 
 
 def cached_within(megabytes: int, kind: str = "answers") -> Callable[[Function], Function]:

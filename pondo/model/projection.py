@@ -1,90 +1,27 @@
-"""Turns a lake and a scenario into the kernel's arrays, and runs it."""
+"""Runs the kernel on one species, under what a scenario does to it."""
 
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pondo.model import kernel
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws, per_run
-from pondo.model.kernel import AGES_AT_ONCE, BLOCK, lanes
+from pondo.model.errors import InputError
 from pondo.model.lake import Lake
-from pondo.model.memory import cached_within
-from pondo.model.scenario import Rule, Scenario
-from pondo.model.species import AgeStructured, LogisticGrowth, Prey
+from pondo.model.lanes import BLOCK, lanes
+from pondo.model.pressure import Management, Pressure, phase_of_year
+from pondo.model.run_inputs import run_inputs
 
-# The rows of each kernel's per-run inputs, in the order that it reads them.
-KERNEL_INPUTS = {
-    AgeStructured: (
-        *("starting_abundance", "natural_mortality", "recruits_per_spawner", "density_dependence"),
-        *("recruitment_noise", "consumption_scale"),
-    ),
-    LogisticGrowth: (
-        *("starting_abundance", "growth_rate", "carrying_capacity", "growth_noise", "consumption"),
-        "consumption_scale",
-    ),
-    Prey: (
-        *("starting_biomass", "production_rate", "peak_biomass", "production_noise", "other_deaths"),
-        *("other_deaths_decline", "other_deaths_noise", "fry_survival", "fry_weight", "harvest_weight"),
-    ),
-}
 BLOCKS_IN_A_BATCH = 4
 ALL_BLOCKS = slice(0, None)
-
-
-class Pressure(NamedTuple):
-    """All that a scenario does to one predator: no other lever can change its projection."""
-
-    rates: tuple[tuple[float, ...], ...]  # [phase][gear]; the first is the scenario's own
-    phase_starts: tuple[int, ...]  # years after the first
-    rule: Rule | None
-    removals: float
-
-    def scaled(self, multiplier: float) -> "Pressure":
-        return self._replace(rates=tuple(tuple(rate * multiplier for rate in row) for row in self.rates))
-
-
-class Management(NamedTuple):
-    """All that a scenario does to the prey directly, phase by phase."""
-
-    stocked_fry: tuple[float, ...]
-    harvest: tuple[float, ...]
-    phase_starts: tuple[int, ...]
-
-
-def pressure_on(name: str, scenario: Scenario, first_year: int) -> Pressure:
-    own = scenario.fishing.get(name, {})
-    phased = [
-        tuple(phase.fishing.get(name, {}).get(gear, f * phase.fishing_multiplier) for gear, f in own.items())
-        for phase in scenario.phases
-    ]
-    starts = tuple(phase.start_year - first_year for phase in scenario.phases)
-    return Pressure(
-        (tuple(own.values()), *phased), starts, scenario.rules.get(name), scenario.removals.get(name, 0.0)
-    )
-
-
-def management_of(scenario: Scenario, first_year: int) -> Management:
-    def phased(lever: str) -> tuple[float, ...]:
-        own, later = getattr(scenario, lever), (getattr(phase, lever) for phase in scenario.phases)
-        return own, *(own if value is None else value for value in later)
-
-    starts = tuple(phase.start_year - first_year for phase in scenario.phases)
-    return Management(phased("stocked_fry"), phased("prey_harvest"), starts)
+MOST_NOISE_HELD = 2_500_000  # draws of one process; past that, each batch draws its own
 
 
 def batches(sampling: Sampling) -> Iterator[slice]:
     """Blocks to project at one time, so that a sweep's working memory does not grow with the runs."""
     return (slice(first, first + BLOCKS_IN_A_BATCH) for first in range(0, sampling.blocks, BLOCKS_IN_A_BATCH))
-
-
-def by_run(values: Floats, runs: int) -> Floats:
-    """The kernel's [..., block, year, lane] as a new array [..., year, run], less any spare lanes."""
-    *leading, blocks, years, _ = values.shape
-    return values.swapaxes(-3, -2).copy().reshape(*leading, years, blocks * BLOCK)[..., :runs]
 
 
 class Track(NamedTuple):
@@ -93,19 +30,40 @@ class Track(NamedTuple):
     abundance: Floats
     eaten: Floats
     catch: Floats  # a logistic predator's removals are its one gear
+    bycatch: Floats  # fish killed, of every age
+    effort: Floats  # the share of the plan's fishing that its rule leaves
     suppressed: Floats  # [run]: years until suppression, or inf
 
 
-class PredatorRuns:
-    """A predator with its draws and inputs in hand, ready to be projected under many pressures."""
+class _Runs:
+    """A species with its draws and inputs in hand."""
 
-    def __init__(self, name: str, predator: AgeStructured | LogisticGrowth, sampling: Sampling) -> None:
-        self.predator, self.sampling = predator, sampling
-        self.inputs = _inputs(f"predators.{name}", predator, sampling)
-        self.noise = normal_draws(sampling.seed, f"predator:{name}", sampling.blocks, sampling.years)
+    def __init__(self, lake: Lake, name: str | None, sampling: Sampling) -> None:
+        self.lake, self.sampling, self.inputs = lake, sampling, run_inputs(lake, name, sampling)
+        self._noise: dict[str, Floats] = {}
+
+    def noise(self, process: str, blocks: slice) -> Floats:
+        sampling, chosen = self.sampling, range(self.sampling.blocks)[blocks]
+        if blocks != ALL_BLOCKS and sampling.runs * sampling.years > MOST_NOISE_HELD:
+            return normal_draws(sampling.seed, process, len(chosen), sampling.years, chosen.start)
+        if process not in self._noise:
+            self._noise[process] = normal_draws(sampling.seed, process, sampling.blocks, sampling.years)
+        return self._noise[process][blocks]
+
+    def runs_in(self, blocks: slice) -> int:
+        first, last, _ = blocks.indices(self.sampling.blocks)
+        return min(last * BLOCK, self.sampling.runs) - first * BLOCK
+
+
+class PredatorRuns(_Runs):
+    """A predator, ready to be projected under many pressures."""
+
+    def __init__(self, lake: Lake, name: str, sampling: Sampling) -> None:
+        super().__init__(lake, name, sampling)
+        self.name, level = name, lake.predators[name].suppression_level
         # With no level to watch for, the kernel may stop once it has recorded what was asked.
-        self.level = predator.suppression_level.value if predator.suppression_level else np.inf
-        self.ages = _by_age(predator) if isinstance(predator, AgeStructured) else None
+        self.level = float(level.value) if level else np.inf
+        self.kills = {gear: kill_rates(lake, gear, name, sampling) for gear in lake.gears_killing(name)}
 
     def project(
         self,
@@ -114,111 +72,169 @@ class PredatorRuns:
         abundance: int = -1,
         eaten: int = -1,
         catch: int = -1,
+        bycatch: int = -1,
+        effort: int = -1,
         blocks: slice = ALL_BLOCKS,
-        out: Floats | None = None,
-        onto: Floats | None = None,
+        abundance_into: Floats | None = None,
+        add_eaten_to: Floats | None = None,
     ) -> Track:
-        """Record each output up to the given number of years.
-
-        Abundance goes into `out`, if given. Consumption is also added `onto` a total.
-        """
-        inputs, years = self.inputs[blocks], self.sampling.years
-        count, gears = len(inputs), len(pressure.rates[0]) if self.ages else 1
-        numbers = lanes(count, abundance + 1) if out is None else out
-        tonnes = lanes(count, eaten + 1)
-        caught, first = np.zeros((gears, count, catch + 1, BLOCK)), np.empty((count, 1, BLOCK))
-        onto = np.empty((count, 0, BLOCK)) if onto is None else onto
-        arguments: tuple[Any, ...]
-        common = self.level, inputs, self.noise[blocks], numbers, tonnes, onto
-        if self.ages:
-            arguments = (*self.ages[:3], *self._fishing(pressure), *common, caught, first)
-            kernel.project_ages(*arguments)
+        """Record each output up to the given number of years."""
+        records, ages = self.inputs.records[blocks], self.inputs.ages
+        count, gears = len(records), len(pressure.rates[0]) if ages else 1
+        out = kernel.Outputs(
+            abundance=lanes(count, abundance + 1) if abundance_into is None else abundance_into,
+            eaten=lanes(count, eaten + 1),
+            total_eaten=lanes(count, 0) if add_eaten_to is None else add_eaten_to,
+            catch=np.zeros((gears, count, catch + 1, BLOCK)),
+            bycatch=np.zeros((count, bycatch + 1, BLOCK)),
+            effort=np.empty((count, effort + 1, BLOCK)),
+            suppressed=np.empty((count, 1, BLOCK)),
+        )
+        (fishing, killed), noise = (
+            self._fishing(pressure, blocks),
+            self.noise(f"predator:{self.name}", blocks),
+        )
+        if ages:
+            if len(ages.start) > 1:
+                ages = ages._replace(start=ages.start[blocks], selectivity=ages.selectivity[blocks])
+            varies = bool(
+                "natural_mortality" in self.inputs.varying
+                or ages.fishing_varies
+                or pressure.rule
+                or fishing.bycatch.size
+                or ages.plus_group  # it mixes cohorts, which then have no one survival
+            )
+            work = _workspace(ages, self.sampling.years)
+            kernel.project_ages(records, noise, ages, fishing, self.level, varies, work, out)
         else:
-            arguments = (years, float(pressure.removals), *common, caught[0], first)
-            kernel.project_logistic(*arguments)
-        return Track(numbers, tonnes, caught, first.ravel()[: _runs_in(blocks, self.sampling)])
+            kernel.project_logistic(records, noise, fishing, self.level, lanes(7), out)
+        if bycatch > 0 and killed.size:  # from the counted fish that die to those of every age
+            out.bycatch[:, 1:] *= (killed / np.maximum(fishing.bycatch, 1e-300))[
+                :, fishing.period_of[:bycatch]
+            ]
+        suppressed = out.suppressed.ravel()[: self.runs_in(blocks)]
+        return Track(out.abundance, out.eaten, out.catch, out.bycatch, out.effort, suppressed)
 
-    def _fishing(
-        self, pressure: Pressure
-    ) -> tuple[Floats, Floats, NDArray[np.intp], tuple[float, float, float], bool]:
-        """The kernel's rates, escape, phase_of, rule and alike."""
-        assert self.ages and isinstance(self.predator, AgeStructured)
-        rates, rule = np.array(pressure.rates, dtype=float)[:, :, None] * self.ages[3], pressure.rule
-        levels = (rule.ease_below, rule.resume_above, rule.fishing_multiplier) if rule else (0.0, 0.0, 1.0)
-        escape = np.exp(rates.sum(axis=1, keepdims=True) * ((-1.0,), (-levels[2],)))
-        escape[:, :, int(self.predator.oldest_age.value) :] = 0
-        alike = rule is None and not (
-            self.sampling.uncertainty and self.predator.natural_mortality.low is not None
-        )
-        return rates, escape, _phase_of_year(pressure.phase_starts, self.sampling.years), levels, alike
+    def _fishing(self, pressure: Pressure, blocks: slice) -> tuple[kernel.Fishing, Floats]:
+        """The kernel's fishing, and the rate at which bycatch kills fish of every age."""
+        years, rule, targets = self.sampling.years, pressure.rule, dict(pressure.targets)
+        rates, period_of = np.array(pressure.rates, dtype=float), phase_of_year(pressure.phase_starts, years)
+        killed = counted = lanes(0, 0)
+        if targets:
+            yearly = any(one.rule for one in targets.values())
+            if yearly:
+                rates, period_of = rates[period_of], np.arange(years)
+            efforts = efforts_of(self.lake, targets, list(self.kills), self.sampling, blocks, yearly=yearly)
+            killed, counted = np.sum(
+                [kills[:, blocks, None] * efforts[gear] for gear, kills in self.kills.items()], axis=0
+            )
+        easing = (rule.ease_below, rule.resume_above, rule.fishing_multiplier) if rule else (0, 0, 1)
+        return kernel.Fishing(
+            period_of, rates, counted, float(pressure.removals), *map(float, easing)
+        ), killed
 
 
-class PreyRuns:
-    """The prey with its draws and inputs in hand."""
+def _workspace(ages: kernel.Ages, years: int) -> kernel.Workspace:
+    count = len(ages.weights)
+    room = lanes(7 + 5 * count + years)
+    effort, eased, exposed, first = room[3:7]
+    total_mortality, survival = room[7 : 7 + 4 * count].reshape(2, 2, count, BLOCK)
+    return kernel.Workspace(
+        history=room[7 + 4 * count :].ravel(),
+        shared=np.ones((years + 1, count)),
+        weighted=ages.weights.reshape(1, -1).repeat(years + 1, axis=0),
+        sums=room[:3].ravel(),
+        total_mortality=total_mortality,
+        survival=survival,
+        effort=effort,
+        eased=eased,
+        exposed=exposed,
+        first=first,
+    )
 
-    def __init__(self, prey: Prey, sampling: Sampling) -> None:
-        self.usual_fry, self.sampling = prey.usual_fry.value, sampling
-        processes = ("prey:production", "prey:other_deaths")
-        noise = (
-            normal_draws(sampling.seed, process, sampling.blocks, sampling.years) for process in processes
-        )
-        self.per_run = _inputs("prey", prey, sampling), *noise
+
+def kill_rates(lake: Lake, gear: str, name: str, sampling: Sampling) -> Floats:
+    """Fish that a unit of effort kills for each counted fish: [of every age | counted, block, lane]."""
+    caught, abundance, dying, counted = (
+        per_run(lake, f"gears.{gear}.bycatch.{name}.{field}", sampling)
+        for field in ("catch_per_effort", "at_abundance", "death_share", "counted_share")
+    )
+    killed = caught / abundance * dying
+    return np.array([killed, killed * counted])
+
+
+def effort_per_rate(lake: Lake, name: str, gear: str) -> float:
+    """The effort that goes with F = 1 on a predator; NaN where the lake cannot say.
+
+    A predator that the gear leaves alone at the baseline is as catchable as the one that it fishes most.
+    """
+    effort, own = lake.gears[gear].effort, lake.fished[name].fishing[gear].rate.value
+    usual = own or max(one.fishing[gear].rate.value for one in lake.fished.values() if gear in one.fishing)
+    return effort.value / usual if effort and usual else np.nan
+
+
+def efforts_of(
+    lake: Lake,
+    pressures: Mapping[str, Pressure],
+    gears: list[str],
+    sampling: Sampling,
+    blocks: slice = ALL_BLOCKS,
+    *,
+    yearly: bool = True,
+) -> dict[str, Floats]:
+    """Each gear's effort as [block, year or else phase, lane], with one block and lane if no rule eases it.
+
+    One effort catches every species, so it is the most that any of them needs.
+    """
+    efforts = dict.fromkeys(gears, np.zeros((1, 1, 1)))
+    for name, pressure in pressures.items():
+        rates, years = np.array(pressure.rates, dtype=float)[None, :, None], sampling.years
+        if yearly:
+            rates = rates[:, phase_of_year(pressure.phase_starts, years)]
+        if pressure.rule:
+            eased = PredatorRuns(lake, name, sampling).project(pressure, effort=years, blocks=blocks).effort
+            rates = rates * eased[:, 1:, :, None]
+        for at, gear in enumerate(lake.fished[name].fishing):
+            if gear in efforts:
+                per_rate = effort_per_rate(lake, name, gear) if rates[..., at].any() else 0.0
+                if np.isnan(per_rate):
+                    raise InputError(
+                        f"{lake.gears[gear].label}: its baseline F is 0, so the lake cannot say what effort "
+                        "another F takes; give the gear a baseline F and the effort that goes with it"
+                    )
+                efforts[gear] = np.maximum(efforts[gear], rates[..., at] * per_rate)
+    return efforts
+
+
+class PreyRuns(_Runs):
+    def __init__(self, lake: Lake, sampling: Sampling) -> None:
+        super().__init__(lake, None, sampling)
 
     def project(
-        self, management: Management, eaten: Floats, *, blocks: slice = ALL_BLOCKS, out: Floats | None = None
+        self,
+        management: Management,
+        eaten: Floats,
+        *,
+        blocks: slice = ALL_BLOCKS,
+        biomass_into: Floats | None = None,
     ) -> Floats:
-        """Each run's years until collapse, or inf. Biomass goes into `out`, if given."""
-        inputs, production, deaths = (one[blocks] for one in self.per_run)
-        count, years = len(inputs), self.sampling.years
+        """Each run's years until collapse, or inf."""
+        records = self.inputs.records[blocks]
+        count, years = len(records), self.sampling.years
         if eaten.shape != (count, years + 1, BLOCK):  # the kernel does not check its bounds
             raise ValueError(f"consumption has shape {eaten.shape}, not {(count, years + 1, BLOCK)}")
-        phases = _phase_of_year(management.phase_starts, years)
-        extra_fry = np.array(management.stocked_fry, dtype=float)[phases] - self.usual_fry
-        harvest = np.array(management.harvest, dtype=float)[phases]
-        biomass, collapsed = np.empty((count, 0, BLOCK)) if out is None else out, np.empty((count, 1, BLOCK))
-        kernel.project_prey(extra_fry, harvest, inputs, production, deaths, eaten, biomass, collapsed)
-        return collapsed.ravel()[: _runs_in(blocks, self.sampling)]
+        phases = phase_of_year(management.phase_starts, years)
+        met = kernel.PreyYears(
+            extra_fry=np.array(management.stocked_fry, dtype=float)[phases] - self.lake.prey.usual_fry.value,
+            harvest=np.array(management.harvest, dtype=float)[phases],
+            eaten=eaten,
+            production_noise=self.noise("prey:production", blocks),
+            death_noise=self.noise("prey:other_deaths", blocks),
+        )
+        biomass, collapsed = lanes(count, 0) if biomass_into is None else biomass_into, lanes(count, 1)
+        kernel.project_prey(records, met, lanes(4), biomass, collapsed)
+        return collapsed.ravel()[: self.runs_in(blocks)]
 
 
 def predator_runs(lake: Lake, sampling: Sampling) -> dict[str, PredatorRuns]:
-    return {name: PredatorRuns(name, predator, sampling) for name, predator in lake.predators.items()}
-
-
-def _runs_in(blocks: slice, sampling: Sampling) -> int:
-    first, last, _ = blocks.indices(sampling.blocks)
-    return min(last * BLOCK, sampling.runs) - first * BLOCK
-
-
-@lru_cache(maxsize=64)
-def _phase_of_year(starts: tuple[int, ...], years: int) -> NDArray[np.intp]:
-    return np.searchsorted(np.array(starts, dtype=int), np.arange(years), side="right")
-
-
-@cached_within(10, "inputs")
-def _inputs(path: str, species: AgeStructured | LogisticGrowth | Prey, sampling: Sampling) -> Floats:
-    rows = [
-        per_run(f"{path}.{field}", getattr(species, field), species.about(field), sampling)  # type: ignore[arg-type]
-        for field in KERNEL_INPUTS[type(species)]
-    ]
-    return np.stack(rows, axis=1, out=lanes(sampling.blocks, len(rows)))
-
-
-@cached_within(4, "inputs")
-def _by_age(predator: AgeStructured) -> tuple[Floats, Floats, float, Floats]:
-    """The kernel's start, weights and appetite, and selectivity[gear, age]."""
-    ages = predator.ages
-    level_appetite = len(set(predator.consumption.value)) == 1  # then consumption needs no sum of its own
-    columns = [
-        predator.starting_numbers / predator.starting_abundance.value,
-        predator.maturity.at(ages),
-        predator.counted_share,
-        predator.kilograms_eaten / 1000 * (not level_appetite),
-        *(predator.selectivity(gear) for gear in predator.fishing),
-    ]
-    table = np.pad(columns, ((0, 0), (0, -ages.size % AGES_AT_ONCE)))
-    return (
-        table[0].copy(),
-        table[1:4].T.copy(),
-        predator.consumption.value[0] / 1000 * level_appetite,
-        table[4:].copy(),
-    )
+    return {name: PredatorRuns(lake, name, sampling) for name in lake.predators}

@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pondo.model.ages import OLDEST_AGE, AgeStructure, Counted, Counts, Curve, Floats, SameAsGear, extended
+from pondo.model.ages import (
+    OLDEST_AGE,
+    AgeStructure,
+    CatchCurve,
+    Counted,
+    Counts,
+    Curve,
+    Floats,
+    SameAsGear,
+    extended,
+)
 from pondo.model.declared import (
     About,
     Colour,
@@ -54,6 +64,10 @@ class Fishery(Declared):
         Input | None,
         About("Reported catch", "fish", 0, 1e9, help="What F was solved from; the model itself reads F."),
     ] = None
+    reward: Annotated[
+        Input | None,
+        About("Reward for each fish", "dollars", 0, 1e6, may_vary=True, help="In place of the gear's own."),
+    ] = None
     selectivity: Curve = Field(description=f"The share of F that each age meets. {CURVE}")
 
 
@@ -64,6 +78,9 @@ class AgeStructured(Drawn):
     oldest_age: Annotated[
         Input, About("Oldest age", "years", 1, OLDEST_AGE, whole=True, help="No fish outlives it.")
     ]
+    plus_group: bool | None = Field(
+        default=None, description="If true, the oldest age holds all older fish, and keeps its survivors."
+    )
     starting_abundance: Annotated[Input, ABUNDANCE]
     natural_mortality: Annotated[Input, About("Natural mortality, M", "per year", 0.001, 5, may_vary=True)]
     recruits_per_spawner: Annotated[
@@ -78,6 +95,12 @@ class AgeStructured(Drawn):
         About("Prey eaten per counted fish", "kg a year", 0, 1000, help="By age from 0; the last repeats."),
     ]
     consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
+    weight: Annotated[
+        Column | None,
+        About(
+            "Weight of a fish", "kg", 0, 1000, help="By age from 0; the last repeats. Only a fit reads it."
+        ),
+    ] = None
     suppression_level: Annotated[Input | None, SUPPRESSION_LEVEL] = None
     chart_rates_to: Annotated[float, About("Charts run F up to", "per year", 0.01, 5)] = 1.0
     age_structure: AgeStructure = Field(
@@ -120,6 +143,8 @@ class AgeStructured(Drawn):
     @property
     def starting_numbers(self) -> Floats:
         structure = self.age_structure.at(self.ages)
+        if self.plus_group and isinstance(self.age_structure, CatchCurve):  # the curve's whole tail
+            structure[-1] /= -np.expm1(-max(self.age_structure.mortality_after.value, 0.01))
         return structure * (self.starting_abundance.value / (structure @ self.counted_share))
 
     @property
@@ -175,6 +200,7 @@ class Prey(Drawn):
     usual_fry: Annotated[Input, STOCKED_FRY]
     fry_survival: Annotated[Input, About("Fry survival to autumn", "share", 0, 1, may_vary=True)]
     fry_weight: Annotated[Input, About("Fry weight in autumn", "g", 0, 1000, may_vary=True)]
+    fry_cost: Annotated[Input | None, About("Cost of each fry", "dollars", 0, 1e4, may_vary=True)] = None
     harvest: Annotated[Input, PREY_HARVEST]
     harvest_weight: Annotated[Input, About("Weight of a harvested fish", "g", 0, 1e5, may_vary=True)]
     observed_biomass: Annotated[

@@ -11,20 +11,11 @@ from numpy.typing import ArrayLike
 
 from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95, Sampling
-from pondo.model.kernel import lanes
 from pondo.model.lake import Lake
+from pondo.model.lanes import by_run, lanes
 from pondo.model.memory import cached_within
-from pondo.model.projection import (
-    Management,
-    PredatorRuns,
-    Pressure,
-    PreyRuns,
-    batches,
-    by_run,
-    management_of,
-    predator_runs,
-    pressure_on,
-)
+from pondo.model.pressure import Management, Pressure, management_of, pressure_on
+from pondo.model.projection import PredatorRuns, PreyRuns, batches, predator_runs
 from pondo.model.scenario import Scenario
 from pondo.model.threads import map_in_threads
 
@@ -75,7 +66,7 @@ def crossing(x: ArrayLike, y: ArrayLike, level: float) -> float:
 
 
 def pressures_of(lake: Lake, scenario: Scenario) -> Pressures:
-    return tuple(pressure_on(name, scenario, lake.first_year) for name in lake.predators)
+    return tuple(pressure_on(lake, name, scenario) for name in lake.predators)
 
 
 class Outlook(NamedTuple):
@@ -99,8 +90,8 @@ def outlook_of(
     lake: Lake, scenario: Scenario, sampling: Sampling, name: str, steps: tuple[int, ...] = (0,)
 ) -> Outlook:
     return outlook(
-        PredatorRuns(name, lake.predators[name], sampling),
-        pressure_on(name, scenario, lake.first_year),
+        PredatorRuns(lake, name, sampling),
+        pressure_on(lake, name, scenario),
         steps,
     )
 
@@ -124,13 +115,13 @@ def consumption(
 
 
 def point_of(lake: Lake, scenario: Scenario) -> Point:
-    return pressures_of(lake, scenario), management_of(scenario, lake.first_year)
+    return pressures_of(lake, scenario), management_of(lake, scenario)
 
 
 def collapse_by_year(lake: Lake, points: Sequence[Point], sampling: Sampling) -> Floats:
     """The chance of collapse within so many years: [point, years]."""
     spread: Callable[..., Any] = map_in_threads if sampling.years >= WORTH_THREADS else map
-    predators, prey = list(predator_runs(lake, sampling).values()), PreyRuns(lake.prey, sampling)
+    predators, prey = list(predator_runs(lake, sampling).values()), PreyRuns(lake, sampling)
     counts = np.zeros((len(points), sampling.years + 2))
     for blocks in batches(sampling):
         counts += list(spread(_collapse_counter(predators, prey, points, blocks), points))
@@ -159,7 +150,7 @@ def _collapse_counter(
             if key in shared:
                 total += shared[key]
             else:
-                predators[key[0]].project(key[1], blocks=blocks, onto=total)
+                predators[key[0]].project(key[1], blocks=blocks, add_eaten_to=total)
         years = prey.project(point[1], total, blocks=blocks)
         return np.bincount(np.minimum(years, horizon + 1).astype(int), minlength=horizon + 2)
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import pondo
-from pondo.files.lakes import lake_id, lake_text, parse_lake
+from pondo.files.lakes import as_version_1, lake_id, lake_text, parse_lake
 from pondo.files.reference import reference
 from tests.support.server import ROOT
 from tests.support.strategies import lakes
@@ -63,7 +63,7 @@ def test_all_faults_are_listed_at_once_each_with_its_place(lake):
     ("content", "message"),
     [
         (b"", "is not a pondo-lake file"),
-        (b'format = "pondo-lake"\nversion = 2', "version 2, from a newer pondo"),
+        (b'format = "pondo-lake"\nversion = 3', "version 3, from a newer pondo"),
         (b'format = "pondo-plans"\nversion = 1', "a pondo-lake file is needed"),
         (b"name = = 1", "not valid TOML.*line 1"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
@@ -91,3 +91,13 @@ def test_load_lake_takes_a_name_or_a_path(lake, tmp_path):
 
 def test_the_reference_doc_is_current():
     assert (ROOT / "docs/lake-reference.md").read_text() == reference(), "run: pondo lake --reference"
+
+
+def test_the_released_lake_and_links_to_its_edits_are_known_though_it_has_gained_costs(lake):
+    released, edit = pondo.load_lake("tests/fixtures/version-1/lake.toml"), {"prey.starting_biomass": 120}
+    plan = lake.baseline.replace(stocked_fry=1)
+    assert not released.has_costs and lake.has_costs
+    assert lake_id(as_version_1(lake)) == "pend-oreille-2006"
+    assert pondo.from_link(pondo.to_link(plan, as_version_1(lake).edit(edit)), lake.edit(edit)) == plan
+    assert "\nversion = 1\n" in lake_text(released) and "\nversion = 2\n" in lake_text(lake)
+    assert lake_id(lake.edit({"prey.fry_cost": 0.02})).startswith("own-")

@@ -1,5 +1,8 @@
 """The kernel against its twin, against analytic solutions, and under threads."""
 
+import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,7 +15,9 @@ from scipy.optimize import brentq
 import pondo
 from pondo.model.kernel import exp
 from tests.support import twin
+from tests.support.server import ROOT
 from tests.support.strategies import lakes_and_scenarios
+from tests.support.twin import assert_twins
 
 PLANS = {
     "baseline": {},
@@ -28,25 +33,6 @@ PLANS = {
         "rules": {"lake_trout": {"ease_below": 9000, "resume_above": 15000, "fishing_multiplier": 0.2}}
     },
 }
-
-
-def assert_twins(lake, scenario, floor=0.0, **sampling):
-    """To 1e-9, or to `floor` times the largest value in the run where a difference cancels."""
-    ours, theirs = pondo.simulate(lake, scenario, **sampling), twin.simulate(lake, scenario, **sampling)
-
-    def same(found, expected):
-        allowed = 1e-9 * np.abs(expected) + floor * np.abs(expected).max(axis=0) + 1e-100
-        assert (np.abs(found.to_numpy() - expected) <= allowed).all()
-
-    for name, expected in theirs.predators.items():
-        same(ours.abundance(name), expected.abundance)
-        same(ours.consumption(name), expected.eaten)
-        for gear, catch in expected.catch.items():
-            same(ours.catch(name, gear), catch)
-    same(ours.consumption(), theirs.eaten)
-    same(ours.prey_biomass(), theirs.biomass)
-    assert_array_equal(ours.years_to_collapse(), twin.first_year_at_or_below(theirs.biomass, 0))
-    return ours, theirs
 
 
 @pytest.mark.parametrize("uncertainty", [False, True])
@@ -160,3 +146,35 @@ def test_concurrent_calls_give_the_same_numbers(lake):
         assert all(
             a.equals(b) for a, b in zip(pool.map(run, multipliers), map(run, multipliers), strict=True)
         )
+
+
+def test_runs_and_agrees_with_its_twin_when_not_compiled():
+    script = """
+import pondo.model.kernel
+from tests.support.twin import assert_twins
+lake = pondo.load_lake()
+assert not hasattr(pondo.model.kernel.project_ages, "py_func")
+ruled = lake.baseline.replace(rules={"lake_trout": {"ease_below": 4e4, "resume_above": 5e4}})
+assert_twins(lake, ruled, runs=5, years=2)
+"""
+    subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, cwd=ROOT, check=True
+    )
+
+
+def test_a_plus_group_is_the_same_as_following_every_age(calm):
+    path = "predators.rainbow_trout"
+    short = calm.edit({f"{path}.oldest_age": 9, f"{path}.plus_group": True})
+    long = calm.edit({f"{path}.oldest_age": 100})
+    found, expected = (pondo.simulate(one, runs=1, years=30) for one in (short, long))
+    assert_allclose(found.abundance("rainbow_trout"), expected.abundance("rainbow_trout"), rtol=1e-9)
+    assert_allclose(found.catch("rainbow_trout"), expected.catch("rainbow_trout"), rtol=1e-9)
+
+
+def test_a_result_too_large_to_keep_gives_the_same_numbers(lake, monkeypatch):
+    kept = pondo.simulate(lake, runs=1100, years=20)
+    monkeypatch.setattr("pondo.model.result.MOST_BYTES_KEPT", 0)
+    monkeypatch.setattr("pondo.model.projection.MOST_NOISE_HELD", 0)
+    lean = pondo.simulate(lake, runs=1100, years=20)
+    assert lean.prey_biomass().equals(kept.prey_biomass())
+    assert lean.abundance("lake_trout").equals(kept.abundance("lake_trout")) and not lean._details

@@ -71,3 +71,15 @@ def test_the_order_of_gears_and_predators_changes_no_result(lake):
     ours, theirs = (simulate(one, lake.baseline, runs=20, years=20) for one in (shuffled, lake))
     assert np.allclose(ours.catch("lake_trout", "gillnet"), theirs.catch("lake_trout", "gillnet"), rtol=1e-12)
     assert np.allclose(ours.prey_biomass(), theirs.prey_biomass(), rtol=1e-9)
+
+
+def test_consumption_at_ages_that_are_not_counted_says_that_it_has_no_effect(lake):
+    with pytest.warns(
+        UserWarning, match="consumption: has no effect at ages 2, 3: only counted rainbow trout"
+    ):
+        edited = lake.edit(
+            {"predators.rainbow_trout.consumption": [0, 0, 1, 2, 4.81, 5.52, 7.49, 13.15, 16.85, 18.67]}
+        )
+    assert (
+        simulate(edited, runs=2, years=3).consumption().equals(simulate(lake, runs=2, years=3).consumption())
+    )

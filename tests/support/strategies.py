@@ -63,6 +63,7 @@ def lakes(draw):
                 draw(shaped(*CURVES)),
                 draw(shaped(ages.Table, ages.Ogive)),
             )
+            predator["plus_group"] = draw(st.sampled_from([None, True]))
             predator["fishing"] = {
                 gear: draw(inputs_of(species.Fishery)) | {"selectivity": draw(shaped(*CURVES))}
                 for gear in gears

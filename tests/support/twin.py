@@ -1,24 +1,69 @@
-"""The model in plain NumPy, written for reading. It shares only the inputs and the draws with the kernel."""
+"""The model in plain NumPy, written for reading. It shares only inputs and draws with the kernel."""
 
+from itertools import count
 from types import SimpleNamespace
 
 import numpy as np
+from numpy.testing import assert_array_equal
 
-from pondo.model.draws import Sampling, normal_draws, per_run
+import pondo
+from pondo.model.draws import Sampling, joint_draws, normal_draws, per_run
 from pondo.model.species import AgeStructured
 
 
 def simulate(lake, scenario, **options):
     sampling = Sampling(**options)
     years = [settings_in(scenario, lake.first_year + step) for step in range(sampling.years)]
-    predators = {
-        name: (by_age if isinstance(predator, AgeStructured) else logistic)(
-            name, predator, scenario, years, sampling
-        )
+    growers = {
+        name: (by_age if isinstance(predator, AgeStructured) else logistic)(lake, name, scenario, sampling)
         for name, predator in lake.predators.items()
     }
-    eaten = sum(one.eaten for one in predators.values())
-    return SimpleNamespace(predators=predators, eaten=eaten, biomass=prey(lake.prey, eaten, years, sampling))
+    predators = {name: next(grower) for name, grower in growers.items()}
+    efforts, cost = [], []
+    for year in years:
+        # Every predator takes each year together, since one's fishing is another's bycatch.
+        rates = {
+            name: {gear: f * predators[name].easing for gear, f in own.items()}
+            for name, own in year.fishing.items()
+        }
+        efforts.append({gear: effort(lake, gear, rates) for gear, one in lake.gears.items() if one.effort})
+        for name, grower in growers.items():
+            grower.send((rates.get(name, {}), kills(lake, name, efforts[-1], sampling)))
+        cost.append(spent(lake, year, efforts[-1], predators, sampling))
+    eaten = sum(np.array(one.eaten) for one in predators.values())
+    biomass = prey(lake, eaten, years, sampling)
+    return SimpleNamespace(predators=predators, eaten=eaten, biomass=biomass, cost=np.array(cost))
+
+
+def effort(lake, gear, rates):
+    usual = {name: own[gear] for name, own in lake.baseline.fishing.items() if gear in own}
+    needed = [rates[name][gear] / (f or max(usual.values()) or np.inf) for name, f in usual.items()]
+    return lake.gears[gear].effort.value * np.max(needed, axis=0) if needed else 0.0
+
+
+def kills(lake, name, efforts, sampling):
+    """For each counted fish: those killed of every age, and the counted ones among them."""
+    everyone, counted = np.zeros((2, sampling.runs))
+    for gear in lake.gears_killing(name):
+        value = inputs(lake, f"gears.{gear}.bycatch.{name}", sampling)
+        dead = efforts[gear] * value("catch_per_effort") * value("death_share") / value("at_abundance")
+        everyone, counted = everyone + dead, counted + dead * value("counted_share")
+    return SimpleNamespace(rate=counted, all_per_counted=everyone / np.where(counted > 0, counted, 1))
+
+
+def spent(lake, year, efforts, predators, sampling):
+    dollars = np.zeros(sampling.runs)
+    for gear, one in lake.gears.items():
+        value = inputs(lake, f"gears.{gear}", sampling)
+        dollars += efforts[gear] * value("cost_per_effort") if one.cost_per_effort else 0
+        for name, predator in lake.fished.items():
+            if gear in predator.fishing and (predator.fishing[gear].reward or one.reward):
+                own = inputs(lake, f"predators.{name}.fishing.{gear}", sampling)
+                reward = (own if predator.fishing[gear].reward else value)("reward")
+                dollars += predators[name].catch[gear][-1] * reward
+    return dollars + (
+        year.stocked_fry * inputs(lake, "prey", sampling)("fry_cost") if lake.prey.fry_cost else 0
+    )
 
 
 def settings_in(scenario, year):
@@ -46,66 +91,81 @@ def noise(process, sampling):
     ]
 
 
-def inputs(path, species, sampling):
-    return lambda field: per_run(
-        f"{path}.{field}", getattr(species, field), species.about(field), sampling
-    ).ravel()[: sampling.runs]
+def inputs(lake, path, sampling):
+    return lambda field: per_run(lake, f"{path}.{field}", sampling).ravel()[: sampling.runs]
 
 
-def by_age(name, predator, scenario, years, sampling):
-    value, z = inputs(f"predators.{name}", predator, sampling), noise(f"predator:{name}", sampling)
+def by_age(lake, name, scenario, sampling):
+    """Yields its history so far, and is sent each year's rates and bycatch."""
+    predator, path, joint = lake.predators[name], f"predators.{name}", joint_draws(lake, sampling)
+    value, z = inputs(lake, path, sampling), noise(f"predator:{name}", sampling)
     m, rule, counted = value("natural_mortality"), scenario.rules.get(name), predator.counted_share
-    structure = predator.age_structure.at(predator.ages)
-    numbers = [np.outer(structure / (structure @ counted), value("starting_abundance"))]
-    catch, natural_deaths = {gear: [] for gear in predator.fishing}, []
-    eased, abundance = np.zeros(sampling.runs, bool), value("starting_abundance")
-    for step, year in enumerate(years):
-        now, effort = numbers[-1], np.ones(sampling.runs)
+
+    def ratio(variable):
+        return np.exp(joint.get(f"{path}.{variable}", np.zeros(sampling.runs)).ravel()[: sampling.runs])
+
+    def curve(variable, usual):
+        return np.array([one * ratio(f"{variable}[{age}]") for age, one in enumerate(usual)])
+
+    structure = curve("age_structure", predator.starting_numbers)
+    now, abundance = (
+        structure / (counted @ structure) * value("starting_abundance"),
+        value("starting_abundance"),
+    )
+    selectivity = {
+        gear: curve(f"fishing.{gear}.selectivity", predator.selectivity(gear)) * ratio(f"fishing.{gear}.rate")
+        for gear in predator.fishing
+    }
+    listed = predator.consumption.value
+    kilograms = counted * [listed[min(age, len(listed) - 1)] for age in range(len(counted))]
+    past = SimpleNamespace(abundance=[], eaten=[], bycatch=[], natural_deaths=[])
+    past.catch, eased = {gear: [] for gear in predator.fishing}, np.zeros(sampling.runs, bool)
+    for step in count():
+        past.abundance.append(abundance)
+        past.eaten.append(kilograms @ now * value("consumption_scale") / 1000)
         if rule:
             eased = np.where(eased, abundance <= rule.resume_above, abundance < rule.ease_below)
-            effort[eased] = rule.fishing_multiplier
-        f = {
-            gear: np.outer(predator.selectivity(gear), rate * effort)
-            for gear, rate in year.fishing.get(name, {}).items()
-        }
-        total = m + sum(f.values(), np.zeros_like(now))
+        past.easing = np.where(eased, rule.fishing_multiplier if rule else 1, 1.0)
+        rates, killing = yield past
+        f = {gear: selectivity[gear] * rate for gear, rate in rates.items()}
+        accidents = np.outer(counted, killing.rate)
+        total = m + sum(f.values()) + accidents
         deaths = now * (1 - np.exp(-total))
         for gear in f:
-            catch[gear].append((deaths * f[gear] / total).sum(axis=0))
-        natural_deaths.append((deaths * m / total).sum(axis=0))
+            past.catch[gear].append((deaths * f[gear] / total).sum(axis=0))
+        past.bycatch.append((deaths * accidents / total).sum(axis=0) * killing.all_per_counted)
+        past.natural_deaths.append((deaths * m / total).sum(axis=0))
         spawners = predator.maturity.at(predator.ages) @ now
         crowding = value("density_dependence") * spawners
         recruits = (
             value("recruits_per_spawner") * spawners * np.exp(value("recruitment_noise") * z[step] - crowding)
         )
-        numbers.append(np.vstack([recruits, (now * np.exp(-total))[:-1]]))
-        abundance = counted @ numbers[-1]
-    numbers = np.array(numbers)
-    listed = predator.consumption.value
-    kilograms = counted * [listed[min(age, len(listed) - 1)] for age in range(len(counted))]
-    return SimpleNamespace(
-        numbers=numbers,
-        abundance=counted @ numbers,
-        eaten=kilograms @ numbers * value("consumption_scale") / 1000,
-        catch={gear: np.array(rows) for gear, rows in catch.items()},
-        natural_deaths=np.array(natural_deaths),
-    )
+        survivors = now * np.exp(-total)
+        now = np.vstack([recruits, survivors[:-1]])
+        if predator.plus_group:
+            now[-1] += survivors[-1]
+        abundance = counted @ now
 
 
-def logistic(name, predator, scenario, years, sampling):
-    value, z = inputs(f"predators.{name}", predator, sampling), noise(f"predator:{name}", sampling)
-    adults, removed = [value("starting_abundance")], []
-    for step in range(len(years)):
-        growth = value("growth_rate") * (1 - adults[-1] / value("carrying_capacity"))
-        grown = adults[-1] * np.exp(growth + value("growth_noise") * z[step])
-        removed.append(np.minimum(grown, scenario.removals[name]))
-        adults.append(grown - removed[-1])
-    eaten = np.array(adults) * value("consumption") * value("consumption_scale") / 1000
-    return SimpleNamespace(abundance=np.array(adults), eaten=eaten, catch={None: np.array(removed)})
+def logistic(lake, name, scenario, sampling):
+    value, z = inputs(lake, f"predators.{name}", sampling), noise(f"predator:{name}", sampling)
+    adults = value("starting_abundance")
+    past = SimpleNamespace(abundance=[], eaten=[], bycatch=[], catch={None: []})
+    for step in count():
+        past.abundance.append(adults)
+        past.eaten.append(adults * value("consumption") * value("consumption_scale") / 1000)
+        _, killing = yield past
+        growth = value("growth_rate") * (1 - adults / value("carrying_capacity"))
+        grown = adults * np.exp(growth + value("growth_noise") * z[step])
+        removed = np.minimum(grown, scenario.removals[name])
+        killed = np.minimum(grown - removed, killing.rate * adults)
+        past.catch[None].append(removed)
+        past.bycatch.append(killed * killing.all_per_counted)
+        adults = grown - removed - killed
 
 
-def prey(species, eaten, years, sampling):
-    value = inputs("prey", species, sampling)
+def prey(lake, eaten, years, sampling):
+    species, value = lake.prey, inputs(lake, "prey", sampling)
     good_year, bad_year = noise("prey:production", sampling), noise("prey:other_deaths", sampling)
     biomass = [value("starting_biomass")]
     for step, year in enumerate(years):
@@ -130,5 +190,28 @@ def prey(species, eaten, years, sampling):
 
 
 def first_year_at_or_below(values, level):
-    reached = values <= level
+    reached = np.array(values) <= level
     return np.where(reached.any(axis=0), reached.argmax(axis=0), np.nan)
+
+
+def assert_twins(lake, scenario, floor=0.0, **sampling):
+    """To 1e-9, or to `floor` times the largest value in the run where a difference cancels."""
+    ours, theirs = pondo.simulate(lake, scenario, **sampling), simulate(lake, scenario, **sampling)
+
+    def same(found, expected):
+        allowed = 1e-9 * np.abs(expected) + floor * np.abs(expected).max(axis=0) + 1e-100
+        assert (np.abs(found.to_numpy() - expected) <= allowed).all()
+
+    for name, expected in theirs.predators.items():
+        same(ours.abundance(name), expected.abundance)
+        same(ours.consumption(name), expected.eaten)
+        for gear, catch in expected.catch.items():
+            same(ours.catch(name, gear), catch)
+        if name in lake.bycatch_species:
+            same(ours.bycatch(name), expected.bycatch)
+    if lake.has_costs:
+        same(ours.cost(), theirs.cost)
+    same(ours.consumption(), theirs.eaten)
+    same(ours.prey_biomass(), theirs.biomass)
+    assert_array_equal(ours.years_to_collapse(), first_year_at_or_below(theirs.biomass, 0))
+    return ours, theirs

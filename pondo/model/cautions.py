@@ -1,0 +1,51 @@
+"""What a user must be told about inputs that are valid, but may not do what they expect."""
+
+from typing import TYPE_CHECKING
+
+from pondo.model.species import AgeStructured
+
+if TYPE_CHECKING:
+    from pondo.model.lake import Lake
+
+NOT_FITTED_AGAIN = (
+    "was estimated from the record, and the lake is not fitted again. The runs now centre on your value, "
+    "and keep their ties to the other estimates. To let the record answer to it, fit again"
+)
+
+
+def edit_cautions(before: "Lake", after: "Lake") -> list[str]:
+    """Each starts with an input's path."""
+    known = idle_inputs(before)
+    cautions = [f"{path}: {why}" for path, why in idle_inputs(after).items() if known.get(path) != why]
+    if before.fit and after.fit == before.fit:
+        old, estimated = before.inputs, tuple({name.partition("[")[0] for name in before.fit.joint.names})
+        changed = (path for path, one in after.inputs.items() if one != old.get(path))
+        cautions += [f"{path}: {NOT_FITTED_AGAIN}" for path in changed if path.startswith(estimated)]
+    return cautions
+
+
+def idle_inputs(lake: "Lake") -> dict[str, str]:
+    """Inputs that can have no effect, wholly or in part, by path, and why."""
+    idle = {}
+    for name, one in lake.predators.items():
+        if not isinstance(one, AgeStructured):
+            continue
+        path, listed = f"predators.{name}", one.consumption.value
+        # A single number is for every counted fish, and says nothing of any one age.
+        ignored = [
+            str(age)
+            for age, kilograms in enumerate(listed if len(listed) > 1 else ())
+            if kilograms and (age >= one.ages.size or not one.counted_share[age])
+        ]
+        if ignored:
+            idle[f"{path}.consumption"] = (
+                f"has no effect at age{'s' * (len(ignored) > 1)} {', '.join(ignored)}: "
+                f"only counted {one.label} eat in the model, and no fish of that age is counted"
+            )
+        for gear, fishery in one.fishing.items():
+            if fishery.rate.value and not one.selectivity(gear).any():
+                idle[f"{path}.fishing.{gear}.rate"] = "has no effect: the gear selects no age of this species"
+    for gear, declared in lake.gears.items():
+        if declared.effort and not any(rates.get(gear) for rates in lake.baseline.fishing.values()):
+            idle[f"gears.{gear}.effort"] = "has no effect while the gear's baseline F is 0"
+    return idle
