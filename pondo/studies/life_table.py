@@ -20,7 +20,7 @@ class LifeTable(Declared):
     length: Annotated[Column, About("Mean length", "mm", high=5000)]
     length_spread: Annotated[Input, About("Spread of length at an age", "SD over mean", 0.01, 0.5)]
     fast_share: Annotated[Input, About("Share of fish that grow fast", high=0.5)] = Input(value=0)
-    fast_length: Annotated[Input, About("Length of fast growers", "× the others'", 1, 3)] = Input(value=1)
+    fast_length: Annotated[Input, About("Length of fast growers", "times the rest", 1, 3)] = Input(value=1)
     weight: Annotated[Column, About("Mean weight", "g", high=1e6)]
     spawning: Annotated[Column, About("Chance of spawning", high=0.999)]
     spawning_error: Annotated[Column, About("Its error", high=0.5)]

@@ -53,7 +53,7 @@ def findings(result: Projection) -> Findings:
         "Nothing here depends on density: a thinned stock may grow and breed faster than this.",
         "The first years grow faster than the long run because the sampled stock has few young fish.",
         "Harvest is by Baranov's equation. The paper's formula omits a factor, and gives far more.",
-        f"The spread of length at age is {spread}. It affects the length classes only.",
+        f"Only length classes rest on the {spread} spread of length at age. Their bands omit its error.",
     ]
     return Findings(headline, tiles, charts, cautions)
 
