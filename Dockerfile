@@ -19,5 +19,5 @@ USER 10001:10001
 EXPOSE 8050
 # The server answers only once its kernels are compiled.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=120s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.getenv('PONDO_PORT') or os.getenv('PORT') or 8050), timeout=8); c.request('GET', '/healthz'); assert c.getresponse().read() == b'ok'"]
+    CMD ["python", "-c", "import http.client; from pondo.web.settings import Settings; c = http.client.HTTPConnection('127.0.0.1', Settings.from_environment().port, timeout=8); c.request('GET', '/healthz'); assert c.getresponse().read() == b'ok'"]
 CMD ["gunicorn", "--config", "config/gunicorn.py", "app:server"]

@@ -15,9 +15,12 @@ lint: .venv/developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/biome ci --error-on-warnings
 
 bench: .venv/browser
 	$(BIN)/python -m benchmarks.model
+	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.fit
 	$(BIN)/python -m benchmarks.browser
 	$(BIN)/python -m benchmarks.load
 

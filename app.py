@@ -2,4 +2,4 @@
 
 from pondo.web.serving import warm_server
 
-server = warm_server(with_studies=True)
+server = warm_server()

@@ -2,152 +2,189 @@
 // one request is in flight at a time. Changes in a row are merged, so a drag never builds a backlog.
 window.pondo = window.pondo || {};
 
-(function (pondo) {
-  const SLOW_MS = 600, RETRY_MS = 1000, GIVE_UP_MS = 90000;
-  const state = { prefix: "/", path: "/", form: {}, large: false };
-  const uploads = {}; // by page: the files that it reads again with every request
+((pondo) => {
+  const SLOW_MS = 600;
+  const state = { path: "/", form: {}, large: false };
   const linked = new Set(); // form keys that links carry, and that a link therefore resets
-  let queue = []; // steps: { changes }, { action }, { path } or { job }; the first may be in flight
+  let queue = []; // steps: { changes }, { action }, { path } or { run }; the first may be in flight
   let refused = {}; // bad values that still stand in their boxes
+  let unsent = {}; // changes that the server never took, which go with the user's next step
   let flight = null;
-  let sent = 0;
+
+  const isEmpty = (entries) => Object.keys(entries).length === 0;
+  const without = (entries, isLeftOut) => Object.fromEntries(Object.entries(entries).filter(([key]) => !isLeftOut(key)));
+  // The later of two values for a key also takes the later place, since the order of changes matters.
+  const merged = (earlier, later) => ({ ...without(earlier, (key) => key in later), ...later });
+  const waitingChanges = () => queue.reduce((all, step) => merged(all, step.changes ?? {}), {});
+  const lakeIn = (link) => new URLSearchParams(link.replace(/[?#]/g, "&")).getAll("lake").pop();
 
   function enqueue(step) {
-    queue.push(step);
+    const last = queue.at(-1);
+    if (step.changes && last?.changes && last !== flight?.step) {
+      last.changes = merged(last.changes, step.changes);
+      last.isByJob &&= step.isByJob;
+    } else queue.push(step);
     send();
   }
 
-  // The later of two values for a key also takes the later place, since the order of changes matters.
-  function merged(earlier, later) {
-    return { ...Object.fromEntries(Object.entries(earlier).filter(([key]) => !(key in later))), ...later };
-  }
-
-  function change(changes) {
-    const last = queue.at(-1);
-    if (last?.changes && last !== flight?.step) last.changes = merged(last.changes, changes);
-    else enqueue({ changes });
-  }
-
-  function send() {
-    const step = queue[0];
-    document.body.dataset.busy = Boolean(step);
-    if (flight || !step) return;
-    if (step.path || step.resets) refused = {};
-    if (!step.changes && Object.keys(refused).length) {
-      pondo.status.notice("First mend the setting that was refused, or press Reset.");
-      return skip();
-    }
-    if (step.job) {
-      step.job();
-      return skip();
-    }
+  function requestFor(step) {
     const path = step.path ?? state.path;
-    const lake = step.link === undefined ? state.form.lake : lakeIn(step.link);
-    if (step.keep) uploads[path] = { ...uploads[path], ...step.files };
-    const request = {
+    const isLink = step.link !== undefined;
+    const lake = step.action?.startsWith("lake:") ? step.action.slice(5) : isLink ? lakeIn(step.link) : state.form.lake;
+    const changes = [refused, unsent, step.changes ?? {}].reduce(merged);
+    const { files, texts } = pondo.kept.of(path);
+    return {
       path,
       link: step.link ?? null,
       opening: Boolean(step.path),
-      form: Object.fromEntries(Object.entries(state.form).filter(([key]) => step.link === undefined || !linked.has(key))),
-      changes: merged(refused, step.changes ?? {}),
+      form: { ...without(state.form, (key) => isLink && linked.has(key)), ...without(texts, (key) => key in changes) },
+      changes,
       action: step.action ?? null,
       argument: step.argument ?? "",
-      files: { ...uploads[path], ...step.files },
+      files: { ...files, ...step.files },
       dark: pondo.store.dark(),
       large: state.large,
-      ...pondo.store.forRequest(step.action?.startsWith("lake:") ? step.action.slice(5) : lake),
+      ...pondo.store.forRequest(lake),
     };
-    flight = {
-      step,
-      request,
-      slow: setTimeout(() => pondo.status.working(true), SLOW_MS),
-      lost: setTimeout(() => failed(flight), GIVE_UP_MS),
-    };
-    dash_clientside.set_props("request", { data: { ...request, number: ++sent } });
   }
 
-  function skip() {
-    queue.shift();
+  async function send() {
+    document.body.dataset.busy = queue.length > 0;
+    if (flight) return;
+    if (!queue.length) return pondo.ahead.prepare();
+    const startsAfresh = queue[0].path || queue[0].resets;
+    if (startsAfresh) refused = {};
+    else if (!queue[0].changes && !isEmpty(unsent)) queue.unshift({ changes: {} });
+    const step = queue[0];
+    if (step.changes || (isEmpty(refused) && !step.run)) await fly(step);
+    else if (isEmpty(refused)) queue.shift().run();
+    else {
+      pondo.status.notice("First mend the setting that was refused, or press Reset.");
+      queue.shift();
+    }
     send();
   }
 
-  function lakeIn(link) {
-    return new URLSearchParams(link.replace(/[?#]/g, "&")).getAll("lake").pop();
-  }
-
-  function land() {
-    const landed = flight;
-    clearTimeout(landed.slow);
-    clearTimeout(landed.lost);
-    flight = null;
+  async function fly(step) {
+    const request = requestFor(step);
+    const slow = setTimeout(() => pondo.status.working(true), SLOW_MS);
+    const leave = new AbortController();
+    flight = { step, leave };
+    try {
+      const text = await pondo.ahead.post(JSON.stringify(request), leave.signal, showStale);
+      collect();
+      const reply = JSON.parse(text);
+      const problems = store(reply, request, step);
+      if (step === queue[0]) show(reply, request, problems); // or the user has gone back or forward meanwhile
+    } catch (error) {
+      if (step === queue[0]) giveUp(error.message, request.path);
+      else if (!leave.signal.aborted) showStale(error.message);
+    }
+    clearTimeout(slow);
     pondo.status.working(false);
-    return landed;
+    flight = null;
   }
 
-  function failed(lost, refusal) {
-    if (!lost || lost !== flight) return;
-    land();
+  function showStale(message, remedies) {
     document.body.dataset.stale = "true";
-    pondo.status.errors([refusal ?? "The server is not answering. Your settings are kept, and pondo is trying again."]);
-    if (!refusal) return void setTimeout(send, RETRY_MS);
-    delete uploads[lost.request.path]; // sending it again would only be refused again
-    queue = queue.filter((step) => step !== lost.step);
-    send();
+    pondo.status.errors([message], remedies);
   }
 
-  // Dash tells nobody when a request fails, and the gate must open then too.
-  const plainFetch = window.fetch;
-  window.fetch = function (url, options) {
-    const answer = plainFetch(url, options), watched = flight;
-    if (!String(url).includes("_dash-update-component")) return answer;
-    const check = async (response) => {
-      const text = await response.clone().text();
-      const reason = text.startsWith("<") ? `The server refused the request (${response.status}).` : text;
-      if (!response.ok) failed(watched, response.status < 500 ? reason : undefined);
+  // Nothing more is sent until the user acts, and none of their changes is lost.
+  function giveUp(message, path) {
+    const [steps, before] = [queue, unsent];
+    unsent = without(merged(unsent, waitingChanges()), (key) => key in pondo.kept.of(path).texts);
+    queue = [];
+    const again = () => {
+      if (queue.length) return;
+      [queue, unsent] = [steps, before];
+      send();
     };
-    answer.then(check).catch(() => failed(watched));
-    return answer;
-  };
+    pondo.status.errors([]);
+    showStale(message, { "Try again": again, ...wayOut(path) });
+  }
 
-  function replied(text) {
-    const reply = JSON.parse(text);
-    if (!flight || reply.number !== sent) return;
-    collect();
-    const { step, request } = land();
-    const errors = [...reply.errors, ...pondo.store.keep(reply, request)];
-    if (reply.download) pondo.jobs.save(reply.download.name, reply.download.base64);
-    if (step !== queue[0]) return send(); // the user has gone back or forward meanwhile
-    queue.shift();
-    if (reply.drop_file) delete uploads[request.path]?.[reply.drop_file];
-    refused = Object.fromEntries((reply.refused ?? []).map((key) => [key, request.changes[key]]));
-    state.form = reply.form ?? state.form;
+  // A kept input that the server cannot take would otherwise spoil its page for good.
+  function wayOut(path) {
+    const forget = () => {
+      pondo.kept.forget(path);
+      if (isEmpty(state.form)) openAddress();
+      else enqueue({ path });
+    };
+    return pondo.kept.has(path) ? { "Forget this page’s data": forget } : {};
+  }
+
+  function store(reply, request, step = {}) {
+    const uploaded = step.keep && !reply.action_failed ? step.files : {};
+    const dropped = reply.drop_file ? { [reply.drop_file]: null } : {};
+    pondo.kept.update(request.path, { files: { ...uploaded, ...dropped, ...reply.keep } });
+    if (reply.download) pondo.tools.save(reply.download.name, reply.download.base64);
+    reply.notices.forEach(pondo.status.notice);
+    return pondo.store.keep(reply, request);
+  }
+
+  // Pasted text leaves the form, which goes to every page, and is kept with its own.
+  function takeForm(form, path) {
+    const [keys, newer] = [Object.keys(pondo.kept.of(path).texts), waitingChanges()];
+    const texts = Object.fromEntries(keys.filter((key) => !(key in newer)).map((key) => [key, form[key]]));
+    pondo.kept.update(path, { texts });
+    state.form = without(form, (key) => keys.includes(key));
+  }
+
+  function show(reply, request, problems) {
+    const step = queue.shift();
+    unsent = {};
+    refused = Object.fromEntries(reply.refused.map((key) => [key, request.changes[key]]));
+    if (reply.form) takeForm(reply.form, request.path);
     for (const key of new URLSearchParams(reply.link?.slice(1)).keys()) linked.add(key);
     if (reply.path) {
       const moved = step.link === undefined && reply.path !== state.path;
       state.path = reply.path;
       document.title = `${reply.title} · pondo`;
-      pondo.address.set(state.prefix + reply.path.slice(1) + (reply.link ?? location.search + location.hash), moved);
+      pondo.address.set(pondo.prefix + reply.path.slice(1) + reply.link, moved);
       if (moved) window.scrollTo(0, 0);
     }
-    pondo.screen.show(reply.parts, Object.assign({}, refused, ...queue.map((next) => next.changes)), request.opening || request.path !== state.path);
-    document.body.dataset.stale = Boolean(reply.stale);
-    pondo.status.errors(errors);
-    reply.notices.forEach(pondo.status.notice);
+    document.body.dataset.stale = reply.stale;
+    const hasFailed = reply.stale && isEmpty(refused);
+    pondo.status.errors([...reply.errors, ...problems], hasFailed ? wayOut(request.path) : {});
+    const hasLeftPage = request.path !== state.path;
+    pondo.screen.show(reply.parts, { ...refused, ...waitingChanges() }, request.opening || hasLeftPage);
     // A bad value goes with its box, since nobody could mend it then.
-    const gone = Object.keys(refused).filter((key) => !pondo.screen.has(key));
-    gone.forEach((key) => delete refused[key]);
-    if (gone.length) redraw();
-    send();
+    const mendable = without(refused, (key) => !pondo.screen.has(key));
+    const needsRedraw = Object.keys(mendable).length < Object.keys(refused).length;
+    refused = mendable;
+    // An action that leads to another page has drawn it without that page's kept inputs.
+    if (needsRedraw || (hasLeftPage && !request.opening && pondo.kept.has(state.path))) redraw();
+    if (reply.next_step) pondo.jobs.run(requestFor({ ...step, files: step.keep ? {} : step.files }), reply.next_step);
+    else if (reply.start_job && !step.isByJob && !reply.stale && !queue.length) {
+      enqueue({ action: reply.start_job, isByJob: true });
+    }
+  }
+
+  // What a step of a long job changes is laid over the user's present settings.
+  function takeStep(reply, request) {
+    const errors = [...reply.errors, ...store(reply, request)];
+    const layOver = () => {
+      const form = { ...state.form, ...pondo.kept.of(request.path).texts, ...reply.form_update };
+      takeForm(without(form, (key) => form[key] === null), request.path);
+    };
+    if (!isEmpty(reply.form_update ?? {})) enqueue({ run: layOver, resets: true });
+    const changesPage = !isEmpty({ ...reply.keep, ...reply.form_update }) || reply.drop_file || "plans" in reply;
+    if (reply.go_to) enqueue({ path: reply.go_to, isByJob: true });
+    else if (changesPage) enqueue({ changes: {}, isByJob: true });
+    if (errors.length) enqueue({ run: () => pondo.status.errors(errors), resets: true });
   }
 
   function openAddress() {
-    queue = [];
-    enqueue({ path: "/" + location.pathname.slice(state.prefix.length), link: location.search + location.hash });
+    if (flight && !flight.step.action) flight.leave.abort();
+    [queue, unsent] = [[], {}];
+    enqueue({ path: `/${location.pathname.slice(pondo.prefix.length)}`, link: location.search + location.hash });
   }
 
   function collect() {
-    const found = pondo.screen.userChanges();
-    if (Object.keys(found).length) change(found);
+    const { changes, texts } = pondo.screen.userChanges();
+    pondo.kept.update(state.path, { texts });
+    if (!isEmpty(changes)) enqueue({ changes });
   }
 
   // A box that has just lost the focus holds a change that must go first.
@@ -156,72 +193,22 @@ window.pondo = window.pondo || {};
     enqueue(step);
   }
 
-  function uploaded() {
-    for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
-      if (!value) continue;
-      const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
-      const file = { name: dash_component_api.getLayout(id).props.filename, base64: value.split(",")[1] ?? "" };
-      dash_clientside.set_props(id, { contents: null }); // so that the same file can be chosen again
-      if (file.base64.length * 0.75 > id.most_bytes + 2) {
-        pondo.status.errors([`${file.name}: is larger than the limit of ${id.most_bytes / 1e6} MB`]);
-        continue;
-      }
-      afterTyping({ action: id.upload, resets: true, keep: id.keep, files: { [id.upload]: file } });
-    }
-  }
-
-  function clicked() {
-    for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
-      if (!value?.points?.length) continue;
-      const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
-      dash_clientside.set_props(id, { clickData: null });
-      afterTyping({ action: `click:${id.chart}`, argument: `${value.points[0].x} ${value.points[0].y}` });
-    }
-  }
-
-  function pressed(event) {
-    document.querySelectorAll(".submenu[open]").forEach((menu) => {
-      if (!menu.querySelector("summary").contains(event.target)) menu.open = false;
-    });
-    const target = event.target.closest("[data-page], [data-action], [data-set], [data-job]");
-    if (!target) return;
-    const data = target.dataset;
-    if (data.job) pondo.jobs[data.job](target);
-    else if (data.action) afterTyping({ action: data.action, argument: data.argument, resets: Boolean(data.resets) });
-    else if (data.set) {
-      collect();
-      change({ [data.set]: data.value });
-    } else if (!(event.ctrlKey || event.metaKey || event.shiftKey)) {
-      event.preventDefault();
-      afterTyping({ path: data.page });
-    }
-  }
-
   function redraw() {
     document.documentElement.dataset.dark = pondo.store.dark();
-    change({});
+    enqueue({ changes: {} });
   }
 
-  pondo.redraw = redraw;
-  pondo.whenSettled = (job) => afterTyping({ job });
-  pondo.present = (large = !state.large) => {
+  function present(large = !state.large) {
     state.large = large;
     document.documentElement.dataset.large = large;
     redraw();
-  };
+  }
 
-  window.dash_clientside = window.dash_clientside || {};
-  dash_clientside.pondo = {
-    start(prefix) {
-      state.prefix = prefix;
-      document.addEventListener("click", pressed);
-      window.addEventListener("popstate", openAddress);
-      window.addEventListener("storage", redraw); // another tab has pinned a plan
-      openAddress();
-    },
-    replied,
-    changed: collect,
-    uploaded,
-    clicked,
-  };
+  // The requests that these changes would make, if now is a time to guess.
+  function requestsFor(moves) {
+    const isCalm = !queue.length && document.body.dataset.stale === "false" && !pondo.kept.has(state.path);
+    return isCalm ? moves.map((changes) => requestFor({ changes })) : [];
+  }
+
+  pondo.exchange = { openAddress, collect, afterTyping, redraw, present, takeStep, requestsFor };
 })(window.pondo);

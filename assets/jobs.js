@@ -1,71 +1,38 @@
-// What buttons do without the server: copy, save, switch theme, present.
+// Runs a long job a step at a time (see pondo/web/page.py), beside the queue of what the user does.
 window.pondo = window.pondo || {};
 
-(function (pondo) {
-  const IMAGE = { width: 960, height: 600 };
+((pondo) => {
+  let running = null;
 
-  function save(name, base64) {
-    const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-    const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  function cancel() {
+    running?.abort();
+    running = null;
+    pondo.status.job(null);
   }
 
-  // plotly neither wraps a title nor leaves its markup alone.
-  function lines(text, width) {
-    const escaped = (line) => line.trim().replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-    return (text.match(new RegExp(`.{1,${width}}(\\s|$)|\\S+`, "g")) ?? []).map(escaped);
-  }
-
-  // The page shows a chart's title as text above it; a saved image has to carry its own.
-  function saveImage(button, format) {
-    if (document.body.dataset.stale === "true") {
-      return pondo.status.notice("This chart is out of date. Mend the setting first.");
-    }
-    const card = button.closest("[data-chart]");
-    const plot = card.querySelector(".js-plotly-plot");
-    const title = lines(card.querySelector("h2").textContent, 80);
-    const note = lines(card.querySelector("figcaption p").textContent, 125);
-    const layout = structuredClone(plot.layout);
-    layout.font.family = "Arial, Helvetica, sans-serif"; // an image cannot load the page's typeface
-    const entries = card.querySelectorAll(".legend li").length;
-    const foot = entries ? 20 + 1.7 * layout.font.size * entries : 0;
-    layout.margin = { ...layout.margin, t: 40 + 26 * title.length + 18 * note.length, b: layout.margin.b + foot };
-    layout.showlegend = entries > 0;
-    layout.legend = { ...layout.legend, x: 0, y: 0.01, yref: "container", yanchor: "bottom", tracegroupgap: 0 };
-    const place = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "top", align: "left" };
-    const text = (rows, size, down) => ({ ...place, text: rows.join("<br>"), showarrow: false, font: { size }, yshift: layout.margin.t - down });
-    layout.annotations = [text(title, 19, 10), text(note, 13, 16 + 26 * title.length)];
-    const options = { ...IMAGE, height: IMAGE.height + foot, format, scale: format === "png" ? 2 : 1, filename: `pondo-${card.dataset.chart}` };
-    Plotly.downloadImage({ data: structuredClone(plot.data), layout }, options);
-  }
-
-  async function copy() {
-    const needsFile = /[?#]lake=own-/.test(location.href);
+  // Goes on from `step`, sending `request` each time with the job's state.
+  async function run(request, step, pieces = []) {
+    if (!pieces.length && step.piece !== null) pieces.push(step.piece);
+    cancel();
+    running = new AbortController();
+    const { signal } = running;
     try {
-      await navigator.clipboard.writeText(location.href);
-      pondo.status.notice(needsFile ? "Link copied. Send your lake file with it: the link needs it." : "Link copied.");
-    } catch {
-      prompt("Copy this link:", location.href); // plain http has no clipboard
+      while (step) {
+        pondo.status.job(step);
+        const job = { state: step.state, pieces: step.gather ? pieces : [] };
+        const delayed = (label) => pondo.status.job({ ...step, label });
+        const reply = JSON.parse(await pondo.transport.post(JSON.stringify({ ...request, job }), signal, delayed));
+        if (signal.aborted) return;
+        pondo.exchange.takeStep(reply, request);
+        step = reply.next_step;
+        if (typeof step?.piece === "string") pieces.push(step.piece);
+      }
+    } catch (error) {
+      if (signal.aborted) return;
+      pondo.status.errors([error.message], { "Carry on": () => run(request, step, pieces) });
     }
+    cancel();
   }
 
-  pondo.jobs = {
-    save,
-    copy: () => pondo.whenSettled(copy),
-    png: (button) => saveImage(button, "png"),
-    svg: (button) => saveImage(button, "svg"),
-    present: () => pondo.present(),
-    theme() {
-      pondo.store.setDark(!pondo.store.dark());
-      pondo.redraw();
-    },
-  };
-
-  document.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape") return;
-    const menu = document.querySelector(".submenu[open], .limits[open]");
-    if (menu) menu.open = false;
-    else if (document.documentElement.dataset.large === "true") pondo.present(false);
-  });
+  pondo.jobs = { run, cancel, isRunning: () => running !== null };
 })(window.pondo);

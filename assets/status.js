@@ -1,7 +1,7 @@
 // Messages, progress and the address bar. These live outside Dash, so they work with the server down.
 window.pondo = window.pondo || {};
 
-(function (pondo) {
+((pondo) => {
   function add(parent, tag, properties) {
     return parent.appendChild(Object.assign(document.createElement(tag), properties));
   }
@@ -11,17 +11,36 @@ window.pondo = window.pondo || {};
   const notice = add(corner, "div", { id: "notice", role: "status" });
   const progress = add(corner, "div", { id: "progress", role: "progressbar", ariaLabel: "Working", hidden: true });
   add(progress, "span", { textContent: "Working…" });
+  const job = add(corner, "div", { id: "job", hidden: true });
+  const jobLabel = add(job, "label", { htmlFor: "job-bar" });
+  const jobBar = add(job, "progress", { id: "job-bar" });
+  add(job, "button", { textContent: "Cancel", className: "button", onclick: () => pondo.jobs.cancel() });
   let fading;
 
   pondo.status = {
-    errors(lines) {
-      if (errors.dataset.lines === JSON.stringify(lines)) return;
-      errors.dataset.lines = JSON.stringify(lines);
+    // `remedies` are buttons: each one's label, and what it does.
+    errors(lines, remedies = {}) {
+      const said = JSON.stringify([lines, Object.keys(remedies)]);
+      if (errors.dataset.said === said) return;
+      errors.dataset.said = said;
       errors.replaceChildren();
       if (!lines.length) return;
       const list = add(errors, "div", { tabIndex: 0 });
       for (const line of lines) add(list, "p", { textContent: line });
-      add(errors, "button", { textContent: "Close", className: "button", onclick: () => pondo.status.errors([]) });
+      const buttons = add(errors, "span", { className: "row" });
+      for (const [textContent, remedy] of Object.entries({ ...remedies, Close: null })) {
+        const onclick = () => {
+          pondo.status.errors([]);
+          remedy?.();
+        };
+        add(buttons, "button", { textContent, className: "button", onclick });
+      }
+    },
+    // A long job's next step, or null when there is no job.
+    job(step) {
+      job.hidden = !step;
+      jobLabel.textContent = step?.label ?? "";
+      jobBar.value = step?.done ?? 0;
     },
     notice(text) {
       notice.textContent = text;

@@ -2,7 +2,7 @@
 // Lakes and plans are the text of their files, so the server reads both with the same versioned code.
 window.pondo = window.pondo || {};
 
-(function (pondo) {
+((pondo) => {
   const LAKES = "pondo.lakes", PLANS = "pondo.plans", THEME = "pondo.theme";
   const MOST_LAKES = 20;
   const unsaved = {}; // where the browser refuses storage, things last as long as the page

@@ -124,6 +124,7 @@ def switch(key: str, label: str, on: bool) -> html.Div:
 
 
 def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int = 5) -> html.Label:
+    """Its text is kept with its page, and rides with no other page's requests."""
     area = dcc.Textarea(
         id=_bound(key, "area"), value=value, placeholder=placeholder, rows=rows, spellCheck=False
     )
@@ -152,19 +153,19 @@ def button(
 
 
 def browser_button(
-    label: str, job: str, *, name: str | None = None, pressed: bool | None = None
+    label: str, tool: str, *, name: str | None = None, pressed: bool | None = None
 ) -> html.Button:
-    """Does one of the jobs in assets/jobs.js, with no request."""
+    """Runs one of the tools in assets/tools.js, with no request."""
     state = None if pressed is None else str(pressed).lower()
     return html.Button(
-        label, className="button", **attributes(data_job=job, aria_label=name, aria_pressed=state)
+        label, className="button", **attributes(data_tool=tool, aria_label=name, aria_pressed=state)
     )
 
 
 def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc.Upload:
     """Puts a file in `visit.files[name]` and calls the action `name`, if the page has one.
 
-    With `keep`, the browser sends the file again with every request from this page, until a reload.
+    With `keep`, the browser sends the file again with every request from this page, even after a reload.
     """
     identity = {"upload": name, "most_bytes": most_bytes, "keep": keep}
     return dcc.Upload(html.Button(label, className="button"), id=identity, className="upload")

@@ -1,19 +1,14 @@
 """The one exchange between browser and server: the user's state in, the page out."""
 
-import base64
-import binascii
 import logging
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import chain
-from typing import Annotated, Any
-
-import orjson
-from pydantic import Field, StrictBool
+from typing import Any
 
 from pondo.charts.theme import Look
 from pondo.files import links
 from pondo.files.exports import csv_bytes
-from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import (
     DEFAULT_LAKE,
     bundled_lakes,
@@ -23,169 +18,188 @@ from pondo.files.lakes import (
     original_of,
     parse_lake,
 )
-from pondo.files.links import MOST_FIELDS, Fields
-from pondo.model.declared import Declared
+from pondo.files.links import Fields
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.web import shell
+from pondo.web.messages import OwnLake, Reply, Request
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import PAGES
 from pondo.web.visit import File, Visit, in_words
 
 log = logging.getLogger("pondo")
 
-Key = Annotated[str, Field(max_length=200)]
-Form = Annotated[dict[Key, StrictBool | int | float | str | None], Field(max_length=MOST_FIELDS)]
 UNEXPECTED = "pondo could not work this out, and has logged why. Your settings are kept; try changing one."
+SWITCH = "lake:"  # and a lake's id: the action that changes lakes
 
 
-class Upload(Declared):
-    name: Annotated[str, Field(max_length=300)]
-    base64: str
-
-
-class Request(Declared):
-    number: int = 0  # echoed, so that the browser can tell a late reply from the one it waits for
-    path: Annotated[str, Field(max_length=5000)] = "/"
-    link: Annotated[str, Field(max_length=200_000)] | None = None  # given when an address is opened
-    opening: bool = False
-    form: Form = Field(default_factory=dict)  # as last accepted
-    changes: Annotated[Form, Field(max_length=100)] = Field(default_factory=dict)
-    action: Key | None = None
-    argument: Annotated[str, Field(max_length=1000)] = ""
-    lake_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
-    original_text: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None  # before any edit
-    preferred_lake: Key = DEFAULT_LAKE
-    own_lakes: dict[Key, Key] = Field(default_factory=dict, max_length=50)
-    plans: Annotated[str, Field(max_length=MOST_TOML_BYTES)] | None = None
-    files: dict[Key, Upload] = Field(default_factory=dict, max_length=4)
-    dark: bool = False
-    large: bool = False
-
-
-def respond(data: Any, prefix: str = "/") -> str:
-    """The reply, as JSON text: Dash's own encoder takes several times longer over figures."""
-    reply: dict[str, Any] = {"errors": [], "notices": [], "parts": {}}
-    if isinstance(data, dict) and isinstance(data.get("number"), int):
-        reply["number"] = data["number"] % 2**53
+def respond(data: Any, prefix: str = "/", is_awaited: Callable[[], bool] = lambda: True) -> Reply:
     try:
-        _answer(Request.checked(data), reply, prefix)
+        request = Request.checked(data)
     except InputError as error:
-        reply["errors"] += [in_words(fault) for fault in error.faults]
-        reply["stale"] = True
+        number = data.get("number") if isinstance(data, dict) else None
+        echoed = number % 2**53 if isinstance(number, int) else None
+        return Reply(errors=[in_words(fault) for fault in error.faults], stale=True, number=echoed)
+    exchange = Exchange(request, prefix)
+    try:
+        exchange.act()
+        if request.job is None and is_awaited():
+            exchange.draw()
+    except InputError as error:
+        exchange.faults = [in_words(fault) for fault in error.faults]
     except Exception:
         log.exception("A request failed")
-        reply |= {"errors": [UNEXPECTED], "stale": True}
-    return orjson.dumps(
-        reply, default=lambda one: one.to_plotly_json(), option=orjson.OPT_SERIALIZE_NUMPY
-    ).decode()
+        exchange.faults = [UNEXPECTED]
+    return exchange.reply()
 
 
-def _answer(request: Request, reply: dict[str, Any], prefix: str) -> None:
-    page, form = _page(request.path, reply), dict(request.form)
-    if request.link is not None:
-        fields, doubts = links.link_fields(request.link)
-        form = {
-            key: one for key, one in form.items() if key != "lake" and not links.is_case_key(key)
-        } | fields
-        reply["errors"] += doubts
-    form.setdefault("lake", request.preferred_lake)
-    switching = (request.action or "").startswith("lake:")
-    if switching:
-        form["lake"] = reply["prefer"] = (request.action or "").removeprefix("lake:")
-    files = {name: _decoded(upload) for name, upload in request.files.items()}
+class Exchange:
+    """One request on its way: `act`, `draw`, and a `reply` from however far those got."""
 
-    def visit_to(lake: Lake, fields: Fields, **more: Any) -> Visit:
-        look, plans = Look(request.dark, request.large), reply.get("plans", request.plans)
-        owned = request.own_lakes | {one["id"]: one["label"] for one in filter(None, [reply.get("lake")])}
-        first = _stored_lake(request.original_text) if request.original_text else original_of(lake)
-        original = lake if reply.get("is_original") or first is None else first
-        return Visit(lake, original, fields | {"lake": lake_id(lake)}, look, files, plans, owned, **more)
+    def __init__(self, request: Request, prefix: str) -> None:
+        self.request, self.prefix = request, prefix
+        self.errors: list[str] = []  # which leave the page right
+        self.faults: list[str] = []  # which stopped it from being drawn
+        self.page = self._page(request.path)
+        action = request.action or ""
+        self.switch_to = action.removeprefix(SWITCH) if action.startswith(SWITCH) else None
+        self.form: Fields = dict(request.form)
+        self.files: dict[str, File] = {}
+        self.visit: Visit | None = None  # stays None if the lake is missing
+        self.update, self.action_failed = Update(), False
+        self.parts: dict[str, list[Any]] = {}
 
-    lake = _lake(request, str(form["lake"]), files, reply)
-    if lake is None:
-        usable = request.preferred_lake in request.own_lakes and request.preferred_lake != form["lake"]
-        header = shell.header(visit_to(bundled_lakes()[DEFAULT_LAKE], {}), page, prefix)
-        results = shell.missing_lake(str(form["lake"]), request.preferred_lake if usable else DEFAULT_LAKE)
-        parts = {"header": header, "banner": [], "controls": [], "results": results}
-        reply |= {
-            "form": form,
-            "title": page.title,
-            "path": page.path,
-            "link": links.link_text(form),
-            "parts": parts,
-        }
-        return
-
-    visit = visit_to(lake, form, changes={key: one for key, one in request.changes.items() if key != "lake"})
-    action = _action(page, "change" if request.changes else None if switching else request.action)
-    try:
-        update = action(visit, request.argument) if action else None
-    except InputError as error:  # the page itself is still right, so it is drawn as usual
-        update = None
-        reply["errors"] += map(in_words, error.faults)
-    if update:
-        _pass_on(update, reply)
-        page = _page(update.go_to, reply) if update.go_to else page
-        files.pop(update.drop_file or "", None)
+    def act(self) -> None:
+        request = self.request
+        if request.link is not None:
+            fields, doubts = links.link_fields(request.link)
+            unlinked = {
+                key: one for key, one in self.form.items() if key != "lake" and not links.is_case_key(key)
+            }
+            self.form = unlinked | fields
+            self.errors += doubts
+        self.form["lake"] = self.switch_to or self.form.get("lake", request.preferred_lake)
+        self.files = {name: file.decoded() for name, file in request.files.items()}
+        if (lake := self._lake(str(self.form["lake"]))) is None:
+            return
+        changes = {key: one for key, one in request.changes.items() if key != "lake"}
+        visit = self.visit = self._visit(lake, self.form, changes=changes, job=request.job)
+        action = _action(self.page, request.action or ("change" if changes else ""))
+        if action is None:
+            return
+        try:
+            update = self.update = action(visit, request.argument)
+        except InputError as error:  # the page itself is still right, so it is drawn as usual
+            self.action_failed = True
+            self.errors += map(in_words, error.faults)
+            return
+        self.page = self._page(update.go_to) if update.go_to else self.page
+        self.files.pop(update.drop_file or "", None)
+        self.files |= update.keep
         fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
-        visit = visit_to(update.lake or lake, fields, refused=visit.refused, left_out=visit.left_out)
-    if request.opening or switching or page.path != request.path:  # nothing on screen belongs to it yet
-        reply["parts"] |= {"controls": [], "results": []}
-    try:
-        _draw(request, page, visit, reply, prefix)
-    finally:  # good settings stand, even if they give no answer
-        linked = {key: one for key, one in visit.form.items() if key in visit.linked and one is not None}
-        reply["link"] = links.link_text(linked)
-        reply |= {"form": visit.form, "refused": list(visit.refused), "stale": bool(visit.refused)}
-        reply["errors"] += map(in_words, dict.fromkeys(chain(*visit.refused.values())))
+        carried = {"refused": visit.refused, "left_out": visit.left_out, "worked_out": visit.worked_out}
+        self.visit = self._visit(update.lake or lake, fields, **carried)
+
+    def draw(self) -> None:
+        request, page, visit, parts = self.request, self.page, self.visit, self.parts
+        if visit is None:
+            wanted, preferred = str(self.form["lake"]), request.preferred_lake
+            usable = preferred in request.own_lakes and preferred != wanted
+            parts["header"] = shell.header(self._visit(bundled_lakes()[DEFAULT_LAKE], {}), page, self.prefix)
+            results = shell.missing_lake(wanted, preferred if usable else DEFAULT_LAKE)
+            parts |= {"banner": [], "controls": [], "results": results}
+            return
+        if request.opening or self.switch_to or page.path != request.path:  # nothing on screen is its own
+            parts |= {"controls": [], "results": []}
+        parts["header"] = shell.header(visit, page, self.prefix)
+        parts["banner"] = shell.lake_banner(visit, self._newly_preferred() or request.preferred_lake)
+        parts["controls"] = page.controls(visit) if page.controls else []
+        parts["results"] = page.results(visit)
+        self.errors += _lost_settings(visit, request.link)
+
+    def reply(self) -> Reply:
+        visit, update, is_drawn = self.visit, self.update, bool(self.parts)
+        refused = visit.refused if visit else {}
+        form = visit.form if visit else self.form
+        linked = {
+            key: one for key, one in form.items() if one is not None and (not visit or key in visit.linked)
+        }
+        is_step = self.request.job is not None
+        new_lake = {"lake": lake_id(update.lake)} if update.lake else {}
+        return Reply(
+            errors=[*self.errors, *map(in_words, dict.fromkeys(chain(*refused.values()))), *self.faults],
+            notices=[update.notice] if update.notice else [],
+            stale=bool(refused or self.faults),
+            number=self.request.number % 2**53,
+            parts=self.parts,
+            title=self.page.title if is_drawn else None,
+            path=self.page.path if is_drawn else None,
+            link=links.link_text(linked) if is_drawn else None,
+            form=form if is_drawn else None,  # good settings stand, even if they give no answer
+            refused=list(refused),
+            prefer=self._newly_preferred(),
+            lake=_to_store(update.lake),
+            is_original=update.is_original,
+            plans=update.plans,
+            download=update.download,
+            keep=update.keep,
+            drop_file=update.drop_file,
+            action_failed=self.action_failed,
+            start_job=visit.start_job if visit else None,
+            next_step=update.next_step,
+            form_update=dict(update.form) | new_lake if is_step else None,
+            go_to=update.go_to if is_step else None,
+        )
+
+    def _newly_preferred(self) -> str | None:
+        return lake_id(self.update.lake) if self.update.lake else self.switch_to
+
+    def _page(self, path: str) -> Page:
+        page = next((page for page in PAGES if page.path.rstrip("/") == path.rstrip("/")), None)
+        if page is None:
+            self.errors.append(f"There is no page at {quoted(path)}, so this is the main page.")
+        return page or PAGES[0]
+
+    def _lake(self, wanted: str) -> Lake | None:
+        """The lake that the form names, if the server ships it or the browser has sent it. Never a path."""
+        if wanted in bundled_lakes():
+            return bundled_lakes()[wanted]
+        try:
+            if file := self.files.get("linked_lake"):
+                lake = parse_lake(*file)
+                if lake_id(lake) != wanted:
+                    raise InputError(f"{file.name} holds the lake {lake_id(lake)}, not the one in the link.")
+                self.update = Update(lake=lake, is_original=True)
+                return lake
+            stored = _stored_lake(self.request.lake_text) if self.request.lake_text else None
+        except InputError as error:
+            self.errors += error.faults
+            return None
+        return stored if stored and lake_id(stored) == wanted else None
+
+    def _visit(self, lake: Lake, fields: Fields, **more: Any) -> Visit:
+        request, update = self.request, self.update
+        first = _stored_lake(request.original_text) if request.original_text else original_of(lake)
+        original = lake if update.is_original or first is None else first
+        plans = request.plans if update.plans is None else update.plans
+        owned = dict(request.own_lakes)
+        if update.lake and lake_id(lake) not in bundled_lakes():
+            owned[lake_id(lake)] = describe(lake)
+        form, look = fields | {"lake": lake_id(lake)}, Look(request.dark, request.large)
+        return Visit(lake, original, form, look, self.files, plans, owned, **more)
 
 
-def _draw(request: Request, page: Page, visit: Visit, reply: dict[str, Any], prefix: str) -> None:
-    parts = reply["parts"]
-    parts["header"] = shell.header(visit, page, prefix)
-    parts["banner"] = shell.lake_banner(visit, reply.get("prefer", request.preferred_lake))
-    reply |= {"title": page.title, "path": page.path}
-    parts["controls"] = page.controls(visit) if page.controls else []
-    parts["results"] = page.results(visit)
-
+def _lost_settings(visit: Visit, link: str | None) -> list[str]:
+    """What to say of settings that could not be used. Those of no page are taken out of the form."""
     lost = [in_words(fault) for fault in dict.fromkeys(visit.left_out)]
-    if request.link is not None:
+    if link is not None:
         strangers = [
-            key for key in links.link_fields(request.link)[0] if key in visit.form and key not in visit.linked
+            key for key in links.link_fields(link)[0] if key in visit.form and key not in visit.linked
         ]
         lost += visit.lapsed + [f"{quoted(key)} is not a setting of this page" for key in strangers]
         visit.form = {key: value for key, value in visit.form.items() if key not in strangers}
-    if lost:
-        kept = "Some settings could not be used, and are at their usual values. The rest are kept."
-        reply["errors"] += [kept, *lost[:8]]
-
-
-def _page(path: str, reply: dict[str, Any]) -> Page:
-    page = next((page for page in PAGES if page.path.rstrip("/") == path.rstrip("/")), None)
-    if page is None:
-        reply["errors"].append(f"There is no page at {quoted(path)}, so this is the main page.")
-    return page or PAGES[0]
-
-
-def _lake(request: Request, wanted: str, files: dict[str, File], reply: dict[str, Any]) -> Lake | None:
-    """The lake that the form names, if the server ships it or the browser has sent it. Never a path."""
-    if wanted in bundled_lakes():
-        return bundled_lakes()[wanted]
-    try:
-        if "linked_lake" in files:
-            lake = parse_lake(*files["linked_lake"])
-            if lake_id(lake) != wanted:
-                raise InputError(
-                    f"{files['linked_lake'].name} holds the lake {lake_id(lake)}, not the one in the link."
-                )
-            _pass_on(Update(lake=lake, is_original=True), reply)
-            return lake
-        stored = _stored_lake(request.lake_text) if request.lake_text else None
-    except InputError as error:
-        reply["errors"] += error.faults
-        return None
-    return stored if stored and lake_id(stored) == wanted else None
+    kept = "Some settings could not be used, and are at their usual values. The rest are kept."
+    return [kept, *lost[:8]] if lost else []
 
 
 @lru_cache(maxsize=8)
@@ -193,7 +207,13 @@ def _stored_lake(text: str) -> Lake:
     return parse_lake("The lake kept in this browser", text.encode())
 
 
-def _action(page: Page, name: str | None) -> Action | None:
+def _to_store(lake: Lake | None) -> OwnLake | None:
+    if lake is None or lake_id(lake) in bundled_lakes():
+        return None
+    return OwnLake(lake_id(lake), describe(lake), lake_text(lake))
+
+
+def _action(page: Page, name: str) -> Action | None:
     def csv(visit: Visit, key: str) -> Update:
         page.results(visit)
         chart = next((chart for chart in visit.charts if chart.key == key), None)
@@ -205,32 +225,4 @@ def _action(page: Page, name: str | None) -> Action | None:
         return Update(download=File(f"lake-{lake_id(visit.lake)}.toml", lake_text(visit.lake).encode()))
 
     actions: dict[str, Action] = {"csv": csv, "download_lake": download_lake, **page.actions}
-    return actions.get(name or "")
-
-
-def _pass_on(update: Update, reply: dict[str, Any]) -> None:
-    """The parts of an update that the browser carries out."""
-    if update.lake:
-        reply["prefer"], reply["is_original"] = lake_id(update.lake), update.is_original
-        if reply["prefer"] not in bundled_lakes():
-            reply["lake"] = {
-                "id": reply["prefer"],
-                "label": describe(update.lake),
-                "text": lake_text(update.lake),
-            }
-    if update.plans is not None:
-        reply["plans"] = update.plans
-    if update.download:
-        reply["download"] = {
-            "name": update.download.name,
-            "base64": base64.b64encode(update.download.content).decode(),
-        }
-    reply["drop_file"] = update.drop_file
-    reply["notices"] += filter(None, [update.notice])
-
-
-def _decoded(upload: Upload) -> File:
-    try:
-        return File(upload.name, base64.b64decode(upload.base64, validate=True))
-    except (binascii.Error, ValueError):
-        raise InputError(f"{upload.name}: did not arrive whole; upload it again") from None
+    return actions.get(name)

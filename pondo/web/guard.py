@@ -2,6 +2,7 @@
 
 import hmac
 import logging
+from typing import Any
 
 import orjson
 from dash import Dash
@@ -35,8 +36,6 @@ def guard(app: Dash, settings: Settings) -> None:
                 401,
                 {"WWW-Authenticate": 'Basic realm="pondo", charset="UTF-8"'},
             )
-        if request.method == "POST":
-            _check_body()
         return None
 
     server.before_request_funcs.setdefault(None, []).insert(0, admit)
@@ -55,11 +54,10 @@ def guard(app: Dash, settings: Settings) -> None:
         if isinstance(error, RequestEntityTooLarge):
             return _plain(f"The request is larger than the limit of {MOST_BODY_BYTES // 10**6} MB.", 413)
         if isinstance(error, HTTPException):
-            return (
-                _plain(error.description or error.name, error.code)
-                if error.code and error.code >= 400
-                else error
-            )
+            if not error.code or error.code < 400:
+                return error
+            headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+            return _plain(error.description or error.name, error.code, headers)
         log.error("A request failed", exc_info=error)
         return _plain("pondo could not answer this request.", 500)
 
@@ -73,11 +71,11 @@ def _knows(password: str) -> bool:
     return hmac.compare_digest((given or "").encode(), password.encode())
 
 
-def _check_body() -> None:
-    """Refuse anything but the page's one callback, before Dash unpacks or parses it."""
+def json_body() -> Any:
+    """The request's JSON, unless it would cost too much to parse."""
     if request.headers.get("Content-Encoding", "identity") != "identity":
         raise UnsupportedMediaType("Compressed requests are not accepted.")
-    raw = request.get_data()
+    raw = request.get_data(cache=False)
     if len(raw) >= MOST_BODY_BYTES:  # a body sent in chunks is cut off at the limit, not refused
         raise RequestEntityTooLarge
     # Parsing costs up to 30 times the size of a body of tiny values. Text is cheap, so it is not counted.
@@ -90,18 +88,6 @@ def _check_body() -> None:
     if structure.count(b",") > MOST_JSON_VALUES:
         raise BadRequest("The request has too many values.")
     try:
-        body = orjson.loads(raw)
+        return orjson.loads(raw)
     except orjson.JSONDecodeError:
         raise BadRequest("The request is not valid JSON.") from None
-    match body:
-        case {
-            "output": "reply.data",
-            "outputs": {"id": "reply", "property": "data"},
-            "inputs": [{"id": "request", "property": "data"}],
-            **rest,
-        }:
-            if rest.keys() <= {"changedPropIds", "parsedChangedPropsIds"} and isinstance(
-                rest.get("changedPropIds", []), list
-            ):
-                return
-    raise BadRequest("The request is not one that the page sends.")

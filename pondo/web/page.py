@@ -1,8 +1,8 @@
 """What a page is.
 
 The browser holds all the state: a flat `form` of keys and values, the user's lakes and pinned
-plans. It sends them with each change, and gets back the whole page as a function of them; the
-script in assets/ then updates only the components that differ. So a page has no callbacks:
+plans. It sends them with each change, and gets back the whole page as a function of them. So a
+page has no callbacks:
 
 - `controls(visit)` and `results(visit)` return components. Build them from `controls.py` and
   `cards.py`. A control is bound to a form key and may stand in either; both run on every change.
@@ -15,8 +15,44 @@ script in assets/ then updates only the components that differ. So a page has no
 - To change the user's lake, return `Update(lake=visit.lake.edit({path: value}, source=...))`.
   `visit.original` is the lake before any edit. An action named "change" runs on every change.
 - Charts shown with `cards.chart_grid` get PNG, SVG and CSV buttons and presentation mode.
+- `visit.once(function, *arguments)` shares slow work, such as opening a workbook, between the
+  action, the controls and the results of one request.
 
 Add a page to PAGES in pages/__init__.py.
+
+**Kept inputs** stay in the browser, survive a reload, and ride only with their own page's requests,
+which may not pass 16 MB (a file grows by a third on the way).
+
+- The text of a `controls.text_area` is kept. Read it with `visit.text(key)`, and clear it with
+  `Update(form={key: None})`.
+- The file of a `controls.upload(..., keep=True)` is kept, unless its action raises InputError.
+- `Update(keep={"name": File(...)})` keeps anything else, such as a job's result.
+- Kept files are in `visit.files`, and `Update(drop_file="name")` forgets one. They may come from an
+  older pondo, so give what you keep a version.
+
+**A long job** is an action that returns `Update(next_step=NextStep(...))`. The browser shows its
+progress with a Cancel button, and calls the action again until it returns no next step:
+
+    def count(visit: Visit, _: str) -> Update:
+        if visit.job is None:  # the button: check the inputs, and leave the work to the steps
+            return Update(next_step=NextStep("Counting", 0, state="0"))
+        batch = BATCH.named("state", visit.job.state)
+        if batch == BATCHES:
+            return Update(keep={"total": File("total.txt", add_up(visit.job.pieces))})
+        last = batch + 1 == BATCHES
+        return Update(
+            next_step=NextStep("Counting", batch / BATCHES, str(batch + 1), piece=work(batch), gather=last)
+        )
+
+- Keep a step to a few seconds. Steps take turns in a lane of their own, on any worker. One whose
+  worker dies is sent again, so it must depend on its visit alone.
+- State and pieces come back from the browser: check them like any other input.
+- Every step sees the form, lake and kept inputs as they were when the job began. The user may change
+  them meanwhile, so record in the result what it was worked out for.
+- The rest of a step's Update takes effect as usual, so `keep` can show results as they come.
+  InputError ends the job with its message. A tab runs one job at a time.
+- `results` may set `visit.start_job = "name"` to have that action called with no button. It is called
+  afresh after each change by the user, for as long as `results` asks.
 """
 
 from collections.abc import Callable, Mapping
@@ -28,6 +64,15 @@ from pondo.web.visit import File, Visit
 
 
 @dataclass(frozen=True)
+class NextStep:
+    label: str  # beside the progress bar
+    done: float  # the share of the job, from 0 to 1
+    state: str = ""  # comes back as `visit.job.state`
+    piece: str | None = None  # the browser collects these, and does not send them back until asked
+    gather: bool = False  # asks: the next step gets every piece so far in `visit.job.pieces`
+
+
+@dataclass(frozen=True)
 class Update:
     """What an action changes. Anything left out stays as it is."""
 
@@ -36,9 +81,11 @@ class Update:
     is_original: bool = False  # the lake is a new one, which Reset goes back to, and not an edit
     plans: str | None = None  # the pinned plans, as stored in the browser
     download: File | None = None
-    drop_file: str | None = None  # the name of a kept upload to forget
+    keep: Mapping[str, File] = field(default_factory=dict)  # for this page's `visit.files` from now on
+    drop_file: str | None = None  # the name of a kept file to forget
     notice: str = ""
     go_to: str | None = None  # another page's path
+    next_step: NextStep | None = None
 
 
 Action = Callable[[Visit, str], Update]

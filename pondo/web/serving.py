@@ -11,26 +11,43 @@ from typing import Any
 from flask import Flask
 
 from pondo.model.errors import InputError
+from pondo.model.threads import pool
+from pondo.web.lanes import REQUEST_THREADS
 from pondo.web.settings import Settings
 
-REQUEST_THREADS = 4
 
-
-def warm_server(settings: Settings | None = None, with_studies: bool = False) -> Flask:
-    """The WSGI app, with the kernels compiled: nothing answers, /healthz included, until they are.
-
-    A hosted server warms the studies' kernels too. A laptop leaves them until they are used, to start sooner.
-    """
-    from pondo.files.lakes import load_lake
+def warm_server(settings: Settings | None = None) -> Flask:
+    """The app for a host, with every page ready: nothing answers, /healthz included, until they are."""
     from pondo.files.studies import study_checks
-    from pondo.model.result import simulate
+
+    server = _server(settings)
+    _draw_first_page()
+    study_checks()
+    return server
+
+
+def quick_server(settings: Settings) -> Flask:
+    """The app for a laptop: the model loads while the browser does, and other pages when they are opened."""
+    import pandas  # noqa: F401  (Dash's JSON encoder fails if it finds pandas half imported by another thread)
+
+    server = _server(settings)
+    pool("sliders", 1).submit(_draw_first_page)
+    return server
+
+
+def _server(settings: Settings | None) -> Flask:
     from pondo.web.app import create_app
 
     logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
-    simulate(load_lake(), runs=1, years=1)
-    if with_studies:
-        study_checks()
+    # A slider's answer takes the GIL back after every kernel. Beside an upload, it waits this long.
+    sys.setswitchinterval(0.0005)
     return create_app(settings).server
+
+
+def _draw_first_page() -> None:
+    from pondo.web.exchange import respond
+
+    respond({})
 
 
 def gunicorn_options(settings: Settings) -> dict[str, Any]:
@@ -90,7 +107,8 @@ def run(settings: Settings) -> None:
         from pondo.web.guard import MOST_BODY_BYTES
 
         limits = {"threads": REQUEST_THREADS, "max_request_body_size": MOST_BODY_BYTES}
-        serve(warm_server(settings), host=settings.host, port=settings.port, **limits)
+        limits["channel_request_lookahead"] = 1  # or it would not notice that a browser has left
+        serve(quick_server(settings), host=settings.host, port=settings.port, **limits)
         return
 
     from gunicorn.app.base import BaseApplication
@@ -98,10 +116,10 @@ def run(settings: Settings) -> None:
     class Gunicorn(BaseApplication):
         def load_config(self) -> None:
             quiet: dict[str, Any] = {"accesslog": None, "logconfig_dict": {}, "loglevel": "warning"}
-            for name, value in (gunicorn_options(settings) | quiet).items():
+            for name, value in (gunicorn_options(settings) | quiet | {"preload_app": False}).items():
                 self.cfg.set(name, value)
 
         def load(self) -> Flask:
-            return warm_server(settings)
+            return quick_server(settings)
 
     Gunicorn().run()

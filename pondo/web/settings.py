@@ -1,5 +1,6 @@
 """The server's settings, from environment variables."""
 
+import logging
 import os
 import re
 from collections.abc import Mapping
@@ -9,6 +10,8 @@ from pydantic import Field, field_validator
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError, quoted
+
+log = logging.getLogger("pondo")
 
 
 class Settings(Declared):
@@ -34,5 +37,10 @@ class Settings(Declared):
         given |= {
             name: value for name in cls.model_fields if (value := os.environ.get(f"PONDO_{name.upper()}"))
         }
+        if "://" in os.environ.get("PONDO_PORT", ""):
+            log.warning(
+                "Ignoring PONDO_PORT=%s: Kubernetes sets that for a service named pondo.", given["port"]
+            )
+            given["port"] = os.environ.get("PORT")
         given |= {name: value for name, value in (overrides or {}).items() if value is not None}
         return cls.checked({name: value for name, value in given.items() if value not in (None, "")})

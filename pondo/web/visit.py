@@ -1,7 +1,7 @@
 """One request's view of the user's state, checked."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
@@ -33,6 +33,13 @@ class File(NamedTuple):
     content: bytes
 
 
+class Job(Declared):
+    """How far a long job has got, from its last `NextStep`."""
+
+    state: str = ""
+    pieces: tuple[str, ...] = ()  # empty unless that step asked to gather them
+
+
 @dataclass
 class Visit:
     lake: Lake
@@ -48,6 +55,9 @@ class Visit:
     lapsed: list[str] = field(default_factory=list)  # choices that fell back: worth a word only in a link
     linked: set[str] = field(default_factory=set)  # the form keys that belong in the link
     charts: list[Chart] = field(default_factory=list)
+    job: Job | None = None
+    start_job: str | None = None  # an action for the browser to call once the page is drawn
+    worked_out: dict[tuple[Hashable, ...], Any] = field(default_factory=dict)
     case: Case = field(init=False)
 
     def __post_init__(self) -> None:
@@ -90,6 +100,18 @@ class Visit:
         """A switch whose key depends on the lake."""
         self.linked.add(key)
         return str(self.form.get(key, default)).lower() in ("1", "true")
+
+    def once(self, function: Callable[..., Built], *arguments: Hashable) -> Built:
+        """`function(*arguments)`, worked out once in a request and forgotten with it. So is a refusal."""
+        key = (function, *arguments)
+        if key not in self.worked_out:
+            try:
+                self.worked_out[key] = function(*arguments)
+            except InputError as error:
+                self.worked_out[key] = error
+        if isinstance(self.worked_out[key], InputError):
+            raise self.worked_out[key]
+        return self.worked_out[key]
 
     def file(self, name: str) -> File:
         if name not in self.files:

@@ -2,15 +2,12 @@
 
 import csv
 import io
-import os
-import signal
 
 import pytest
 from playwright.sync_api import expect
 
 import pondo
 from pondo.charts.words import fish, percent
-from tests.support.server import GUNICORN, Server
 
 
 def assert_shows(dashboard, lake, scenario, **sampling):
@@ -68,16 +65,16 @@ def test_charts_follow_a_drag_and_requests_never_pile_up(dashboard, lake):
     before = dashboard.headline
     dashboard.drag("scale", 0.6, release=False)
     assert dashboard.headline != before
-    page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
-    sent = len(dashboard.requests)
+    page.route("**/exchange", lambda route: held.append(route), times=1)
+    sent = dashboard.exchanges
     track = page.locator("[data-field=scale] .dash-slider-track").bounding_box()
     page.mouse.move(track["x"] + 0.2 * track["width"], track["y"], steps=30)
     page.mouse.up()
     page.wait_for_timeout(300)
-    assert len(dashboard.requests) - sent == 1
+    assert dashboard.exchanges - sent == 1
     held[0].continue_()
     dashboard.settle()
-    assert len(dashboard.requests) - sent == 2
+    assert dashboard.exchanges - sent == 2
     scale = float(page.get_by_role("slider", name="All fishing").get_attribute("aria-valuenow"))
     assert scale < 0.6
     assert_shows(dashboard, lake, lake.baseline.scale_fishing(scale))
@@ -141,29 +138,21 @@ def test_every_format_is_behind_a_chart(dashboard):
     )["Within ten years"]["y"]
 
 
-def test_the_page_outlives_a_killed_worker_and_a_restart(visitor, lake):
-    with Server(GUNICORN) as server:
-        user = visitor(server.url).open().press("Pin to compare")
-
-        def kill_midway(route):
-            os.kill(server.workers()[0], signal.SIGKILL)
-            route.abort()
-
-        user.page.route("**/_dash-update-component*", kill_midway, times=1)
-        plan = lake.baseline.replace(stocked_fry=5e6)
-        assert_shows(user.type("stocked_fry", "5000000"), lake, plan)
-
-        server.stop()
+def test_the_page_outlives_a_restart(visitor, server, lake):
+    user = visitor().open().press("Pin to compare")
+    server.stop()
+    try:
         user.page.get_by_role("button", name="30% more").click()
         expect(user.page.get_by_role("alert")).to_contain_text("The server is not answering")
+    finally:
         server.start()
-        assert_shows(user.settle(), lake, plan.scale_fishing(1.3))
-        assert user.errors == "" and "Plan 1" in user.go("Compare").reload().headline
+    assert_shows(user.settle(), lake, lake.baseline.scale_fishing(1.3))
+    assert user.errors == "" and user.go("Compare").box("rename.0").input_value()
 
 
 def test_quick_steps_take_effect_in_the_order_they_were_made(dashboard, lake):
     page, held = dashboard.open().page, []
-    page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
+    page.route("**/exchange", lambda route: held.append(route), times=1)
     for name in ("No fishing", "30% more", "Pin to compare"):
         page.get_by_role("button", name=name).click()
     dashboard.box("fishing.lake_trout.gillnet").fill("0.1")

@@ -72,7 +72,7 @@ def test_a_menu_works_from_the_keyboard(dashboard):
 
 def test_slow_work_shows_progress(dashboard):
     page, held = dashboard.open().page, []
-    page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
+    page.route("**/exchange", lambda route: held.append(route), times=1)
     page.get_by_role("button", name="No fishing").click()
     expect(page.get_by_text("Working…")).to_be_visible()
     held[0].continue_()

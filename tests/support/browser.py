@@ -9,10 +9,17 @@ from playwright.sync_api import expect
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 PROJECTOR = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
-SETTLED = """() => document.body.dataset.busy === "false" && !pondo.screen.isBehind()
-    && !document.querySelector(".dash-graph--pending")
-    && [...document.querySelectorAll("[data-chart]")].every((card) => card.querySelector(".main-svg"))
-    && [...document.querySelectorAll(".slider")].every((group) => group.querySelector("[data-named]"))"""
+SETTLE = """async () => {
+    const all = (kind, part) => [...document.querySelectorAll(kind)].every((one) => one.querySelector(part));
+    const isCalm = () => document.body.dataset.busy === "false" && !pondo.plots.areBehind()
+        && all("[data-chart]", ".main-svg") && all(".slider, .menu", "[data-named]")
+        && all(".upload", "input");
+    for (let calm = 0, looks = 0; calm < 3; calm = isCalm() ? calm + 1 : 0) {
+        if (++looks > 4000) throw new Error("the page did not settle");
+        if (document.body.dataset.busy === "false") dispatchEvent(new Event("scroll"));
+        await new Promise((done) => setTimeout(done, 15));
+    }
+}"""
 expect.set_options(timeout=30_000)
 
 
@@ -49,14 +56,9 @@ class Dashboard:
         return self.settle()
 
     def settle(self):
-        """Wait until the last request is answered and every chart is drawn."""
-        calm = 0
-        for _ in range(750):
-            calm = calm + 1 if self.page.evaluate(SETTLED) else 0
-            if calm == 3:
-                return self
-            self.page.wait_for_timeout(40)
-        raise TimeoutError("the page did not settle")
+        """Wait until the last request is answered and every chart is drawn, as scrolling would have it."""
+        self.page.evaluate(SETTLE)
+        return self
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).first.click()
@@ -113,6 +115,10 @@ class Dashboard:
         """A chart's traces by name, as plotly holds them."""
         traces = self.page.locator(f"[data-chart='{key}'] .js-plotly-plot").evaluate("plot => plot.data")
         return {trace["name"]: trace for trace in traces if "name" in trace}
+
+    @property
+    def exchanges(self):
+        return sum(url.endswith("/exchange") for url in self.requests)
 
     @property
     def headline(self):

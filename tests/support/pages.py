@@ -10,7 +10,7 @@ from pondo.web.exchange import respond
 def ask(path="/", lake=None, **request):
     if lake:
         request |= {"lake_text": lake_text(lake), "preferred_lake": lake_id(lake)}
-    return json.loads(respond({"path": path, **request}))
+    return json.loads(respond({"path": path, **request}).json())
 
 
 def opened(path="/", link="", lake=None, **request):

@@ -60,19 +60,7 @@ class Server:
         self.stop()
 
 
-def callback_body(**request):
-    """What the page posts to Dash."""
-    return {
-        "output": "reply.data",
-        "outputs": {"id": "reply", "property": "data"},
-        "inputs": [{"id": "request", "property": "data", "value": request}],
-        "changedPropIds": ["request.data"],
-    }
-
-
 def ask(url, **request):
-    body, headers = json.dumps(callback_body(**request)).encode(), {"Content-Type": "application/json"}
-    with direct.open(
-        urllib.request.Request(f"{url}/_dash-update-component", body, headers), timeout=120
-    ) as reply:
-        return json.loads(json.load(reply)["response"]["reply"]["data"])
+    body, headers = json.dumps(request).encode(), {"Content-Type": "application/json"}
+    with direct.open(urllib.request.Request(f"{url}/exchange", body, headers), timeout=120) as reply:
+        return json.load(reply)

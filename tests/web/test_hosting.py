@@ -13,12 +13,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import pondo
+from pondo.files.lakes import lake_id, lake_text
 from tests.support.pages import figures
-from tests.support.server import GUNICORN, SERVE, Server, ask, callback_body
+from tests.support.server import GUNICORN, SERVE, Server, ask
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc and sets a memory cap")
 JSON = {"Content-Type": "application/json"}
-CALLBACK = "/_dash-update-component"
+EXCHANGE, VERSION_1 = "/exchange", "/_dash-update-component"
 
 
 def cap_memory():
@@ -63,21 +64,42 @@ def test_concurrent_users_each_get_the_librarys_answer(server, lake):
         (b"[" + b"0," * 5_000_000 + b"0]", {}, 400, "too many values"),
         (b"[" + b'"",' * 4_000_000 + b"0]", {}, 400, "too many values"),
         (b"{", {}, 400, "not valid JSON"),
-        (b'{"output": "other.data"}', {}, 400, "not one that the page sends"),
-        (
-            json.dumps(callback_body(runs=1) | {"streamCancel": 1}).encode(),
-            {},
-            400,
-            "not one that the page sends",
-        ),
+        (b"[1]", {}, 400, "not one that the page sends"),
     ],
-    ids=["oversized", "compressed", "nested", "numbers", "strings", "broken", "other callback", "extra keys"],
+    ids=["oversized", "compressed", "nested", "numbers", "strings", "broken", "not a request"],
 )
-def test_hostile_bodies_get_a_plain_refusal(server, body, headers, status, message):
+@pytest.mark.parametrize("route", [EXCHANGE, VERSION_1])
+def test_hostile_bodies_get_a_plain_refusal(server, route, body, headers, status, message):
     workers = server.workers()
-    found, text, _ = fetch(server, CALLBACK, body, JSON | headers)
+    found, text, _ = fetch(server, route, body, JSON | headers)
     assert found == status and message in text.decode() and b"Traceback" not in text
     assert server.workers() == workers
+
+
+def test_version_1s_route_still_answers_and_no_other_post_does(server):
+    request = {"number": 7, "form": {"scale": 1.2}}
+    body = {
+        "output": "reply.data",
+        "outputs": {"id": "reply", "property": "data"},
+        "inputs": [{"id": "request", "property": "data", "value": request}],
+        "changedPropIds": ["request.data"],
+    }
+    for sent in (body, body | {"addedByANewerDash": 1}):
+        reply = json.loads(
+            json.loads(fetch(server, VERSION_1, json.dumps(sent), JSON)[1])["response"]["reply"]["data"]
+        )
+        assert reply == ask(server.url, **request) and reply["number"] == 7 and figures(reply)
+    assert fetch(server, VERSION_1, json.dumps(body | {"output": "other.data"}), JSON)[0] == 400
+    assert fetch(server, "/_mcp", b"{}", JSON)[0] == 404
+
+
+def test_the_limit_on_runs_counts_the_predators(server, lake):
+    one = lake.predators["lake_trout"]
+    copies = {f"copy_{at}": one.model_copy(update={"label": f"copy {at}"}) for at in range(9)}
+    crowded = pondo.Lake.checked(dict(lake) | {"predators": lake.predators | copies})
+    own = {"lake_text": lake_text(crowded), "preferred_lake": lake_id(crowded), "form": {"view.tab": "time"}}
+    assert "at most 1,785" in ask(server.url, changes={"runs": 5000}, **own)["errors"][0]
+    assert ask(server.url, changes={"runs": 1785}, **own)["errors"] == []
 
 
 @pytest.mark.parametrize("part", ["form", "changes"])
@@ -116,17 +138,24 @@ def test_a_password_covers_everything_but_the_health_check_under_a_prefix():
     def signed(password):
         return {"Authorization": "Basic " + base64.b64encode(f"any:{password}".encode()).decode()}
 
-    with Server(GUNICORN, PONDO_PASSWORD="tröut", PONDO_URL_PREFIX="/fish") as server:
+    with Server(PONDO_PASSWORD="tröut", PONDO_URL_PREFIX="/fish") as server:
         for path in ("/fish/", "/fish/lake", "/fish/assets/base.css", "/fish/_dash-layout"):
             assert [
                 fetch(server, path, headers=one)[0] for one in ({}, signed("trout"), signed("tröut"))
             ] == [401, 401, 200]
         assert (
-            fetch(server, f"/fish{CALLBACK}", b"{}", JSON)[0]
+            fetch(server, f"/fish{EXCHANGE}", b"{}", JSON)[0]
             == fetch(server, "/fish/assets/healthz")[0]
             == 401
         )
         assert fetch(server, "/healthz")[1] == fetch(server, "/fish/healthz")[1] == b"ok"
+
+
+def test_the_port_that_kubernetes_sets_is_ignored_with_a_warning():
+    server = Server(PONDO_PORT="tcp://127.0.0.1:1", process_options={"stderr": subprocess.STDOUT})
+    server.options["env"]["PORT"] = str(server.port)
+    with server:
+        assert "Ignoring PONDO_PORT" in server.output()
 
 
 def test_a_busy_port_gets_a_helpful_message():

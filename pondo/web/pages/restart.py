@@ -44,7 +44,9 @@ def results(visit: Visit) -> list[Any]:
             ages = controls.text_area(f"new.ages.{name}", how, visit.text(f"new.ages.{name}"))
             pasted.append(
                 controls.collapsible(
-                    "Or paste numbers at age",
+                    "Using pasted numbers at age"
+                    if visit.text(f"new.ages.{name}").strip()
+                    else "Or paste numbers at age",
                     controls.row(box(f"first.{name}", "Age on the first line")),
                     ages,
                 )

@@ -1,0 +1,94 @@
+"""Where requests wait their turn.
+
+A sweep already fills the cores, so each lane works on one request at a time, which also bounds the
+worker's memory. Files and the steps of long jobs are slow, and have lanes of their own. Every
+queue is bounded, and there are more request threads than places in them, so /healthz never waits.
+"""
+
+import selectors
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from werkzeug.exceptions import ServiceUnavailable
+
+from pondo.model.threads import pool
+
+Answer = TypeVar("Answer")
+
+MOST_WAIT_SECONDS = 45  # under the minute after which proxies give up
+
+
+def busy() -> ServiceUnavailable:
+    return ServiceUnavailable("The server is busy.", retry_after=3)
+
+
+class Room:
+    """A bounded number of places. Whoever finds none is asked to come back."""
+
+    def __init__(self, places: int) -> None:
+        self.places, self.taken, self._lock = places, 0, threading.Lock()
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        with self._lock:
+            if self.taken == self.places:
+                raise busy()
+            self.taken += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self.taken -= 1
+
+
+LANES = {"sliders": Room(40), "files": Room(8), "jobs": Room(8)}
+_large_waiting, _large_in_memory = Room(12), threading.Semaphore(3)
+REQUEST_THREADS = sum(room.places for room in (*LANES.values(), _large_waiting)) + 8
+
+
+def in_turn(lane: str, work: Callable[[], Answer], is_awaited: Callable[[], bool]) -> Answer:
+    deadline = time.monotonic() + MOST_WAIT_SECONDS
+
+    def if_still_wanted() -> Answer:
+        if time.monotonic() > deadline or not is_awaited():
+            raise busy()
+        return work()
+
+    with LANES[lane].place():
+        return pool(lane, 1).submit(if_still_wanted).result()
+
+
+def are_idle() -> bool:
+    return not any(room.taken for room in LANES.values())
+
+
+@contextmanager
+def room_for_large_body() -> Iterator[None]:
+    """Only a few are read at once. The others wait unread, where they cost no memory."""
+    with _large_waiting.place():
+        if not _large_in_memory.acquire(timeout=MOST_WAIT_SECONDS):
+            raise busy()
+        try:
+            yield
+        finally:
+            _large_in_memory.release()
+
+
+def is_connected(environ: Mapping[str, Any]) -> bool:
+    """Whether the sender of a request is still there, as far as the WSGI server can tell."""
+    if has_left := environ.get("waitress.client_disconnected"):
+        return not has_left()
+    if (connection := environ.get("gunicorn.socket")) is None:
+        return True
+    try:
+        with selectors.DefaultSelector() as selector:
+            selector.register(connection, selectors.EVENT_READ)
+            return not selector.select(0) or bool(connection.recv(1, socket.MSG_PEEK))
+    except ValueError:  # a TLS socket cannot be peeked at
+        return True
+    except OSError:
+        return False

@@ -1,0 +1,80 @@
+"""`python -m tests.support.trial_page`: the hosted server, plus a page of jobs and kept inputs."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from pondo.model.declared import About
+from pondo.model.errors import InputError
+from pondo.web import cards, controls, pages
+from pondo.web.page import NextStep, Page, Update
+from pondo.web.visit import File
+
+COMMAND = (sys.executable, "-m", "tests.support.trial_page")
+STEPS = 4
+
+
+def word_count(content):
+    print("trial: counted", flush=True)
+    if content == b"bad":
+        raise InputError("That file is bad.")
+    return len(content.split())
+
+
+def results(visit):
+    if visit.form.get("automatic") and "squares" not in visit.files:
+        visit.start_job = "squares"
+    words = visit.once(word_count, visit.files["table"].content) if "table" in visit.files else 0
+    squares = visit.files.get("squares", File("", b"none")).content.decode()
+    return [
+        cards.headline(f"{words} uploaded, {len(visit.text('pasted').split())} pasted, squares: {squares}"),
+        controls.upload("Upload", "table", most_bytes=10**7, keep=True),
+        controls.text_area("pasted", "Paste", visit.text("pasted")),
+        controls.box("first", "First", visit.text("first")),
+        controls.switch("automatic", "Automatic", False),
+        controls.row(controls.button("Square", "squares"), controls.button("Clear", "clear")),
+    ]
+
+
+def upload(visit, _):
+    return Update(notice=f"{visit.once(word_count, visit.file('table').content)} words")
+
+
+def squares(visit, _):
+    first = About("First", whole=True).named("first", visit.text("first") or 1)
+    if visit.job is None:
+        return Update(next_step=NextStep("Squaring", 0, "0"))
+    done = int(visit.job.state)
+    if done == STEPS:
+        return Update(
+            keep={"squares": File("squares", " ".join(visit.job.pieces).encode())}, form={"scale": 2}
+        )
+    if first + done == 13:
+        raise InputError("13 is unlucky.")
+    step = NextStep(
+        "Squaring", (done + 1) / STEPS, str(done + 1), str((first + done) ** 2), done + 1 == STEPS
+    )
+    return Update(next_step=step)
+
+
+def hold(_, name):
+    """Keeps its lane, and the processor, busy until the test makes a file of that name."""
+    print(f"trial: holding {name}", flush=True)
+    deadline = time.monotonic() + 60
+    while not (Path(os.environ["TRIAL_FOLDER"]) / name).exists() and time.monotonic() < deadline:
+        sum(range(10_000))
+    return Update(notice="held")
+
+
+def clear(*_):
+    return Update(form={"pasted": None}, drop_file="table")
+
+
+if __name__ == "__main__":
+    from gunicorn.app.wsgiapp import run
+
+    actions = {"table": upload, "squares": squares, "hold": hold, "clear": clear}
+    pages.PAGES += (Page("/trial", "Trial", results, actions=actions),)
+    sys.argv = ["gunicorn", "--config", "config/gunicorn.py", "app:server"]
+    run()
