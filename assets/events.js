@@ -10,7 +10,8 @@ window.pondo = window.pondo || {};
     if (!target) return;
     const [data, { afterTyping }] = [target.dataset, pondo.exchange];
     if (data.tool) pondo.tools[data.tool](target);
-    else if (data.action) afterTyping({ action: data.action, argument: data.argument, resets: Boolean(data.resets) });
+    else if (data.action)
+      afterTyping({ action: data.action, argument: data.argument, resets: Boolean(data.resets) });
     else if (data.set) afterTyping({ changes: { [data.set]: data.value } });
     else if (!(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
@@ -22,13 +23,21 @@ window.pondo = window.pondo || {};
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       if (!value) continue;
       const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
-      const file = { name: dash_component_api.getLayout(id).props.filename, base64: value.split(",")[1] ?? "" };
+      const file = {
+        name: dash_component_api.getLayout(id).props.filename,
+        base64: value.split(",")[1] ?? "",
+      };
       dash_clientside.set_props(id, { contents: null }); // so that the same file can be chosen again
       if (file.base64.length * 0.75 > id.most_bytes + 2) {
         pondo.status.errors([`${file.name}: is larger than the limit of ${id.most_bytes / 1e6} MB`]);
         continue;
       }
-      pondo.exchange.afterTyping({ action: id.upload, resets: true, keep: id.keep, files: { [id.upload]: file } });
+      pondo.exchange.afterTyping({
+        action: id.upload,
+        resets: true,
+        keep: id.keep,
+        files: { [id.upload]: file },
+      });
     }
   }
 

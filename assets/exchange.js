@@ -12,7 +12,8 @@ window.pondo = window.pondo || {};
   let flight = null;
 
   const isEmpty = (entries) => Object.keys(entries).length === 0;
-  const without = (entries, isLeftOut) => Object.fromEntries(Object.entries(entries).filter(([key]) => !isLeftOut(key)));
+  const without = (entries, isLeftOut) =>
+    Object.fromEntries(Object.entries(entries).filter(([key]) => !isLeftOut(key)));
   // The later of two values for a key also takes the later place, since the order of changes matters.
   const merged = (earlier, later) => ({ ...without(earlier, (key) => key in later), ...later });
   const waitingChanges = () => queue.reduce((all, step) => merged(all, step.changes ?? {}), {});
@@ -30,14 +31,21 @@ window.pondo = window.pondo || {};
   function requestFor(step) {
     const path = step.path ?? state.path;
     const isLink = step.link !== undefined;
-    const lake = step.action?.startsWith("lake:") ? step.action.slice(5) : isLink ? lakeIn(step.link) : state.form.lake;
+    const lake = step.action?.startsWith("lake:")
+      ? step.action.slice(5)
+      : isLink
+        ? lakeIn(step.link)
+        : state.form.lake;
     const changes = [refused, unsent, step.changes ?? {}].reduce(merged);
     const { files, texts } = pondo.kept.of(path);
     return {
       path,
       link: step.link ?? null,
       opening: Boolean(step.path),
-      form: { ...without(state.form, (key) => isLink && linked.has(key)), ...without(texts, (key) => key in changes) },
+      form: {
+        ...without(state.form, (key) => isLink && linked.has(key)),
+        ...without(texts, (key) => key in changes),
+      },
       changes,
       action: step.action ?? null,
       argument: step.argument ?? "",
@@ -155,7 +163,8 @@ window.pondo = window.pondo || {};
     refused = mendable;
     // An action that leads to another page has drawn it without that page's kept inputs.
     if (needsRedraw || (hasLeftPage && !request.opening && pondo.kept.has(state.path))) redraw();
-    if (reply.next_step) pondo.jobs.run(requestFor({ ...step, files: step.keep ? {} : step.files }), reply.next_step);
+    if (reply.next_step)
+      pondo.jobs.run(requestFor({ ...step, files: step.keep ? {} : step.files }), reply.next_step);
     else if (reply.start_job && !step.isByJob && !reply.stale && !queue.length) {
       enqueue({ action: reply.start_job, isByJob: true });
     }
@@ -166,10 +175,14 @@ window.pondo = window.pondo || {};
     const errors = [...reply.errors, ...store(reply, request)];
     const layOver = () => {
       const form = { ...state.form, ...pondo.kept.of(request.path).texts, ...reply.form_update };
-      takeForm(without(form, (key) => form[key] === null), request.path);
+      takeForm(
+        without(form, (key) => form[key] === null),
+        request.path,
+      );
     };
     if (!isEmpty(reply.form_update ?? {})) enqueue({ run: layOver, resets: true });
-    const changesPage = !isEmpty({ ...reply.keep, ...reply.form_update }) || reply.drop_file || "plans" in reply;
+    const changesPage =
+      !isEmpty({ ...reply.keep, ...reply.form_update }) || reply.drop_file || "plans" in reply;
     if (reply.go_to) enqueue({ path: reply.go_to, isByJob: true });
     else if (changesPage) enqueue({ changes: {}, isByJob: true });
     if (errors.length) enqueue({ run: () => pondo.status.errors(errors), resets: true });
@@ -178,7 +191,10 @@ window.pondo = window.pondo || {};
   function openAddress() {
     if (flight && !flight.step.action) flight.leave.abort();
     [queue, unsent] = [[], {}];
-    enqueue({ path: `/${location.pathname.slice(pondo.prefix.length)}`, link: location.search + location.hash });
+    enqueue({
+      path: `/${location.pathname.slice(pondo.prefix.length)}`,
+      link: location.search + location.hash,
+    });
   }
 
   function collect() {

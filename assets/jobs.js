@@ -21,7 +21,9 @@ window.pondo = window.pondo || {};
         pondo.status.job(step);
         const job = { state: step.state, pieces: step.gather ? pieces : [] };
         const delayed = (label) => pondo.status.job({ ...step, label });
-        const reply = JSON.parse(await pondo.transport.post(JSON.stringify({ ...request, job }), signal, delayed));
+        const reply = JSON.parse(
+          await pondo.transport.post(JSON.stringify({ ...request, job }), signal, delayed),
+        );
         if (signal.aborted) return;
         pondo.exchange.takeStep(reply, request);
         step = reply.next_step;

@@ -8,12 +8,15 @@ window.pondo = window.pondo || {};
   let database = null;
 
   const finished = (request) =>
-    new Promise((resolve, reject) => Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }));
+    new Promise((resolve, reject) =>
+      Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }),
+    );
 
   async function load() {
     try {
       const opening = indexedDB.open("pondo.kept");
-      opening.onupgradeneeded = () => opening.result.createObjectStore(STORE, { keyPath: ["version", "path"] });
+      opening.onupgradeneeded = () =>
+        opening.result.createObjectStore(STORE, { keyPath: ["version", "path"] });
       database = await finished(opening);
       for (const page of await finished(database.transaction(STORE).objectStore(STORE).getAll())) {
         if (page.version === VERSION) pages[page.path] = page;
@@ -29,7 +32,8 @@ window.pondo = window.pondo || {};
   // An empty value forgets its key.
   function update(path, { files = {}, texts = {} }) {
     const before = of(path);
-    const differ = (given, held) => Object.entries(given).some(([key, value]) => (value || undefined) !== held[key]);
+    const differ = (given, held) =>
+      Object.entries(given).some(([key, value]) => (value || undefined) !== held[key]);
     if (!differ(files, before.files) && !differ(texts, before.texts)) return;
     pages[path] = {
       version: VERSION,
@@ -37,7 +41,8 @@ window.pondo = window.pondo || {};
       files: withoutEmpty({ ...before.files, ...files }),
       texts: withoutEmpty({ ...before.texts, ...texts }),
     };
-    const warn = () => pondo.status.notice("This browser would not store that, so it will be lost on reload.");
+    const warn = () =>
+      pondo.status.notice("This browser would not store that, so it will be lost on reload.");
     try {
       const writing = database.transaction(STORE, "readwrite");
       writing.onabort = warn;

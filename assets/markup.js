@@ -8,7 +8,8 @@ window.pondo = window.pondo || {};
 
   const isNode = (child) => Boolean(child?.props);
   const isGraph = (node) => node.type === "Graph";
-  const childrenOf = (node) => [node.props.children].flat(Infinity).filter((child) => (child ?? false) !== false);
+  const childrenOf = (node) =>
+    [node.props.children].flat(Infinity).filter((child) => (child ?? false) !== false);
 
   function setAttributes(element, before, after) {
     for (const key of Object.keys({ ...before, ...after })) {
@@ -24,7 +25,10 @@ window.pondo = window.pondo || {};
   function setStyle(element, style) {
     element.removeAttribute("style");
     for (const [name, value] of Object.entries(style)) {
-      element.style.setProperty(name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`), value);
+      element.style.setProperty(
+        name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`),
+        value,
+      );
     }
   }
 
@@ -68,7 +72,9 @@ window.pondo = window.pondo || {};
 
   // Whether `fill` can draw it: not if it is, or holds, one of Dash's controls.
   const isPlain = (child) =>
-    !isNode(child) || isGraph(child) || (child.namespace === "dash_html_components" && childrenOf(child).every(isPlain));
+    !isNode(child) ||
+    isGraph(child) ||
+    (child.namespace === "dash_html_components" && childrenOf(child).every(isPlain));
 
   pondo.markup = { fill, isPlain, isNode, childrenOf };
 })(window.pondo);

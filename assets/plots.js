@@ -31,7 +31,10 @@ window.pondo = window.pondo || {};
     if (!isFirst) return;
     sizes.observe(element);
     element.on("plotly_click", ({ points: [point] }) => {
-      pondo.exchange.afterTyping({ action: `click:${plot.props.id.chart}`, argument: `${point.x} ${point.y}` });
+      pondo.exchange.afterTyping({
+        action: `click:${plot.props.id.chart}`,
+        argument: `${point.x} ${point.y}`,
+      });
     });
   }
 
@@ -59,7 +62,10 @@ window.pondo = window.pondo || {};
 
   pondo.plots = {
     set(element, props) {
-      plots.set(element, Object.assign(plots.get(element) ?? {}, { props, text: JSON.stringify(props.figure) }));
+      plots.set(
+        element,
+        Object.assign(plots.get(element) ?? {}, { props, text: JSON.stringify(props.figure) }),
+      );
     },
     refresh,
     areBehind: () => [...plots.values()].some(isBehind),

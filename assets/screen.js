@@ -67,11 +67,17 @@ window.pondo = window.pondo || {};
     const [focused, around] = [document.activeElement, []];
     if (!focused?.closest("#page")) return null;
     for (let parent = focused.parentElement; parent; parent = parent.parentElement) around.push(parent);
-    const kindOf = (element) => element.id || element.dataset.action || element.closest("[data-field]")?.dataset.field;
-    const isLike = (other) => other.tagName === focused.tagName && kindOf(other) && kindOf(other) === kindOf(focused);
+    const kindOf = (element) =>
+      element.id || element.dataset.action || element.closest("[data-field]")?.dataset.field;
+    const isLike = (other) =>
+      other.tagName === focused.tagName && kindOf(other) && kindOf(other) === kindOf(focused);
     return () => {
       if (focused.isConnected || document.activeElement !== document.body) return;
-      const nearby = [...around.find((parent) => parent.isConnected).querySelectorAll("button, input, textarea, [role=slider]")];
+      const nearby = [
+        ...around
+          .find((parent) => parent.isConnected)
+          .querySelectorAll("button, input, textarea, [role=slider]"),
+      ];
       (nearby.find(isLike) ?? nearby[0])?.focus({ preventScroll: true });
     };
   }
@@ -120,7 +126,8 @@ window.pondo = window.pondo || {};
   function watchNames() {
     const holders = Object.keys(parts).filter((id) => parts[id].shape !== "null");
     lateControls.disconnect();
-    for (const id of holders) lateControls.observe(document.getElementById(id), { childList: true, subtree: true });
+    for (const id of holders)
+      lateControls.observe(document.getElementById(id), { childList: true, subtree: true });
     nameControls();
   }
 

@@ -9,7 +9,12 @@ window.pondo = window.pondo || {};
   const corner = add(document.body, "div", { id: "status" });
   const errors = add(corner, "div", { id: "errors", role: "alert" });
   const notice = add(corner, "div", { id: "notice", role: "status" });
-  const progress = add(corner, "div", { id: "progress", role: "progressbar", ariaLabel: "Working", hidden: true });
+  const progress = add(corner, "div", {
+    id: "progress",
+    role: "progressbar",
+    ariaLabel: "Working",
+    hidden: true,
+  });
   add(progress, "span", { textContent: "Working…" });
   const job = add(corner, "div", { id: "job", hidden: true });
   const jobLabel = add(job, "label", { htmlFor: "job-bar" });
@@ -53,7 +58,8 @@ window.pondo = window.pondo || {};
   };
 
   // Safari throws after 100 address changes in 30 seconds, which a long drag would reach.
-  let waiting = null, resting = false;
+  let waiting = null,
+    resting = false;
   function settle() {
     resting = waiting !== null;
     if (!resting) return;

@@ -3,7 +3,9 @@
 window.pondo = window.pondo || {};
 
 ((pondo) => {
-  const LAKES = "pondo.lakes", PLANS = "pondo.plans", THEME = "pondo.theme";
+  const LAKES = "pondo.lakes",
+    PLANS = "pondo.plans",
+    THEME = "pondo.theme";
   const MOST_LAKES = 20;
   const unsaved = {}; // where the browser refuses storage, things last as long as the page
 
@@ -39,7 +41,9 @@ window.pondo = window.pondo || {};
   // The oldest edit of a lake goes before the only copy of any other.
   function trimmed(lakes) {
     const nameOf = (lake) => lake.label.replace(/ \([^(]*$/, "");
-    const superseded = lakes.findLastIndex((lake, at) => lakes.slice(0, at).some((newer) => nameOf(newer) === nameOf(lake)));
+    const superseded = lakes.findLastIndex((lake, at) =>
+      lakes.slice(0, at).some((newer) => nameOf(newer) === nameOf(lake)),
+    );
     return lakes.length > MOST_LAKES ? lakes.toSpliced(superseded, 1) : lakes;
   }
 
@@ -63,10 +67,13 @@ window.pondo = window.pondo || {};
       const stored = shelf();
       const original = reply.is_original ? reply.lake?.text : request.original_text;
       const entry = { ...reply.lake, original, saved: new Date().toISOString() };
-      const lakes = reply.lake ? trimmed([entry, ...stored.lakes.filter((lake) => lake.id !== reply.lake.id)]) : stored.lakes;
+      const lakes = reply.lake
+        ? trimmed([entry, ...stored.lakes.filter((lake) => lake.id !== reply.lake.id)])
+        : stored.lakes;
       return [...problems, ...write(LAKES, JSON.stringify({ ...stored, preferred: reply.prefer, lakes }))];
     },
-    dark: () => (read(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark",
+    dark: () =>
+      (read(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark",
     setDark: (dark) => write(THEME, dark ? "dark" : "light"),
   };
   document.documentElement.dataset.dark = pondo.store.dark();

@@ -30,13 +30,44 @@ window.pondo = window.pondo || {};
     layout.font.family = "Arial, Helvetica, sans-serif"; // an image cannot load the page's typeface
     const entries = card.querySelectorAll(".legend li").length;
     const foot = entries ? 20 + 1.7 * layout.font.size * entries : 0;
-    layout.margin = { ...layout.margin, t: 40 + 26 * title.length + 18 * note.length, b: layout.margin.b + foot };
+    layout.margin = {
+      ...layout.margin,
+      t: 40 + 26 * title.length + 18 * note.length,
+      b: layout.margin.b + foot,
+    };
     layout.showlegend = entries > 0;
-    layout.legend = { ...layout.legend, x: 0, y: 0.01, yref: "container", yanchor: "bottom", tracegroupgap: 0 };
-    const place = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "top", align: "left" };
-    const text = (rows, size, down) => ({ ...place, text: rows.join("<br>"), showarrow: false, font: { size }, yshift: layout.margin.t - down });
+    layout.legend = {
+      ...layout.legend,
+      x: 0,
+      y: 0.01,
+      yref: "container",
+      yanchor: "bottom",
+      tracegroupgap: 0,
+    };
+    const place = {
+      xref: "paper",
+      yref: "paper",
+      x: 0,
+      y: 1,
+      xanchor: "left",
+      yanchor: "top",
+      align: "left",
+    };
+    const text = (rows, size, down) => ({
+      ...place,
+      text: rows.join("<br>"),
+      showarrow: false,
+      font: { size },
+      yshift: layout.margin.t - down,
+    });
     layout.annotations = [text(title, 19, 10), text(note, 13, 16 + 26 * title.length)];
-    const options = { ...IMAGE, height: IMAGE.height + foot, format, scale: format === "png" ? 2 : 1, filename: `pondo-${card.dataset.chart}` };
+    const options = {
+      ...IMAGE,
+      height: IMAGE.height + foot,
+      format,
+      scale: format === "png" ? 2 : 1,
+      filename: `pondo-${card.dataset.chart}`,
+    };
     Plotly.downloadImage({ data: structuredClone(plot.data), layout }, options);
   }
 
@@ -44,7 +75,9 @@ window.pondo = window.pondo || {};
     const needsFile = /[?#]lake=own-/.test(location.href);
     try {
       await navigator.clipboard.writeText(location.href);
-      pondo.status.notice(needsFile ? "Link copied. Send your lake file with it: the link needs it." : "Link copied.");
+      pondo.status.notice(
+        needsFile ? "Link copied. Send your lake file with it: the link needs it." : "Link copied.",
+      );
     } catch {
       prompt("Copy this link:", location.href); // plain http has no clipboard
     }

@@ -20,8 +20,15 @@ window.pondo = window.pondo || {};
     signal.addEventListener("abort", stop);
     try {
       // The origin is spelt out because fetch refuses an address that holds a password.
-      const response = await fetch(location.origin + pondo.prefix + path, { ...options, signal: limit.signal });
-      return { status: response.status, wait: response.headers.get("Retry-After"), text: await response.text() };
+      const response = await fetch(location.origin + pondo.prefix + path, {
+        ...options,
+        signal: limit.signal,
+      });
+      return {
+        status: response.status,
+        wait: response.headers.get("Retry-After"),
+        text: await response.text(),
+      };
     } catch {
       signal.throwIfAborted();
       return { status: limit.signal.aborted ? 504 : 502 }; // as a proxy would put it
@@ -64,7 +71,9 @@ window.pondo = window.pondo || {};
         onDelay(`${silent}, and pondo is trying again.`);
         if (++losses === MOST_LOSSES || !(await untilHealthy(signal))) throw new Error(`${silent}.`);
       } else {
-        throw new Error(/^\w/.test(text) ? text.slice(0, 300) : `The server refused the request (${status}).`);
+        throw new Error(
+          /^\w/.test(text) ? text.slice(0, 300) : `The server refused the request (${status}).`,
+        );
       }
     }
   }
