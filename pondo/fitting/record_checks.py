@@ -1,0 +1,230 @@
+"""The rows of a record taken together: repeats, units, samples of ages and their one order."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import pairwise
+
+from pondo.fitting.observations import Observation, Record
+from pondo.fitting.record_cells import AND_OLDER, tidy
+from pondo.fitting.record_errors import (
+    DEFAULT_CV,
+    MOST_DEFAULT_SAMPLE,
+    SAMPLE_OF_SHARES,
+    Default,
+    default_name,
+    default_sample,
+)
+from pondo.fitting.record_messages import Messages, refuse_too_long
+from pondo.fitting.record_rows import Row
+from pondo.fitting.record_totals import without_totals
+from pondo.fitting.record_words import Names, key_of
+from pondo.model.errors import InputError, quoted
+from pondo.model.species import AgeStructured
+
+
+def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> Record:
+    rows = _with_one_spelling(rows, names, said)
+    _refuse_repeats(rows, said)
+    _refuse_overlaps(rows, said)
+    said.stop_at_faults()
+    rows = list(_folded(_sized(rows, said), names, said))
+    _refuse_repeats(rows, said)
+    rows = _with_one_unit(rows, said)
+    _refuse_catch_without_effort(rows, said)
+    said.stop_at_faults()
+    rows = without_totals(sorted([*rows, *_zeros(rows)], key=_order), names, said)
+    said.stop_at_faults()
+    refuse_too_long(len(rows))
+    if not rows:
+        raise InputError("has no values to fit", *said.notes)
+    if all(row.one.to_year == names.lake.start_year for row in rows):
+        raise InputError(
+            f"ends in {names.lake.start_year}, the lake's start; add rows from {names.lake.first_year} on"
+        )
+    _note_defaults([row.one for row in rows], said)
+    return Record(name, tuple(row.one for row in rows), said.notes)
+
+
+def _order(row: Row) -> tuple[object, ...]:
+    one = row.one
+    series = one.species, one.kind, one.gears, key_of(one.survey), one.by_weight
+    time, ages = (one.year, one.to_year, one.month or 13), one.ages or (-1, -1)
+    return (*series, *time, *ages) if one.kind == "ages" else (*series, *ages, *time)
+
+
+def _groups(rows: Iterable[Row], shared: Callable[[Observation], Hashable]) -> Iterable[list[Row]]:
+    groups: dict[Hashable, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(shared(row.one), []).append(row)
+    return groups.values()
+
+
+def _samples(rows: Iterable[Row]) -> Iterable[list[Row]]:
+    return _groups((row for row in rows if row.one.kind == "ages"), lambda one: one.occasion)
+
+
+def _span(row: Row) -> tuple[int, int]:
+    return row.one.ages or (0, AND_OLDER)
+
+
+def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
+    return one[0] <= other[1] and other[0] <= one[1]
+
+
+def _with_one_spelling(rows: list[Row], names: Names, said: Messages) -> list[Row]:
+    """Each survey under one name, and none that is a gear mistyped."""
+    spelt = [row for row in rows if not row.one.survey]
+    for survey in _groups((row for row in rows if row.one.survey), lambda one: key_of(one.survey)):
+        name = min(row.one.survey for row in survey)
+        spelt += [row.changed(survey=name) for row in survey]
+        near = names.gears_in(name) is None and names.nearest_gear(name)
+        if near and all(row.one.kind == "ages" for row in survey):
+            for row in survey:
+                said.fault(
+                    row.place,
+                    f"unknown gear {quoted(name)}; did you mean {near!r}? "
+                    "If it is a survey, give its index too, or a name less like a gear's",
+                )
+    return spelt
+
+
+def _refuse_repeats(rows: list[Row], said: Messages) -> None:
+    for first, *others in _groups(rows, lambda one: (one.occasion, one.ages)):
+        for row in others:
+            said.fault(row.place, f"repeats {first.place}; remove one, or combine them in one row")
+
+
+def _refuse_overlaps(rows: list[Row], said: Messages) -> None:
+    for sample in _samples(rows):
+        _refuse_overlap(sample, said)
+
+
+def _refuse_overlap(rows: list[Row], said: Messages) -> None:
+    for younger, older in pairwise(sorted(rows, key=_span)):
+        if _span(younger) != _span(older) and _overlap(_span(younger), _span(older)):
+            said.fault(older.place, f"its ages overlap those of {younger.place}; count each fish once")
+
+
+def _sized(rows: list[Row], said: Messages) -> list[Row]:
+    """Every row of a sample with the sample's size, and no empty samples."""
+    sized = [row for row in rows if row.one.kind != "ages"]
+    for sample in _samples(rows):
+        values, stated = [row.one.value for row in sample], [row for row in sample if row.one.sample]
+        if not any(values):
+            said.note(sample[0].place, "left out, as a sample of ages with no fish")
+            continue
+        for row in stated:
+            if row.one.sample != stated[0].one.sample:
+                said.fault(
+                    row.place,
+                    f"its `sample` differs from the {stated[0].one.sample:g} of {stated[0].place}; "
+                    "give one size for the whole sample",
+                )
+        size = stated[0].one.sample if stated else default_sample(values, any(row.is_share for row in sample))
+        sized += [row.changed(sample=size) for row in sample]
+    return sized
+
+
+def _folded(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
+    """With no age beyond the oldest: "8+" ends there, and a plus group takes in older fish."""
+    for group in _groups(
+        rows, lambda one: (*one.series[:4], one.by_weight, one.year, one.to_year, one.month)
+    ):
+        predator = names.lake.predators.get(group[0].one.species)
+        oldest = int(predator.oldest_age.value) if isinstance(predator, AgeStructured) else 0
+        if beyond := [row for row in group if _span(row)[0] > oldest]:
+            youngest = min(_span(row)[0] for row in beyond)
+            tail = beyond + [row for row in group if _span(row)[0] <= oldest <= _span(row)[1] < youngest]
+            tail += [row for row in group if _span(row)[0] == oldest and row not in tail]
+            _refuse_overlap(tail, said)
+            group = [*(row for row in group if row not in tail), _sum(sorted(tail, key=_span))]
+            said.note(
+                "", f"{names.label(tail[0].one.species)} older than {oldest} were added to the plus group"
+            )
+        for row in group:
+            first, last = _span(row)
+            yield row.changed(ages=(min(first, oldest), oldest)) if row.one.ages and last > oldest else row
+
+
+def _sum(rows: list[Row]) -> Row:
+    total, error = math.fsum(row.one.value for row in rows), rows[0].one.error
+    if total and any(row.one.error != error for row in rows):
+        error = tidy(math.fsum(row.one.value * row.one.error for row in rows) / total)
+    return rows[0].changed(value=tidy(total), error=error, ages=(_span(rows[0])[0], AND_OLDER))
+
+
+def _zeros(rows: list[Row]) -> Iterator[Row]:
+    """The ages that a sample leaves out, though others of its series have them."""
+    for series in _groups((row for row in rows if row.one.kind == "ages"), lambda one: one.series):
+        listed = sorted({_span(row) for row in series}, key=lambda ages: (ages[1] - ages[0], ages))
+        for sample in _samples(series):
+            covered = {age for row in sample for age in range(_span(row)[0], _span(row)[1] + 1)}
+            for first, last in listed:
+                if covered.isdisjoint(ages := range(first, last + 1)):
+                    covered.update(ages)
+                    yield min(sample, key=_span).changed(ages=(first, last), value=0.0)
+
+
+def _with_one_unit(rows: list[Row], said: Messages) -> list[Row]:
+    def unit_key(row: Row) -> str:
+        return key_of(row.unit.replace("/", "per")).replace("s", "")
+
+    def one_unit(series: list[Row], what: str) -> str:
+        stated = [row for row in series if row.unit]
+        for row in (row for row in stated if unit_key(row) != unit_key(stated[0])):
+            said.fault(
+                row.place,
+                f"unit {quoted(row.unit)} differs from the {quoted(stated[0].unit)} of {stated[0].place}; "
+                f"{what} must keep one unit",
+            )
+        return min((row.one.unit for row in stated), default="")
+
+    kept = [row for row in rows if row.one.kind != "effort"]
+    for series in _groups((row for row in kept if row.one.kind == "index"), lambda one: one.series):
+        one_unit(series, "an index")
+    for both in _groups(kept, lambda one: one.series[:5]):
+        weighed, counted = ([row for row in both if row.one.by_weight == is_it] for is_it in (True, False))
+        if not weighed or {row.one.year for row in weighed} & {row.one.year for row in counted}:
+            continue
+        for row in counted:
+            if row.one.kind == "index":
+                said.fault(
+                    row.place, f"is in fish, but {weighed[0].place} is a weight; an index must keep one unit"
+                )
+            elif not row.unit:
+                said.note(row.place, f"read as fish, having no unit, though {weighed[0].place} is a weight")
+    for series in _groups((row for row in rows if row.one.kind == "effort"), lambda one: one.gears):
+        unit = one_unit(series, "a gear's effort")
+        kept += [row.changed(unit=unit) for row in series]
+    return kept
+
+
+def _refuse_catch_without_effort(rows: list[Row], said: Messages) -> None:
+    idle = {
+        (row.one.species, gear, row.one.year): row.place
+        for row in rows
+        if row.one.kind == "effort" and not row.one.value
+        for gear in row.one.gears
+    }
+    for row in (row for row in rows if idle and row.one.kind == "catch" and row.one.value and row.one.gears):
+        one = row.one
+        fished = [
+            (one.species, gear, year) for gear in one.gears for year in range(one.year, one.to_year + 1)
+        ]
+        if all(key in idle for key in fished):
+            said.fault(
+                row.place,
+                f"has a catch, but {idle[fished[0]]} gives an effort of 0; "
+                "leave the effort empty if it is not known",
+            )
+
+
+def _note_defaults(observations: list[Observation], said: Messages) -> None:
+    for name in dict.fromkeys(default_name(one) for one in observations if isinstance(one.error, Default)):
+        said.note("", f"where no error was given for {name}, the default CV of {DEFAULT_CV[name]:g} was used")
+    if any(isinstance(one.sample, Default) for one in observations):
+        said.note(
+            "",
+            "where no `sample` was given for ages, the default was used: the number of fish aged, "
+            f"up to {MOST_DEFAULT_SAMPLE}, or {SAMPLE_OF_SHARES} for shares",
+        )

@@ -1,0 +1,59 @@
+"""What the reader of a record has to say: its limits, its faults and its notes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pondo.model.errors import InputError
+
+MOST_ROWS = 5000
+MOST_YEARS = 60
+MOST_MESSAGES = 25
+MOST_PLACES = 6
+
+
+def refuse_too_long(values: int) -> None:
+    if values > MOST_ROWS:
+        raise InputError(
+            f"has more than the limit of {MOST_ROWS:,} rows, counting a row for each value; "
+            "give yearly totals, or wider groups of ages"
+        )
+
+
+class Messages:
+    """Each thing is said once, with the places that it applies to."""
+
+    def __init__(self) -> None:
+        self._faults: dict[str, list[str]] = {}
+        self._notes: dict[str, list[str]] = {}
+
+    def fault(self, place: str, text: str) -> None:
+        self._faults.setdefault(text, []).append(place)
+
+    def note(self, place: str, text: str) -> None:
+        self._notes.setdefault(text, []).append(place)
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Keeps an InputError as a fault of this place, and carries on."""
+        try:
+            yield
+        except InputError as error:
+            for fault in error.faults:
+                self.fault(place, fault)
+
+    def stop_at_faults(self) -> None:
+        if self._faults:
+            raise InputError(*_lines(self._faults, "faults"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"{line[0].upper()}{line[1:]}." for line in _lines(self._notes, "notes"))
+
+
+def _lines(said: dict[str, list[str]], what: str) -> Iterator[str]:
+    for text, every in list(said.items())[:MOST_MESSAGES]:
+        places = [place for place in dict.fromkeys(every) if place]
+        more = f" and {len(places) - MOST_PLACES:,} more" if len(places) > MOST_PLACES else ""
+        yield f"{', '.join(places[:MOST_PLACES])}{more}: {text}" if places else text
+    if len(said) > MOST_MESSAGES:
+        yield f"and {len(said) - MOST_MESSAGES:,} more {what}"

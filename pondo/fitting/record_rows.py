@@ -1,0 +1,253 @@
+"""Each entry of a record as an observation, in the lake's keys and units."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pondo.fitting.observations import PREY, Kind, Observation
+from pondo.fitting.record_cells import AND_OLDER, Entry, tidy
+from pondo.fitting.record_errors import error_of, sample_of
+from pondo.fitting.record_messages import MOST_YEARS, Messages
+from pondo.fitting.record_words import Names, key_of, kind_named
+from pondo.model.errors import InputError, quoted
+from pondo.model.species import AgeStructured
+from pondo.tables.numbers import plain
+from pondo.tables.units import MULTIPLES, TO_TONNES, unit_factor
+
+SHARE = re.compile(r"%|(percent(age)?|pct|proportion|share|fraction)s?( at age| of (the )?(catch|sample))?")
+WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram(me)?)s?|lbs?|pounds?|biomass|ssb|weights?)\b")
+COUNTED = ("adults", "adult", "aged", "caught", "individual", "pieces")
+UNNAMED_SURVEY = "survey"
+LONGEST_NAME = 60
+LONGEST_SOURCE = 300
+
+
+@dataclass(frozen=True)
+class Row:
+    """An observation, with what the checks across rows need to know of how it was typed."""
+
+    place: str
+    one: Observation
+    unit: str = ""
+    is_share: bool = False
+
+    def changed(self, **changes: object) -> "Row":
+        return replace(self, one=replace(self.one, **changes))  # type: ignore[arg-type]
+
+
+def rows_of(sheets: Sequence[Sequence[Entry]], names: Names, said: Messages) -> list[Row]:
+    rows: list[Row] = []
+    shared_efforts = []
+    for entries in sheets:
+        usual = _only_predator(entries, names)
+        for entry in entries:
+            with said.at(entry.place):
+                kind = kind_named(entry.text("kind"))
+                if kind == "effort" and not entry.text("species"):
+                    shared_efforts.append(entry)
+                else:
+                    rows.append(_row(entry, kind, _species(entry, kind, usual, names, said), names, said))
+    observed = {row.one.species for row in rows}
+    for entry in shared_efforts:
+        with said.at(entry.place):
+            for species in _fished_by(entry, observed, names, said):
+                rows.append(_row(entry, "effort", species, names, said))
+    return rows
+
+
+def _only_predator(entries: Sequence[Entry], names: Names) -> str | None:
+    """The one predator that a sheet which names none can be about."""
+    predators = names.lake.predators
+    if len(predators) == 1:
+        return next(iter(predators))
+    named = {text for entry in entries if (text := entry.text("species"))}
+    if any(names.species.get(key_of(text)) != PREY for text in named):
+        return None
+    texts = {entry.text("gear") for entry in entries if not entry.text("species")}
+    gears = tuple(gear for text in texts for gear in names.gears_in(text) or ())
+    taken = names.taken_by(gears)
+    return taken[0] if gears and len(taken) == 1 else None
+
+
+def _species(entry: Entry, kind: Kind, usual: str | None, names: Names, said: Messages) -> str:
+    if entry.text("species"):
+        return names.species_named(entry.text("species"))
+    if kind == "biomass":
+        return PREY
+    gears = names.gears_named(entry.text("gear")) if kind == "catch" else names.gears_in(entry.text("gear"))
+    possible = [usual] if usual else names.taken_by(gears) if gears else list(names.lake.predators)
+    if len(possible) > 1 and entry.text("age"):
+        possible = [name for name in possible if isinstance(names.lake.predators[name], AgeStructured)]
+    if len(possible) != 1:
+        choices = " or ".join(map(names.label, possible or names.lake.predators))
+        raise InputError(f"needs a species, since it could be {choices}; add a `species` column")
+    if len(names.lake.predators) > 1:
+        said.note("", f"rows with no species were read as {names.label(possible[0])}, the only one they fit")
+    return possible[0]
+
+
+def _fished_by(entry: Entry, observed: set[str], names: Names, said: Messages) -> Iterator[str]:
+    taken = names.taken_by(names.gears_named(entry.text("gear")))
+    if observed.isdisjoint(taken):
+        entry.number("value")
+        said.note(entry.place, "left out, as effort on species that have no other rows")
+    return (species for species in taken if species in observed)
+
+
+def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -> Row:
+    unit = entry.text("unit")
+    is_share = bool(SHARE.fullmatch(plain(unit))) or entry.text("value").endswith("%")
+    ages = entry.ages()
+    if is_share and ages and kind == "catch":
+        kind = "ages"
+        said.note("", "shares of a catch by age were read as a sample of its ages")
+    if entry.text("value").endswith("%") and kind not in ("ages", "index"):
+        raise InputError(f"value {quoted(entry.text('value'))} is a percentage, which {kind} cannot be")
+    factor, by_weight = _scale(kind, "" if is_share and kind == "ages" else unit)
+    if kind == "biomass" and species != PREY:
+        kind = "abundance"
+    counts_fish = factor == 1 and not by_weight and not is_share and kind in ("catch", "abundance", "ages")
+    value = entry.number("value", counts_fish) or 0.0
+    one = Observation(
+        entry.row,
+        species,
+        kind,
+        *entry.years(),
+        tidy(value * factor),
+        ages=ages,
+        month=entry.month(),
+        by_weight=by_weight,
+        unit=_unescaped(unit)[:LONGEST_NAME].strip() if kind == "effort" else "",
+        source=_unescaped(entry.text("source"))[:LONGEST_SOURCE].strip(),
+    )
+    one = _with_gears(_for_species(one, names), entry, names, said)
+    _check_time(one, names)
+    if kind == "ages":
+        one, idle = replace(one, sample=sample_of(entry)), ("cv", "se", "low", "high")
+    else:
+        one, idle = replace(one, error=error_of(entry, one, value, counts_fish)), ("sample",)  # type: ignore[assignment]
+    for header in filter(entry.text, idle):
+        said.note(entry.place, f"`{header}` was not used, as it does not apply to {kind}")
+    return Row(entry.place, one, unit, is_share)
+
+
+def _unescaped(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return re.sub(r"^'+(?=[=+@-])", "", text)
+
+
+def _scale(kind: Kind, unit: str) -> tuple[float, bool]:
+    """What turns a value into fish or tonnes, and whether it is a weight."""
+    text = plain(unit).replace("_", " ")
+    if kind in ("effort", "index"):
+        return 1.0, kind == "index" and bool(WEIGHT.search(re.split(r"/|\bper\b", text)[0]))
+    text = re.sub(r"[()]", " ", text)
+    as_fish = unit_factor(text, [MULTIPLES], COUNTED)
+    if as_fish is not None and not WEIGHT.search(text) and not (kind == "biomass" and text):
+        return as_fish, kind == "biomass"
+    if kind == "ages":
+        raise InputError(f"unit {quoted(unit)} does not suit a sample of ages; use fish, shares or percent")
+    as_tonnes = unit_factor(text, [MULTIPLES, TO_TONNES], ["biomass"])
+    if as_tonnes is not None and as_fish is None and unit_factor(text, [MULTIPLES], ["biomass"]) is None:
+        return as_tonnes, True
+    allowed = "t, kg or lb" if kind == "biomass" else "fish, thousands, t, kg or lb"
+    raise InputError(f"unit {quoted(unit)} is not understood for {kind}; use {allowed}, for the whole lake")
+
+
+def _for_species(one: Observation, names: Names) -> Observation:
+    """Refuses what the lake's model of this species has no way to predict."""
+    label = names.label(one.species)
+    if one.species == PREY:
+        return _for_prey(one, names)
+    predator = names.lake.predators[one.species]
+    if not isinstance(predator, AgeStructured):
+        if one.kind in ("effort", "ages") or one.ages or one.by_weight:
+            raise InputError(
+                f"this lake follows {label} as one number of adults, so it takes their abundance, "
+                "index and catch in fish, with no ages, weights or effort"
+            )
+        return one
+    if one.by_weight and predator.weight is None:
+        raise InputError(
+            f"is a weight, but the lake has no weights at age for {label}; "
+            f"add `weight` to [predators.{one.species}], or give the value in fish"
+        )
+    if one.kind == "ages" and not one.ages:
+        raise InputError("a row of `ages` needs an age")
+    if one.kind == "effort" and one.ages:
+        raise InputError("an effort has no age; leave the age empty")
+    oldest = int(predator.oldest_age.value)
+    age = max((age for age in one.ages or () if age != AND_OLDER), default=0)
+    if age > oldest and not (predator.plus_group and one.kind in ("ages", "catch")):
+        advice = (
+            f"give ages from {oldest} on as one row, {oldest}+" if predator.plus_group else "set `plus_group`"
+        )
+        raise InputError(f"age {age} is beyond the oldest {label}, {oldest}; raise `oldest_age`, or {advice}")
+    return one
+
+
+def _for_prey(one: Observation, names: Names) -> Observation:
+    prey = names.lake.prey
+    if one.kind not in ("biomass", "catch") or one.ages:
+        raise InputError(
+            f"this lake follows {prey.label} as one biomass, so it takes only their `biomass` and "
+            "their `catch`, with no ages"
+        )
+    if one.kind == "biomass" and not one.value:
+        raise InputError(
+            f"a biomass of 0 cannot be fitted, since {prey.label} that collapse never return in the model; "
+            "give the least that the survey could detect, or leave the value empty"
+        )
+    if one.kind == "biomass" or not one.by_weight:
+        return one
+    if not prey.harvest_weight.value:
+        raise InputError(
+            "is a weight, but the prey's `harvest_weight` is 0; set it, or give the value in fish"
+        )
+    return replace(one, value=tidy(one.value * 1e6 / prey.harvest_weight.value), by_weight=False)
+
+
+def _with_gears(one: Observation, entry: Entry, names: Names, said: Messages) -> Observation:
+    gear, survey = _unescaped(entry.text("gear")), _unescaped(entry.text("survey"))
+    if one.kind in ("abundance", "biomass"):
+        if names.gears_in(gear) != () or survey:
+            said.note(entry.place, f"{one.kind} is of the whole lake, so its gear or survey was not used")
+        return one
+    if one.kind == "index" or (one.kind == "ages" and (survey or not _is_catch(one, gear, names))):
+        gears = names.gears_in(survey or gear)
+        name = (survey or gear)[:LONGEST_NAME].strip() if gears is None else "+".join(gears)
+        return replace(one, survey=name or UNNAMED_SURVEY)
+    if isinstance(names.lake.predators.get(one.species), AgeStructured):
+        return replace(one, gears=names.gears_of(one.species, gear))
+    if killers := [key for key in names.gears_named(gear) if key in names.lake.gears_killing(one.species)]:
+        raise InputError(
+            f"the lake already models {names.label(one.species)} as a bycatch of {quoted(killers[0])}; "
+            "remove this row, and put what it shows in that gear's `bycatch`"
+        )
+    return one
+
+
+def _is_catch(one: Observation, gear: str, names: Names) -> bool:
+    gears = names.gears_in(gear)
+    return gears is not None and set(gears) <= set(names.fished.get(one.species, ()))
+
+
+def _check_time(one: Observation, names: Names) -> None:
+    lake = names.lake
+    is_fishing = one.kind in ("catch", "effort") or bool(one.gears)
+    if one.month and one.kind in ("catch", "effort"):
+        raise InputError(f"{one.kind} is for a whole year; add the months together and leave the month empty")
+    if one.to_year != one.year and (one.kind == "effort" or not is_fishing):
+        raise InputError(f"only a catch and its ages can span years; give this {one.kind} one year")
+    if one.to_year != one.year and one.month:
+        raise InputError("has both a month and a to_year; leave one empty")
+    if one.year < (earliest := lake.first_year if is_fishing or one.month else lake.start_year):
+        raise InputError(
+            f"year {one.year} is before the lake's start, the end of {lake.start_year}; "
+            f"this row can be from {earliest} on, or else give the lake an earlier `start_year`"
+        )
+    if one.to_year > lake.start_year + MOST_YEARS:
+        raise InputError(
+            f"year {one.to_year} is past the limit of {MOST_YEARS} years "
+            f"from the lake's start, {lake.start_year}"
+        )
