@@ -37,6 +37,8 @@ def shown(value: float | None, unit: str = "") -> str:
 
 
 def finding(estimation: Estimation) -> str:
+    if estimation.fit.is_blank:
+        return "Each group has an estimate of its own"
     values = {one.key: shown(one.value, one.unit) for one in estimation.fit.estimates}
     unit = estimation.fit.estimates[0].unit
     sentence = estimator_named(estimation.estimator).finding.format(**values, unit=unit and f" {unit}")
@@ -105,6 +107,7 @@ def estimates_table(estimation: Estimation) -> pd.DataFrame:
         }
         for group, fit in {ALL if estimation.groups else "": estimation.fit, **estimation.groups}.items()
         for one in fit.estimates
+        if not fit.is_blank
     ]
     table = pd.DataFrame(rows)
     return table.loc[:, (table != "").any()]
@@ -117,7 +120,9 @@ def detail_tables(estimation: Estimation) -> dict[str, pd.DataFrame]:
     fits = [(ALL, estimation.fit), *estimation.groups.items()]
     return {
         name: pd.concat([fit.tables[name].assign(group=group) for group, fit in fits])
-        .fillna(0)
+        .pipe(
+            lambda table: table.fillna(dict.fromkeys(table.filter(like="age_"), 0))
+        )  # ages that a key lacks
         .set_index("group")
         .reset_index()
         for name in estimation.fit.tables
@@ -126,7 +131,10 @@ def detail_tables(estimation: Estimation) -> dict[str, pd.DataFrame]:
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
     def text(name: str) -> pd.Series:
-        exact = name in ("year", "age", "length")
+        exact = (
+            name in ("year", "age", "length", "annulus", "age_classes", "row")
+            or table[name].dtype.kind == "i"
+        )
         return table[name].map(
             lambda cell: cell if isinstance(cell, str) else f"{cell:g}" if exact else shown(cell)
         )
@@ -146,7 +154,8 @@ def what_was_read(estimation: Estimation) -> list[str]:
     if (reading := estimation.reading) is None:
         return []
     columns = [f"{name.replace('_', ' ')} from “{header}”" for name, header in reading.columns.items()]
-    lines = [f"Read {len(reading.rows):,} rows of {reading.source}: {listed(columns)}."]
+    lines = [f"Read {reading.rows.index.nunique():,} rows of {reading.source}: {listed(columns)}."]
+    lines += [*reading.notes, *estimation.fit.notes]
     return lines + [
         f"Left out {rows_named(rows)}: {why}." for why, rows in estimation.rows_left_out().items()
     ]

@@ -8,13 +8,16 @@ import click
 
 from pondo.charts import surveys as shown
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.model.errors import InputError
+from pondo.files.exports import csv_bytes
+from pondo.model.errors import InputError, unknown
 from pondo.surveys.catalogue import ESTIMATORS
 from pondo.surveys.estimation import DECIMAL_MARKS, example_file
 from pondo.surveys.estimation import estimate as estimate_from
 from pondo.surveys.estimator import Estimator, Option
 from pondo.surveys.results import Estimation
 from pondo.tables.sheets import MOST_BYTES
+
+MOST_ROWS_PRINTED = 400
 
 
 @click.group()
@@ -48,12 +51,38 @@ def _table_flags(estimator: Estimator) -> list[click.Parameter]:
             ["--sheet"], metavar="NAME", help="The workbook's sheet, if several could hold the data."
         ),
         click.Option(["--decimal"], type=click.Choice(list(DECIMAL_MARKS)), help="The file's decimal mark."),
+        click.Option(
+            ["--where"],
+            multiple=True,
+            metavar="COLUMN=VALUE",
+            help="Keep only these rows. Also !=, >= and <=. Repeatable.",
+        ),
+        click.Option(
+            ["--missing"],
+            multiple=True,
+            metavar="A,B",
+            help="Codes for no value. COLUMN=A holds for one column.",
+        ),
+        click.Option(["--one-per"], metavar="COLUMN", help="Count each fish that this column names once."),
+        click.Option(
+            ["--encoding"],
+            metavar="NAME",
+            help="The code page of a file that is not Unicode, such as cp1250.",
+        ),
+        click.Option(
+            ["--csv"], metavar="TABLE", help="Print one table as CSV: estimates, or another such as by_age."
+        ),
         click.Option(["--example"], is_flag=True, help="Print a simulated example file, and stop."),
     ]
 
 
 def _run(
-    estimator: Estimator, as_json: bool, file: str | None = None, example: bool = False, **given: Any
+    estimator: Estimator,
+    as_json: bool,
+    file: str | None = None,
+    example: bool = False,
+    csv: str | None = None,
+    **given: Any,
 ) -> None:
     if example and file:
         raise InputError("--example prints a file of its own; give it or FILE, not both")
@@ -68,7 +97,12 @@ def _run(
     estimation = estimate_from(estimator.name, table, columns=columns, **options)
     for warning in estimation.warnings:
         warn(warning)
-    if as_json:
+    if csv:
+        tables = {"estimates": estimation.table(), **shown.detail_tables(estimation)}
+        if csv not in tables:
+            raise InputError(unknown("table", csv, tables))
+        click.echo(csv_bytes(tables[csv]), nl=False)
+    elif as_json:
         print_json(estimation.summary())
     else:
         _print(estimation)
@@ -77,9 +111,12 @@ def _run(
 def _print(estimation: Estimation) -> None:
     click.echo(f"{shown.finding(estimation)}.\n")
     print_table(shown.estimates_table(estimation))
-    for table in shown.detail_tables(estimation).values():
-        click.echo()
-        print_table(shown.formatted(table))
+    for name, table in shown.detail_tables(estimation).items():
+        if len(table) > MOST_ROWS_PRINTED:
+            click.echo(f"\n--csv {name} prints a table of {len(table):,} rows.")
+        elif len(table):
+            click.echo()
+            print_table(shown.formatted(table))
     for lines in (list(map(shown.verdict, estimation.differences)), shown.what_was_read(estimation)):
         if lines:
             click.echo("\n".join(["", *lines]))

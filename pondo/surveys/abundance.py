@@ -1,6 +1,7 @@
 """Abundance of a closed population from marks and recaptures."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -13,14 +14,17 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator
+from pondo.surveys.census import NO_RECAPTURES, restarts, samples
+from pondo.surveys.doubts import repeated_fish
+from pondo.surveys.estimator import Estimator, Layout
+from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot, t_95
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
-from pondo.tables.variables import Variable, fish_count
+from pondo.tables.variables import COUNT_NAMES, Variable, fish_count
+from pondo.tables.wide import OCCASIONS
 
 FEW_RECAPTURES = 7  # Ricker (1975), as Hosack (2007) gives it
-NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
 FINDING = "The survey puts abundance at {abundance} fish"
 
 
@@ -73,45 +77,8 @@ def chapman(_: Reading, census: Census) -> Fit:
     return Fit([estimate], plot, warnings=_few_recaptures(recaptured))
 
 
-def _at_large(rows: pd.DataFrame) -> pd.Series:
-    """The marks in the lake before each sample, from whichever columns count them."""
-    added = [rows["released"] - rows["recaptured"]] if "released" in rows else []
-    added += [rows["newly_marked"]] if "newly_marked" in rows else []
-    for new in added:
-        _refuse(rows, new > rows["caught"] - rows["recaptured"], "more fish were marked than caught unmarked")
-    counts = [new.cumsum() - new for new in added] + ([rows["at_large"]] if "at_large" in rows else [])
-    flags = "(--released-column, --newly-marked-column or --at-large-column on the command line)"
-    if not counts:
-        raise InputError(
-            "no column says how many fish carry marks. Choose the column of marked fish released, which "
-            "is the catch if every fish went back marked, or of fish newly marked, "
-            f"or of marks at large {flags}"
-        )
-    if not all(counts[0].equals(other) for other in counts):
-        raise InputError(
-            f"the columns that count marks disagree; keep one and set the others to none {flags}"
-        )
-    return counts[0]
-
-
-def _samples(rows: pd.DataFrame) -> pd.DataFrame:
-    """The samples that caught fish, each with the marks that were at large before it."""
-    rows = rows.assign(at_large=_at_large(rows))
-    _refuse(rows, rows["recaptured"] > rows["caught"], "there are more recaptures than fish caught")
-    _refuse(rows, rows["recaptured"] > rows["at_large"], "there are more recaptures than marks at large")
-    rows = rows[rows["caught"] > 0]
-    require(len(rows), 2, "samples with fish in them")
-    if not rows["recaptured"].any():
-        raise InputError(NO_RECAPTURES)
-    return rows
-
-
-def _refuse(rows: pd.DataFrame, impossible: pd.Series, why: str) -> None:
-    if impossible.any():
-        raise InputError(f"row {rows.index[impossible][0]}: {why}; samples must be in order of time")
-
-
-def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[str]) -> Fit:
+def _census_fit(census: Reading, estimates: list[Estimate], warnings: list[str]) -> Fit:
+    rows = census.rows
     caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
     size, marks, label = estimates[0], curve_grid(at_large, 0), "Marked fish at large"
     expected = caught * at_large / size.value
@@ -124,7 +91,24 @@ def _census_fit(rows: pd.DataFrame, estimates: list[Estimate], warnings: list[st
         Points("Fitted", marks, *(marks / np.array([[size.value], [size.high], [size.low]]))),
     )
     residual = residual_plot(label, "Residual (standard errors)", at_large, residuals)
-    return Fit(estimates, plot, residual, warnings=warnings + _few_recaptures(recaptured.sum()))
+    warnings = warnings + _few_recaptures(recaptured.sum())
+    evidence = (recaptured.sum(), caught @ at_large)
+    return Fit(
+        estimates,
+        plot,
+        residual,
+        warnings=warnings,
+        evidence=evidence,
+        doubts=census.doubts,
+        notes=census.notes,
+    )
+
+
+def compare_censuses(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+    """The likelihood ratio of one abundance against an abundance each, for Poisson recaptures."""
+    recaptures, chances = np.array([fit.evidence for fit in fits]).T
+    expected = chances * recaptures.sum() / chances.sum()
+    return [chi_square_test("abundance", 2 * recaptures @ np.log(recaptures / expected), len(fits) - 1)]
 
 
 def _fish_told_apart(rows: pd.DataFrame) -> float:
@@ -132,7 +116,8 @@ def _fish_told_apart(rows: pd.DataFrame) -> float:
 
 
 def schnabel(table: Reading, _: Declared) -> Fit:
-    rows = _samples(table.rows)
+    census = samples(table)
+    rows = census.rows
     product, recaptures = rows["caught"] @ rows["at_large"], rows["recaptured"].sum()
     most, fewest = _poisson_limits(recaptures)
     plain = _abundance(product / recaptures, product / most, product / fewest, _fish_told_apart(rows))
@@ -142,11 +127,12 @@ def schnabel(table: Reading, _: Declared) -> Fit:
         ),
         replace(plain, key="abundance_unmodified", label="Without Chapman's modification"),
     ]
-    return _census_fit(rows, estimates, [])
+    return _census_fit(census, estimates, [])
 
 
 def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
-    rows = _samples(table.rows)
+    census = samples(table)
+    rows = census.rows
     require(len(rows), 3, "samples with fish in them")
     caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
     slope = recaptured @ at_large / (caught @ at_large**2)
@@ -158,7 +144,7 @@ def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
     high = 1 / (slope - reach) if slope > reach else math.inf
     warnings = [] if slope > reach else ["The samples scatter too much to set an upper limit on abundance."]
     return _census_fit(
-        rows, [_abundance(1 / slope, 1 / (slope + reach), high, _fish_told_apart(rows))], warnings
+        census, [_abundance(1 / slope, 1 / (slope + reach), high, _fish_told_apart(rows))], warnings
     )
 
 
@@ -178,7 +164,7 @@ def starting_abundance(lake: Lake, fit: Fit) -> Uses:
 
 def _column(name: str, title: str, *aliases: str, required: bool = True) -> Variable:
     # Each sample's marks count toward all later ones, so a row cannot simply be dropped.
-    return replace(fish_count(name, title, *aliases), required=required, if_missing="refuse")
+    return replace(fish_count(name, title, *aliases), required=required, if_missing="keep")
 
 
 SAMPLES = (
@@ -195,9 +181,18 @@ SAMPLES = (
         required=False,
     ),
 )
+FISH_ALIKE = replace(
+    fish_count("count", "Fish with this history", *COUNT_NAMES), required=False, if_missing="refuse"
+)
+SEEN = Variable("seen", About("Caught in this sample", high=1, whole=True), kind="flag", spread=OCCASIONS)
+HISTORY = Variable(
+    "history", About("Capture history"), ("ch", "capture history", "encounter history"), "label"
+)
+HISTORIES = (Layout("recaptured", (HISTORY, FISH_ALIKE)), Layout("recaptured", (SEEN, FISH_ALIKE)))
 SAMPLES_HELP = (
-    "One row per sample, in order of time. Count marks in one column: marked fish released (recaptures "
-    "included), fish newly marked, or marks at large before the sample."
+    "One row per sample, dated or in order of time. Count marks in one column: marked fish released "
+    "(recaptures included), fish newly marked, or marks at large before the sample. Or one row per fish, "
+    "with 1 or 0 for each sample."
 )
 
 ESTIMATORS = (
@@ -223,6 +218,9 @@ ESTIMATORS = (
         schnabel,
         variables=SAMPLES,
         simulate=examples.mark_recapture,
+        compare=compare_censuses,
+        layouts=HISTORIES,
+        checks=(restarts, repeated_fish),
         uses=starting_abundance,
     ),
     Estimator(
@@ -236,6 +234,9 @@ ESTIMATORS = (
         schumacher_eschmeyer,
         variables=SAMPLES,
         simulate=examples.mark_recapture,
+        compare=compare_censuses,
+        layouts=HISTORIES,
+        checks=(restarts, repeated_fish),
         uses=starting_abundance,
     ),
 )

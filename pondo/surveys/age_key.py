@@ -10,12 +10,15 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, aged_predators
+from pondo.surveys.doubts import repeated_fish
+from pondo.surveys.estimator import Estimator, Layout, aged_predators
 from pondo.surveys.groups import compare_estimates
 from pondo.surveys.regression import NORMAL_95, require, symmetric
 from pondo.surveys.results import Fit, Plot, Points, Use, Uses
+from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
 from pondo.tables.reading import Reading, some
-from pondo.tables.variables import CATCH_NAMES, LENGTH, age, fish_count
+from pondo.tables.variables import LENGTH, age, tally
+from pondo.tables.wide import a_column_a_sex, a_column_an_age
 
 MOST_CLASSES = 2000
 MOST_UNKEYED = 0.1
@@ -33,39 +36,47 @@ class Classes(Declared):
     ] = None
 
 
-def _keyed(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The rows whose length class has aged fish."""
-    keyed = rows["class"].isin(rows["class"][rows["age"].notna()])
-    if keyed.all():
+def keyed(given: pd.DataFrame, width: float | None, option: str) -> tuple[pd.DataFrame, list[str]]:
+    """The rows whose length class has aged fish, each with its class. `option` is what sets the width."""
+    classes, wider = given["length"], f"(--{option} on the command line)"
+    if width:
+        # Rounding first keeps 0.3 / 0.1 out of the class below.
+        classes = (np.floor((classes / width).round(9)) * width).round(9)
+    require(given["age"].nunique(), 2, "different ages")
+    if classes.nunique() > MOST_CLASSES:
+        raise InputError(f"the lengths make over {MOST_CLASSES:,} classes; use wider ones {wider}")
+    rows = given.assign(**{"class": classes})
+    has_ages = classes.isin(classes[rows["age"].notna()])
+    if has_ages.all():
         return rows, []
-    lost, classes = rows["count"][~keyed].sum(), some(np.unique(rows["class"][~keyed]))
+    lost, unaged = rows["count"][~has_ages].sum(), some(np.unique(classes[~has_ages]))
     problem = (
-        f"{lost:,.0f} of {rows['count'].sum():,.0f} fish are in length classes with no aged fish ({classes})"
+        f"{lost:,.0f} of {rows['count'].sum():,.0f} fish are in length classes with no aged fish ({unaged})"
     )
     if lost > MOST_UNKEYED * rows["count"].sum():
-        raise InputError(f"{problem}; use wider classes (--width on the command line)")
-    return rows[keyed], [f"{problem}. They are left out, so their ages are under-counted; try wider classes."]
+        raise InputError(f"{problem}; use wider classes {wider}")
+    return rows[has_ages], [
+        f"{problem}. They are left out, so their ages are under-counted; try wider classes."
+    ]
+
+
+def expanded_ages(rows: pd.DataFrame) -> pd.Series:
+    """All the fish of `keyed` rows by age, with each class shared out as its aged fish are."""
+    aged = rows["count"].where(rows["age"].notna(), 0)
+    totals = pd.DataFrame({"all": rows["count"], "aged": aged}).groupby(rows["class"]).transform("sum")
+    return (aged * totals["all"] / totals["aged"]).groupby(rows["age"]).sum()
 
 
 def age_length_key(table: Reading, options: Classes) -> Fit:
     given = table.rows if "count" in table.rows else table.rows.assign(count=1.0)
     given = given[given["count"] > 0]
-    classes = given["length"]
-    if options.width:
-        # Rounding first keeps 0.3 / 0.1 out of the class below.
-        classes = (np.floor((classes / options.width).round(9)) * options.width).round(9)
-    require(given["age"].nunique(), 2, "different ages")
-    if classes.nunique() > MOST_CLASSES:
-        raise InputError(
-            f"the lengths make over {MOST_CLASSES:,} classes; use wider ones (--width on the command line)"
-        )
-    rows, warnings = _keyed(given.assign(**{"class": classes}))
+    rows, warnings = keyed(given, options.width, "width")
     if "count" not in table.rows and not rows.duplicated(["length", "age"]).any():
         warnings.append("Found no column of counts, so each row is counted as one fish.")
     aged = rows.dropna(subset="age")
-    tally = aged.pivot_table("count", "class", "age", "sum", fill_value=0)
-    ages, sampled = tally.columns.to_numpy(float), tally.sum(axis=1).to_numpy()
-    key = tally.to_numpy() / sampled[:, None]
+    counts = aged.pivot_table("count", "class", "age", "sum", fill_value=0)
+    ages, sampled = counts.columns.to_numpy(float), counts.sum(axis=1).to_numpy()
+    key = counts.to_numpy() / sampled[:, None]
     measured = rows.groupby("class")["count"].sum().to_numpy()
     total, weights = measured.sum(), measured / measured.sum()
     shares, class_ages = weights @ key, key @ ages
@@ -87,7 +98,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
         {"age": ages, "proportion": shares, "low": low, "high": high, "se": errors, "fish": shares * total}
     )
     key_table = pd.DataFrame(key, columns=[f"age_{age:g}" for age in ages])
-    key_table.insert(0, "length", tally.index)
+    key_table.insert(0, "length", counts.index)
     plot = Plot(
         "Age (years)",
         "Share of fish",
@@ -102,7 +113,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
         Points(
             "Aged fish",
             aged["length"].to_numpy(),
-            aged["age"].to_numpy() - class_ages[tally.index.get_indexer(aged["class"])],
+            aged["age"].to_numpy() - class_ages[counts.index.get_indexer(aged["class"])],
         ),
     )
     return Fit(
@@ -133,6 +144,8 @@ def starting_ages(lake: Lake, fit: Fit) -> Uses:
             )
 
 
+PARTLY_KNOWN_AGE = replace(age(whole=True), if_missing="keep")
+FISH_IN_ROW = tally("count", "Fish in the row, if more than one")
 ESTIMATORS = [
     Estimator(
         "age-length-key",
@@ -145,13 +158,14 @@ ESTIMATORS = [
         "The fish measured average {mean_age} years old",
         age_length_key,
         Classes,
-        (
-            LENGTH,
-            replace(age(whole=True), if_missing="keep"),
-            replace(fish_count("count", "Fish in the row, if more than one", *CATCH_NAMES), required=False),
-        ),
+        (LENGTH, PARTLY_KNOWN_AGE, FISH_IN_ROW),
         examples.partly_aged,
         compare=compare_estimates("mean_age", "mean age"),
         uses=starting_ages,
+        layouts=(
+            Layout("age", (LENGTH, a_column_an_age(FISH_IN_ROW))),
+            Layout("count", (LENGTH, PARTLY_KNOWN_AGE, a_column_a_sex(FISH_IN_ROW))),
+        ),
+        checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS),
     )
 ]

@@ -11,6 +11,7 @@ MODULES = (
     "rates",
     "age_key",
     "size",
+    "back_calculation",
     "maturity",
     "selectivity",
     "production",

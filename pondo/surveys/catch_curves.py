@@ -1,18 +1,28 @@
 """Total mortality from the fall in catch with age."""
 
-from dataclasses import dataclass, replace
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from pondo.model.ages import CatchCurve
-from pondo.model.declared import Declared
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, Span, aged_predators, span_ends
+from pondo.surveys.age_key import PARTLY_KNOWN_AGE
+from pondo.surveys.catch_at_age import (
+    AGE_LABEL,
+    Ages,
+    CatchAtAge,
+    aged_by_length,
+    catch_at_age,
+    several_catches,
+    unread_counts,
+)
+from pondo.surveys.doubts import repeated_fish
+from pondo.surveys.estimator import Estimator, Layout, aged_predators
 from pondo.surveys.groups import compare_estimates, compare_lines
 from pondo.surveys.regression import (
     NORMAL_95,
@@ -24,22 +34,14 @@ from pondo.surveys.regression import (
     t_95,
     transformed,
 )
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Array, Estimate, Fit, Points, Use, Uses
 from pondo.tables.reading import Reading, some
-from pondo.tables.variables import CATCH_NAMES, Variable, age, fish_count
+from pondo.tables.units import BIOMASS
+from pondo.tables.variables import LENGTH, age, tally
+from pondo.tables.wide import a_column_a_sex, a_column_an_age
 
-Z_LABEL, AGE_LABEL = "Total mortality, Z", "Age (years)"
+Z_LABEL = "Total mortality, Z"
 FINDING = "Total mortality Z is {z} a year, so {annual_mortality} of these fish die each year"
-
-
-class Ages(Declared):
-    ages: Annotated[
-        Span,
-        Field(
-            title="Ages to fit",
-            description="Fully caught ages, such as 2-6. Left empty: from the peak catch on.",
-        ),
-    ] = None
 
 
 class Regression(Ages):
@@ -48,92 +50,13 @@ class Regression(Ages):
     ] = False
 
 
-@dataclass
-class CatchAtAge:
-    """Catch by age, and the part of it that is fitted."""
-
-    table: Reading
-    catch: pd.Series  # NaN where the file has a row but no number
-    first: float
-    last: float
-    warnings: list[str]
-
-    @property
-    def in_range(self) -> pd.Series:
-        return self.catch.loc[self.first : self.last]
-
-    def fit(
-        self, z: Estimate, others: list[Estimate], used: pd.Series, curve: Points, residuals: Plot
-    ) -> Fit:
-        rest = self.catch.drop(used.index, errors="ignore")
-        rest, shown = rest[rest > 0], used[used > 0]
-        plot = Plot(
-            AGE_LABEL,
-            "Natural log of the catch",
-            f"Fitted to ages {used.index[0]:g} to {used.index[-1]:g}. The steeper the line, "
-            "the higher the mortality.",
-            Points("Ages fitted", shown.index.to_numpy(), np.log(shown.to_numpy())),
-            curve,
-            Points("Not fitted", rest.index.to_numpy(), np.log(rest.to_numpy())),
-        )
-        deaths = transformed(z, "annual_mortality", "Annual mortality, A", lambda z: -np.expm1(-z), "share")
-        rows = self.table.rows
-        reasons = pd.Series("a catch of zero has no logarithm", rows.index)
-        reasons[rows["age"].map(self.catch).isna()] = "no catch"
-        reasons[~rows["age"].between(self.first, self.last)] = "outside the ages fitted"
-        left_out = reasons[~rows["age"].isin(used.index)].to_dict()
-        return Fit([z, floored(deaths), *others], plot, residuals, {}, self.warnings, left_out)
-
-
-def _catch_at_age(table: Reading, ages: str | None) -> CatchAtAge:
-    rows, warnings = table.rows, []
-    if "catch" in rows:
-        catch = rows.groupby("age")["catch"].sum(skipna=False)
-        if rows.duplicated([name for name in ("age", "group") if name in rows]).any():
-            warnings.append("Some ages have several rows; their catches were added together.")
-    else:
-        catch = rows.groupby("age").size().astype(float)
-        if catch.max() - catch.min() <= 1:
-            raise InputError("found no column of catches; choose one (--catch-column on the command line)")
-        warnings.append("Found no column of catches, so each row is counted as one fish.")
-    require(int((catch > 0).sum()), 3, "ages with fish")
-    first, last = span_ends(ages)
-    if ages is None:
-        single_ages = catch.drop(rows["age"][rows["plus"]].unique())
-        first = single_ages.idxmax()
-        if (single_ages.loc[first:] > 0).sum() < 3:
-            raise InputError(
-                f"too few points: catches rise until age {first:g}, "
-                "leaving under 3 ages with fish from there on"
-            )
-        warnings.append(f"No ages were given, so the fit starts at the peak catch, age {first:g}.")
-    elif first < catch.index[0] or catch.index[-1] < last < np.inf:
-        warnings.append(
-            f"Ages {ages} were asked for; the table has {catch.index[0]:g} to {catch.index[-1]:g}."
-        )
-    catches = CatchAtAge(table, catch, first, last, warnings)
-    caught = catches.in_range[catches.in_range > 0]
-    require(len(caught), 3, "ages with fish in the range fitted")
-    if Line.through(caught.index.to_numpy(), np.log(caught.to_numpy())).slope > -1e-12:
-        raise InputError(
-            f"catches rise or stay level from age {caught.index[0]:g} to {caught.index[-1]:g}, "
-            "so they show no "
-            "mortality; choose ages that the gear catches fully"
-        )
-    if caught.idxmax() > caught.index[0]:
-        warnings.append(
-            f"Catches rise until age {caught.idxmax():g}. If younger fish are not fully caught, Z is too low."
-        )
-    return catches
-
-
 def _plus_group(catches: CatchAtAge) -> float | None:
     rows = catches.table.rows
     return next((age for age in rows["age"][rows["plus"]] if catches.first <= age <= catches.last), None)
 
 
 def catch_curve(table: Reading, options: Regression) -> Fit:
-    catches = _catch_at_age(table, options.ages)
+    catches = catch_at_age(table, options)
     if (plus := _plus_group(catches)) is not None and options.ages is None:
         catches.last = plus - 1e-9
         catches.warnings.append(f"Age {plus:g}+ pools several ages, so it is left out.")
@@ -153,7 +76,7 @@ def catch_curve(table: Reading, options: Regression) -> Fit:
             )
     ages, logs = used.index.to_numpy(), np.log(used.to_numpy())
     line = Line.through(ages, logs)
-    if (used % 1).any():
+    if (used % 1).any() and not options.key:
         if options.weighted:
             raise InputError("the weighted fit needs whole counts of fish, not rates; use the plain fit")
         catches.warnings.append(
@@ -200,7 +123,7 @@ def _chi_square(counts: Array, expected: Array) -> float:
 
 
 def chapman_robson(table: Reading, options: Ages) -> Fit:
-    catches = _catch_at_age(table, options.ages)
+    catches = catch_at_age(table, options)
     used = _every_age(catches)
     ages, counts = used.index.to_numpy(), used.to_numpy()
     steps = ages - ages[0]
@@ -245,40 +168,49 @@ def starting_slope(lake: Lake, fit: Fit) -> Uses:
             )
 
 
-def _columns(whole: bool) -> tuple[Variable, ...]:
+def _estimator(name: str, title: str, help: str, checked_against: str, whole: bool, **rest: Any) -> Estimator:
     rates = () if whole else ("cpue", "cpe", "catch rate", "abundance")
-    catch = fish_count("catch", "Catch", *CATCH_NAMES, *rates, whole=whole)
-    return age(whole), replace(catch, required=False, if_missing="keep", may_be_rate=not whole)
+    catch = tally("catch", "Catch", *rates, whole=whole)
+    catch = replace(catch, if_missing="keep", may_be_rate=not whole, never_in=BIOMASS)
+    return Estimator(
+        name,
+        title,
+        "Mortality",
+        f"{help} One row per age with its catch, one row per fish, or a column for each age or sex.",
+        f"Quinlan's (1999) brook trout as the R package FSA gives them: {checked_against}.",
+        FINDING,
+        variables=(age(whole), catch),
+        simulate=examples.catch_at_age,
+        uses=starting_slope,
+        layouts=(
+            Layout("age", (a_column_an_age(catch),)),
+            Layout("catch", (age(whole), a_column_a_sex(catch))),
+        ),
+        checks=(aged_by_length, unread_counts, repeated_fish, several_catches),
+        with_option={"key": (PARTLY_KNOWN_AGE, catch, LENGTH)},
+        **rest,
+    )
 
 
-ROWS = "One row per age with its catch, or one per fish."
 ESTIMATORS = (
-    Estimator(
+    _estimator(
         "catch-curve",
         "Catch-curve regression",
-        "Mortality",
-        f"Total mortality Z from a line through the log catch at age. {ROWS}",
-        "Quinlan's (1999) brook trout as the R package FSA gives them: Z 0.659987, weighted 0.643018.",
-        FINDING,
-        catch_curve,
-        Regression,
-        _columns(whole=False),
-        examples.catch_at_age,
+        "Total mortality Z from a line through the log catch at age.",
+        "Z 0.659987, weighted 0.643018",
+        whole=False,
+        fit=catch_curve,
+        options=Regression,
         compare=compare_lines("total mortality"),
-        uses=starting_slope,
     ),
-    Estimator(
+    _estimator(
         "chapman-robson",
         "Chapman-Robson mortality",
-        "Mortality",
-        f"Survival and Z from the mean age of the catch, corrected for bias and overdispersion. {ROWS}",
-        "Quinlan's (1999) brook trout as the R package FSA gives them: S 0.4946, Z 0.701826.",
-        FINDING,
-        chapman_robson,
-        Ages,
-        _columns(whole=True),
-        examples.catch_at_age,
+        "Survival and Z from the mean age of the catch, corrected for bias and overdispersion.",
+        "S 0.4946, Z 0.701826",
+        whole=True,
+        fit=chapman_robson,
+        options=Ages,
         compare=compare_estimates("z", "total mortality"),
-        uses=starting_slope,
     ),
 )

@@ -1,7 +1,8 @@
 """From a field file to an estimate."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,71 +15,144 @@ from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import fit_by_group
 from pondo.surveys.results import Estimation
 from pondo.tables.header import Header, find_header
-from pondo.tables.rows import read_rows
-from pondo.tables.sheets import MOST_BYTES, frame_sheet, open_sheets
+from pondo.tables.reading import Reading
+from pondo.tables.selection import ALL_ROWS, Selection, conditions, listed
+from pondo.tables.sheets import MOST_BYTES, Sheet, frame_sheet, open_sheets
 from pondo.tables.text import read_bytes
+from pondo.tables.variables import GROUP, Variable
+from pondo.tables.wide import read_wide
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 SIMULATED = "Simulated example data from pondo: not a real survey"
 
 
+@dataclass(frozen=True)
+class Found:
+    """A table's header, and the variables that it has columns for."""
+
+    header: Header
+    variables: tuple[Variable, ...]
+
+
 def estimate(
     name: str,
-    table: str | PathLike[str] | bytes | pd.DataFrame | None = None,
+    table: str | PathLike[str] | bytes | pd.DataFrame | Estimation | None = None,
     /,
     *,
     columns: Mapping[str, str] | None = None,
     group: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    where: Any = None,
+    missing: Any = None,
+    one_per: str | None = None,
+    encoding: str | None = None,
     **options: Any,
 ) -> Estimation:
     """Run a survey estimator on a file's path, a file's bytes or a DataFrame, or on its options alone.
 
         estimate("chapman", marked=331, caught=747, recaptured=16)["abundance"].value
-        estimate("catch-curve", "catch.xlsx", ages="2-6", group="sex").table()
+        estimate("catch-curve", "catch.xlsx", ages="2-6", where="year=2023", group="sex").table()
 
-    `columns` names the column of any variable that cannot be told from its header, and `decimal`
-    is "point" or "comma" for a file that leaves it in doubt. Read the result's `warnings`.
+    `columns` names the column of any variable that cannot be told from its header. `where` keeps some rows,
+    `missing` lists codes for no value, and `one_per` names a column of fish that should each count once.
+    `decimal` is "point" or "comma". Read the result's `warnings`, which include its `doubts`.
     """
     estimator = estimator_named(name)
+    checked = estimator.options.checked(options)
+    selection = Selection(conditions(where), listed(missing), str(one_per).strip() if one_per else None)
     if not estimator.variables:
-        if table is not None or columns or group or sheet or decimal:
+        if table is not None or selection != ALL_ROWS or any((columns, group, sheet, decimal, encoding)):
             raise InputError(
                 f"{estimator.name} reads no table; give {', '.join(estimator.options.model_fields)}"
             )
-        return fit_by_group(estimator, None, estimator.options.checked(options))
-    if group and not estimator.compare:
-        raise InputError(f"group: {estimator.name} does not compare groups")
+        fit = estimator.fit(Reading(pd.DataFrame(), {}), checked)
+        return Estimation(estimator.name, dict(checked), fit, warnings=list(fit.warnings))
+    if isinstance(table, Estimation):
+        table = _handed_on(table, estimator)
     if not isinstance(table, str | PathLike | bytes | pd.DataFrame):
         raise InputError(f"{estimator.name} needs a table: a file's path, its bytes or a DataFrame")
-    estimator.options.checked(options)  # before the file, whose name would be put on the error
     path = None if isinstance(table, bytes | pd.DataFrame) else table
     content = table if path is None else read_bytes(path, MOST_BYTES)
     try:
-        sheets = open_sheets(content) if isinstance(content, bytes) else [frame_sheet(content)]
+        sheets = open_sheets(content, encoding) if isinstance(content, bytes) else [frame_sheet(content)]
         chosen = {**(columns or {}), **({"group": group} if group else {})}
-        header = find_header(sheets, estimator.columns, chosen, sheet)
-        return estimate_from_header(
-            estimator, header, "a table" if path is None else Path(path).name, decimal, options
-        )
+        found = find_table(estimator, sheets, chosen, sheet, dict(checked))
+        source = "a table" if path is None else Path(path).name
+        return estimate_from(estimator, found, source, decimal, selection, options)
     except InputError as error:
         raise error.within("table" if path is None else str(path)) from None
 
 
-def estimate_from_header(
-    estimator: Estimator, header: Header, source: str, decimal: str | None, options: Mapping[str, Any]
+def _handed_on(earlier: Estimation, estimator: Estimator) -> pd.DataFrame:
+    feeds = estimator_named(earlier.estimator).feeds
+    if not feeds or feeds[0] != estimator.name:
+        raise InputError(f"{estimator.name} cannot work from the result of {earlier.estimator}")
+    return earlier.fit.tables[feeds[1]]
+
+
+def find_table(
+    estimator: Estimator,
+    sheets: Sequence[Sheet],
+    chosen: Mapping[str, str],
+    sheet: str | None,
+    options: Mapping[str, Any],
+) -> Found:
+    """In the estimator's usual layout or, where that lacks a column, in one of its others."""
+    chosen = {name: column for name, column in chosen.items() if column}
+    usual = estimator.variables
+    for option, variables in estimator.with_option.items():
+        if options.get(option):
+            usual = variables
+        elif idle := chosen.keys() & {one.name for one in variables} - {one.name for one in usual}:
+            raise InputError(
+                f"the {idle.pop()} column is read only with a {option} (--{option} on the command line)"
+            )
+    found = Found(find_header(sheets, (*usual, GROUP), chosen, sheet), (*usual, GROUP))
+    for layout in estimator.layouts:
+        variables = (*layout.variables, GROUP)
+        can_be_chosen = {one.name for one in variables if not one.spread}
+        if not found.header.candidates.get(layout.instead_of) and chosen.keys() <= can_be_chosen:
+            header = find_header(sheets, variables, chosen, sheet)
+            if header.has(variables):
+                return Found(header, variables)
+    return found
+
+
+def estimate_from(
+    estimator: Estimator,
+    found: Found,
+    source: str,
+    decimal: str | None,
+    selection: Selection,
+    options: Mapping[str, Any],
 ) -> Estimation:
-    """`estimate`, for a table whose header has been found."""
+    """`estimate`, for a table that has been found."""
     if decimal and decimal not in DECIMAL_MARKS:
         raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
-    checked = estimator.options.checked(options)
-    reading = read_rows(header, estimator.columns, DECIMAL_MARKS.get(decimal or ""))
+    header, checked = found.header, estimator.options.checked(options)
+    selection = replace(selection, yes=listed(getattr(checked, "mature", None)))
+    reading = read_wide(header, found.variables, DECIMAL_MARKS.get(decimal or ""), selection)
     if header.sheet.name:
         source += f", sheet {quoted(header.sheet.name)}"
     if any(SIMULATED in str(row[0]) for row in header.sheet.rows[: header.position]):
         source += " (simulated)"
-    return fit_by_group(estimator, replace(reading, source=source), checked)
+    choices = {
+        "where": " and ".join(map(str, selection.where)),
+        "missing": ",".join(selection.missing),
+        "one per": selection.one_per or "",
+        **{f"{name}_column": column for name, column in header.chosen.items() if name != "group"},
+    }
+    notes = [*reading.notes]
+    if guess := header.sheet.guessed_encoding:
+        notes.append(f"The file's encoding was guessed to be {guess}.")
+    reading = replace(
+        reading, source=source, notes=notes, choices={key: one for key, one in choices.items() if one}
+    )
+    estimation = fit_by_group(estimator, reading, checked)
+    quoted_labels = (text for doubt in estimation.doubts for text in re.findall("'(.*?)'", doubt))
+    warnings = [*estimation.warnings, *header.sheet.guess_behind(quoted_labels)]
+    return replace(estimation, warnings=list(dict.fromkeys(warnings)))
 
 
 def example_file(name: str) -> bytes:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
@@ -20,6 +21,8 @@ from pondo.tables.variables import GROUP, Variable
 
 # The fits of some groups, and a way to fit those groups as one.
 Comparison = Callable[[Sequence[Fit], Callable[[], Fit]], Sequence[Difference]]
+# From a table and the options, to reasons for doubting that its rows are one sample.
+Check = Callable[[Reading, Any], Iterable[str]]
 
 
 def span_ends(text: str | None) -> tuple[float, float]:
@@ -61,6 +64,14 @@ class Option:
 
 
 @dataclass(frozen=True)
+class Layout:
+    """Other columns to read, in a table that has none for the variable `instead_of`."""
+
+    instead_of: str
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True)
 class Estimator:
     name: str
     title: str
@@ -75,10 +86,20 @@ class Estimator:
     example_options: Mapping[str, Any] = field(default_factory=dict)
     compare: Comparison | None = None
     uses: Callable[[Lake, Fit], Uses] | None = None  # where in a lake the estimate can go
+    layouts: tuple[Layout, ...] = ()
+    checks: tuple[Check, ...] = ()
+    with_option: Mapping[str, tuple[Variable, ...]] = field(
+        default_factory=dict
+    )  # read instead, if it is set
+    feeds: tuple[str, str] | None = None  # another estimator, and which of this one's tables it can read
 
     @property
     def columns(self) -> tuple[Variable, ...]:
-        return (*self.variables, GROUP) if self.compare else self.variables
+        """Every variable whose column the user can choose. Those that only an option needs come last."""
+        variables = {one.name: one for one in self.variables}
+        for one in chain(*self.with_option.values()):
+            variables.setdefault(one.name, replace(one, required=False))
+        return (*variables.values(), GROUP) if variables else ()
 
     def example(self) -> pd.DataFrame:
         """A small simulated table, the same every time."""

@@ -13,6 +13,7 @@ SELECTIVITY = np.array([0.02, 0.2, 0.65, 1, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15])
 RECRUITS_PER_SPAWNER, PEAK_STOCK = 5.0, 10_000
 PRODUCTION_PER_TONNE, PEAK_BIOMASS = 3.0, 220.0
 TREND = 0.05
+OTOLITH = 120.0, 1.3, 25.0  # radius at no length, per mm and per year
 
 
 def mark_recapture(random: Generator) -> pd.DataFrame:
@@ -54,6 +55,23 @@ def partly_aged(random: Generator) -> pd.DataFrame:
     sample["length (mm)"] = (sample["length (mm)"] + 12) // 25 * 25
     aged = sample.groupby("length (mm)").cumcount() < 6
     return sample.assign(age=sample["age"].astype("Int64").where(aged))
+
+
+def otoliths(random: Generator, count: int = 150) -> pd.DataFrame:
+    """A row a fish. Each keeps its own size and its own ratio of otolith to the average through life."""
+    ages, annuli = random.integers(2, 11, count), np.arange(1, 11)
+    lengths = LINF * random.lognormal(0, 0.1, (count, 1)) * -np.expm1(-K * (annuli - T0))
+    alpha, beta, gamma = OTOLITH
+    radii = ((alpha + beta * lengths + gamma * annuli) * random.normal(1, 0.02, (count, 1))).round(1)
+    last = (np.arange(count), ages - 1)
+    caught = {
+        "id": 1 + last[0],
+        "age": ages,
+        "length (mm)": lengths[last].round(),
+        "radius at capture": radii[last],
+    }
+    inner = np.where(annuli <= ages[:, None], radii, np.nan)
+    return pd.DataFrame(caught | {f"radius {annulus}": inner[:, annulus - 1] for annulus in annuli})
 
 
 def gear_catch(random: Generator) -> pd.DataFrame:

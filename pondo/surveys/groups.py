@@ -1,57 +1,111 @@
 """Runs an estimator on a table, a group at a time, and tests whether the groups differ."""
 
+import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
-from math import comb
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
+from pondo.surveys.doubts import several_species
 from pondo.surveys.estimator import Comparison, Estimator
 from pondo.surveys.regression import Line
-from pondo.surveys.results import Difference, Estimation, Fit
+from pondo.surveys.results import Difference, Estimate, Estimation, Fit
 from pondo.tables.reading import Reading
 
 MOST_GROUPS = 12
 MOST_GROUPS_PAIRED = 6
 
 
-def fit_by_group(estimator: Estimator, reading: Reading | None, options: Declared) -> Estimation:
-    table = reading or Reading(pd.DataFrame(), {})
-    warnings, left_out = list(table.warnings), dict(table.left_out)
-
-    def fit_of(*names: str) -> Fit:
-        return estimator.fit(replace(table, rows=table.rows[table.rows["group"].isin(names)]), options)
-
+def fit_by_group(estimator: Estimator, table: Reading, options: Declared) -> Estimation:
+    """The estimate for all rows together and, if there is a column of groups, for each group."""
     groups: dict[str, Fit] = {}
     differences: list[Difference] = []
-    if estimator.compare and "group" in table.rows:
-        for name in _group_names(table):
-            try:
-                groups[name] = fit_of(name)
-            except InputError as error:
-                warnings.append(
-                    f"Group {quoted(name)} has no estimate of its own and is in no test: {error}."
-                )
-            else:
-                warnings += [f"Group {quoted(name)}: {warning}" for warning in groups[name].warnings]
-                left_out |= groups[name].left_out
+    warnings, left_out = [*table.doubts, *table.warnings], dict(table.left_out)
+    for name in _group_names(table):
         try:
-            differences = _differences(estimator.compare, groups, fit_of)
+            groups[name] = fit = _doubted_fit(estimator, _of_groups(table, name), options)
+        except InputError as error:
+            warnings.append(f"Group {quoted(name)} has no estimate of its own and is in no test: {error}.")
+        else:
+            own = [one for one in (*fit.doubts, *fit.warnings) if one not in table.doubts]
+            warnings += [f"Group {quoted(name)}: {warning}" for warning in own]
+            left_out |= fit.left_out
+    if "group" in table.rows and estimator.compare:
+        try:
+            differences = _differences(
+                estimator.compare, groups, lambda *names: estimator.fit(_of_groups(table, *names), options)
+            )
         except InputError as error:
             warnings.append(f"The groups were not compared: {error}.")
-    fit = estimator.fit(table, options)
-    warnings += [f"All groups together: {warning}" if groups else warning for warning in fit.warnings]
-    left_out |= fit.left_out
-    return Estimation(estimator.name, dict(options), fit, reading, groups, differences, warnings, left_out)
+    if groups:
+        fit = _pooled_fit(estimator, table, options, groups)
+        warnings += [f"All groups together: {warning}" for warning in fit.warnings]
+    else:
+        fit = _doubted_fit(estimator, table, options)
+        warnings = list(dict.fromkeys([*fit.doubts, *warnings, *fit.warnings]))
+    return Estimation(
+        estimator.name, dict(options), fit, table, groups, differences, warnings, left_out | {**fit.left_out}
+    )
+
+
+def _noticed(estimator: Estimator, table: Reading, options: Declared) -> list[str]:
+    """Of several doubts that one option would settle, only the first."""
+    doubts: dict[str, str] = {}
+    for doubt in (
+        *table.doubts,
+        *(one for check in (several_species, *estimator.checks) for one in check(table, options)),
+    ):
+        option = re.search(r"\(--\S+ (?!on the).*? on the", doubt)
+        doubts.setdefault(option[0] if option else doubt, doubt)
+    return list(doubts.values())
+
+
+def _doubted_fit(estimator: Estimator, table: Reading, options: Declared) -> Fit:
+    """Rows that are not one sample often give no fit at all, so a refusal carries the doubts too."""
+    doubts = _noticed(estimator, table, options)
+    try:
+        fit = estimator.fit(table, options)
+    except InputError as error:
+        raise InputError(*error.faults, *doubts) from None
+    return replace(fit, doubts=[*doubts, *fit.doubts])
+
+
+def _pooled_fit(estimator: Estimator, table: Reading, options: Declared, groups: dict[str, Fit]) -> Fit:
+    """All groups together, with their doubts and any that their column would raise if it were not read."""
+    try:
+        fit = estimator.fit(table, options)
+    except InputError as error:
+        first = next(iter(groups.values()))
+        blanks = [Estimate(one.key, one.label, math.nan, unit=one.unit) for one in first.estimates]
+        tables = {name: one.iloc[:0] for name, one in first.tables.items()}
+        return Fit(
+            blanks, first.plot, tables=tables, notes=[f"All groups together have no estimate: {error}."]
+        )
+    column = table.rows[["group"]].fillna("").set_axis([table.columns["group"]], axis=1).astype(object)
+    ungrouped = replace(table, rows=table.rows.drop(columns="group"), others=column)
+    doubts = [
+        *_noticed(estimator, ungrouped, options),
+        *(one for fit in groups.values() for one in fit.doubts),
+    ]
+    return replace(fit, doubts=list(dict.fromkeys([*fit.doubts, *doubts])))
+
+
+def _of_groups(table: Reading, *names: str) -> Reading:
+    incomplete = (
+        table.incomplete[table.incomplete["group"].isin(names)]
+        if "group" in table.incomplete
+        else table.incomplete
+    )
+    return replace(table.subset(table.rows["group"].isin(names)), incomplete=incomplete)
 
 
 def _group_names(table: Reading) -> list[str]:
-    names = sorted(table.rows["group"].unique())
+    names = sorted(table.rows["group"].dropna().unique()) if "group" in table.rows else []
     if len(names) > MOST_GROUPS:
         header = quoted(table.columns["group"])
         raise InputError(f"the column {header} makes {len(names):,} groups; the limit is {MOST_GROUPS}")
@@ -68,7 +122,7 @@ def _differences(compare: Comparison, groups: dict[str, Fit], fit_of: Callable[.
     if 2 < len(groups) <= MOST_GROUPS_PAIRED:
         # Bonferroni's adjustment, since some of many pairs would differ by chance.
         differences += [
-            replace(test, between=pair, p_value=min(1.0, test.p_value * comb(len(groups), 2)))
+            replace(test, between=pair, p_value=min(1.0, test.p_value * math.comb(len(groups), 2)))
             for pair in combinations(groups, 2)
             for test in among(*pair)
         ]

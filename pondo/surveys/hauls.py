@@ -10,6 +10,7 @@ from pondo.model.declared import About, Declared
 from pondo.model.lake import Lake
 from pondo.studies import recruitment
 from pondo.studies.hauls import NUMBER_COLUMNS, REQUIRED_COLUMNS, YEARLY_COLUMNS
+from pondo.surveys.doubts import several_waters
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.regression import curve_grid, residual_plot
 from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
@@ -108,5 +109,6 @@ ESTIMATORS = [
         ),
         _example,
         uses=fry_survival_in_lake,
+        checks=(several_waters,),
     )
 ]

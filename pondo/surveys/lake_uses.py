@@ -1,5 +1,8 @@
 """Puts an estimate into a lake, in one of the ways that its estimator declares."""
 
+import re
+import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,8 @@ from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.surveys.catalogue import estimator_named
 from pondo.surveys.results import Estimate, Estimation, Use
+
+MOST_SOURCE_LETTERS = 600
 
 
 def _offers(lake: Lake, estimation: Estimation, group: str | None = None) -> list[Use | str]:
@@ -22,7 +27,10 @@ def _offers(lake: Lake, estimation: Estimation, group: str | None = None) -> lis
             "take it out of the header."
             for name in reading.unknown_units
         ]
-    return list(uses(lake, estimation.groups[group] if group else estimation.fit)) if uses else []
+    fit = estimation.groups[group] if group else estimation.fit
+    if uses and fit.is_blank:
+        return ["All groups together have no estimate; choose a group."]
+    return list(uses(lake, fit)) if uses else []
 
 
 def lake_uses(lake: Lake, estimation: Estimation, group: str | None = None) -> dict[str, Use]:
@@ -30,19 +38,32 @@ def lake_uses(lake: Lake, estimation: Estimation, group: str | None = None) -> d
     return {one.target: one for one in _offers(lake, estimation, group) if isinstance(one, Use)}
 
 
-def why_not_offered(lake: Lake, estimation: Estimation) -> list[str]:
+def why_not_offered(lake: Lake, estimation: Estimation, group: str | None = None) -> list[str]:
     """Why `lake_uses` lacks inputs that this kind of estimate usually sets."""
-    return [one for one in _offers(lake, estimation) if isinstance(one, str)]
+    return [one for one in _offers(lake, estimation, group) if isinstance(one, str)]
 
 
 def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str | None = None) -> Lake:
     """A copy of the lake with the estimate, its source, and its interval as the plausible range.
 
-    `target` is a key of `lake_uses`, such as "<predator>.starting_abundance".
+    `target` is a key of `lake_uses`, such as "<predator>.starting_abundance". A doubtful estimate
+    goes in with a warning, and its source keeps the doubt.
     """
+    changed = with_estimate(lake, estimation, target, group)
+    for doubt in doubts_about(estimation, group):
+        warnings.warn(f"A doubtful estimate went into the lake. {doubt}", stacklevel=2)
+    return changed
+
+
+def doubts_about(estimation: Estimation, group: str | None) -> Sequence[str]:
+    return estimation.groups[group].doubts if group else estimation.doubts
+
+
+def with_estimate(lake: Lake, estimation: Estimation, target: str, group: str | None) -> Lake:
+    """`use_estimate`, for callers that put the doubts to the user themselves."""
     uses = lake_uses(lake, estimation, group)
     if target not in uses:
-        reasons = why_not_offered(lake, estimation)
+        reasons = why_not_offered(lake, estimation, group)
         raise InputError(*reasons, unknown("target for this estimate", target, uses))
     source = {"origin": "derived", "source": _source(estimation, group)}
     abouts = lake.declarations
@@ -75,7 +96,13 @@ def _source(estimation: Estimation, group: str | None) -> str:
     if estimation.made_up:
         parts.append("made-up example numbers, not a real survey")
     if reading := estimation.reading:
-        parts.append(f"{len(reading.rows):,} rows of {reading.source[-120:]}")
+        parts.append(f"{reading.rows.index.nunique():,} rows of {reading.source[-120:]}")
+        parts += [f"{name.replace('_', ' ')} {choice}" for name, choice in reading.choices.items()]
     parts += [f"group {group}"] if group else []
     parts += [f"{name} {value}" for name, value in estimation.options.items() if value]
-    return "".join(mark if mark.isprintable() else " " for mark in "; ".join(parts))[:600]
+    text = "; ".join(parts)
+    if doubts := doubts_about(estimation, group):
+        # A doubt's last sentence is advice, which is of no use once the estimate is in the lake.
+        causes = " ".join(re.sub(r"(?<=\.) [A-Z](?:(?!\. [A-Z]).)*$", "", doubt) for doubt in doubts)
+        text = f"{text[: MOST_SOURCE_LETTERS // 2]}; used despite a doubt: {causes}"
+    return "".join(mark if mark.isprintable() else " " for mark in text)[:MOST_SOURCE_LETTERS]

@@ -3,23 +3,39 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 import scipy
+from pydantic import BeforeValidator, Field
 
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys import examples
+from pondo.surveys.doubts import Scatter, odd_sizes, parts_differ, repeated_fish
 from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import NORMAL_95, curve_grid, require, residual_plot, symmetric
 from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Use, Uses
 from pondo.tables.reading import Reading
+from pondo.tables.selection import listed
 from pondo.tables.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
 
 MOST_POINTS_DRAWN = 30
+NAME_THE_STAGES = "If these are stages, say which are mature (--mature A,B on the command line)"
+
+
+class Stages(Declared):
+    mature: Annotated[
+        str | None,
+        BeforeValidator(lambda given: ",".join(listed(given)) or None),
+        Field(
+            title="Mature stages",
+            description="Those that count as mature, such as ripe,spent. All others do not.",
+        ),
+    ] = None
 
 
 def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -28,8 +44,8 @@ def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
         row = rows.index[excess][0]
         raise InputError(
             f"row {row}: {counted['mature'][row]:g} mature of {counted['examined'][row]:g} "
-            "examined. Give each "
-            "fish as 0 or 1 (or no or yes), or give counts with a column of the number examined"
+            "examined. Give each fish as 0 or 1 (or no or yes), or give counts with a column of the "
+            f"number examined. {NAME_THE_STAGES}"
         )
     if "examined" in rows and rows["mature"].max() == 1 and (rows["examined"] > 1).mean() > 0.5:
         raise InputError(
@@ -115,6 +131,12 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
     return Fit(estimates, plot, residual, warnings=warnings, evidence=deviance)
 
 
+def _shares(by: str, rows: pd.DataFrame, _: Declared) -> Scatter:
+    examined = rows.get("examined", 1.0)
+    share = rows["mature"] / examined
+    return Scatter(rows[by], share, examined, examined * share * (1 - share))
+
+
 def compare_ogives(fits: Sequence[Fit], together: Callable[[], Fit]) -> list[Difference]:
     """The likelihood ratio of one ogive against an ogive each."""
     gain = together().evidence - sum(fit.evidence for fit in fits)
@@ -131,7 +153,19 @@ def maturity_in_lake(lake: Lake, fit: Fit) -> Uses:
 
 def _estimator(name: str, by: Variable) -> Estimator:
     mature = Variable(
-        "mature", About("Mature", whole=True), ("maturity", "mat", "is mature", "maturity status"), "flag"
+        "mature",
+        About("Mature", whole=True),
+        ("maturity", "mat", "is mature", "maturity status"),
+        "flag",
+        last_resorts=(
+            "maturity stage",
+            "maturity code",
+            "mat stage",
+            "gonad stage",
+            "stage",
+            "gonad condition",
+        ),
+        if_not_yes_or_no=NAME_THE_STAGES,
     )
     examined = fish_count(
         "examined", "Fish examined, if more than one", *COUNT_NAMES, "total", "sampled", "sample size"
@@ -141,13 +175,19 @@ def _estimator(name: str, by: Variable) -> Estimator:
         f"Maturity at {by.name}",
         "Age and size",
         f"The share mature at each {by.name}, by logistic regression. One row per fish (0 or 1, no or yes, "
-        f"immature or mature), or one per {by.name} with the numbers mature and examined.",
+        f"or a stage), or one per {by.name} with the numbers mature and examined.",
         "Recovery of known values from simulated fish; Hansen (2007) and Hosack (2007) print no raw data.",
         f"Half of the fish are mature at {by.name} {{{by.name}_50}}{{unit}}",
         partial(ogive, by.name),
+        Stages,
         variables=(by, mature, replace(examined, required=False)),
         simulate=examples.fish,
         compare=compare_ogives,
+        checks=(
+            repeated_fish,
+            odd_sizes("length", "mature"),
+            parts_differ(f"maturity at {by.name}", 0.2, partial(_shares, by.name)),
+        ),
         uses=maturity_in_lake if by.name == "age" else None,
     )
 

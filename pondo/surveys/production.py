@@ -1,5 +1,6 @@
 """Ricker curves for recruitment and production, and trends in counts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Annotated
@@ -13,13 +14,16 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.species import LogisticGrowth
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, Span, aged_predators, span_ends
+from pondo.surveys.doubts import Scatter, differing, parts_differ, plainly_differ, repeated
+from pondo.surveys.estimator import Check, Estimator, Layout, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
 from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.splits import splits
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.units import MULTIPLES, TO_TONNES
 from pondo.tables.variables import CATCH_NAMES, YEAR, Variable, fish_count
+from pondo.tables.wide import a_column_a_sex
 
 FEW_YEARS = 8
 TONNES = (MULTIPLES, TO_TONNES)
@@ -53,10 +57,8 @@ def _paired(rows: pd.DataFrame, output: str, lag: int) -> pd.DataFrame:
     if "year" not in rows or rows["year"].isna().any():
         raise InputError("a lag needs a year in every row")
     keys = [name for name in ("group", "year") if name in rows]
-    if (repeated := rows.duplicated(keys)).any():
-        raise InputError(
-            f"row {rows.index[repeated][0]}: this year already has a row, so a lag cannot pair it"
-        )
+    if (again := rows.duplicated(keys)).any():
+        raise InputError(f"row {rows.index[again][0]}: this year already has a row, so a lag cannot pair it")
     later = rows[[*keys, output]].assign(year=rows["year"] - lag)
     return rows.drop(columns=output).merge(later, on=keys, how="left").set_axis(rows.index)
 
@@ -131,7 +133,10 @@ def trend(table: Reading, options: Years) -> Fit:
     # A total over fewer streams or sites than usual would pass for a decline.
     sites = inside["size"].max()
     if sites > 1:
-        warnings.append(f"Each year's {sites} rows were added together.")
+        by = next((one for one in splits(table) if one.tells_apart(rows["year"])), None)
+        warnings.append(
+            f"Each year's {sites} rows were added together" + (f", over {by}. {by.advice}" if by else ".")
+        )
     faults = {"fewer rows than other years": inside["size"] < sites, NO_LOGARITHM: inside["sum"] == 0}
     reasons = dict.fromkeys(years.index.difference(inside.index), "outside the years fitted")
     for why, faulty in faults.items():
@@ -199,6 +204,28 @@ def _series(*variables: Variable) -> tuple[Variable, ...]:
     return tuple(replace(one, if_missing="keep") for one in (*variables, replace(YEAR, required=False)))
 
 
+def _ricker_checks(stock: str, output: str) -> tuple[Check, ...]:
+    def productivity(rows: pd.DataFrame, options: Pairing) -> Scatter:
+        ratio = rows[output] / rows[stock].where(rows[stock] > 0)
+        return Scatter(rows[stock], np.log(ratio.where((ratio > 0) & (options.lag == 0))))
+
+    return repeated("year"), parts_differ(f"{output} at a given {stock}", 0.5, productivity)
+
+
+def _series_added(table: Reading, _: Declared) -> Iterator[str]:
+    """Sites may be added up. Series whose trends plainly differ should not be."""
+    years, counts = table.rows["year"], table.rows["count"]
+    for split in splits(table):
+        if split.tells_apart(years):
+            logs = np.log(counts.where(counts > 0))
+            changes = logs - logs.groupby(split.parts).transform("mean")
+            if plainly_differ(split, Scatter(years, changes), 0.3):
+                yield differing(split, "their trend")
+
+
+INDEX = replace(
+    fish_count("count", "Count", *INDEX_NAMES, whole=False), may_be_rate=True, last_resorts=("total",)
+)
 RICKER_TESTS = compare_lines("density dependence (beta)", "productivity (alpha)")
 RICKER_CHECKED = "Garrod's (1967) cod as the R package FSA gives them: alpha 5.919256, beta 0.01836117."
 ESTIMATORS = (
@@ -220,6 +247,7 @@ ESTIMATORS = (
         examples.stock_recruit,
         compare=RICKER_TESTS,
         uses=recruitment_in_lake,
+        checks=_ricker_checks("stock", "recruits"),
     ),
     Estimator(
         "production",
@@ -239,6 +267,7 @@ ESTIMATORS = (
         examples.production,
         compare=RICKER_TESTS,
         uses=production_in_lake,
+        checks=_ricker_checks("biomass", "production"),
     ),
     Estimator(
         "trend",
@@ -250,9 +279,11 @@ ESTIMATORS = (
         "Counts change by {annual_change} a year",
         trend,
         Years,
-        (YEAR, replace(fish_count("count", "Count", *INDEX_NAMES, whole=False), may_be_rate=True)),
+        (YEAR, INDEX),
         examples.redds,
         compare=compare_lines("trend"),
         uses=growth_rate_in_lake,
+        layouts=(Layout("count", (YEAR, a_column_a_sex(INDEX))),),
+        checks=(_series_added,),
     ),
 )

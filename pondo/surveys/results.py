@@ -1,5 +1,6 @@
 """What an estimator returns."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -56,6 +57,13 @@ class Fit:
     warnings: Sequence[str] = ()
     left_out: Mapping[int, str] = field(default_factory=dict)  # the reason, by row of the file
     evidence: Any = None  # what the estimator's test between groups works from
+    doubts: Sequence[str] = ()  # reasons to think that the rows are not the one sample they are taken for
+    notes: Sequence[str] = ()  # what was done, where that needs no warning
+
+    @property
+    def is_blank(self) -> bool:
+        """True of all groups together, where only each group has an estimate."""
+        return math.isnan(self.estimates[0].value)
 
     def __getitem__(self, key: str) -> Estimate:
         return {estimate.key: estimate for estimate in self.estimates}[key]
@@ -121,6 +129,11 @@ class Estimation:
     def __getitem__(self, key: str) -> Estimate:
         return self.fit[key]
 
+    @property
+    def doubts(self) -> Sequence[str]:
+        """Why the estimate for all rows together may be wrong. Each names what would settle it."""
+        return self.fit.doubts
+
     def table(self) -> pd.DataFrame:
         """A row an estimate; the group is empty for all rows together."""
         fits = {"": self.fit, **self.groups}
@@ -141,7 +154,8 @@ class Estimation:
             summary["groups"] = {name: fit.summary() for name, fit in self.groups.items()}
             summary["differences"] = [vars(difference) for difference in self.differences]
         if self.reading:
-            summary["rows_read"] = len(self.reading.rows)
+            summary["rows_read"] = self.reading.rows.index.nunique()
             summary["columns"] = dict(self.reading.columns)
             summary["left_out"] = self.rows_left_out()
-        return summary | {"warnings": list(self.warnings)}
+            summary["notes"] = [*self.reading.notes, *self.fit.notes]
+        return summary | {"warnings": list(self.warnings), "doubts": list(self.doubts)}

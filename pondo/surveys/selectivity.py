@@ -10,6 +10,7 @@ from pondo.model.declared import Declared
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys import examples
+from pondo.surveys.doubts import repeated
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot
@@ -26,9 +27,9 @@ def _by_age(rows: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"row {rows.index[excess][0]}: the catch is larger than the number of fish in the lake"
         )
-    if (repeated := rows.duplicated([name for name in ("age", "group") if name in rows])).any():
+    if (again := rows.duplicated([name for name in ("age", "group") if name in rows])).any():
         raise InputError(
-            f"row {rows.index[repeated][0]}: this age already has a row; for several gears, "
+            f"row {rows.index[again][0]}: this age already has a row; for several gears, "
             "choose a group column"
         )
     # Gears fish the same population, and areas each have their own: summing both columns gives the mean rate.
@@ -140,5 +141,6 @@ ESTIMATORS = [
         simulate=examples.gear_catch,
         compare=compare_selectivity,
         uses=selectivity_in_lake,
+        checks=(repeated("age"),),
     )
 ]

@@ -11,7 +11,8 @@ from pydantic import Field
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator
+from pondo.surveys.doubts import Scatter, odd_sizes, parts_differ, repeated_fish
+from pondo.surveys.estimator import Estimator, Layout
 from pondo.surveys.groups import compare_lines, f_test
 from pondo.surveys.regression import (
     Line,
@@ -25,7 +26,9 @@ from pondo.surveys.regression import (
 )
 from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
 from pondo.tables.reading import Reading
+from pondo.tables.units import LENGTHS
 from pondo.tables.variables import LENGTH, Variable, age
+from pondo.tables.wide import a_column_a_sex
 
 NO_CURVE = "the growth curve does not converge: "
 
@@ -146,7 +149,17 @@ def weight_length(table: Reading, _: Declared) -> Fit:
 
 
 WEIGHT = Variable(
-    "weight", About("Weight", low=1e-6, high=1e7), ("w", "wt", "wgt", "mass", "weights", "wet weight")
+    "weight",
+    About("Weight", low=1e-6, high=1e7),
+    ("w", "wt", "wgt", "mass", "weights", "wet weight"),
+    never_in=LENGTHS,
+    zero_is_missing=True,
+)
+LENGTH_AT_AGE_CHECKS = (
+    odd_sizes("length", "age"),
+    parts_differ(
+        "length at age", 0.1, lambda rows, _: Scatter(np.log1p(rows["age"]), np.log(rows["length"]))
+    ),
 )
 ESTIMATORS = (
     Estimator(
@@ -162,6 +175,8 @@ ESTIMATORS = (
         (age(whole=False), LENGTH),
         examples.fish,
         compare=compare_growth,
+        layouts=(Layout("length", (age(whole=False), a_column_a_sex(LENGTH))),),
+        checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS),
     ),
     Estimator(
         "weight-length",
@@ -175,5 +190,15 @@ ESTIMATORS = (
         variables=(LENGTH, WEIGHT),
         simulate=examples.fish,
         compare=compare_lines("the exponent b", "weight at a given length"),
+        checks=(
+            repeated_fish,
+            odd_sizes("length", "weight"),
+            odd_sizes("weight", "length"),
+            parts_differ(
+                "weight at length",
+                0.2,
+                lambda rows, _: Scatter(*np.log(rows[["length", "weight"]].to_numpy().T)),
+            ),
+        ),
     ),
 )

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -15,20 +15,38 @@ from numpy.typing import NDArray
 from pondo.model.errors import InputError, quoted
 from pondo.tables.header import letters
 from pondo.tables.numbers import MISSING, Written, likely_mark, marks_shown, plain, written
+from pondo.tables.reading import cell_named, some
+from pondo.tables.selection import flag
 from pondo.tables.sheets import Cell, cell_text
-from pondo.tables.units import unit_factor
+from pondo.tables.units import WEIGHTS, unit_factor
 from pondo.tables.variables import Variable
 
-RATE = re.compile(r"%|percent|proportion|\bper\b|(fish|n|no\.?|#|catch) ?/(?! ?y)|^/|cpue|\brate")
+RATE = re.compile(
+    r"%|percent|proportion|\bper\b|(fish|n|no\.?|#|catch) ?/(?! ?y)|^/"
+    r""
+    r"|cpu?e\b|\brate|density|\bpct|\bprop\b|share"
+)
 PER_AREA = re.compile(r"\bha\b|hectare|acre|m\^?2")
-WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram)s?|lbs?|pounds)\b")
 LOGARITHM = re.compile(r"\b(ln|log(e|\d+|s|ged|arithms?)?)\b")
 FIRST_CALENDAR_YEAR, LONGEST_GAP = 1800, 20
+CODES = (99, 99.9, 99.99, 888, 999, 999.9, 999.99, 8888, 9999, 9999.9, 99_999, 999_999, 9_999_999)
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def _shown(cell: Cell) -> str:
     return quoted(cell) if isinstance(cell, str) else f"{cell:.12g}"
+
+
+def labels(cells: Sequence[Cell]) -> list[str | None]:
+    """Names that differ only in case, spacing or a full stop are one name, as most often written."""
+    spellings: dict[str, str | None] = dict.fromkeys(
+        missing.rstrip(".") for missing in MISSING - {"none", "nd"}
+    )
+    names = {}
+    for cell, _ in Counter(cells).most_common():
+        text = cell_text(cell)[:80]
+        names[cell] = spellings.setdefault(plain(text).rstrip("."), text)
+    return [names[cell] for cell in cells]
 
 
 @dataclass
@@ -41,10 +59,11 @@ class Cells:
     cells: list[Cell]
     warnings: list[str] = field(default_factory=list)
     unknown_unit: bool = False
+    factor: float = 1
 
     def refuse(self, cell: Cell, why: str) -> NoReturn:
         row = self.rows[self.cells.index(cell)]
-        raise InputError(f"cell {letters(self.column)}{row} (row {row}, column {quoted(self.header)}): {why}")
+        raise InputError(f"{cell_named(letters(self.column), row, self.header)}: {why}")
 
     @cached_property
     def distinct(self) -> dict[Cell, Written]:
@@ -56,28 +75,24 @@ class Cells:
                 self.refuse(
                     cell, "the header comes again, as if a second table began; give one table at a time"
                 )
+            elif self.variable.kind == "flag":
+                self.refuse(cell, f"{_shown(cell)} is not yes, no or a count; {self._stages_advice()}")
             else:
-                wanted = "yes, no or a count" if self.variable.kind == "flag" else "a number"
                 self.refuse(
-                    cell, f"{_shown(cell)} is not {wanted}; correct it, or empty the cell if it is missing"
+                    cell,
+                    f"{_shown(cell)} is not a number; correct it, or say that it stands for no value "
+                    + flag("missing", cell_text(cell)),
                 )
         return values
 
-    def labels(self) -> list[str | None]:
-        """Names that differ only in case, spacing or a full stop are one name, as most often written."""
-        spellings: dict[str, str | None] = dict.fromkeys(
-            missing.rstrip(".") for missing in MISSING - {"none", "nd"}
-        )
-        names = {}
-        for cell, _ in Counter(self.cells).most_common():
-            text = cell_text(cell)[:80]
-            names[cell] = spellings.setdefault(plain(text).rstrip("."), text)
-        return [names[cell] for cell in self.cells]
+    def _stages_advice(self) -> str:
+        stages = some((quoted(one) for one in dict.fromkeys(labels(self.cells)) if one), 12)
+        return f"the column has {stages}. {self.variable.if_not_yes_or_no}"
 
     def numbers(
         self, decimal: str | None, table_marks: Collection[str], separator: str | None
     ) -> NDArray[np.float64]:
-        mark, factor = decimal or self._mark(table_marks, separator), self._factor()
+        mark, self.factor = decimal or self._mark(table_marks, separator), self._factor()
         about, numbers = self.variable.about, {}
         for cell, value in self.distinct.items():
             if value.readings and mark not in value.readings:
@@ -86,7 +101,10 @@ class Cells:
                     f"{_shown(cell)} does not fit the decimal {MARK_NAMES[mark]} that this column "
                     "is read with",
                 )
-            number = value.readings.get(mark, np.nan) * factor
+            number = value.readings.get(mark, np.nan) * self.factor
+            if number == 0 and self.variable.zero_is_missing:
+                numbers[cell] = np.nan
+                continue
             if about.whole and abs(number - round(number, 0)) < 1e-9:
                 number = round(number, 0)
             if value.readings and not (
@@ -98,9 +116,26 @@ class Cells:
                     if rate
                     else f"use {about.allowed}"
                 )
+                if number <= 0 or value.readings[mark] in CODES:
+                    advice += f", or say that it stands for no value {flag('missing', cell_text(cell))}"
                 self.refuse(cell, f"{_shown(cell)} is not allowed; {advice}")
             numbers[cell] = number
         return np.array([numbers[cell] for cell in self.cells], dtype=float)
+
+    def likely_codes(self, values: NDArray[np.float64]) -> list[float]:
+        """Numbers such as 999 that lie apart from the rest, or come far more often than those beside them."""
+        numbers, counts = np.unique((values[~np.isnan(values)] / self.factor).round(6), return_counts=True)
+        real = ~np.isin(numbers, CODES)
+        if self.variable.kind in ("year", "flag") or self.variable.spread or real.sum() < 3:
+            return []
+        codes = []
+        for code, count in zip(numbers[~real], counts[~real], strict=True):
+            # Counts of fish fall steeply, so the largest may well stand alone.
+            gap = 1.25 if self.variable.kind != "fish" else 3 if count > 1 or code > 100 else np.inf
+            beside = counts[real][np.argsort(np.abs(numbers[real] - code))[:20]]
+            if code > gap * numbers[real].max() or count >= 3 * beside.max():
+                codes.append(float(code))
+        return codes
 
     def plus_group(self, ages: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Which rows pool older fish. A plus on younger ages too only marks a season's new growth."""
@@ -168,8 +203,10 @@ class Cells:
         unit, stated = plain(self.unit), f"column {quoted(self.header)} is in {self.unit}"
         if self.variable.kind in ("fish", "flag") and self.variable.about.whole and RATE.search(unit):
             raise InputError(f"{stated}; this estimate needs counts of fish, not rates or shares")
-        if self.variable.kind == "fish" and WEIGHT.search(unit):
+        if self.variable.kind == "fish" and re.search(WEIGHTS, unit):
             raise InputError(f"{stated}; this estimate needs numbers of fish, not weights")
+        if self.variable.never_in and re.search(self.variable.never_in, unit):
+            raise InputError(f"{stated}, so it cannot be the {self.variable.name}; choose another column")
         if self.variable.about.unit == "tonnes" and PER_AREA.search(unit):
             raise InputError(f"{stated}; give the whole lake's tonnes")
         if LOGARITHM.search(unit):

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.tables.reading import some
 from pondo.tables.sheets import Cell, Sheet, cell_text
+from pondo.tables.units import BIOMASS, LENGTHS, TO_YEARS, UNIT_WORD, WEIGHTS
 from pondo.tables.variables import Variable
 
 MOST_TITLE_ROWS = 60
@@ -33,6 +34,15 @@ FILLERS = {
     "num",
     "n",
 }
+COUNT_WORDS = ("n", "no", "num", "number", "count", "catch")
+SEXES = {
+    **dict.fromkeys(("f", "fem", "female", "females"), "female"),
+    **dict.fromkeys(("m", "male", "males"), "male"),
+    **dict.fromkeys(
+        ("u", "unk", "unknown", "unsexed", "undetermined", "j", "juv", "juvenile", "juveniles"), "unsexed"
+    ),
+    **dict.fromkeys(("i", "imm", "immature"), "immature"),
+}
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 BARE_UNIT = re.compile(
     r"(\b(per\b|percent|ln\b|log(\b|\d)|x ?\d|1e\d|10\^|[\d,]*0,?00s?\b"
@@ -41,7 +51,7 @@ BARE_UNIT = re.compile(
 )
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " number ")
     plain = "".join(mark for mark in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(mark))
     return re.findall(r"[^\W_]+|%", plain.casefold())
@@ -51,11 +61,43 @@ def name_and_unit(header: str) -> tuple[list[str], str]:
     """ "Total Length (mm)" and "total_length_mm" are both (["total", "length"], "mm")."""
     # NFKC alone would make 103 of 10³.
     header = unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[⁻¹²³⁴-⁹])", "^", header[:200]))
-    words, unit = _words(BRACKETS.sub(" ", header)), " ".join(BRACKETS.findall(header)).strip()
-    if len(words) > 1 and words[-1] in UNITS and words[-2] != "per" and not unit:
+    words, unit = words_in(BRACKETS.sub(" ", header)), " ".join(BRACKETS.findall(header)).strip()
+    males = words[-1:] == ["m"] and words[-2:-1] and words[-2] in COUNT_WORDS
+    if len(words) > 1 and words[-1] in UNITS and words[-2] != "per" and not (unit or males):
         *words, unit = words
         words = words[:-1] if words[1:] and words[-1] == "in" else words
     return words, unit
+
+
+def sex_and_rest(header: str) -> tuple[str, str]:
+    """ "n_F" is ("female", "n"). The sex is empty if the header names none."""
+    words = words_in(header[:200])
+    named = [word for word in words if word in SEXES]
+    return SEXES[named[0]] if named else "", " ".join(word for word in words if word not in named[:1])
+
+
+def _one_sex(names: Sequence[str]) -> set[int]:
+    """The columns that have a twin for the other sex, so that the M of length_M is not metres."""
+    parts = [sex_and_rest(name) for name in names]
+    twins = {rest for sex, rest in parts if sex == "female"} & {rest for sex, rest in parts if sex == "male"}
+    return {at for at, (sex, rest) in enumerate(parts) if sex and rest in twins}
+
+
+def _implied_unit(header: str, variable: Variable) -> str:
+    """What the name of a column says of its unit, as "agemo", "biomass" and "CPUE" do."""
+    own = [name_keys(alias)[0] for alias in (variable.name, *variable.aliases)]
+    if name_keys(header)[0] in own:
+        return ""
+    words = name_and_unit(header)[0]
+    words += [word.removeprefix(name) for word in words for name in own if len(name) > 2 and word != "aged"]
+    # A letter alone is more often a label, as in S_t or "G net".
+    telling = [word for word in dict.fromkeys(words) if word not in own and UNIT_WORD.fullmatch(word)]
+    telling = [word for word in telling if len(word) > 1 or (word != "t" and word != words[0])]
+    if variable.kind != "age":  # a count may well be that of one day, or of one length
+        telling = [word for word in telling if not re.match("d(ay|ai|$)|mo|week|wk|length", word)]
+    is_weight = variable.name == "weight" or variable.about.unit == "tonnes"
+    biomass = "" if is_weight else "units of biomass"
+    return " ".join(dict.fromkeys(biomass if re.match(BIOMASS, word) else word for word in telling)).strip()
 
 
 def stated_unit(header: str, variable: Variable) -> str:
@@ -67,7 +109,7 @@ def stated_unit(header: str, variable: Variable) -> str:
     return bare[0] if inside.casefold() in bare[0].casefold().split() else f"{bare[0]} {inside}".strip()
 
 
-def _keys(name: str) -> tuple[str, str]:
+def name_keys(name: str) -> tuple[str, str]:
     """A name run together, and again without its fillers."""
     words = name_and_unit(name)[0]
     return "".join(words), "".join(word for word in words if word not in FILLERS)
@@ -85,6 +127,31 @@ class Header:
     names: list[str]  # of the columns; a repeated name carries its column's letter
     candidates: dict[str, list[int]]  # the columns that could hold each variable
     chosen: Mapping[str, str]
+
+    def has(self, variables: Sequence[Variable]) -> bool:
+        """Whether some column could hold each of the variables that are required."""
+        return all(self.candidates[one.name] for one in variables if one.required)
+
+    def place_of(self, column: str, option: str) -> int:
+        """The column that the user means, by its header or by the variable that it holds."""
+        found = _named(column, self.names) or self.candidates.get(column.casefold(), [])
+        if len(found) != 1:
+            names = [self.names[at] for at in found] or [name for name in self.names if name]
+            fault = f"{option}: {unknown('column', column, names[:30])}"
+            raise InputError(fault, *self.sheet.guess_behind(names))
+        return found[0]
+
+    def unit(self, variable: Variable, place: int) -> str:
+        name = self.names[place]
+        unit = name_and_unit(name)[1] if variable.spread else stated_unit(name, variable)
+        if variable.spread or place in _one_sex(self.names):
+            return "" if unit.casefold() in SEXES or re.fullmatch(TO_YEARS[0][0], unit) else unit
+        implied = _implied_unit(name, variable) if variable.name in self.chosen else ""
+        return (
+            unit
+            if implied in unit or re.search(f"{WEIGHTS}|{LENGTHS}", unit)
+            else f"{unit} {implied}".strip()
+        )
 
     def columns(self, variables: Sequence[Variable]) -> dict[str, int]:
         """Each variable's column, or an error for every one that is missing or in doubt."""
@@ -107,7 +174,7 @@ class Header:
                 f"has no header; add a first row that names the columns: {variables[0].name} and so on"
             )
         if faults:
-            raise InputError(*faults)
+            raise InputError(*faults, *self.sheet.guess_behind(names))
         return {name: found[0] for name, found in self.candidates.items() if found}
 
 
@@ -120,32 +187,41 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
     names = [
         f"{text} [{letters(at)}]" if text and texts.count(text) > 1 else text for at, text in enumerate(texts)
     ]
-    keys = [_keys(text) for text in texts]
+    candidates = {
+        name: [] if choice == NO_COLUMN else _named(choice, names) for name, choice in chosen.items()
+    }
+    taken = {column for found in candidates.values() for column in found} | _one_sex(texts)
+    keys = {at: name_keys(text) for at, text in enumerate(texts) if text and at not in taken}
 
-    def where(*tiers: list[bool]) -> list[int]:
-        return next(
-            ([at for at, hit in enumerate(tier) if hit and names[at]] for tier in tiers if any(tier)), []
-        )
+    def called(*aliases: str) -> list[int]:
+        known = {"".join(words_in(alias)) for alias in aliases}
+        return [at for at, (whole, core) in keys.items() if whole in known or core in known]
 
-    candidates = {}
-    for name, choice in chosen.items():
-        plain = _keys(choice)[0] or None
-        exact, any_case = (
-            [one == choice for one in names],
-            [one.casefold() == choice.casefold() for one in names],
-        )
-        candidates[name] = (
-            [] if choice == NO_COLUMN else where(exact, any_case, [key == plain for key, _ in keys])
-        )
-    taken = {column for found in candidates.values() for column in found}
-    for variable in variables:
-        if variable.name not in chosen:
-            known = {
-                "".join(_words(alias)) for alias in (variable.name, *variable.aliases) if variable.guessed
-            }
-            free = [(None, None) if at in taken else pair for at, pair in enumerate(keys)]
-            candidates[variable.name] = where([whole in known or core in known for whole, core in free])
+    for one in variables:
+        if one.spread:
+            # Rows of data can look like such a header, but only the header is wider than all above it.
+            widths = [len(row) - row.count("") for row in sheet.rows[: position + 1]]
+            is_widest = widths[-1] > max(widths[:-1], default=0)
+            candidates[one.name] = (
+                list(one.spread.find(names, sheet.rows[position + 1 :])) if is_widest else []
+            )
+        elif one.name not in chosen:
+            candidates[one.name] = called(one.name, *one.aliases) if one.guessed else []
+    for one, alias in ((each, alias) for each in variables for alias in each.last_resorts):
+        if not candidates[one.name] and one.name not in chosen and not one.spread:
+            taken = {column for found in candidates.values() for column in found}
+            candidates[one.name] = [at for at in called(alias) if at not in taken]
     return Header(sheet, position, names, {one.name: candidates[one.name] for one in variables}, chosen)
+
+
+def _named(choice: str, names: Sequence[str]) -> list[int]:
+    """The columns with this name: exactly, or else in any case, or else with any spacing or unit."""
+    spellings: list[Callable[[str], str]] = [str, str.casefold, lambda name: name_keys(name)[0]]
+    for spelt in spellings:
+        wanted = spelt(choice)
+        if found := [at for at, name in enumerate(names) if wanted and spelt(name) == wanted]:
+            return found
+    return []
 
 
 def _score(header: Header) -> tuple[int, int]:
@@ -176,8 +252,7 @@ def find_header(
         )
         for one in sheets
     ]
-    needed = [variable.name for variable in variables if variable.required]
-    complete = [header for header in best if all(header.candidates[name] for name in needed)]
+    complete = [header for header in best if header.has(variables)]
     if len(complete) > 1:
         names = [quoted(header.sheet.name) for header in complete]
         raise InputError(

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pondo.model.declared import About
 from pondo.tables.header import UNITS
 from pondo.tables.sheets import Cell
 from pondo.tables.variables import Variable
@@ -30,6 +31,7 @@ MISSING = {
 FLAGS = dict.fromkeys(("yes", "y", "true", "mature", "m", "mat"), 1.0)
 FLAGS |= dict.fromkeys(("no", "n", "false", "immature", "i", "imm"), 0.0)
 TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "-", "’": "'", "\u200b": None, "\ufeff": None})
+ANY_NUMBER = Variable("number", About("Number"), kind="age")  # as an age, it may be written 16+
 OTHER_MARK = {".": ",", ",": "."}
 SUFFIX = re.compile(rf"(.*\d) ?(\+|%|fish|{'|'.join(UNITS)})\.?")
 PATTERNS = {
@@ -56,6 +58,16 @@ def plain(text: str) -> str:
     if not text.isascii() and not any(unicodedata.category(mark) == "No" for mark in text):
         text = unicodedata.normalize("NFKC", text)
     return text.translate(TYPOGRAPHY).strip().casefold()
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and plain(cell) in MISSING
+
+
+def number_in(cell: Cell) -> float | None:
+    """For a cell outside the columns read. One that reads both ways, as 1,234 does, has a decimal point."""
+    value = written(cell, ANY_NUMBER)
+    return next(iter(value.readings.values()), None) if value else None
 
 
 def written(cell: Cell, variable: Variable) -> Written | None:

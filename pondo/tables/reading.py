@@ -1,10 +1,13 @@
 """What the reader returns, and how messages name its rows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from pondo.model.errors import quoted
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,20 @@ class Reading:
     warnings: Sequence[str] = ()
     source: str = "a table"  # the name of the file, and of its sheet
     unknown_units: Sequence[str] = ()  # the variables whose stated unit could not be converted
+    doubts: Sequence[str] = ()  # reasons to think that the rows are not what they are taken for
+    notes: Sequence[str] = ()  # how the table was read, where that needs no warning
+    others: pd.DataFrame = field(default_factory=pd.DataFrame)  # the cells of the other columns, row for row
+    incomplete: pd.DataFrame = field(default_factory=pd.DataFrame)  # the same, of rows that lack a value
+    places: Mapping[str, str] = field(default_factory=dict)  # each variable's column, by its letter
+    choices: Mapping[str, str] = field(default_factory=dict)  # what the user said of its rows and columns
+
+    def subset(self, kept: Any) -> "Reading":
+        """The rows for which `kept` is true."""
+        kept = np.asarray(kept)
+        return replace(self, rows=self.rows[kept], others=self.others[kept])
+
+    def cell(self, name: str, row: int) -> str:
+        return cell_named(self.places[name], row, self.columns[name])
 
     def axis_label(self, name: str) -> str:
         return f"{name.capitalize()} ({self.units.get(name) or 'as in the file'})"
@@ -27,6 +44,10 @@ def some(values: Any, most: int = 8) -> str:
     """The first few of many numbers or names, for a message."""
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def cell_named(letter: str, row: int, header: str) -> str:
+    return f"cell {letter}{row} (row {row}, column {quoted(header)})"
 
 
 def rows_named(rows: Sequence[int]) -> str:

@@ -1,83 +1,166 @@
 """The rows under a header: which are data, and which are titles, units, totals and notes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted
-from pondo.tables.columns import Cells
-from pondo.tables.header import Header, stated_unit
+from pondo.tables.columns import Cells, labels
+from pondo.tables.header import Header, letters
+from pondo.tables.kept import as_yes_or_no, code_doubt, meeting, one_per, without_codes
+from pondo.tables.limits import refuse_too_many
 from pondo.tables.numbers import MISSING, marks_shown, plain, written
-from pondo.tables.reading import Reading, rows_named
-from pondo.tables.sheets import Cell
+from pondo.tables.reading import Reading, rows_named, some
+from pondo.tables.selection import ALL_ROWS, Selection, identity
+from pondo.tables.sheets import Cell, cell_text
 from pondo.tables.shifts import Rows, refuse_shifted
 from pondo.tables.variables import Variable
+from pondo.tables.workbooks import UNCOMPUTED
 
 TOTAL = re.compile(
     r"((\S+ )?(sub-?)?totals?( \S+| \(.*\))?"
     r"|sum|summe|gesamt|mean|average|overall|all( (ages|years|fish))?)[:.]?",
     re.IGNORECASE,
 )
+NEEDS_A_VALUE = "has no value, and this estimate needs one in every row"
 UNITS_ROW, TOTALS_ROW, NOTE = "a row of units", "a totals row", "a note below the table"
 
 
-def read_rows(header: Header, variables: Sequence[Variable], decimal: str | None = None) -> Reading:
+def read_rows(
+    header: Header, variables: Sequence[Variable], decimal: str | None = None, selection: Selection = ALL_ROWS
+) -> Reading:
     """Every variable's values. `decimal` is "." or ",", for files that leave it in doubt."""
     places = header.columns(variables)
     wanted = {variable: places[variable.name] for variable in variables if variable.name in places}
     numeric = {variable: place for variable, place in wanted.items() if variable.kind != "label"}
     rows, left_out = _body(header, numeric)
-    units = {variable: stated_unit(header.names[place], variable) for variable, place in wanted.items()}
-    if rows and _states_units(rows[first := next(iter(rows))], numeric):
-        stated, left_out[first] = rows.pop(first), UNITS_ROW
-        texts = {one: str(stated[place]).strip("()[]") for one, place in numeric.items()}
-        units |= {one: text for one, text in texts.items() if plain(text) not in MISSING}
+    _refuse_uncomputed(
+        rows, [*wanted.values(), *(header.place_of(one.column, "where") for one in selection.where)]
+    )
+    units = _take_units(header, rows, wanted, left_out, selection)
     if not rows:
         raise InputError("has a header but no rows of data")
     refuse_shifted(header, rows, wanted)
+    warnings: list[str] = []
+    notes: list[str] = []
+    doubts: list[str] = []
+    for condition in selection.where:
+        kept, said = meeting(header, rows, condition)
+        left_out |= dict.fromkeys(rows.keys() - kept.keys(), f"not {condition}")
+        rows, warnings = kept, warnings + said
     columns = [
-        Cells(one, header.names[place], units[one], place, list(rows), [row[place] for row in rows.values()])
-        for one, place in wanted.items()
+        Cells(one, header.names[at], units[one], at, list(rows), without_codes(header, rows, at, selection))
+        for one, at in wanted.items()
     ]
+    for cells in columns:
+        if cells.variable.kind == "flag" and selection.yes:
+            cells.cells, note, unsure = as_yes_or_no(cells, selection.yes)
+            notes, doubts = [*notes, note], doubts + unsure
     frame = _frame(columns, decimal, header.sheet.separator)
-    if _ends_in_sums(frame, [one.name for one in numeric], _ends_in_word(rows, wanted)):
+    if _ends_in_sums(frame, list(numeric), _ends_in_word(rows, wanted)):
         left_out[frame.index[-1]], frame = TOTALS_ROW, frame.iloc[:-1]
     for cells in columns:
         if cells.variable.kind == "year":
             cells.check_years(frame[cells.variable.name].to_numpy())
-    warnings = [warning for cells in columns for warning in cells.warnings]
+        if cells.variable.kind == "label":
+            cells.warnings += header.sheet.guess_behind(map(cell_text, set(cells.cells)))
+    warnings += [
+        *(warning for cells in columns for warning in cells.warnings),
+        *_passed_over(header, left_out),
+    ]
+    others = _other_columns(header, rows, wanted).loc[frame.index]
+    reading = Reading(
+        frame,
+        {cells.variable.name: cells.header for cells in columns},
+        {cells.variable.name: cells.unit for cells in columns},
+        left_out,
+        list(dict.fromkeys(warnings)),
+        unknown_units=[cells.variable.name for cells in columns if cells.unknown_unit],
+        doubts=[*doubts, *_code_doubts(columns, frame)],
+        notes=notes,
+        others=others,
+        places={cells.variable.name: letters(cells.column) for cells in columns},
+    )
+    for cells in columns:
+        reading = _complete(reading, cells)
+    reading = replace(reading, incomplete=others.assign(**frame).drop(reading.rows.index))
+    return one_per(reading, header, rows, selection.one_per) if selection.one_per else reading
+
+
+def _take_units(
+    header: Header, rows: Rows, read: dict[Variable, int], left_out: dict[int, str], selection: Selection
+) -> dict[Variable, str]:
+    """Each column's unit. A first row that states units is moved from `rows` to `left_out`."""
+    units = {one: header.unit(one, at) for one, at in read.items()}
+    numeric = {one: at for one, at in read.items() if one.kind != "label"}
+    first, codes = next(iter(rows), 0), set(map(identity, selection.missing))
+    if rows and _states_units(rows[first], numeric) and codes.isdisjoint(map(identity, rows[first])):
+        stated, left_out[first] = rows.pop(first), UNITS_ROW
+        for one, at in numeric.items():
+            # A header that is merged down over this row comes again in it.
+            if stated[at] != header.names[at] and plain(text := str(stated[at]).strip("()[]")) not in MISSING:
+                units[one] = text
+    return units
+
+
+def _refuse_uncomputed(rows: Rows, places: Sequence[int]) -> None:
+    cells = [
+        f"{letters(at)}{number}" for at in places for number, row in rows.items() if row[at] == UNCOMPUTED
+    ]
+    if cells:
+        raise InputError(
+            f"the file holds no value for the formula in cell {some(cells)}; "
+            "open it in a spreadsheet program and save it again, which computes them"
+        )
+
+
+def _passed_over(header: Header, left_out: dict[int, str]) -> Iterator[str]:
     for reason in (UNITS_ROW, TOTALS_ROW, NOTE):
         if lost := sorted(row for row, why in left_out.items() if why == reason):
-            warnings.append(f"Left out {rows_named(lost)}: {reason}.")
+            yield f"Left out {rows_named(lost)}: {reason}."
     above = header.sheet.rows[: header.position]
     if (
         sum(not any(isinstance(cell, str) and re.search(r"[^\W\d]", cell) for cell in row) for row in above)
         > 1
     ):
-        warnings.append(
-            f"There are numbers above the header in row {header.sheet.numbers[header.position]}; "
-            "they were not read."
-        )
-    for cells in columns:
-        name, missing = cells.variable.name, frame.index[frame[cells.variable.name].isna()].tolist()
-        if len(missing) == len(frame):
-            raise InputError(f"column {quoted(cells.header)} has no values")
-        if missing and cells.variable.if_missing == "refuse":
-            cells.refuse(
-                rows[missing[0]][cells.column], "has no value, and this estimate needs one in every row"
-            )
-        if missing and cells.variable.if_missing == "leave out":
-            frame, left_out = frame.drop(missing), left_out | dict.fromkeys(missing, f"no {name}")
-            warnings.append(f"Left out {rows_named(missing)}: no value in column {quoted(cells.header)}.")
-    return Reading(
-        frame,
-        {cells.variable.name: cells.header for cells in columns},
-        {cells.variable.name: cells.unit for cells in columns},
-        left_out,
-        warnings,
-        unknown_units=[cells.variable.name for cells in columns if cells.unknown_unit],
+        row = header.sheet.numbers[header.position]
+        yield f"There are numbers above the header in row {row}; they were not read."
+
+
+def _other_columns(header: Header, rows: Rows, read: dict[Variable, int]) -> pd.DataFrame:
+    places = [at for at, name in enumerate(header.names) if name and at not in read.values()]
+    cells = {header.names[at]: [row[at] for row in rows.values()] for at in places}
+    return pd.DataFrame(cells, pd.Index(list(rows), name="row"), dtype=object)
+
+
+def _code_doubts(columns: list[Cells], frame: pd.DataFrame) -> Iterator[str]:
+    for cells in (one for one in columns if one.variable.kind != "label"):
+        name = cells.variable.name
+        for code in cells.likely_codes(frame[name].to_numpy()):
+            yield code_doubt(frame, name, cells.header, code, cells.factor)
+
+
+def _complete(reading: Reading, cells: Cells) -> Reading:
+    """Without the rows that lack this variable, if it is declared so."""
+    variable, lacking = cells.variable, reading.rows[cells.variable.name].isna()
+    missing = reading.rows.index[lacking].tolist()
+    if lacking.all() and not variable.spread:
+        raise InputError(f"column {quoted(cells.header)} has no values")
+    if not missing or variable.if_missing == "keep":
+        return reading
+    if variable.if_missing == "refuse":
+        raise InputError(f"{reading.cell(variable.name, missing[0])}: {NEEDS_A_VALUE}")
+    what = "zero or no value" if variable.zero_is_missing else "no value"
+    return replace(
+        reading.subset(~lacking),
+        left_out={**reading.left_out, **dict.fromkeys(missing, f"no {variable.name}")},
+        warnings=[
+            *reading.warnings,
+            f"Left out {rows_named(missing)}: {what} in column {quoted(cells.header)}.",
+        ],
     )
 
 
@@ -85,6 +168,7 @@ def _body(header: Header, numeric: dict[Variable, int]) -> tuple[Rows, dict[int,
     """The rows of data, none narrower than the header, and the reason for leaving out each other row."""
     sheet, start, width = header.sheet, header.position + 1, len(header.names)
     left_out = dict.fromkeys(sheet.numbers[: header.position], "above the header")
+    refuse_too_many(0, len(sheet.rows) * width // 4)  # a table may be mostly empty, but not without end
     rows: Rows = {}
     for number, row in zip(sheet.numbers[start:], sheet.rows[start:], strict=True):
         row = row + [""] * (width - len(row))
@@ -109,6 +193,8 @@ def _is_words(row: list[Cell], numeric: dict[Variable, int]) -> bool:
     text = next((cell for cell in row if cell != ""), "")
     if not isinstance(text, str) or plain(text) in MISSING or not re.search(r"[^\W\d]{2}", text):
         return False
+    if not numeric or any(row[at] == UNCOMPUTED for at in numeric.values()):
+        return False
     return not any((value := written(row[at], one)) and value.readings for one, at in numeric.items())
 
 
@@ -125,7 +211,7 @@ def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> 
     for cells in columns:
         variable = cells.variable
         if variable.kind == "label":
-            frame[variable.name] = cells.labels()
+            frame[variable.name] = labels(cells.cells)
             continue
         frame[variable.name] = values = cells.numbers(decimal, marks, separator)
         if variable.kind == "age":
@@ -146,17 +232,21 @@ def _serial(values: np.ndarray) -> bool:
 
 def _ends_in_word(rows: Rows, read: dict[Variable, int]) -> bool:
     """Whether the first column, which is not read, numbers or dates every row but the last."""
-    *others, last = (bool(re.search(r"\d", str(row[0]))) for row in rows.values())
-    return 0 not in read.values() and all(others) and not last
+    from_last = (bool(re.search(r"\d", str(row[0]))) for row in reversed(rows.values()))
+    return 0 not in read.values() and not next(from_last) and all(from_last)
 
 
-def _ends_in_sums(frame: pd.DataFrame, names: list[str], set_apart: bool) -> bool:
+def _ends_in_sums(frame: pd.DataFrame, variables: list[Variable], set_apart: bool) -> bool:
     """Whether the last row, though no known label says so, holds totals. Some columns may not add up."""
+    names = [one.name for one in variables]
     last, others = frame[names].iloc[-1].dropna(), frame[names].iloc[:-1]
     sums = np.isclose(last, others[last.index].sum(), rtol=1e-6)
     if len(others) < (2 if set_apart else 3) or not last[sums].any():
         return False
     if sums.all() and (len(last) > 1 or len(last) < len(names)):
         return True
+    # Among many columns of small counts, a few add up by chance.
+    if sums.sum() <= sum(bool(one.spread) for one in variables) / 2:
+        return False
     # A sum of one number, or of none, proves nothing.
     return bool((sums & ((others[last.index] > 0).sum() > 1)).sum() >= (1 if set_apart else 2))

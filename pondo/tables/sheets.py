@@ -3,26 +3,19 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from pondo.model.errors import InputError
-from pondo.tables.text import decode, refuse_oversize
+from pondo.model.errors import InputError, quoted
+from pondo.tables.limits import MOST_BYTES, MOST_COLUMNS, refuse_too_many
+from pondo.tables.text import decode_and_guess, refuse_oversize
+from pondo.tables.workbooks import workbook_grids
 
-MOST_BYTES = 10_000_000
-MOST_UNPACKED_BYTES = 60_000_000
-MOST_ROWS = 250_000
-MOST_CELLS = 5_000_000
-MOST_COLUMNS = 1000
-SPREADSHEET_ROWS = 1_048_576
 SEPARATORS = "\t;,|"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -35,6 +28,16 @@ class Sheet:
     numbers: list[int]  # of the rows that are not empty, as a spreadsheet shows them
     rows: list[list[Cell]]
     separator: str | None = None  # of a text file; None for a workbook
+    guessed_encoding: str | None = None
+
+    def guess_behind(self, texts: Iterable[str]) -> list[str]:
+        """A warning, if the letters in any of these texts rest on a guess."""
+        unsure = next((text for text in texts if not text.isascii()), None) if self.guessed_encoding else None
+        warning = (
+            f"The file does not say how its letters are encoded, so {self.guessed_encoding} was guessed. If "
+            f"{quoted(unsure)} is garbled, choose the encoding (--encoding on the command line)."
+        )
+        return [warning] if unsure else []
 
 
 def cell_text(cell: Cell) -> str:
@@ -45,11 +48,15 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", OLD_EXCEL))
 
 
-def open_sheets(content: bytes) -> list[Sheet]:
+def open_sheets(content: bytes, encoding: str | None = None) -> list[Sheet]:
     refuse_oversize(len(content), MOST_BYTES)
     if content.startswith(OLD_EXCEL):
         raise InputError("is an old or password-protected Excel file; save it as .xlsx or CSV")
-    sheets = _workbook(content) if is_workbook(content) else [text_sheet(decode(content))]
+    if is_workbook(content):
+        sheets = _workbook(content)
+    else:
+        text, guess = decode_and_guess(content, encoding=encoding)
+        sheets = [replace(text_sheet(text), guessed_encoding=guess)]
     if not any(sheet.rows for sheet in sheets):
         raise InputError("is empty")
     return [sheet for sheet in sheets if sheet.rows]
@@ -70,44 +77,29 @@ class _Budget:
     def sheet(self, name: str, rows: Iterable[Sequence[Cell]], separator: str | None = None) -> Sheet:
         sheet = Sheet(name, [], [], separator)
         for number, row in enumerate(rows, 1):
-            self.cells += len(row) or 1
-            if row.count("") < len(row):
+            if filled := len(row) - row.count(""):
                 self.rows += 1
+                self.cells += filled
                 sheet.numbers.append(number)
                 sheet.rows.append(list(row[:MOST_COLUMNS]))
-            if self.rows > MOST_ROWS or self.cells > MOST_CELLS:
-                raise InputError(f"is larger than the limit of {MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
+                refuse_too_many(self.rows, self.cells)
         return sheet
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is str:
+        return value.strip()
     if type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool)):
         return float(value)
     return "" if value is None else str(value).strip()
 
 
 def _workbook(content: bytes) -> list[Sheet]:
-    from openpyxl import load_workbook
-
-    budget, sheets = _Budget(), []
-    try:
-        # zipfile never unpacks more than the size that a member declares.
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MOST_UNPACKED_BYTES
-        ):
-            raise InputError(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB")
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles, which go unread
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            for page in book.worksheets:
-                page.reset_dimensions()  # some programs declare fewer rows than they write
-                rows = islice(page.iter_rows(values_only=True), SPREADSHEET_ROWS)
-                sheets.append(budget.sheet(page.title, ([_cell(value) for value in row] for row in rows)))
-    except InputError:
-        raise
-    except Exception:  # a damaged workbook can fail anywhere in zipfile, zlib, the XML parser or openpyxl
-        raise InputError("is not an Excel workbook that can be read; save it again as .xlsx or CSV") from None
-    return sheets
+    budget = _Budget()
+    return [
+        budget.sheet(name, ([one if type(one) is float else _cell(one) for one in row] for row in grid))
+        for name, grid in workbook_grids(content)
+    ]
 
 
 def text_sheet(text: str, separator: str | None = None) -> Sheet:

@@ -5,6 +5,7 @@ from collections import Counter
 
 from pondo.model.errors import InputError, quoted
 from pondo.tables.header import Header, letters
+from pondo.tables.reading import cell_named
 from pondo.tables.sheets import Cell
 from pondo.tables.variables import Variable
 
@@ -51,7 +52,7 @@ def _refuse_split_thousands(header: Header, rows: Rows, read: dict[Variable, int
             if split and (notes or (split == strays and _far_smaller(rows, split, at))):
                 left, right = rows[split[0]][at : at + 2]
                 raise InputError(
-                    f"cell {letters(at)}{split[0]} (row {split[0]}, column {quoted(header.names[at])}): "
+                    f"{cell_named(letters(at), split[0], header.names[at])}: "
                     f"{quoted(left)} and the next cell could be one number, {left},{right}. If so, remove "
                     f"its comma; if not, delete column {letters(spare)}, which is not read"
                 )

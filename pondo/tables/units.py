@@ -31,12 +31,20 @@ TO_TONNES: Scale = (
 )
 TO_YEARS: Scale = (
     ("y|yrs?|years?( old)?", 1),
-    ("mo(nth)?s?", 1 / 12),
+    ("mo(n(th)?)?s?|mths?", 1 / 12),
     ("weeks?|wks?", 7 / 365.25),
-    ("d|days?", 1 / 365.25),
+    ("d|days?|daily|dph", 1 / 365.25),
 )
 TO_SHARE: Scale = (("%|percent", 0.01), ("share|proportion|fraction|0-1", 1))
 CUBIC_METRES: Scale = ((r"m\^?3|cubic met(re|er)s", 1),)
+WEIGHTS = r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram(me)?)s?|lbs?|pounds|oz)\b"
+BIOMASS = r"\b(biomass|ssb|weights?|mass|wg?t)\b"
+LENGTHS = r"\b([mc]m|inch(es)?|length)\b"
+# What a word of a header, such as the "mo" of "agemo", can say about its unit.
+UNIT_WORD = re.compile(
+    rf"{WEIGHTS}|{BIOMASS}|{LENGTHS}|{'|'.join(pattern for pattern, _ in TO_YEARS[1:])}"
+    r"|cpu?e|rates?|density|percent(age)?|pct|prop(ortion)?|share"
+)
 NO_SCALE = (
     r"(/ ?|per )(y|yr|year)|ages?[ -]?\d+\+?|(19|20)\d\d|in|of|fish|n|nos?|num|numbers?|counts?|#|total"
     r"|ind|individuals|wet|weight|est|estimated?|observed|wild|hatchery|otoliths?"

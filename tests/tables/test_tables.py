@@ -8,7 +8,7 @@ from openpyxl import Workbook
 
 from pondo.model.errors import InputError
 from pondo.surveys.catalogue import ESTIMATORS
-from pondo.tables import sheets
+from pondo.tables import limits
 from pondo.tables.header import find_header
 from pondo.tables.rows import read_rows
 from pondo.tables.sheets import MOST_BYTES, open_sheets
@@ -139,11 +139,11 @@ def test_limits():
         open_sheets(bytes(MOST_BYTES + 1))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(sheets.MOST_UNPACKED_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(limits.MOST_UNPACKED_BYTES + 1))
     with pytest.raises(InputError, match="unpacks to more than"):
         open_sheets(packed.getvalue())
     with pytest.raises(InputError, match="250,000 rows"):
-        open_sheets(b"1,2\n" * (sheets.MOST_ROWS + 1))
+        open_sheets(b"1,2\n" * (limits.MOST_ROWS + 1))
 
 
 def test_a_hundred_thousand_fish():

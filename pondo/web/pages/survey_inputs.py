@@ -10,10 +10,11 @@ import flask
 from pondo.charts.words import capital
 from pondo.model.errors import InputError
 from pondo.surveys.catalogue import ESTIMATORS
-from pondo.surveys.estimation import DECIMAL_MARKS, estimate, estimate_from_header, example_file
+from pondo.surveys.estimation import DECIMAL_MARKS, Found, estimate, estimate_from, example_file
 from pondo.surveys.estimator import Estimator, Option
 from pondo.surveys.results import Estimation
 from pondo.tables.header import NO_COLUMN, Header, find_header
+from pondo.tables.selection import ALL_ROWS
 from pondo.tables.sheets import MOST_BYTES, Sheet, open_sheets
 from pondo.tables.variables import Variable
 from pondo.web import cards, controls
@@ -65,7 +66,9 @@ def work_out(visit: Visit) -> Work:
             name, content = table or File("the example", example_file(estimator.name))
             header = _find(visit, work, content)
             decimal = visit.text(DECIMAL) if table and visit.text(DECIMAL) in DECIMAL_MARKS else None
-            work.estimation = estimate_from_header(estimator, header, name, decimal, options)
+            work.estimation = estimate_from(
+                estimator, Found(header, estimator.columns), name, decimal, ALL_ROWS, options
+            )
         else:
             # All of the example or none of it, so that no made-up number joins the user's.
             given: dict[str, Any] = dict(options or estimator.example_options)

@@ -1,0 +1,226 @@
+"""The catch at each age that a catch curve is fitted to, however the table gives it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+import scipy
+from pydantic import Field
+
+from pondo.model.declared import About, Declared
+from pondo.model.errors import InputError, quoted
+from pondo.surveys.age_key import expanded_ages, keyed
+from pondo.surveys.doubts import Scatter, differing, plainly_differ
+from pondo.surveys.estimator import Span, span_ends
+from pondo.surveys.regression import Line, floored, require, transformed
+from pondo.surveys.results import Estimate, Fit, Plot, Points
+from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
+from pondo.surveys.splits import kind_of, splits
+from pondo.tables.header import words_in
+from pondo.tables.numbers import number_in
+from pondo.tables.reading import Reading
+from pondo.tables.selection import flag
+
+AGE_LABEL = "Age (years)"
+LENGTH_WORD = re.compile(r"\w*len(gth)?\w*|[tfs]?l|size|lcat")
+LEAST_UNAGED, MOST_ROWS_OF_COUNTS = 0.05, 5000
+
+
+class Ages(Declared):
+    ages: Annotated[
+        Span,
+        Field(
+            title="Ages to fit",
+            description="Fully caught ages, such as 2-6. Left empty: from the peak catch on.",
+        ),
+    ] = None
+    key: Annotated[
+        float | None,
+        About(
+            "Length class for an age-length key",
+            low=0.001,
+            high=1000,
+            help="If only some fish of each length were aged: the width of a class, in the file's unit.",
+        ),
+    ] = None
+
+
+@dataclass
+class CatchAtAge:
+    """Catch by age, and the part of it that is fitted."""
+
+    table: Reading
+    catch: pd.Series  # NaN where the file has a row but no number
+    first: float
+    last: float
+    warnings: list[str]
+    notes: list[str]
+
+    @property
+    def in_range(self) -> pd.Series:
+        return self.catch.loc[self.first : self.last]
+
+    def fit(
+        self, z: Estimate, others: list[Estimate], used: pd.Series, curve: Points, residuals: Plot
+    ) -> Fit:
+        rest = self.catch.drop(used.index, errors="ignore")
+        rest, shown = rest[rest > 0], used[used > 0]
+        plot = Plot(
+            AGE_LABEL,
+            "Natural log of the catch",
+            f"Fitted to ages {used.index[0]:g} to {used.index[-1]:g}. The steeper the line, "
+            "the higher the mortality.",
+            Points("Ages fitted", shown.index.to_numpy(), np.log(shown.to_numpy())),
+            curve,
+            Points("Not fitted", rest.index.to_numpy(), np.log(rest.to_numpy())),
+        )
+        deaths = transformed(z, "annual_mortality", "Annual mortality, A", lambda z: -np.expm1(-z), "share")
+        rows = self.table.rows.dropna(subset="age")
+        reasons = pd.Series("a catch of zero has no logarithm", rows.index)
+        reasons[rows["age"].map(self.catch).isna()] = "no catch"
+        reasons[~rows["age"].between(self.first, self.last)] = "outside the ages fitted"
+        left_out = reasons.drop(rows.index[rows["age"].isin(used.index)]).to_dict()
+        return Fit(
+            [z, floored(deaths), *others], plot, residuals, {}, self.warnings, left_out, notes=self.notes
+        )
+
+
+def _by_age(table: Reading, key: float | None) -> tuple[pd.Series, list[str]]:
+    rows = table.rows
+    if key:
+        given = rows.assign(count=rows.get("catch", 1.0))
+        rows, warnings = keyed(given[given["count"] > 0], key, "key")
+        return expanded_ages(rows), warnings
+    if "catch" in rows:
+        cells = _cells(rows)
+        is_tidy = cells.is_unique or any(split.tells_apart(cells) for split in splits(table))
+        warnings = [] if is_tidy else ["Some ages have several rows; their catches were added together."]
+        return rows.groupby("age")["catch"].sum(skipna=False), warnings
+    catch = rows.groupby("age").size().astype(float)
+    if catch.max() - catch.min() <= 1:
+        raise InputError("found no column of catches; choose one (--catch-column on the command line)")
+    return catch, ["Found no column of catches, so each row is counted as one fish."]
+
+
+def catch_at_age(table: Reading, options: Ages) -> CatchAtAge:
+    rows, ages = table.rows, options.ages
+    catch, warnings = _by_age(table, options.key)
+    require(int((catch > 0).sum()), 3, "ages with fish")
+    first, last = span_ends(ages)
+    if ages is None:
+        single_ages = catch.drop(rows["age"][rows["plus"]].unique(), errors="ignore")
+        first = single_ages.idxmax()
+        if (single_ages.loc[first:] > 0).sum() < 3:
+            raise InputError(
+                f"too few points: catches rise until age {first:g}, "
+                "leaving under 3 ages with fish from there on"
+            )
+        warnings.append(f"No ages were given, so the fit starts at the peak catch, age {first:g}.")
+    elif first < catch.index[0] or catch.index[-1] < last < np.inf:
+        warnings.append(
+            f"Ages {ages} were asked for; the table has {catch.index[0]:g} to {catch.index[-1]:g}."
+        )
+    notes = ["Catches of the same age were added up."] * ("catch" in rows and not rows["age"].is_unique)
+    if options.key:
+        notes = [
+            "The aged fish were expanded by an age-length key. The intervals leave out the key's own error."
+        ]
+    catches = CatchAtAge(table, catch, first, last, warnings, notes)
+    caught = catches.in_range[catches.in_range > 0]
+    require(len(caught), 3, "ages with fish in the range fitted")
+    if Line.through(caught.index.to_numpy(), np.log(caught.to_numpy())).slope > -1e-12:
+        raise InputError(
+            f"catches rise or stay level from age {caught.index[0]:g} to {caught.index[-1]:g}, "
+            "so they show no "
+            "mortality; choose ages that the gear catches fully"
+        )
+    if caught.idxmax() > caught.index[0]:
+        warnings.append(
+            f"Catches rise until age {caught.idxmax():g}. If younger fish are not fully caught, Z is too low."
+        )
+    return catches
+
+
+def several_catches(table: Reading, options: Ages) -> Iterator[str]:
+    """Nets may be added up. Years and waters each have a catch curve, and so may whatever plainly differs."""
+    rows, (first, last) = table.rows, span_ends(options.ages)
+    if options.key:
+        yield from (doubt for check in LENGTH_AT_AGE_CHECKS for doubt in check(table, options))
+        return
+    fish = rows["catch"].fillna(0) if "catch" in rows else pd.Series(1.0, rows.index)
+    first = first if options.ages else fish.groupby(rows["age"]).sum().idxmax()
+    # Z is near the inverse of the mean of these, so as a share of that mean they compare as Z does.
+    steps = (rows["age"] - first + 0.5).where(rows["age"].between(first, last))
+    scatter = Scatter(0, steps / max((steps * fish).sum() / max(fish[steps.notna()].sum(), 1e-9), 1e-9), fish)
+    for split in splits(table):
+        ages_shared = pd.Series(split.parts).groupby(rows["age"].to_numpy()).nunique().gt(1).mean() > 0.5
+        if "catch" in rows and split.kind in ("year", "water") and ages_shared:
+            yield f"There is a catch at age for each value of {split}, and they were added up. {split.advice}"
+            continue
+        # In a table of counts, only parts that each have a row for each age can be compared.
+        comparable = "catch" not in rows or (ages_shared and split.tells_apart(_cells(rows)))
+        if comparable and split.kind not in ("trait", "share") and plainly_differ(split, scatter, 0.2):
+            yield differing(split, "their ages")
+
+
+def _cells(rows: pd.DataFrame) -> pd.Series:
+    """A number for each age, or each age and group or sex: what a tidy table of catches has one row for."""
+    return rows.groupby([name for name in ("age", "group", "sex") if name in rows], dropna=False).ngroup()
+
+
+def unread_counts(table: Reading, _: Ages) -> Iterator[str]:
+    """Each row is taken for one fish, though some column falls with age as numbers of fish do."""
+    ages = table.rows["age"].reset_index(drop=True)
+    if "catch" in table.rows or "catch_column" in table.choices or len(ages) > MOST_ROWS_OF_COUNTS:
+        return
+    for column, cells in table.others.items():
+        numbers = _numbers(cells)
+        if (
+            kind_of(column) in ("trait", "year", "date")
+            or min(numbers.nunique(), ages[numbers.notna()].nunique()) < 4
+        ):
+            continue
+        is_serial = numbers.is_unique and np.ptp(numbers) < 1.5 * len(numbers)
+        falls = numbers[ages.notna()].rank().cov(ages[numbers.notna()].rank()) / ages.rank().var() < -0.5
+        if falls and not is_serial and numbers.min() < numbers.max() / 2:
+            yield (
+                f"Each row was counted as one fish, but column {quoted(column)} falls with age as counts "
+                f"do. If it holds them, choose it {flag('catch-column', column)}."
+            )
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    return cells.map({cell: number_in(cell) for cell in cells.unique()}).astype(float).reset_index(drop=True)
+
+
+def aged_by_length(table: Reading, options: Ages) -> Iterator[str]:
+    """A few fish of each length are often aged, and those alone have too many old fish."""
+    unaged = table.incomplete
+    if options.key or len(unaged) < LEAST_UNAGED * len(table.rows) or table.rows.index.has_duplicates:
+        return
+    column = next((name for name in table.others if any(map(LENGTH_WORD.fullmatch, words_in(name)))), None)
+    if column not in unaged:
+        return
+    lengths = _numbers(pd.concat([table.others[column], unaged[column]]))
+    if lengths.nunique() < 2:
+        return
+    fish = np.concatenate(
+        [rows["catch"].fillna(0) if "catch" in rows else np.ones(len(rows)) for rows in (table.rows, unaged)]
+    )
+    is_aged = np.arange(len(lengths)) < len(table.rows)
+    counts = (
+        pd.crosstab(np.ceil(8 * lengths.rank(pct=True)), is_aged, fish, aggfunc="sum").fillna(0).to_numpy()
+    )
+    expected = np.maximum(np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1), 1e-9)
+    if (
+        len(counts) > 1
+        and scipy.special.chdtrc(len(counts) - 1, ((counts - expected) ** 2 / expected).sum()) < 0.001
+    ):
+        yield (
+            f"Only {fish[is_aged].sum():,.0f} of {fish.sum():,.0f} fish were aged, and unevenly by column "
+            f"{quoted(column)}, so their ages are not those of the catch. Expand them by an age-length "
+            f"key, giving the width of a length class {flag('key', '10' if lengths.max() > 150 else '1')}."
+        )

@@ -1,0 +1,201 @@
+"""A census as samples in order of time, each with the marks that were at large before it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.errors import InputError, quoted
+from pondo.surveys.doubts import several_waters
+from pondo.surveys.regression import require
+from pondo.surveys.splits import kind_of, labelled, splits
+from pondo.tables.dates import MONTHS, NO_YEAR, date_readings
+from pondo.tables.header import words_in
+from pondo.tables.numbers import number_in
+from pondo.tables.reading import Reading
+from pondo.tables.rows import NEEDS_A_VALUE
+
+NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
+MARK_FLAGS = "(--released-column, --newly-marked-column or --at-large-column on the command line)"
+COUNTER = re.compile(
+    r"(sample|occasion|event|visit|period|trip|night|week|day|doy|pass|time|t|i)(no|number|id)?"
+)
+UNLIKELY_NONE = 7  # with this many recaptures expected, none comes in under one sample of a thousand
+
+
+def samples(table: Reading) -> Reading:
+    """The samples that caught fish."""
+    if "group" in table.rows and table.rows["group"].nunique(dropna=False) > 1:
+        raise InputError("each group is a census of its own")
+    census = _census(table)
+    rows = census.rows[census.rows["caught"] > 0]
+    require(len(rows), 2, "samples with fish in them")
+    if not rows["recaptured"].any():
+        raise InputError(NO_RECAPTURES)
+    return replace(census, rows=rows)
+
+
+def _census(table: Reading) -> Reading:
+    """Its notes and doubts are only those of putting the samples in order."""
+    if "caught" not in table.rows:
+        return replace(table, rows=_from_histories(table), doubts=[], notes=[])
+    table = _in_order(table)
+    rows = _filled(table.rows)
+    for name in table.places.keys() & set(rows.columns) - {"group"}:
+        for row in rows.index[rows[name].isna()]:
+            raise InputError(f"{table.cell(name, row)}: {NEEDS_A_VALUE}")
+    rows = rows.assign(at_large=_at_large(rows))
+    _refuse(rows, rows["recaptured"] > rows["caught"], "there are more recaptures than fish caught")
+    _refuse(rows, rows["recaptured"] > rows["at_large"], "there are more recaptures than marks at large")
+    return replace(table, rows=rows)
+
+
+def _from_histories(table: Reading) -> pd.DataFrame:
+    rows = table.rows
+    if "history" in rows:
+        histories = rows["history"].str.replace(r"[ ;]", "", regex=True)
+        for row in rows.index[~histories.str.fullmatch("[01]+")]:
+            raise InputError(f"{table.cell('history', row)}: give a 1 or a 0 for each sample")
+        # A spreadsheet drops the leading zeros of 00101.
+        seen = np.array([list(one) for one in histories.str.zfill(histories.str.len().max())]) == "1"
+    else:
+        seen = rows.pivot(columns="occasion", values="seen").to_numpy() == 1
+    counts = rows["count"].groupby(level=0).first().to_numpy() if "count" in rows else np.ones(len(seen))
+    before = seen.cumsum(axis=1) > seen
+    found = {"caught": counts @ seen, "recaptured": counts @ (seen & before), "at_large": counts @ before}
+    return pd.DataFrame(found)
+
+
+def _filled(rows: pd.DataFrame) -> pd.DataFrame:
+    """The first sample can have no recaptures, and the last one's marks are never looked for."""
+    blanks = {"recaptured": 0, "at_large": 0, "newly_marked": -1, "released": -1}
+    ends = {name: {rows.index[at]: 0.0} for name, at in blanks.items() if name in rows}
+    return rows.fillna({name: pd.Series(end) for name, end in ends.items()})
+
+
+def _marks_added(rows: pd.DataFrame) -> list[pd.Series]:
+    added = [rows["released"] - rows["recaptured"]] if "released" in rows else []
+    return added + ([rows["newly_marked"]] if "newly_marked" in rows else [])
+
+
+def _mark_counts(rows: pd.DataFrame) -> list[pd.Series]:
+    """The marks in the lake before each sample, by each column that counts them."""
+    counts = [new.cumsum() - new for new in _marks_added(rows)]
+    return counts + ([rows["at_large"]] if "at_large" in rows else [])
+
+
+def _at_large(rows: pd.DataFrame) -> pd.Series:
+    for new in _marks_added(rows):
+        _refuse(rows, new > rows["caught"] - rows["recaptured"], "more fish were marked than caught unmarked")
+    counts = _mark_counts(rows)
+    if not counts:
+        raise InputError(
+            "no column says how many fish carry marks. Choose the column of marked fish released, which "
+            "is the catch if every fish went back marked, or of fish newly marked, "
+            f"or of marks at large {MARK_FLAGS}"
+        )
+    if not all(counts[0].equals(other) for other in counts):
+        raise InputError(
+            f"the columns that count marks disagree; keep one and set the others to none {MARK_FLAGS}"
+        )
+    return counts[0]
+
+
+def _refuse(rows: pd.DataFrame, impossible: pd.Series, why: str) -> None:
+    if impossible.any():
+        raise InputError(
+            f"row {rows.index[impossible][0]}: {why}; samples must be dated, or in order of time"
+        )
+
+
+def _in_order(table: Reading) -> Reading:
+    """Sorted by the first column that tells the time and gives a census that could have happened."""
+    table, as_filed = replace(table, doubts=[], notes=[]), list(range(len(table.rows)))
+
+    def is_possible(order: list[int]) -> bool:
+        rows = table.rows.iloc[order].fillna({"recaptured": 0})
+        return not any((rows["recaptured"] > marks).any() for marks in _mark_counts(rows))
+
+    for column, readings in _times(table):
+        orders = list(filter(is_possible, map(_order, readings)))
+        if not orders:
+            continue
+        order = next((one for one in orders if one in (as_filed, as_filed[::-1])), orders[0])
+        if order == as_filed:
+            break
+        unsure = order != as_filed[::-1] and any(one != order for one in orders)
+        doubt = (
+            f"The dates in column {quoted(column)} may have the day or the month first, and were read "
+            "so as to span the least time. To be sure, write the year first."
+        )
+        return replace(
+            table,
+            rows=table.rows.iloc[order],
+            others=table.others.iloc[order],
+            notes=[f"The samples were put in order of {quoted(column)}."],
+            doubts=[doubt] * unsure,
+        )
+    return table
+
+
+def _order(times: list[Any]) -> list[int]:
+    """Samples of one day keep their order, which runs backward if the whole file does."""
+    places = range(len(times))
+    is_backward = times == sorted(times, reverse=True) and times[0] != times[-1]
+    return sorted(reversed(places) if is_backward else places, key=times.__getitem__)
+
+
+def _times(table: Reading) -> Iterator[tuple[str, list[list[Any]]]]:
+    """Each column that could order the samples, with the ways in which it can be read. Dates come first."""
+    texts = {name: labelled(cells).tolist() for name, cells in table.others.items()}
+    texts = {name: cells for name, cells in texts.items() if None not in cells and len(set(cells)) > 1}
+    counters: dict[str, list[Any]] = {}
+    for name, cells in texts.items():
+        numbers = [number_in(re.sub(r"^[^\W\d]+ ?(?=\d)", "", cell)) for cell in cells]
+        dates = date_readings(cells) if kind_of(name) == "date" or not any(numbers) else []
+        if dates and dates[0][0].year != NO_YEAR:
+            yield name, dates
+        elif dates or None not in numbers:
+            counters[name] = dates[0] if dates else numbers
+        elif all(cell[:3].casefold() in MONTHS for cell in cells):
+            counters[name] = [MONTHS.index(cell[:3].casefold()) for cell in cells]
+    years = [values for name, values in counters.items() if kind_of(name) == "year"]
+    months = [values for name, values in counters.items() if name.casefold().startswith("mon")]
+    for name, values in counters.items():
+        if COUNTER.fullmatch("".join(words_in(name))) or kind_of(name) == "date":
+            times = list(zip(*years[:1], *months[:1], values, strict=True))
+            falls = sum(after < before for before, after in zip(times, times[1:] + times[:1], strict=True))
+            # Weeks 51, 52, 1 and 2 are in order already, and so may be the days of several months.
+            wraps = falls == 1 or (name.casefold() == "day" and not months and max(values) in range(32))
+            if len(set(times)) == len(times):
+                as_filed: list[Any] = list(range(len(times)))
+                yield name, [as_filed, times] if wraps and times != sorted(times)[::-1] else [times]
+
+
+def restarts(table: Reading, options: Any) -> Iterator[str]:
+    """Doubts a table in which marking seems to begin again, as it does in another year or lake."""
+    if "caught" not in table.rows:
+        yield from several_waters(table, options)
+        return
+    table = _in_order(table)
+    rows = table.rows.fillna(0).reset_index(names="row")
+    if not (counts := _mark_counts(rows)) or not (effort := rows["caught"] * counts[-1]).any():
+        return
+    has_none = rows["recaptured"] == 0
+    expected = effort * rows["recaptured"].sum() / effort.sum()
+    odd = (has_none & (expected > UNLIKELY_NONE)) | (counts[-1] < counts[-1].shift() / 2)
+    named = False
+    for split in splits(table):
+        firsts = ~pd.Series(split.parts).duplicated()
+        starts_anew = (has_none | odd)[firsts].iloc[1:].all() and np.bincount(split.parts + 1)[1:].min() > 1
+        if starts_anew and (odd[firsts].any() or split.kind in ("year", "water", "date")):
+            named = True
+            yield f"The census starts again with each value of {split}, but was taken as one. {split.advice}"
+    if odd.any() and not named:
+        yield (
+            f"The census seems to start again at row {rows['row'][odd].iloc[0]}, where the marks or their "
+            "recaptures fall away. If so, give one census at a time (--where on the command line)."
+        )

@@ -1,0 +1,212 @@
+"""Signs that a table's rows are not one sample. Each names the column, and the option that settles it.
+
+A doubt that is always raised is never read, so a difference must be both beyond chance and large.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from pondo.model.errors import quoted
+from pondo.surveys.estimator import Check
+from pondo.surveys.results import Array
+from pondo.surveys.splits import Split, kind_of, labelled, splits
+from pondo.tables.columns import CODES
+from pondo.tables.header import words_in
+from pondo.tables.kept import code_doubt
+from pondo.tables.reading import Reading, rows_named
+from pondo.tables.selection import flag
+
+BEYOND_CHANCE = 1e-4
+MOST_CLASSES, MOST_ROWS_A_FISH = 40, 25
+LEAST_UNIT_FACTOR = 2.2  # an inch is 2.54 cm
+IDENTIFIER = re.compile(
+    r"(fish|tag|pit|floy|specimen|individual|indiv|ind|animal|otolith|unique|serial|u)*(id|no|nr|num|number|code)*"
+)
+
+
+class Scatter(NamedTuple):
+    """y against x, row for row, with y missing in rows that do not count."""
+
+    x: Any
+    y: Any
+    fish: Any = 1.0  # how many each row stands for
+    squares: Any = 0.0  # their sum of squares about the row's y
+
+
+def several(kind: str, plural: str) -> Check:
+    """For a kind of column whose parts can never be one sample, however alike they are."""
+
+    def check(table: Reading, _: Any) -> Iterator[str]:
+        for split in splits(table):
+            if split.kind == kind:
+                yield f"The rows are of several {plural}, by {split}, but were taken as one. {split.advice}"
+
+    return check
+
+
+several_species, several_waters = several("species", "species"), several("water", "waters")
+
+
+def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, Any], Scatter]) -> Check:
+    """Doubts any column whose parts differ in y, at the same x, by about `least` or more."""
+
+    def check(table: Reading, options: Any) -> Iterator[str]:
+        for split in splits(table):
+            if split.kind != "trait" and plainly_differ(split, scatter_of(table.rows, options), least):
+                yield differing(split, what)
+
+    return check
+
+
+def differing(split: Split, what: str) -> str:
+    return f"The rows differ plainly in {what} by {split}, but were taken as one sample. {split.advice}"
+
+
+def plainly_differ(split: Split, scatter: Scatter, least: float) -> bool:
+    """Whether a line for each part explains much of what is left after the trend that all share."""
+    x, y, fish, within, parts = np.broadcast_arrays(*(np.asarray(one) for one in scatter), split.parts)
+    used = (parts >= 0) & np.isfinite(x + y) & (fish > 0)
+    x, y, fish, parts = x[used], y[used], fish[used], np.unique(parts[used], return_inverse=True)[1]
+    if len(y) < 6 or not parts.any():
+        return False
+    ranks = np.unique(x, return_inverse=True)[1]
+    count = int(min(ranks.max() + 1, MOST_CLASSES, max(fish.sum() // 8, 1)))
+    classes = ranks * count // (ranks.max() + 1)
+    left = _less_lines(classes, 0 * x, _less_lines(0 * parts, x, y, fish), fish)
+    squares = fish @ _less_lines(parts, x, left, fish) ** 2
+    gain, extra = fish @ left**2 - squares, parts.max() * (2 if ranks.any() else 1)
+    freedom = fish.sum() - count - 1 - extra
+    if freedom < 3:
+        return False
+    noise = max((squares + within[used].sum()) / freedom, 1e-12)
+    # For two parts of one size, this is the distance between them.
+    distance = 2 * np.sqrt(max(gain - extra * noise, 0) / fish.sum())
+    return bool(
+        distance > least and scipy.special.fdtrc(extra, freedom, gain / extra / noise) < BEYOND_CHANCE
+    )
+
+
+def _less_lines(parts: Any, x: Array, y: Array, weights: Array) -> Array:
+    """What is left of y after a line through each part."""
+
+    def mean(values: Array) -> Array:
+        return (np.bincount(parts, weights * values) / np.bincount(parts, weights))[parts]
+
+    x, y = x - mean(x), y - mean(y)
+    return y - x * mean(x * y) / np.maximum(mean(x * x), 1e-12)
+
+
+def repeated(name: str) -> Check:
+    """For tables that should have one row for each value of `name`."""
+
+    def check(table: Reading, _: Any) -> Iterator[str]:
+        values = table.rows.get(name)
+        for split in splits(table):
+            if values is not None and values.notna().all() and split.tells_apart(values):
+                yield f"Each {name} comes once for each value of {split}, as in two samples. {split.advice}"
+
+    return check
+
+
+def repeated_fish(table: Reading, _: Any) -> Iterator[str]:
+    """A column that names each fish, with the same fish in several rows."""
+    if {"catch", "caught", "count", "examined"} & set(table.rows):
+        return
+    table = table.subset(~table.rows.index.duplicated())
+    for column, cells in table.others.items():
+        is_named = bool(IDENTIFIER.fullmatch("".join(words_in(column)) or "-"))
+        if (not is_named and kind_of(column)) or cells.is_unique:
+            continue
+        fish = labelled(cells)
+        rows_each = fish.value_counts()
+        # One value that repeats alone, such as 0, stands for no tag.
+        if (rows_each > 1).sum() < 2 or len(rows_each) < 5 or rows_each.median() > MOST_ROWS_A_FISH:
+            continue
+        if _are_fish(table, fish, column, is_named):
+            yield (
+                f"Column {quoted(column)} names {len(rows_each):,} fish in {rows_each.sum():,} rows, so some "
+                f"count several times. Count each once {flag('one-per', column)}."
+            )
+
+
+def _are_fish(table: Reading, fish: pd.Series, column: str, is_named: bool) -> bool:
+    """Whether rows that share an identifier are one fish, and not numbers that start again in each lake."""
+    read = table.rows.select_dtypes(float).drop(columns=["seen", "occasion"], errors="ignore")
+    read, repeats = read.reset_index(drop=True), fish.duplicated() & fish.notna()
+    copies = read.assign(identifier=fish).duplicated()[repeats].mean() > 0.9
+    if not is_named:
+        return bool(copies and len(read.columns) > 1 and repeats.mean() > 0.3)
+    places = {one.column: one.parts for one in splits(table) if one.kind not in ("", "trait")}
+    start_again = not pd.DataFrame({**places, column: fish})[fish.notna()].duplicated().any()
+    return bool(
+        (copies and len(read.columns)) or not start_again or "tag" in column.casefold() or _grows(read, fish)
+    )
+
+
+def _grows(read: pd.DataFrame, fish: pd.Series) -> bool:
+    """Whether each identifier's rows never get smaller, as those of a fish that is caught again would not."""
+    steps = read.groupby(fish).diff().dropna(how="all")
+    return bool(steps.size >= 10 and ((steps.fillna(0) >= 0).mean() > 0.9).all())
+
+
+def odd_sizes(name: str, against: str) -> Check:
+    """Two units in one column, or a code for no value, show as fish far from others of their age or size."""
+
+    def check(table: Reading, _: Any) -> Iterator[str]:
+        if name not in table.rows:
+            return
+        table = table.subset(table.rows[[name, against]].notna().all(axis=1))
+        sizes, given = table.rows[[name, against]].to_numpy().T
+        if len(sizes) < 10 or np.ptp(given) == 0:
+            return
+        x, y, header = np.log(given + (given.min() == 0)), np.log(sizes), table.columns[name]
+        curve = np.vander(x - x.mean(), 3 if against == "age" else 2)
+        left = y - curve @ np.linalg.lstsq(curve, y)[0]
+        for start in (left, y):
+            if two := _two_scales(curve, x, y, start):
+                yield _two_units(table, header, *two)
+                return
+        far = np.abs(left - np.median(left)) > 6 * np.median(np.abs(left - np.median(left)))
+        for code in np.unique(sizes[np.isin(sizes, CODES)]):
+            if far[sizes == code].mean() > 0.5 and (sizes == code).sum() > 1:
+                yield code_doubt(table.rows, name, header, code)
+
+    return check
+
+
+def _two_scales(curve: Array, x: Array, y: Array, start: Array) -> tuple[Any, float] | None:
+    """Which rows lie on a lower curve of the same shape, and the factor between the two."""
+    ordered = np.sort(start)
+    below = np.arange(1, len(y))
+    apart = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * below[::-1])  # Otsu's best cut
+    lower = start <= ordered[apart.argmax()]
+    for _ in range(6):
+        *shape, shift = np.linalg.lstsq(np.column_stack([curve, lower]), y)[0]
+        lower = y - curve @ shape < shift / 2
+    if min(lower.sum(), (~lower).sum()) < max(3, 0.02 * len(y)):
+        return None
+    scatter = np.std(y - curve @ shape - shift * lower)
+    overlap = max(x[lower].min(), x[~lower].min()) < min(x[lower].max(), x[~lower].max())
+    return (
+        (lower, float(np.exp(-shift)))
+        if overlap and -shift > max(np.log(LEAST_UNIT_FACTOR), 5 * scatter)
+        else None
+    )
+
+
+def _two_units(table: Reading, header: str, lower: Any, factor: float) -> str:
+    fault = (
+        f"In column {quoted(header)}, {rows_named(table.rows.index[lower].tolist())} are about {factor:,.3g} "
+        "times smaller than the rest, as if in another unit"
+    )
+    for split in splits(table):
+        if pd.crosstab(split.parts, lower).max(axis=1).sum() > len(lower) - 0.1 * min(
+            lower.sum(), (~lower).sum()
+        ):
+            return f"{fault}. They go with {split}. {split.advice}"
+    return f"{fault}. Write them all in one, or keep one part (--where on the command line)."
