@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,3 +29,20 @@ def in_place(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that only such kernels call."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **OPTIONS)(function)
+
+
+def power_of_two(shifted: float) -> float:
+    """2**k from the float k + 1023 + 2**52, whose low bits hold the exponent."""
+    return 2.0 ** (shifted - (2.0**52 + 1023))
+
+
+@type_callable(power_of_two)
+def _type_power_of_two(_: Any) -> Any:
+    return lambda shifted: numba.float64
+
+
+@lower_builtin(power_of_two, numba.float64)
+def _compile_power_of_two(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    """One shift of the bits, which vectorises."""
+    bits = builder.bitcast(arguments[0], context.get_value_type(numba.int64))
+    return builder.bitcast(builder.shl(bits, bits.type(52)), arguments[0].type)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from cachetools import LRUCache, cached
+from cachetools.keys import hashkey
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,11 +19,13 @@ def _size(value: Any) -> int:
     return KEY_BYTES + (value.nbytes if hasattr(value, "nbytes") else len(pickle.dumps(value)))
 
 
-def cached_within(megabytes: int, kind: str = "answers") -> Callable[[Function], Function]:
+def cached_within(
+    megabytes: int, kind: str = "answers", key: Callable[..., Any] = hashkey
+) -> Callable[[Function], Function]:
     """Cache a pure function of hashable arguments. Callers must not change what it returns."""
 
     def decorate(function: Function) -> Function:
-        wrapped = cached(LRUCache(megabytes * 10**6, getsizeof=_size), lock=threading.Lock())(function)
+        wrapped = cached(LRUCache(megabytes * 10**6, getsizeof=_size), key, lock=threading.Lock())(function)
         _caches[kind].append(wrapped)
         return cast(Function, wrapped)
 

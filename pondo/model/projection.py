@@ -9,6 +9,7 @@ from pondo.model import kernel
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws, per_run
 from pondo.model.errors import InputError
+from pondo.model.kernel_arguments import Ages, Fishing, Outputs, OwnSurvival, SharedSurvival
 from pondo.model.lake import Lake
 from pondo.model.lanes import BLOCK, lanes
 from pondo.model.pressure import Management, Pressure, phase_of_year
@@ -64,6 +65,11 @@ class PredatorRuns(_Runs):
         # With no level to watch for, the kernel may stop once it has recorded what was asked.
         self.level = float(level.value) if level else np.inf
         self.kills = {gear: kill_rates(lake, gear, name, sampling) for gear in lake.gears_killing(name)}
+        ages = self.inputs.ages
+        # A plus group mixes cohorts, which then have no one survival.
+        self.survives_alike = ages and not (
+            "natural_mortality" in self.inputs.varying or ages.fishing_varies or ages.plus_group
+        )
 
     def project(
         self,
@@ -81,33 +87,33 @@ class PredatorRuns(_Runs):
         """Record each output up to the given number of years."""
         records, ages = self.inputs.records[blocks], self.inputs.ages
         count, gears = len(records), len(pressure.rates[0]) if ages else 1
-        out = kernel.Outputs(
-            abundance=lanes(count, abundance + 1) if abundance_into is None else abundance_into,
+        kept = lanes(count, abundance + 1) if abundance_into is None else abundance_into
+        total = lanes(count, 0) if add_eaten_to is None else add_eaten_to
+        out = Outputs(
+            abundance=kept,
             eaten=lanes(count, eaten + 1),
-            total_eaten=lanes(count, 0) if add_eaten_to is None else add_eaten_to,
+            total_eaten=total,
             catch=np.zeros((gears, count, catch + 1, BLOCK)),
             bycatch=np.zeros((count, bycatch + 1, BLOCK)),
-            effort=np.empty((count, effort + 1, BLOCK)),
-            suppressed=np.empty((count, 1, BLOCK)),
+            effort=np.ones((count, effort + 1, BLOCK)),
+            suppressed=np.full((count, BLOCK), np.inf),
+            years=max(kept.shape[1], total.shape[1], 1 + max(eaten, catch, bycatch, effort)),
         )
-        (fishing, killed), noise = (
-            self._fishing(pressure, blocks),
-            self.noise(f"predator:{self.name}", blocks),
-        )
+        fishing, killed = self._fishing(pressure, blocks)
+        noise = self.noise(f"predator:{self.name}", blocks)
         if ages:
             if len(ages.start) > 1:
                 ages = ages._replace(start=ages.start[blocks], selectivity=ages.selectivity[blocks])
-            varies = bool(
-                "natural_mortality" in self.inputs.varying
-                or ages.fishing_varies
-                or pressure.rule
-                or fishing.bycatch.size
-                or ages.plus_group  # it mixes cohorts, which then have no one survival
-            )
-            work = _workspace(ages, self.sampling.years)
-            kernel.project_ages(records, noise, ages, fishing, self.level, varies, work, out)
+            shared = own = None
+            if self.survives_alike and not pressure.rule and not fishing.bycatch.size:
+                shared = _shared_survival(ages, fishing, records["natural_mortality"][0, 0], catch)
+            else:
+                own = _own_survival(ages, fishing)
+            work = lanes(3 + ages.start.shape[1] + self.sampling.years).ravel()
+            kernel.project_ages(records, noise, ages, self.level, shared, own, work, out)
         else:
-            kernel.project_logistic(records, noise, fishing, self.level, lanes(7), out)
+            met = fishing if killed.size else None
+            kernel.project_logistic(records, noise, float(pressure.removals), met, self.level, lanes(6), out)
         if bycatch > 0 and killed.size:  # from the counted fish that die to those of every age
             out.bycatch[:, 1:] *= (killed / np.maximum(fishing.bycatch, 1e-300))[
                 :, fishing.period_of[:bycatch]
@@ -115,7 +121,7 @@ class PredatorRuns(_Runs):
         suppressed = out.suppressed.ravel()[: self.runs_in(blocks)]
         return Track(out.abundance, out.eaten, out.catch, out.bycatch, out.effort, suppressed)
 
-    def _fishing(self, pressure: Pressure, blocks: slice) -> tuple[kernel.Fishing, Floats]:
+    def _fishing(self, pressure: Pressure, blocks: slice) -> tuple[Fishing, Floats]:
         """The kernel's fishing, and the rate at which bycatch kills fish of every age."""
         years, rule, targets = self.sampling.years, pressure.rule, dict(pressure.targets)
         rates, period_of = np.array(pressure.rates, dtype=float), phase_of_year(pressure.phase_starts, years)
@@ -129,27 +135,27 @@ class PredatorRuns(_Runs):
                 [kills[:, blocks, None] * efforts[gear] for gear, kills in self.kills.items()], axis=0
             )
         easing = (rule.ease_below, rule.resume_above, rule.fishing_multiplier) if rule else (0, 0, 1)
-        return kernel.Fishing(
-            period_of, rates, counted, float(pressure.removals), *map(float, easing)
-        ), killed
+        return Fishing(period_of, rates, counted, *map(float, easing)), killed
 
 
-def _workspace(ages: kernel.Ages, years: int) -> kernel.Workspace:
-    count = len(ages.weights)
-    room = lanes(7 + 5 * count + years)
-    effort, eased, exposed, first = room[3:7]
-    total_mortality, survival = room[7 : 7 + 4 * count].reshape(2, 2, count, BLOCK)
-    return kernel.Workspace(
-        history=room[7 + 4 * count :].ravel(),
-        shared=np.ones((years + 1, count)),
-        weighted=ages.weights.reshape(1, -1).repeat(years + 1, axis=0),
-        sums=room[:3].ravel(),
-        total_mortality=total_mortality,
-        survival=survival,
-        effort=effort,
-        eased=eased,
-        exposed=exposed,
-        first=first,
+def _shared_survival(ages: Ages, fishing: Fishing, natural: float, catch_years: int) -> SharedSurvival:
+    selectivity, years = ages.selectivity[0, :, :, 0], fishing.period_of.size
+    z = natural + fishing.rates.dot(selectivity)
+    survival, left = np.exp(-z), np.empty((years + 1, z.shape[1]))
+    weights, caught = np.empty((years + 1, ages.weights.size)), np.empty((0, 0, 0))
+    kernel.share_survival(survival, fishing.period_of, ages.weights, left, weights)
+    if catch_years > 0:  # Baranov's equation
+        periods = fishing.period_of[:catch_years]
+        share = fishing.rates[:, :, None] * selectivity * ((1 - survival) / z)[:, None]
+        caught = np.multiply(share[periods], left[: periods.size, None], order="C")
+    return SharedSurvival(weights, caught)
+
+
+def _own_survival(ages: Ages, fishing: Fishing) -> OwnSurvival:
+    room = lanes(4 + 4 * ages.start.shape[1])
+    fished, escaping = room[4:].reshape(2, 2, -1, BLOCK)
+    return OwnSurvival(
+        fishing, fished, escaping, spared=room[0], eased=room[1], effort=room[2], exposed=room[3]
     )
 
 

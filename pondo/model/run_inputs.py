@@ -1,15 +1,17 @@
 """A species' inputs as the kernel reads them, with what varies between runs drawn for each."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from cachetools.keys import hashkey
 
 from pondo.model.ages import Floats
 from pondo.model.declared import Declared
 from pondo.model.draws import Sampling, joint_draws, per_run
-from pondo.model.kernel import AGES_AT_ONCE, Ages
+from pondo.model.kernel import AGES_AT_ONCE
+from pondo.model.kernel_arguments import Ages
 from pondo.model.lake import Lake
 from pondo.model.lanes import BLOCK, lanes
 from pondo.model.memory import cached_within
@@ -48,14 +50,15 @@ class RunInputs(NamedTuple):
         return int(self.records.nbytes + by_age)
 
 
+def _depends_on(lake: Lake, name: str | None, sampling: Sampling) -> Hashable:
+    """Less than the whole lake, which is slow to hash and changes with every other species."""
+    species = lake.predators[name] if name else lake.prey
+    return hashkey(name, species, lake.fit, sampling.seed, sampling.blocks, sampling.uncertainty)
+
+
+@cached_within(30, "inputs", _depends_on)
 def run_inputs(lake: Lake, name: str | None, sampling: Sampling) -> RunInputs:
     """Those of a predator, or for None the prey's."""
-    return _run_inputs(lake, name, sampling.seed, sampling.blocks, sampling.uncertainty)
-
-
-@cached_within(30, "inputs")
-def _run_inputs(lake: Lake, name: str | None, seed: int, blocks: int, uncertainty: bool) -> RunInputs:
-    sampling = Sampling.model_construct(runs=blocks * BLOCK, seed=seed, uncertainty=uncertainty)
     path, species = (f"predators.{name}", lake.predators[name]) if name else ("prey", lake.prey)
     values = {field: per_run(lake, f"{path}.{field}", sampling) for field in kernel_inputs(type(species))}
     varying = {field for field, drawn in values.items() if np.ptp(drawn) > 0}
@@ -89,4 +92,14 @@ def _ages(path: str, predator: AgeStructured, joint: dict[str, Floats]) -> Ages:
     )
     appetite = predator.consumption.value[0] / 1000 * level_appetite
     fishing_varies = any(name.startswith(f"{path}.fishing.") for name in joint)
-    return Ages(start, selectivity, weights, appetite, count - 1, bool(predator.plus_group), fishing_varies)
+    youngest = int(weights.any(axis=1).argmax()) // AGES_AT_ONCE * AGES_AT_ONCE
+    return Ages(
+        start,
+        selectivity,
+        weights.ravel(),
+        appetite,
+        youngest,
+        count - 1,
+        bool(predator.plus_group),
+        fishing_varies,
+    )
