@@ -10,9 +10,10 @@ from pondo.fitting.observations import Record
 from pondo.fitting.record_cells import Entry
 from pondo.fitting.record_checks import checked_record
 from pondo.fitting.record_example import example_record
+from pondo.fitting.record_grid import MOST_TITLE_ROWS, grid_of, header_position
 from pondo.fitting.record_messages import Messages, refuse_too_long
 from pondo.fitting.record_rows import Row, rows_of
-from pondo.fitting.record_sheets import MOST_TITLE_ROWS, NO_HEADER, SheetReader, header_position
+from pondo.fitting.record_sheets import entries_of
 from pondo.fitting.record_text import record_table, record_text, series_name
 from pondo.fitting.record_words import Names
 from pondo.model.errors import InputError, quoted, unknown
@@ -92,7 +93,9 @@ def _entries(
 ) -> list[list[Entry]]:
     positions = [header_position(sheet) for sheet in sheets]
     if set(positions) == {None}:
-        raise InputError(NO_HEADER)
+        raise InputError(
+            "has no header with a `year` column; start with a row such as species,kind,gear,year,value"
+        )
     entries = []
     for sheet, position in zip(sheets, positions, strict=True):
         place = f"sheet {quoted(sheet.name)}"
@@ -100,7 +103,7 @@ def _entries(
             said.note(place, "passed over, as it has no header with a `year` column")
             continue
         refuse_too_long(len(sheet.rows) - MOST_TITLE_ROWS)
-        reader = SheetReader(sheet, position, names, said, f"{place}, " if len(sheets) > 1 else "")
-        entries.append(reader.entries(name, decimal))
+        grid = grid_of(sheet, position, f"{place}, " if len(sheets) > 1 else "", names, said)
+        entries.append(entries_of(grid, name, decimal, names, said))
         refuse_too_long(sum(map(len, entries)))
     return entries

@@ -57,13 +57,13 @@ class Entry:
 
     def text(self, header: str) -> str:
         cell = self.cells.get(header, "")
-        return "" if is_blank(cell) else cell_text(cell)
+        return "" if cell == "" or is_blank(cell) else cell_text(cell)
 
     def number(self, header: str, counts_fish: bool = False) -> float | None:
-        cell = self.cells.get(header, "")
-        value = written(cell, NUMBER)
-        if value and not value.readings:
+        if not self.text(header):
             return None
+        cell = self.cells[header]
+        value = written(cell, NUMBER)
         if value is None or (value.suffix == "%" and header not in ("cv", "value")):
             raise InputError(f"{header} {quoted(cell)} is not a number")
         if value.suffix not in ("", "%"):

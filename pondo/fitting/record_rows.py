@@ -3,18 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 from pondo.fitting.observations import PREY, Kind, Observation
 from pondo.fitting.record_cells import AND_OLDER, Entry, tidy
 from pondo.fitting.record_errors import error_of, sample_of
 from pondo.fitting.record_messages import MOST_YEARS, Messages
-from pondo.fitting.record_words import Names, key_of, kind_named
+from pondo.fitting.record_words import SHARE, SURVEY, Names, key_of, kind_named
 from pondo.model.errors import InputError, quoted
 from pondo.model.species import AgeStructured
 from pondo.tables.numbers import plain
 from pondo.tables.units import MULTIPLES, TO_TONNES, unit_factor
 
-SHARE = re.compile(r"%|(percent(age)?|pct|proportion|share|fraction)s?( at age| of (the )?(catch|sample))?")
 WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram(me)?)s?|lbs?|pounds?|biomass|ssb|weights?)\b")
 COUNTED = ("adults", "adult", "aged", "caught", "individual", "pieces")
 UNNAMED_SURVEY = "survey"
@@ -31,8 +32,8 @@ class Row:
     unit: str = ""
     is_share: bool = False
 
-    def changed(self, **changes: object) -> "Row":
-        return replace(self, one=replace(self.one, **changes))  # type: ignore[arg-type]
+    def changed(self, **changes: Any) -> "Row":
+        return replace(self, one=replace(self.one, **changes))
 
 
 def rows_of(sheets: Sequence[Sequence[Entry]], names: Names, said: Messages) -> list[Row]:
@@ -98,9 +99,9 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
     unit = entry.text("unit")
     is_share = bool(SHARE.fullmatch(plain(unit))) or entry.text("value").endswith("%")
     ages = entry.ages()
-    if is_share and ages and kind == "catch":
+    if is_share and ages and (kind == "catch" or key_of(entry.text("kind")) in SURVEY):
         kind = "ages"
-        said.note("", "shares of a catch by age were read as a sample of its ages")
+        said.note("", "shares by age were read as a sample of ages")
     if entry.text("value").endswith("%") and kind not in ("ages", "index"):
         raise InputError(f"value {quoted(entry.text('value'))} is a percentage, which {kind} cannot be")
     factor, by_weight = _scale(kind, "" if is_share and kind == "ages" else unit)
@@ -123,10 +124,10 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
     one = _with_gears(_for_species(one, names), entry, names, said)
     _check_time(one, names)
     if kind == "ages":
-        one, idle = replace(one, sample=sample_of(entry)), ("cv", "se", "low", "high")
+        one = replace(one, sample=sample_of(entry))
     else:
-        one, idle = replace(one, error=error_of(entry, one, value, counts_fish)), ("sample",)  # type: ignore[assignment]
-    for header in filter(entry.text, idle):
+        one = replace(one, error=error_of(entry, one, value, counts_fish))
+    for header in filter(entry.text, ("cv", "se", "low", "high") if kind == "ages" else ("sample",)):
         said.note(entry.place, f"`{header}` was not used, as it does not apply to {kind}")
     return Row(entry.place, one, unit, is_share)
 
@@ -136,6 +137,7 @@ def _unescaped(text: str) -> str:
     return re.sub(r"^'+(?=[=+@-])", "", text)
 
 
+@lru_cache(maxsize=64)
 def _scale(kind: Kind, unit: str) -> tuple[float, bool]:
     """What turns a value into fish or tonnes, and whether it is a weight."""
     text = plain(unit).replace("_", " ")

@@ -63,6 +63,7 @@ HEADERS = QUALIFIERS | _by_key(
         "source": "sources, reference, citation",
     }
 )
+SHARE = re.compile(r"%|(percent(age)?|pct|proportion|share|fraction)s?( at age| of (the )?(catch|sample))?")
 UNCLEAR_ERRORS = ("error", "sd", "stdev", "standarddeviation", "variance", "var", "ci", "logsd", "logse")
 EVERY = ("", "all", "total", "allgears", "allgear", "combined", "allages")
 
@@ -71,7 +72,9 @@ def kind_named(text: str) -> Kind:
     key = key_of(text)
     if kind := KINDS.get("index" if key in SURVEY else "ages" if key == "age" else key):
         return kind
-    raise InputError(unknown("kind", text, _KINDS) if text else f"needs a kind: {', '.join(_KINDS)}")
+    if text:
+        raise InputError(unknown("kind", text, _KINDS))
+    raise InputError(f"needs a kind ({', '.join(_KINDS)}); give it in a `kind` column, or in the header")
 
 
 class Names:
