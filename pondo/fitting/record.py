@@ -18,8 +18,9 @@ from pondo.fitting.record_text import record_table, record_text, series_name
 from pondo.fitting.record_words import Names
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
-from pondo.tables.sheets import MOST_BYTES, SEPARATORS, Sheet, frame_sheet, open_sheets, text_sheet
-from pondo.tables.text import decode, read_bytes
+from pondo.tables.limits import MOST_BYTES
+from pondo.tables.sheets import SEPARATORS, Sheet, frame_sheet, open_sheets, text_sheet
+from pondo.tables.text import decode_and_guess, read_bytes
 
 __all__ = ["example_record", "joined", "read_record", "record_table", "record_text", "series_name"]
 
@@ -72,15 +73,11 @@ def _sheets(table: bytes | pd.DataFrame, wanted: str | None, encoding: str | Non
     if not isinstance(table, bytes):
         refuse_too_long(len(table))
         return [frame_sheet(table)]
-    if encoding and not table.startswith(b"PK"):
-        try:
-            table = table.decode(encoding).encode()
-        except (LookupError, UnicodeError):
-            raise InputError(f"is not {quoted(encoding)} text; choose another encoding") from None
-    sheets = open_sheets(table)
+    sheets = open_sheets(table, encoding)
     if sheets[0].separator and header_position(sheets[0]) is None:
         # Semicolons in every row's source can outvote the commas that the header shows to be the separator.
-        others = (text_sheet(decode(table), mark) for mark in SEPARATORS if mark != sheets[0].separator)
+        text, guess = decode_and_guess(table, encoding=encoding)
+        others = (replace(text_sheet(text, mark), guessed_encoding=guess) for mark in SEPARATORS)
         return [next((one for one in others if header_position(one) is not None), sheets[0])]
     chosen = [one for one in sheets if not wanted or one.name.casefold() == wanted.casefold()]
     if not chosen:

@@ -12,6 +12,7 @@ from pondo.model.errors import InputError, quoted
 from pondo.tables.numbers import MISSING, marks_shown, plain, written
 from pondo.tables.sheets import Cell, cell_text
 from pondo.tables.variables import Variable
+from pondo.tables.workbooks import UNCOMPUTED
 
 NUMBER = Variable("value", About("Value"))
 LARGEST = 1e15
@@ -36,7 +37,7 @@ def is_blank(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     value = written(cell, NUMBER)
-    return bool(value and value.readings)
+    return bool(value and value.readings) or cell == UNCOMPUTED
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
@@ -63,6 +64,10 @@ class Entry:
         if not self.text(header):
             return None
         cell = self.cells[header]
+        if cell == UNCOMPUTED:
+            raise InputError(
+                "holds a formula with no value; open the file in a spreadsheet and save it again"
+            )
         value = written(cell, NUMBER)
         if value is None or (value.suffix == "%" and header not in ("cv", "value")):
             raise InputError(f"{header} {quoted(cell)} is not a number")

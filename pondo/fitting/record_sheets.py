@@ -14,6 +14,7 @@ from pondo.tables.numbers import plain
 from pondo.tables.sheets import Cell
 
 NUMBERS = ("value", "cv", "se", "low", "high", "sample", "aged")
+WORDS = ("gear", "survey", "source")
 SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
 # The kinds of value that each thing in a sheet's title can apply to.
 TITLED: dict[str, set[str]] = {
@@ -39,6 +40,8 @@ def entries_of(grid: Grid, file_name: str, decimal: str | None, names: Names, sa
     decimal = decimal or decimal_mark(one.cells.get(name, "") for one in entries for name in NUMBERS)
     for entry in entries:
         entry.separator, entry.decimal = grid.sheet.separator, decimal
+    for warning in grid.sheet.guess_behind(one.text(name) for one in entries for name in WORDS):
+        said.note("", warning.rstrip("."))
     return entries
 
 

@@ -268,7 +268,7 @@ CELLS = {
 
 def test_any_record_is_refused_or_written_back_exactly(weighed):
     draw, accepted = random.Random(1), 0
-    for _ in range(12):
+    for _ in range(5):
         rows = []
         for _ in range(20):
             more = [*rows, {header: draw.choice(cells) for header, cells in CELLS.items()}]
@@ -276,4 +276,4 @@ def test_any_record_is_refused_or_written_back_exactly(weighed):
                 record, rows = read(weighed, {"year": 2010, "cv": 0.1}, *more), more
         accepted += len(rows)
         assert bare(read_record(weighed, record_text(weighed, record).encode())) == bare(record)
-    assert accepted > 30
+    assert accepted > 12

@@ -84,6 +84,7 @@ def test_the_decimal_mark_and_encoding_can_be_chosen(lake):
     assert read(lake, "year;gillnet / 2006;11.041", decimal=",")[0].value == 11041
     content = "species,year,survey,value\nlake trout,2006,Łeba,2".encode("cp1250")
     assert read(lake, content, encoding="cp1250")[0].survey == "Łeba"
+    assert "was guessed" in " ".join(read_record(lake, content).notes)
 
 
 def test_the_sheets_of_a_workbook_make_one_record(lake):
@@ -111,3 +112,10 @@ def test_a_title_does_not_take_the_preys_biomass_for_a_predators(lake):
 def test_a_gear_may_be_named_like_a_kind_or_a_header(lake):
     renamed = lake.edit({"gears.gillnet.label": "Fishery", "gears.trap_net.label": "Commercial harvest"})
     assert read(renamed, "year,Fishery,Commercial harvest / 2006,10,20") == long(lake, *NETS)
+
+
+def test_formulas_that_were_never_computed_are_not_gaps(lake):
+    book = io.BytesIO()
+    pd.DataFrame({"year": [2006], "gillnet": [10], "Fall index": ["=B2/2"]}).to_excel(book, index=False)
+    with pytest.raises(InputError, match=r"row 2 .*Fall index.*formula with no value"):
+        read(lake, book.getvalue())
