@@ -1,1 +1,1 @@
-"""What is in the lake? A restart from a survey, calibration and published checks."""
+"""What is in the lake? A monitoring record and its fit, a restart, calibration and published checks."""

@@ -79,6 +79,7 @@ class Fitted(Declared):
     pondo_version: Sentence = Field(description="The version that made the fit.")
     species: tuple[Name, ...] = Field(description='Those with rows in the record; "prey" is the prey.')
     doubts: tuple[Sentence, ...] = Field(default=(), description="Reasons not to trust the fit.")
+    warnings: tuple[Sentence, ...] = Field(default=(), description="Lesser weaknesses of the fit.")
     notes: tuple[Sentence, ...] = Field(default=(), description="What the fit had to assume.")
     record: str = Field(repr=False, description="The record as it was understood, as CSV.")
     prior: str = Field(repr=False, description="The lake before the fit, packed.")

@@ -31,7 +31,13 @@ from pondo.model.species import MOST_GEARS, AgeStructured, LogisticGrowth, Preda
 
 MOST_PREDATORS = 12
 MOST_YEARS = 1000
-PRICES = (".effort", ".cost_per_effort", ".reward", ".fry_cost")  # how the paths of inputs to costs end
+PRICES = (
+    ".effort",
+    ".rate_at_effort",
+    ".cost_per_effort",
+    ".reward",
+    ".fry_cost",
+)  # how the paths of inputs to costs end
 
 
 class Objective(Declared):

@@ -64,6 +64,12 @@ class Fishery(Declared):
         Input | None,
         About("Reported catch", "fish", 0, 1e9, help="What F was solved from; the model itself reads F."),
     ] = None
+    rate_at_effort: Annotated[
+        Input | None,
+        About(
+            "F at the gear's stated effort", "per year", 1e-9, 20, help="Needed only if the baseline F is 0."
+        ),
+    ] = None
     reward: Annotated[
         Input | None,
         About("Reward for each fish", "dollars", 0, 1e6, may_vary=True, help="In place of the gear's own."),

@@ -84,7 +84,7 @@ def test_load_lake_takes_a_name_or_a_path(lake, tmp_path):
     pondo.save_lake(lake, tmp_path / "mine.toml")
     assert pondo.load_lake(tmp_path / "mine.toml") == pondo.load_lake("pend-oreille-2006")
     with pytest.raises(ValueError, match="did you mean 'pend-oreille-2006'"):
-        pondo.load_lake("pend-oreille")
+        pondo.load_lake("pend-oreile-2006")
     with pytest.raises(ValueError, match=r"absent\.toml: cannot be read"):
         pondo.load_lake(tmp_path / "absent.toml")
 

@@ -1,0 +1,42 @@
+"""Each gear's effort over the record's years: from the record where it has some, and else from F."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pondo.fitting.predator import PredatorFit
+from pondo.model.ages import Floats
+from pondo.model.lake import Lake
+from pondo.model.projection import effort_per_rate
+
+
+class GearEffort(NamedTuple):
+    unit: str
+    by_year: Floats  # in `unit`; NaN where it cannot be told
+    in_lakes_unit: Floats  # which the lake's prices and bycatch are for
+    is_recorded: bool
+
+
+def efforts_in(lake: Lake, years: np.ndarray, fits: Sequence[PredatorFit]) -> dict[str, GearEffort]:
+    """For each gear that has an effort, in the lake or in the record."""
+    efforts = {}
+    for gear, declared in lake.gears.items():
+        from_rates, recorded, unit = [], None, ""
+        for fit in (one for one in fits if gear in one.unknowns.gears):
+            rates = fit.fishing(fit.course(fit.mode.x).state)[0][fit.unknowns.gears.index(gear)]
+            from_rates.append(np.where(rates > 0, rates * effort_per_rate(lake, fit.name, gear), 0))
+            rows = [one for one in fit.unknowns.rows if one.kind == "effort" and one.gears == (gear,)]
+            ratios = [one.value / rates[one.year - years[0]] for one in rows if rates[one.year - years[0]]]
+            if recorded is None and any(ratios):
+                recorded, unit = rates * np.exp(np.log(ratios).mean()), rows[0].unit
+                recorded[[one.year - years[0] for one in rows]] = [one.value for one in rows]
+        usual = np.full(years.size, declared.effort.value if declared.effort else np.nan)
+        own = np.max(from_rates, axis=0) if from_rates else usual
+        if recorded is not None:
+            unit = unit or declared.effort_unit or "units of effort"
+            same = unit.casefold().rstrip("s") == (declared.effort_unit or "").casefold().rstrip("s")
+            efforts[gear] = GearEffort(unit, recorded, recorded if same else own, True)
+        elif declared.effort:
+            efforts[gear] = GearEffort(declared.effort_unit or "", own, own, False)
+    return efforts

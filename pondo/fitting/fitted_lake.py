@@ -1,0 +1,245 @@
+"""Turns a fit's draws into a lake that starts where the record ends, and finds the way back."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pondo.fitting.diagnostics import Diagnostics, deviates_of
+from pondo.fitting.posterior import Posterior, PredatorDraws
+from pondo.fitting.predator import PredatorFit
+from pondo.fitting.priors import SPARE
+from pondo.fitting.record import record_text
+from pondo.fitting.verdict import Verdict
+from pondo.model.ages import Floats, SameAsGear
+from pondo.model.declared import Input
+from pondo.model.errors import InputError
+from pondo.model.fitted import DEVIATES, packed, unpacked
+from pondo.model.lake import Lake
+from pondo.model.scenario import FISHING_RATE
+from pondo.model.species import AgeStructured
+from pondo.model.summaries import band
+from pondo.model.version import __version__
+
+RECENT_YEARS = 3
+MOST_LOADINGS = 20_000
+FROM_THE_FIT = "From the fit"  # how the source of every input that a fit writes begins
+# These describe the lake at its start year, so an edit of one cannot be carried back to an earlier start.
+OF_THE_START = (".starting_abundance", ".starting_biomass", ".age_structure.", ".rate", ".effort")
+
+
+def _short(value: float, digits: int = 5) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _entry(value: Any, how: str, **ends: float) -> dict[str, Any]:
+    return {"value": value, "origin": "calibrated", "source": f"{FROM_THE_FIT}: {how}"[:600], **ends}
+
+
+def _recent(is_fished: Floats) -> np.ndarray:
+    """The last few of the years in which a gear fished."""
+    years = np.flatnonzero(is_fished)
+    return years[years > years[-1] - RECENT_YEARS] if years.size else years
+
+
+class _Builder:
+    def __init__(self, posterior: Posterior, found: Diagnostics) -> None:
+        self.posterior, self.lake, self.end = (
+            posterior,
+            posterior.fitter.lake,
+            posterior.fitter.record.last_year,
+        )
+        self.changes: dict[str, Any] = {}
+        self.variables: dict[str, Floats] = {}
+        self.warnings: list[str] = []
+        informed = dict(zip(found.inputs.input, found.inputs.informed, strict=True))
+        for path, values in posterior.inputs.items():
+            earlier = self.lake.declared_input(path)[0].source
+            self.ranged(
+                path,
+                values,
+                "the record moved it" if informed[path] else f"the record hardly moved it. {earlier}",
+            )
+        if posterior.prey_explained:
+            self.ranged("prey.starting_biomass", posterior.biomass[:, -1], f"at the end of {self.end}")
+        if any(one.kind == "catch" for one in posterior.fitter.rows_of("prey")):
+            self.changes["prey.harvest"] = self.recent_mean(posterior.fitter.prey.harvest)
+        for name, draws in posterior.predators.items():
+            self.predator(posterior.fitter.predators[name], draws)
+        self.efforts()
+
+    def recent_mean(self, by_year: Floats) -> dict[str, Any]:
+        return _entry(_short(by_year[-RECENT_YEARS:].mean()), "the mean of the record's last years")
+
+    def ranged(self, path: str, values: Floats, how: str) -> None:
+        about = self.lake.declared_input(path)[1]
+        if np.median(values) > about.high:
+            raise InputError(
+                f"{path}: the fit gives {np.median(values):.3g}, and a lake holds {about.allowed}"
+            )
+        values = np.clip(values, about.low, about.high)
+        low, value, high = map(_short, band(values))
+        self.changes[path] = _entry(value, how, low=low, high=high)
+        self.variables[path] = deviates_of(Input(value=value, low=low, high=high), values)
+
+    def by_age(self, path: str, values: Floats, usual: Floats) -> None:
+        for age in np.flatnonzero(usual > 0):
+            self.variables[f"{path}[{age}]"] = np.log(np.maximum(values[:, age] / usual[age], 1e-12))
+
+    def predator(self, fit: PredatorFit, draws: PredatorDraws) -> None:
+        path, predator = f"predators.{fit.name}", fit.predator
+        how = f"at the end of {self.end}" + (
+            "" if fit.is_fitted else "; not fitted, but run on at the baseline"
+        )
+        self.ranged(f"{path}.starting_abundance", draws.abundance[:, -1], how)
+        if not isinstance(predator, AgeStructured):
+            if any(one.kind == "catch" for one in fit.unknowns.rows):
+                self.changes[f"{path}.removals"] = self.recent_mean(fit.stock.removals)
+            return
+        shares = draws.numbers[:, -1] / np.maximum(draws.abundance[:, -1:], 1e-200)
+        usual, scale = np.median(shares, axis=0), self.changes[f"{path}.starting_abundance"]["value"]
+        if usual @ predator.counted_share > 1e-6:  # else they have died out, and the old ages serve
+            numbers = [_short(one) for one in np.minimum(usual * scale, 1e12)]
+            self.changes[f"{path}.age_structure"] = {"shape": "counts", "numbers": _entry(numbers, how)}
+            self.by_age(f"{path}.age_structure", shares, usual)
+        for at, gear in enumerate(predator.fishing):
+            fishery, recent = f"{path}.fishing.{gear}", _recent(fit.stock.is_fished[at])
+            self.changes[f"{fishery}.catch"] = None
+            if not fit.is_fitted or not recent.size:
+                continue
+            rates = draws.fishing[:, at, recent].mean(axis=1)
+            rate, years = (
+                _short(min(np.median(rates), FISHING_RATE.high), 4),
+                self.posterior.fitter.years[recent],
+            )
+            self.variables[f"{fishery}.rate"] = np.log(rates / rate)
+            entry = _entry(rate, f"the median F of {years[0]}-{years[-1]}")
+            stopped = years[-1] < self.end
+            self.changes[f"{fishery}.rate"] = _entry(0, f"it stopped after {years[-1]}") if stopped else entry
+            self.changes[f"{fishery}.rate_at_effort"] = entry if stopped else None
+            if (fit.stock.curve_at[at] != SPARE).any():
+                curve = [_short(one, 4) for one in np.minimum(np.median(draws.selectivity[:, at], axis=0), 1)]
+                self.changes[f"{fishery}.selectivity"] = {
+                    "shape": "table",
+                    "shares": _entry(curve, "its ages"),
+                }
+                self.by_age(f"{fishery}.selectivity", draws.selectivity[:, at], np.array(curve))
+                if predator.counted == SameAsGear(gear=gear):  # "abundance" must keep its meaning
+                    counted = _entry(predator.counted_share.tolist(), "the gear's selectivity before it")
+                    self.changes[f"{path}.counted"] = {"shape": "table", "shares": counted}
+
+    def efforts(self) -> None:
+        for gear, effort in self.posterior.fitter.efforts().items():
+            path, declared, recent = f"gears.{gear}", self.lake.gears[gear], _recent(effort.by_year != 0)
+            if not recent.size:
+                continue
+            now, priced = effort.by_year[recent].mean(), effort.in_lakes_unit[recent].mean()
+            if effort.is_recorded or (np.isfinite(now) and declared.effort and now != declared.effort.value):
+                how = (
+                    "the record's last years"
+                    if effort.is_recorded
+                    else "the earlier effort, in proportion to F"
+                )
+                self.changes |= {
+                    f"{path}.effort": _entry(_short(now, 4), how),
+                    f"{path}.effort_unit": effort.unit[:80],
+                }
+            rates = [f"{path}.cost_per_effort"] * bool(declared.cost_per_effort)
+            rates += [f"{path}.bycatch.{name}.catch_per_effort" for name in declared.bycatch or ()]
+            if rates and not np.isfinite(priced):
+                self.changes |= {f"{path}.cost_per_effort": None, f"{path}.bycatch": None}
+                self.warnings.append(
+                    f"{declared.label}: its cost and bycatch are left out, as no effort is known for its F."
+                )
+            elif rates and priced != now:
+                for one in rates:
+                    given = dict(self.lake.declared_input(one)[0])
+                    ends = {
+                        end: _short(given[end] * priced / now)
+                        for end in ("value", "low", "high")
+                        if given[end]
+                    }
+                    self.changes[one] = (
+                        given
+                        | ends
+                        | {"source": f"{FROM_THE_FIT}: in the record's unit. {given['source']}"[:600]}
+                    )
+                self.warnings.append(
+                    f"{declared.label}: the record counts effort in {effort.unit} and the lake in "
+                    f"{declared.effort_unit}. "
+                    "What each unit costs and catches was converted through F; check it."
+                )
+
+
+def _copula(variables: dict[str, Floats]) -> str:
+    """Each variable's quantiles, and the leading factors of the correlation of their normal scores."""
+    varying = {name: values for name, values in variables.items() if np.ptp(values) > 1e-9}
+    if not varying:
+        return packed({"names": [], "loadings": [], "quantiles": []})
+    values = np.clip(list(varying.values()), -40, 40)
+    count = values.shape[1]
+    ranks = np.array(
+        [np.searchsorted(np.sort(one), one) + np.searchsorted(np.sort(one), one, "right") for one in values]
+    )
+    strengths, factors = np.linalg.eigh(np.atleast_2d(np.corrcoef(ndtri(ranks / 2 / count))))
+    kept = max(1, min(MOST_LOADINGS // len(values), int((strengths > 1e-4).sum())))
+    factors = (
+        factors[:, -kept:] * np.sign(factors[np.abs(factors).argmax(axis=0), range(len(values))])[-kept:]
+    )
+    quantiles = np.quantile(values, ndtr(DEVIATES), axis=1).T
+    for end, inner, next_in in ((0, 2, 3), (-1, -3, -4)):  # the draws are too few to show the far tails
+        slope = (quantiles[:, inner] - quantiles[:, next_in]) / (DEVIATES[inner] - DEVIATES[next_in])
+        line = quantiles[:, inner] + slope * (DEVIATES[end] - DEVIATES[inner])
+        quantiles[:, end] = (np.maximum if end else np.minimum)(quantiles[:, end], line)
+    loadings = np.clip(factors * np.sqrt(strengths[-kept:]), -1, 1)
+    tables = {"loadings": loadings.round(4), "quantiles": np.clip(quantiles, -50, 50).round(3)}
+    return packed({"names": list(varying), **{name: table.tolist() for name, table in tables.items()}})
+
+
+def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> Lake:
+    built, fitter = _Builder(posterior, found), posterior.fitter
+    lake, record, end = fitter.lake, fitter.record, fitter.record.last_year
+    verdict = replace(verdict, warnings=(*verdict.warnings, *built.warnings))
+    fit = {
+        "record_name": record.name[:200],
+        "first_year": lake.start_year,
+        "last_year": end,
+        "draws": fitter.draws,
+        "seed": fitter.seed,
+        "pondo_version": __version__,
+        "species": list(dict.fromkeys(one.species for one in record.observations)),
+        **vars(verdict),
+        "record": record_text(lake, record),
+        "prior": packed(lake.model_dump(exclude_none=True)),
+        "tables": found.packed(),
+        "joint_draws": _copula(built.variables),
+    }
+    # The limits of a lake that follows a report are about that report's years.
+    limits = [f"Of the lake before its fit: {limit}"[:600] if lake.report else limit for limit in lake.limits]
+    changes = built.changes | {
+        "name": f"{lake.name[:60]}, fitted to {end}",
+        "start_year": end,
+        "report_years": [year + end - lake.start_year for year in lake.report_years],
+        "report": None,
+        "limits": [*verdict.doubts[:10], *limits][:30],
+        "fit": fit,
+    }
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # about edits by hand
+        return lake.edit(changes)
+
+
+def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
+    """The lake that was fitted, with the edits made since; and the edits that it cannot take."""
+    assert lake.fit
+    prior = Lake.checked(unpacked(lake.fit.prior))
+    known, carried, lost = prior.inputs, {}, []
+    for path, given in lake.inputs.items():
+        as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
+        if given != known.get(path) and not as_fitted:
+            if path in known and not any(part in path for part in OF_THE_START):
+                carried[path] = given
+            else:
+                lost.append(path)
+    return prior.edit(carried), lost
