@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pondo.fitting.observations import PREY
-from pondo.fitting.record_errors import log_error
+from pondo.fitting.record.errors import log_error
 from pondo.model.lake import Lake
 from pondo.model.result import simulate
 

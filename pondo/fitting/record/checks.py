@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
 
 from pondo.fitting.observations import Observation, Record
-from pondo.fitting.record_cells import AND_OLDER, tidy
-from pondo.fitting.record_errors import (
+from pondo.fitting.record.cells import AND_OLDER, tidy
+from pondo.fitting.record.errors import (
     DEFAULT_CV,
     MOST_DEFAULT_SAMPLE,
     SAMPLE_OF_SHARES,
@@ -14,10 +14,10 @@ from pondo.fitting.record_errors import (
     default_name,
     default_sample,
 )
-from pondo.fitting.record_messages import Messages, refuse_too_long
-from pondo.fitting.record_rows import Row
-from pondo.fitting.record_totals import without_totals
-from pondo.fitting.record_words import Names, key_of
+from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.rows import Row
+from pondo.fitting.record.totals import without_totals
+from pondo.fitting.record.words import Names, key_of
 from pondo.model.errors import InputError, quoted
 from pondo.model.species import AgeStructured
 

@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import Any
 
 from pondo.fitting.observations import PREY, Kind, Observation
-from pondo.fitting.record_cells import AND_OLDER, Entry, tidy
-from pondo.fitting.record_errors import error_of, sample_of
-from pondo.fitting.record_messages import MOST_YEARS, Messages
-from pondo.fitting.record_words import SHARE, SURVEY, Names, key_of, kind_named
+from pondo.fitting.record.cells import AND_OLDER, Entry, tidy
+from pondo.fitting.record.errors import error_of, sample_of
+from pondo.fitting.record.messages import MOST_YEARS, Messages
+from pondo.fitting.record.words import SHARE, SURVEY, Names, key_of, kind_named
 from pondo.model.errors import InputError, quoted
 from pondo.model.species import AgeStructured
 from pondo.tables.numbers import plain

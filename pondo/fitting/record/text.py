@@ -7,8 +7,8 @@ import re
 import pandas as pd
 
 from pondo.fitting.observations import PREY, Observation, Record
-from pondo.fitting.record_errors import LIKELY_PERCENT, Default, cv_of, log_error
-from pondo.fitting.record_words import Names
+from pondo.fitting.record.errors import LIKELY_PERCENT, Default, cv_of, log_error
+from pondo.fitting.record.words import Names
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured

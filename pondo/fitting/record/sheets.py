@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from pondo.fitting.record_cells import Entry, decimal_mark, is_blank
-from pondo.fitting.record_columns import columns_of
-from pondo.fitting.record_grid import Grid
-from pondo.fitting.record_headers import Column, hints_in, plain_header
-from pondo.fitting.record_messages import Messages, refuse_too_long
-from pondo.fitting.record_words import KINDS, SHARE, Names, key_of
+from pondo.fitting.record.cells import Entry, decimal_mark, is_blank
+from pondo.fitting.record.columns import columns_of
+from pondo.fitting.record.grid import Grid
+from pondo.fitting.record.headers import Column, hints_in, plain_header
+from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.words import KINDS, SHARE, Names, key_of
 from pondo.model.errors import quoted
 from pondo.tables.numbers import plain
 from pondo.tables.sheets import Cell

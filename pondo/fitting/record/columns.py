@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from pondo.fitting.record_cells import is_number
-from pondo.fitting.record_grid import Grid
-from pondo.fitting.record_headers import BRACKETS, Column, column_titled
-from pondo.fitting.record_messages import Messages
-from pondo.fitting.record_words import EVERY, QUALIFIERS, UNCLEAR_ERRORS, Names, key_of
+from pondo.fitting.record.cells import is_number
+from pondo.fitting.record.grid import Grid
+from pondo.fitting.record.headers import BRACKETS, Column, column_titled
+from pondo.fitting.record.messages import Messages
+from pondo.fitting.record.words import EVERY, QUALIFIERS, UNCLEAR_ERRORS, Names, key_of
 from pondo.model.errors import InputError, quoted
 from pondo.tables.header import letters
 

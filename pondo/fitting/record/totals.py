@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pondo.fitting.observations import Observation
-from pondo.fitting.record_messages import Messages
-from pondo.fitting.record_rows import Row
-from pondo.fitting.record_words import Names
+from pondo.fitting.record.messages import Messages
+from pondo.fitting.record.rows import Row
+from pondo.fitting.record.words import Names
 from pondo.model.species import AgeStructured
 from pondo.tables.reading import some
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import combinations
 
-from pondo.fitting.record_cells import AGES
-from pondo.fitting.record_words import HEADERS, KINDS, QUALIFIERS, SURVEY, Names, key_of
+from pondo.fitting.record.cells import AGES
+from pondo.fitting.record.words import HEADERS, KINDS, QUALIFIERS, SURVEY, Names, key_of
 from pondo.tables.numbers import plain
 
 BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")

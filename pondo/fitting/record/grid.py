@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from pondo.fitting.record_cells import is_blank, is_number
-from pondo.fitting.record_headers import hints_in, plain_header
-from pondo.fitting.record_messages import Messages
-from pondo.fitting.record_words import QUALIFIERS, Names
+from pondo.fitting.record.cells import is_blank, is_number
+from pondo.fitting.record.headers import hints_in, plain_header
+from pondo.fitting.record.messages import Messages
+from pondo.fitting.record.words import QUALIFIERS, Names
 from pondo.tables.sheets import Cell, Sheet, cell_text
 
 MOST_TITLE_ROWS = 60

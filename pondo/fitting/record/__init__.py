@@ -7,15 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from pondo.fitting.observations import Record
-from pondo.fitting.record_cells import Entry
-from pondo.fitting.record_checks import checked_record
-from pondo.fitting.record_example import example_record
-from pondo.fitting.record_grid import MOST_TITLE_ROWS, grid_of, header_position
-from pondo.fitting.record_messages import Messages, refuse_too_long
-from pondo.fitting.record_rows import Row, rows_of
-from pondo.fitting.record_sheets import entries_of
-from pondo.fitting.record_text import record_table, record_text, series_name
-from pondo.fitting.record_words import Names
+from pondo.fitting.record.cells import Entry
+from pondo.fitting.record.checks import checked_record
+from pondo.fitting.record.example import example_record
+from pondo.fitting.record.grid import MOST_TITLE_ROWS, grid_of, header_position
+from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.rows import Row, rows_of
+from pondo.fitting.record.sheets import entries_of
+from pondo.fitting.record.text import record_table, record_text, series_name
+from pondo.fitting.record.words import Names
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.tables.limits import MOST_BYTES

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pondo.fitting.record_words import EVERY, key_of
+from pondo.fitting.record.words import EVERY, key_of
 from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
 from pondo.tables.numbers import MISSING, marks_shown, plain, written

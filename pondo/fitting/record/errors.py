@@ -3,7 +3,7 @@
 import math
 
 from pondo.fitting.observations import Observation
-from pondo.fitting.record_cells import Entry, tidy
+from pondo.fitting.record.cells import Entry, tidy
 from pondo.model.errors import InputError
 
 DEFAULT_CV = {
