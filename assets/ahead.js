@@ -31,7 +31,7 @@ window.pondo = window.pondo || {};
   async function post(body, signal, onDelay) {
     const [guess, guessing, started] = [replies.get(body), asking, performance.now()];
     [replies, asking] = [new Map(), new AbortController()];
-    const known = await guess;
+    const known = guess && (await guess);
     guessing.abort();
     const text = known ?? (await pondo.transport.post(body, signal, onDelay));
     isQuick = performance.now() - started < QUICK_MS;

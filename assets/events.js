@@ -19,6 +19,11 @@ window.pondo = window.pondo || {};
     }
   }
 
+  // Dash calls `changed` too, but a frame or two later.
+  function slid(event) {
+    if ((event.key || event.buttons) && event.target.closest?.(".slider")) queueMicrotask(pondo.exchange.collect);
+  }
+
   function uploaded() {
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       if (!value) continue;
@@ -45,6 +50,7 @@ window.pondo = window.pondo || {};
     pondo.prefix = prefix;
     await pondo.kept.load();
     document.addEventListener("click", pressed);
+    for (const event of ["keydown", "pointermove"]) document.addEventListener(event, slid);
     window.addEventListener("popstate", pondo.exchange.openAddress);
     window.addEventListener("storage", pondo.exchange.redraw); // another tab has pinned a plan
     pondo.exchange.openAddress();

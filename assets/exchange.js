@@ -71,6 +71,7 @@ window.pondo = window.pondo || {};
       queue.shift();
     }
     send();
+    pondo.plots.refresh(); // last, so that in a drag the server works on the next value meanwhile
   }
 
   async function fly(step) {

@@ -59,7 +59,6 @@ window.pondo = window.pondo || {};
     const restoreFocus = isNewPage ? null : noteFocus();
     for (const [id, children] of Object.entries(newParts)) showPart(id, children, unaccepted);
     restoreFocus?.();
-    pondo.plots.refresh();
   }
 
   // If an update removes the focused element, the focus goes to its like, or else stays close by.
