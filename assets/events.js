@@ -21,7 +21,8 @@ window.pondo = window.pondo || {};
 
   // Dash calls `changed` too, but a frame or two later.
   function slid(event) {
-    if ((event.key || event.buttons) && event.target.closest?.(".slider")) queueMicrotask(pondo.exchange.collect);
+    if ((event.key || event.buttons) && event.target.closest?.(".slider"))
+      queueMicrotask(pondo.exchange.collect);
   }
 
   function uploaded() {

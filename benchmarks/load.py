@@ -1,8 +1,10 @@
-"""Thirty users at once against gunicorn with the shipped config, on loopback. One worker is killed midway."""
+"""Thirty users on sliders and four uploading, against gunicorn on loopback. Then a worker is killed."""
 
 import os
 import signal
 import statistics
+import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -12,11 +14,13 @@ from typing import Any
 import numpy as np
 
 import pondo
+from pondo.charts.surveys import finding
 from pondo.files.lakes import lake_id, lake_text
-from tests.support.pages import figures
-from tests.support.server import GUNICORN, Server, ask
+from tests.support.pages import figures, file, words
+from tests.support.server import GUNICORN, Server, ask, direct
 
-USERS, REQUESTS_EACH, MOST_SECONDS = 30, 100, 600
+USERS, UPLOADERS, MOST_SECONDS = 30, 4, 600
+REQUESTS_EACH = int(sys.argv[1]) if sys.argv[1:] else 100
 SHIPPED = pondo.load_lake()
 
 
@@ -44,6 +48,7 @@ def visit(
                 break
             except OSError:  # as the page does
                 retries.append(user)
+                time.sleep(1)
         else:
             raise TimeoutError("the load test ran out of time")
         charts = figures(reply)
@@ -62,6 +67,31 @@ def is_right(user: int, form: dict[str, Any], dots: list[float]) -> bool:
     return np.allclose(
         dots, [result.collapse_probability(), result.consumption().iloc[-1].median()], rtol=1e-12, atol=0
     )
+
+
+def uploads(url: str, user: int, over: threading.Event) -> list[bool]:
+    """Whether each answer to a table of 2 MB, sent again and again, is the library's."""
+    lengths = np.random.default_rng(user).uniform(200, 800, 100_000)
+    rows = (f"{one:.1f},{1e-5 * one**3 * (0.9 + at % 21 / 100):.2f}" for at, one in enumerate(lengths))
+    table = "\n".join(["length,weight", *rows]).encode()
+    expected = finding(pondo.estimate("length-weight", table))
+    request = {
+        "form": {"survey.estimator": "length-weight"},
+        "files": {"survey_file": file("fish.csv", table)},
+    }
+    right = []
+    while not over.wait(2):
+        right.append(expected in words(ask(url, path="/surveys", **request)))
+    return right
+
+
+def health_waits(url: str, over: threading.Event) -> list[float]:
+    waits = []
+    while not over.wait(0.5):
+        started = time.perf_counter()
+        direct.open(f"{url}/healthz", timeout=60).read()
+        waits.append(1000 * (time.perf_counter() - started))
+    return waits
 
 
 def peak_megabytes(server: Server) -> float:
@@ -85,15 +115,22 @@ def heaviest_requests(url: str) -> None:
 
 
 def main() -> None:
-    with Server(GUNICORN, PONDO_WORKERS="2") as server, ThreadPoolExecutor(USERS) as pool:
+    with Server(GUNICORN, PONDO_WORKERS="2") as server, ThreadPoolExecutor(2 * USERS) as pool:
         retries: list[int] = []
-        started = time.monotonic()
+        started, over = time.monotonic(), threading.Event()
+        uploading = [pool.submit(uploads, server.url, user, over) for user in range(UPLOADERS)]
+        health = pool.submit(health_waits, server.url, over)
         visits = pool.map(lambda user: visit(server.url, user, started + MOST_SECONDS, retries), range(USERS))
-        answers = [(user, *answer) for user, own in enumerate(visits) for answer in own]
+        try:
+            answers = [(user, *answer) for user, own in enumerate(visits) for answer in own]
+        finally:
+            over.set()
+        uploaded = [right for one in uploading for right in one.result()]
         seconds, errors, usual_peak = time.monotonic() - started, len(retries), peak_megabytes(server)
-        wrong = sum(not is_right(user, form, dots) for user, _, form, dots in answers)
+        wrong = sum(not is_right(user, form, dots) for user, _, form, dots in answers) + uploaded.count(False)
         waits = statistics.quantiles([1000 * wait for _, wait, _, _ in answers], n=100)
         print(f"\n{USERS} users with no pause, 2 workers: {len(answers):,} requests in {seconds:.0f} s")
+        print(f"  {len(uploaded)} uploads among them; /healthz waited at most {max(health.result()):.0f} ms")
         print(f"  {errors} errors; {wrong} answers differ from the library's")
         print(f"  median {waits[49]:.0f} ms, 95th percentile {waits[94]:.0f} ms")
         print(f"  largest worker {usual_peak:.0f} MB")

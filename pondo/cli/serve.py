@@ -14,9 +14,7 @@ from pondo.web.settings import Settings
 @click.command()
 @click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=int, help="[default: 8050]")
-@click.option(
-    "--open", "open_browser", is_flag=True, help="Open the dashboard in a browser once it is ready."
-)
+@click.option("--open", "open_browser", is_flag=True, help="Open the dashboard in a browser as it starts.")
 def serve(host: str | None = None, port: int | None = None, open_browser: bool = False) -> None:
     """Serve the dashboard."""
     settings = Settings.from_environment({"host": host, "port": port})
@@ -28,11 +26,11 @@ def serve(host: str | None = None, port: int | None = None, open_browser: bool =
 
 
 def _open_when_listening(settings: Settings) -> None:
-    for _ in range(240):
+    for _ in range(2400):
         try:
             socket.create_connection((settings.host, settings.port), timeout=1).close()
         except OSError:
-            time.sleep(0.5)
+            time.sleep(0.05)
         else:
             webbrowser.open(serving.address(settings))
             return

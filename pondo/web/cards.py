@@ -20,6 +20,7 @@ def note(*text: Any) -> html.P:
 
 
 def warning(*lines: str) -> html.Div:
+    """Takes no room if there is nothing to say."""
     return html.Div([html.P(line) for line in lines], className="warning")
 
 
@@ -66,7 +67,6 @@ def _chart(visit: Visit, chart: Chart) -> html.Figure:
         id={"chart": chart.key},
         figure=figure(chart, visit.look),
         config=CONFIG,  # type: ignore[arg-type]
-        responsive=True,
         style={"height": "var(--chart-height)"} | height,
     )
     keys = [

@@ -18,6 +18,11 @@ def attributes(**named: Any) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in named.items() if value is not None}
 
 
+def _group(kind: str, key: str, name: str, *children: Any, colour: str | None = None) -> html.Div:
+    named = attributes(aria_label=name, data_field=key, style={"--own": colour} if colour else None)
+    return html.Div(list(children), className=kind, role="group", **named)
+
+
 def _input(key: str, value: Any, placeholder: str = "", numeric: bool = True) -> dcc.Input:
     # A text box, since a number box hands over nothing at all for a bad entry, and the message names it.
     text = plain_number(value) if isinstance(value, float) else "" if value is None else str(value)
@@ -71,12 +76,9 @@ def slider(
         updatemode="drag",
         allow_direct_input=False,
     )
-    return html.Div(
-        [html.Label([html.Span(label), _input(key, value)]), html.Small(readout, className="readout"), track],
-        className="slider",
-        style={"--own": colour} if colour else None,
-        role="group",
-        **attributes(aria_label=name or label, data_field=key),
+    typed = html.Label([html.Span(label), _input(key, value)])
+    return _group(
+        "slider", key, name or label, typed, html.Small(readout, className="readout"), track, colour=colour
     )
 
 
@@ -90,13 +92,7 @@ def _options_as_buttons(key: str, value: str, options: Mapping[str, str]) -> lis
 
 def choice(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
     """A few options, all in view."""
-    buttons = html.Div(_options_as_buttons(key, value, options))
-    return html.Div(
-        [html.Span(label), buttons],
-        className="choice",
-        role="group",
-        **attributes(aria_label=label, data_field=key),
-    )
+    return _group("choice", key, label, html.Span(label), html.Div(_options_as_buttons(key, value, options)))
 
 
 def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]) -> html.Div:
@@ -108,12 +104,7 @@ def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]
         searchable=False,
         maxHeight=420,
     )
-    return html.Div(
-        [html.Span(label), menu],
-        className="menu",
-        role="group",
-        **attributes(aria_label=label, data_field=key),
-    )
+    return _group("menu", key, label, html.Span(label), menu)
 
 
 def switch(key: str, label: str, on: bool) -> html.Div:

@@ -158,7 +158,7 @@ class Exchange:
         page = next((page for page in PAGES if page.path.rstrip("/") == path.rstrip("/")), None)
         if page is None:
             self.errors.append(f"There is no page at {quoted(path)}, so this is the main page.")
-        return page or PAGES[0]
+        return (page or PAGES[0]).load()
 
     def _lake(self, wanted: str) -> Lake | None:
         """The lake that the form names, if the server ships it or the browser has sent it. Never a path."""

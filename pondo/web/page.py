@@ -18,7 +18,7 @@ page has no callbacks:
 - `visit.once(function, *arguments)` shares slow work, such as opening a workbook, between the
   action, the controls and the results of one request.
 
-Add a page to PAGES in pages/__init__.py.
+List a new page in pages/__init__.py.
 
 **Kept inputs** stay in the browser, survive a reload, and ride only with their own page's requests,
 which may not pass 16 MB (a file grows by a third on the way).

@@ -1,6 +1,7 @@
 """Runs the app under gunicorn, or under waitress where there is no gunicorn."""
 
 import errno
+import gc
 import logging
 import os
 import socket
@@ -19,19 +20,23 @@ from pondo.web.settings import Settings
 def warm_server(settings: Settings | None = None) -> Flask:
     """The app for a host, with every page ready: nothing answers, /healthz included, until they are."""
     from pondo.files.studies import study_checks
+    from pondo.web.pages import PAGES
 
     server = _server(settings)
     _draw_first_page()
     study_checks()
+    for listing in PAGES:
+        listing.load()
     return server
 
 
 def quick_server(settings: Settings) -> Flask:
     """The app for a laptop: the model loads while the browser does, and other pages when they are opened."""
+    gc.disable()  # imports make little garbage, and looking for it takes a tenth of the start
     import pandas  # noqa: F401  (Dash's JSON encoder fails if it finds pandas half imported by another thread)
 
     server = _server(settings)
-    pool("sliders", 1).submit(_draw_first_page)
+    pool("sliders", 1).submit(_draw_first_page).add_done_callback(lambda _: gc.enable())
     return server
 
 

@@ -9,20 +9,24 @@ from pondo.files.lakes import bundled_lakes, lake_id, original_of
 from pondo.model.errors import quoted
 from pondo.web import cards, controls
 from pondo.web.page import Page
-from pondo.web.pages import PAGES
+from pondo.web.pages import PAGES, Listing
 from pondo.web.visit import Visit
 
 
 def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
-    def link(page: Page) -> html.A:
-        marks = controls.attributes(data_page=page.path, aria_current="page" if page is current else "false")
+    def link(page: Listing) -> html.A:
+        marks = controls.attributes(
+            data_page=page.path, aria_current="page" if page.path == current.path else "false"
+        )
         return html.A(page.title, href=prefix + page.path.lstrip("/"), **marks)
 
     entries: list[Any] = []
     for menu in dict.fromkeys(page.menu or page.title for page in PAGES):
         pages = [page for page in PAGES if (page.menu or page.title) == menu]
         if pages[0].menu:
-            title = html.Summary(menu, className="current" if current in pages else None)
+            title = html.Summary(
+                menu, className="current" if any(page.path == current.path for page in pages) else None
+            )
             entries.append(
                 html.Details([title, html.Div([link(page) for page in pages])], className="submenu")
             )

@@ -15,7 +15,7 @@ from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import Scenario
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Action, Update
-from pondo.web.visit import REACH, Visit
+from pondo.web.visit import SLIDER_TOP, Visit
 
 MOST_SCALE = 2.5
 MORE = 1.3
@@ -44,7 +44,7 @@ def sidebar(visit: Visit) -> list[Any]:
         "Fry stocked",
         scenario.stocked_fry,
         low=0,
-        high=visit.reach("stocked_fry", top, scenario.stocked_fry),
+        high=visit.slider_top("stocked_fry", top, scenario.stocked_fry),
         step=10 ** math.floor(math.log10(top / 60)),
         mark=(usual, str(lake.first_year)),
         readout=f"{rounded(scenario.stocked_fry / 1e6)} million a year",
@@ -54,11 +54,11 @@ def sidebar(visit: Visit) -> list[Any]:
     return panel
 
 
-def over_time_note(visit: Visit) -> list[Any]:
+def over_time_note(visit: Visit) -> html.Div:
     """Phases and rules are not on the sliders, so say when they are at work."""
     said = levers(visit.lake, visit.case.scenario)
     active = [f"{key}: {said[key]}." for key in ("Phases", "Feedback rules") if said[key] != "none"]
-    return [cards.warning(" ".join(active))] if active else []
+    return cards.warning(*active)
 
 
 def _scale_slider(visit: Visit) -> html.Div:
@@ -71,7 +71,7 @@ def _scale_slider(visit: Visit) -> html.Div:
         "All fishing (×)",
         scale,
         low=0,
-        high=visit.reach("scale", MOST_SCALE, scale),
+        high=visit.slider_top("scale", MOST_SCALE, scale),
         step=0.01,
         mark=mark,
         readout=readout,
@@ -92,7 +92,7 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
         lake.gears[gear].label,
         float(f"{rates[gear]:.4g}"),
         low=0,
-        high=visit.reach(key, top, rates[gear]),
+        high=visit.slider_top(key, top, rates[gear]),
         step=0.01,
         mark=(usual[gear], str(lake.first_year)),
         readout=f"Takes {percent(at_age[gear] / z * -math.expm1(-z))} of fully selected fish a year",
@@ -144,7 +144,7 @@ def preset(visit: Visit, key: str) -> Update:
     baseline, presets = visit.lake.baseline, _presets(visit)
     if key == "reset":
         return Update(
-            form=visit.showing(baseline) | {one: None for one in visit.form if one.startswith(REACH)}
+            form=visit.showing(baseline) | {one: None for one in visit.form if one.startswith(SLIDER_TOP)}
         )
     if key not in presets:
         raise InputError(unknown("preset", key, presets))
@@ -153,4 +153,4 @@ def preset(visit: Visit, key: str) -> Update:
     return Update(form=fishing | {"scale": None if isinstance(rates, Scenario) else rates})
 
 
-ACTIONS: dict[str, Action] = {"preset": preset}
+ACTIONS: dict[str, Action] = {"preset": preset, **pinning.ACTIONS}

@@ -20,8 +20,4 @@ def finding(visit: Visit, sentence: str) -> html.Div:
 
 def summary(visit: Visit) -> list[Any]:
     case = visit.case
-    return [
-        finding(visit, headline.finding(case)),
-        cards.tiles(headline.tiles(case)),
-        html.Div(over_time_note(visit)),
-    ]
+    return [finding(visit, headline.finding(case)), cards.tiles(headline.tiles(case)), over_time_note(visit)]

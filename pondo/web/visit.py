@@ -25,7 +25,7 @@ Built = TypeVar("Built")
 # Keeps a worker's memory and a request's time bounded. Python and the commands allow more.
 MOST_RUNS = 10_000
 MOST_CELLS = 5_000_000
-REACH = "reach."
+SLIDER_TOP = "reach."
 
 
 class File(NamedTuple):
@@ -134,12 +134,12 @@ class Visit:
         cleared = dict.fromkeys(filter(links.is_case_key, self.form))
         return cleared | links.case_fields(replace(self.case, scenario=scenario))
 
-    def reach(self, key: str, usual: float, value: float) -> float:
+    def slider_top(self, key: str, usual: float, value: float) -> float:
         """A slider's top. It grows to hold a value beyond it, and stays, so as not to move under a drag."""
-        kept = self.form.get(f"{REACH}{key}")
+        kept = self.form.get(f"{SLIDER_TOP}{key}")
         top = max(usual, kept if isinstance(kept, int | float) and kept < 1e12 else 0)
         if value > top:
-            top = self.form[f"{REACH}{key}"] = round_up(value)
+            top = self.form[f"{SLIDER_TOP}{key}"] = round_up(value)
         return top
 
     def _settle(

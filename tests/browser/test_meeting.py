@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 
 import pondo
 from pondo.charts.words import percent
-from tests.support.server import Server
 
 FORMULA, MARKUP = "=SUM(A1)", "<b>x</b>"
 
@@ -28,22 +27,20 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
     solution = pondo.solve(lake, risk=0.15)
     plans = {FORMULA: lake.baseline, MARKUP: solution.scenario}
     expected = {name: percent(chance) for name, chance in pondo.compare(lake, plans).iloc[:, 0].items()}
-    with Server() as server:
-        user = pin(visitor(server.url).open(), FORMULA)
-        user.go("Find a plan").type("goal.risk", "15").press("Put it on the sliders")
-        assert float(user.box("scale").input_value()) == solution.fishing_multiplier
-        pin(user, MARKUP).go("Compare").reload()
-        assert scores(user) == expected
-        assert {FORMULA, MARKUP} <= {
-            text.strip()
-            for text in user.page.locator("[data-chart=plans-scores] .legend li").all_text_contents()
-        }
-        assert [
-            row[0] for row in load_workbook(io.BytesIO(user.download("Excel workbook")))["Scorecard"].values
-        ][1:] == list(plans)
-        (tmp_path / "plans.toml").write_bytes(user.download("Save plans"))
-        (tmp_path / "briefing.html").write_bytes(user.download("Briefing"))
-        assert user.problems == []
+    user = pin(visitor().open(), FORMULA)
+    user.go("Find a plan").type("goal.risk", "15").press("Put it on the sliders")
+    assert float(user.box("scale").input_value()) == solution.fishing_multiplier
+    pin(user, MARKUP).go("Compare").reload()
+    assert scores(user) == expected
+    assert {FORMULA, MARKUP} <= {
+        text.strip() for text in user.page.locator("[data-chart=plans-scores] .legend li").all_text_contents()
+    }
+    assert [row[0] for row in load_workbook(io.BytesIO(user.download("Excel workbook")))["Scorecard"].values][
+        1:
+    ] == list(plans)
+    (tmp_path / "plans.toml").write_bytes(user.download("Save plans"))
+    (tmp_path / "briefing.html").write_bytes(user.download("Briefing"))
+    assert user.problems == []
     assert pondo.load_plans(tmp_path / "plans.toml", lake) == plans
 
     reader = visitor(offline=True)

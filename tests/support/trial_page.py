@@ -71,10 +71,13 @@ def clear(*_):
     return Update(form={"pasted": None}, drop_file="table")
 
 
+PAGE = Page(
+    "/trial", "Trial", results, actions={"table": upload, "squares": squares, "hold": hold, "clear": clear}
+)
+
 if __name__ == "__main__":
     from gunicorn.app.wsgiapp import run
 
-    actions = {"table": upload, "squares": squares, "hold": hold, "clear": clear}
-    pages.PAGES += (Page("/trial", "Trial", results, actions=actions),)
+    pages.PAGES.append(pages.Listing("/trial", "Trial", __name__))
     sys.argv = ["gunicorn", "--config", "config/gunicorn.py", "app:server"]
     run()

@@ -159,7 +159,7 @@ JUNK = st.sampled_from(
 @given(st.data())
 def test_no_setting_or_action_gets_past_the_checks(lake, data):
     page = data.draw(
-        st.sampled_from([page for page in PAGES if not page.path.startswith(("/studies", "/checks"))])
+        st.sampled_from([page.load() for page in PAGES if not page.path.startswith(("/studies", "/checks"))])
     )
     keys = [
         *all_fields(default_case(lake)),

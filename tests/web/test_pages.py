@@ -1,6 +1,8 @@
 """Every page and tab draws, on any lake and at the sliders' extremes."""
 
 import re
+import subprocess
+import sys
 
 import plotly.graph_objects as go
 import pytest
@@ -47,6 +49,18 @@ def test_figures_are_valid_plotly_and_cannot_be_uploaded(lake, path):
             go.Figure(figure)  # raises on anything that plotly.js would silently ignore
         graphs = [node["props"] for node in nodes(reply["parts"]) if node["type"] == "Graph"]
         assert all(graph["config"]["showSendToCloud"] is False for graph in graphs)
+
+
+def test_the_header_lists_each_page_as_it_calls_itself():
+    assert [(one.title, one.menu) for one in PAGES] == [(one.load().title, one.load().menu) for one in PAGES]
+
+
+def test_the_first_page_loads_no_other():
+    script = "import sys; from pondo.web.exchange import respond; assert not respond({}).errors; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert re.findall(r"pondo\.web\.pages\.\w+|scipy\.(?:stats|optimize)\b|openpyxl", loaded) == [
+        "pondo.web.pages.explore"
+    ]
 
 
 @pytest.mark.parametrize("end", ["min", "max"])

@@ -32,7 +32,7 @@ def results(visit: Visit) -> list[Any]:
     )
     return [
         cards.headline(verdict(checks), cards.note(how)),
-        html.Div([cards.warning(*caveats)] if caveats else []),
+        cards.warning(*caveats),
         controls.row(controls.button("Download as CSV", "download")),
         *(
             controls.section(group, cards.table(group, HEAD, map(_row, rows), "checks"))

@@ -97,7 +97,7 @@ def results(visit: Visit) -> list[Any]:
         )
         return [
             cards.headline("Pin a plan or two to compare them.", cards.note(how)),
-            *([cards.warning(*warnings)] if warnings else []),
+            cards.warning(*warnings),
         ]
     warnings += comparison.cautions(cases)
     places = {str(at): one.label for at, one in enumerate(objectives_of(visit.lake))}
@@ -120,7 +120,7 @@ def results(visit: Visit) -> list[Any]:
         ]
     return [
         finding(visit, comparison.finding(cases)),
-        html.Div([cards.warning(*warnings)] if warnings else []),
+        cards.warning(*warnings),
         _scorecard(visit, cases),
         cards.note(comparison.score_note(cases)),
         _differences(cases),

@@ -10,7 +10,7 @@ from pondo.charts.suppression import group_chart, rate_charts
 from pondo.charts.timeline import time_charts
 from pondo.charts.words import capital
 from pondo.model.declared import Declared
-from pondo.web import cards, controls, phases, pinning, sidebar
+from pondo.web import cards, controls, phases, sidebar
 from pondo.web.page import Page
 from pondo.web.summary import summary
 from pondo.web.visit import Visit
@@ -93,4 +93,4 @@ def _over_time(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
     return [span], time_charts(visit.case, horizon if view.span == "all" else min(int(view.span), horizon))
 
 
-PAGE = Page("/", "Explore", results, sidebar.sidebar, sidebar.ACTIONS | phases.ACTIONS | pinning.ACTIONS)
+PAGE = Page("/", "Explore", results, sidebar.sidebar, sidebar.ACTIONS | phases.ACTIONS)

@@ -15,7 +15,7 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.memory import cached_within
 from pondo.model.scenario import SCALE, YEAR, Fleet
-from pondo.web import cards, controls, pinning, sidebar
+from pondo.web import cards, controls, sidebar
 from pondo.web.page import Page, Update
 from pondo.web.summary import summary
 from pondo.web.visit import Visit
@@ -174,5 +174,5 @@ def pick_on_map(visit: Visit, where: str) -> Update:
     return Update(form=visit.showing(scenario))
 
 
-ACTIONS = sidebar.ACTIONS | pinning.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
+ACTIONS = sidebar.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
 PAGE = Page("/plan", "Find a plan", results, sidebar.sidebar, ACTIONS)

@@ -12,7 +12,7 @@ from pondo.decisions.case import Case
 from pondo.decisions.sensitivity import sensitivity
 from pondo.model.memory import cached_within
 from pondo.model.summaries import collapse_risk
-from pondo.web import cards, controls, pinning, sidebar
+from pondo.web import cards, controls, sidebar
 from pondo.web.page import Page
 from pondo.web.summary import finding
 from pondo.web.visit import Visit
@@ -60,4 +60,4 @@ def results(visit: Visit) -> list[Any]:
     ]
 
 
-PAGE = Page("/sensitivity", "Sensitivity", results, sidebar.sidebar, sidebar.ACTIONS | pinning.ACTIONS)
+PAGE = Page("/sensitivity", "Sensitivity", results, sidebar.sidebar, sidebar.ACTIONS)
