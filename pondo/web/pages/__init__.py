@@ -35,6 +35,6 @@ PAGES = [
     Listing("/new-survey", "New survey", ".restart", "Lake"),
     Listing("/sensitivity", "Sensitivity", ".sensitivity"),
     Listing("/checks", "Checks", ".checks"),
-    *(Listing(f"/studies/{name}", _study_title(name), ".studies", "Studies") for name in STUDIES),
+    *(Listing(f"/studies/{name}", _study_title(name), ".studies", "Evidence") for name in STUDIES),
     Listing("/surveys", "Survey data", ".surveys"),
 ]
