@@ -1,5 +1,7 @@
 # The public names. Editors and mypy read this file, and pondo imports each name from it on first use.
 from .charts.briefing import write_report as write_report
+from .decisions.cheapest import Cheapest as Cheapest
+from .decisions.cheapest import cheapest as cheapest
 from .decisions.comparison import compare as compare
 from .decisions.plans import Solution as Solution
 from .decisions.plans import solve as solve

@@ -14,25 +14,65 @@ from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
 from pondo.charts.figure import CONFIG, figure, legend
+from pondo.charts.frontier import frontier_chart
 from pondo.charts.naming import input_name, input_value, usual_rates
+from pondo.charts.words import capital, listed
 from pondo.decisions.case import Case
-from pondo.decisions.comparison import merits, objectives_of, scorecard
+from pondo.decisions.comparison import merits, scorecard
+from pondo.decisions.frontier import frontier
 from pondo.files.bundled import bundled
 from pondo.files.exports import workbook_bytes
 from pondo.files.formats import write_bytes
 from pondo.files.lakes import describe
 from pondo.files.scenarios import Plans
 from pondo.model.declared import Input
+from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
+from pondo.model.summaries import RISK_YEARS
 from pondo.model.version import __version__
+
+FRONTIER_RUNS = 1000
 
 
 def _charts(cases: Cases) -> list[Chart]:
     scores = [comparison.score_chart(cases)] if len(cases) > 1 else []
     collapse, *rest = comparison.trajectories(cases)
-    return [collapse, *scores, *rest]
+    return [collapse, *_frontier(cases), *scores, *rest]
+
+
+def _frontier(cases: Cases) -> list[Chart]:
+    """From the first plan's risk. A briefing on many runs must not wait for a search on all of them."""
+    first = next(iter(cases.values()))
+    case = replace(first, sampling=first.sampling.replace(runs=min(first.sampling.runs, FRONTIER_RUNS)))
+    try:
+        table = frontier(case)
+    except InputError:  # the lake has no costs, or none for this plan
+        return []
+    return [frontier_chart(case, table, {name: one.scenario for name, one in cases.items()})]
+
+
+def _cautions(cases: Cases) -> list[str]:
+    fit = next(iter(cases.values())).lake.fit
+    return [
+        *comparison.cautions(cases),
+        *(f"The fit is in doubt. {one}" for one in (fit.doubts if fit else ())),
+    ]
+
+
+def _origin(lake: Lake) -> list[str]:
+    """Where a fitted lake came from, and what its fit assumed."""
+    if not (fit := lake.fit):
+        return []
+    labels = {"prey": lake.prey.label} | {name: one.label for name, one in lake.predators.items()}
+    species = listed([labels.get(one, one) for one in fit.species])
+    return [
+        f"The lake was fitted to {fit.record_name}, a record of {species} "
+        f"for {fit.first_year + 1}–{fit.last_year} ({fit.draws:,} draws, seed {fit.seed}, "
+        f"pondo {fit.pondo_version}). Recent rates are those of the record's last years.",
+        *fit.notes,
+    ]
 
 
 def _record(case: Case) -> dict[str, Any]:
@@ -42,6 +82,7 @@ def _record(case: Case) -> dict[str, Any]:
         "Lake": describe(case.lake),
         "Runs": sampling.runs,
         "Horizon (years)": sampling.years,
+        "Risk within (years)": case.within,
         "Seed": sampling.seed,
         "Input uncertainty": "included" if sampling.uncertainty else "not included",
         "Reporting year": case.report_year,
@@ -79,12 +120,12 @@ def briefing_html(cases: Cases) -> bytes:
     return template.render(
         lake=describe(lake),
         finding=comparison.finding(cases),
-        cautions=comparison.cautions(cases),
+        cautions=_cautions(cases),
         basis=headline.basis(first),
-        objectives=[(one, comparison.measure(first, one)) for one in objectives_of(lake)],
+        columns=comparison.score_columns(first),
         card=card,
         merit=merits(card, lake),
-        score_words=comparison.score_words,
+        origin=_origin(lake),
         score_note=comparison.score_note(cases),
         colours=comparison.plan_colours(cases),
         settings=comparison.settings_table(cases),
@@ -108,12 +149,11 @@ def briefing_html(cases: Cases) -> bytes:
 
 def workbook(cases: Cases) -> bytes:
     first = next(iter(cases.values()))
-    titles = {
-        one.label: f"{one.label} ({comparison.measure(first, one)})" for one in objectives_of(first.lake)
-    }
+    titles = {one.label: f"{one.label} ({one.measure})" for one in comparison.score_columns(first)}
     settings = comparison.settings_table(cases)
     about = [("Finding", comparison.finding(cases)), *_record(first).items()]
-    about += [("Limit", limit) for limit in (*comparison.cautions(cases), *headline.model_limits(first.lake))]
+    about += [("Fit", sentence) for sentence in _origin(first.lake)]
+    about += [("Limit", limit) for limit in (*_cautions(cases), *headline.model_limits(first.lake))]
     return workbook_bytes(
         {
             "Scorecard": scorecard(cases)
@@ -138,7 +178,7 @@ def _as_number(text: str) -> float | str:
 def named_cases(case: Case, plans: Mapping[str, Scenario]) -> dict[str, Case]:
     """The plans on one lake and one set of draws; with no plans, the case beside the baseline."""
     lake = case.lake
-    alone = {usual_rates(lake): lake.baseline} | (
+    alone = {capital(usual_rates(lake)): lake.baseline} | (
         {} if case.scenario == lake.baseline else {"This plan": case.scenario}
     )
     return {
@@ -151,6 +191,7 @@ def write_report(
     lake: Lake,
     plans: Mapping[str, Scenario] | None = None,
     *,
+    within: int = RISK_YEARS,
     runs: int = 1000,
     years: int = 200,
     seed: int = 1,
@@ -158,7 +199,7 @@ def write_report(
 ) -> None:
     """Write a briefing on up to eight named plans, or their workbook if the path ends in .xlsx."""
     baseline, sampling = prepared(lake, None, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
-    write_cases(path, named_cases(Case(lake, baseline, sampling, lake.report_years), plans or {}))
+    write_cases(path, named_cases(Case(lake, baseline, sampling, lake.report_years, within), plans or {}))
 
 
 def write_cases(path: str | PathLike[str], cases: Cases) -> None:

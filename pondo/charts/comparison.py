@@ -4,25 +4,31 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import points, rises_later, tonnes
-from pondo.charts.naming import SOON, levers, predator_name
+from pondo.charts.naming import levers, predator_name, soon
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.timeline import banded, beyond_the_data, level_guides, year_axis
-from pondo.charts.words import capital, fish, listed, percent
+from pondo.charts.words import capital, dollars, fish, listed, percent
 from pondo.decisions.case import Case
-from pondo.decisions.comparison import CHANCES, dominated, objectives_of, scorecard
+from pondo.decisions.comparison import CHANCES, dominated, objectives_of, scorecard, tolls_of
 from pondo.decisions.outcome import Course, course, headline
 from pondo.model.lake import Objective
-from pondo.model.summaries import RISK_YEARS, simulation_error
+from pondo.model.summaries import simulation_error
 
 Cases = Mapping[str, Case]
 YEARS_SHOWN = 30
-MOST_BANDS = 3  # more would hide the lines
+
+
+class ScoreColumn(NamedTuple):
+    label: str  # its name in the scorecard
+    measure: str
+    words: Callable[[float], str]
 
 
 def _any(cases: Cases) -> Case:
@@ -39,7 +45,7 @@ def finding(cases: Cases) -> str:
     low, high, chance = (
         percent(found[best].risk),
         percent(found[worst].risk),
-        f"chance that {_any(cases).lake.prey.label} collapse {SOON}",
+        f"chance that {_any(cases).lake.prey.label} collapse {soon(_any(cases).within)}",
     )
     if len(cases) == 1:
         return f"Under “{best}”, the {chance} is {low}."
@@ -51,7 +57,7 @@ def finding(cases: Cases) -> str:
 
 
 def cautions(cases: Cases) -> list[str]:
-    """Plans whose ten-year score hides a later collapse."""
+    """Plans whose score hides a later collapse."""
     return [
         f"Under “{name}” the chance of collapse rises to {percent(found.eventual_risk)} "
         f"within {case.sampling.years} years."
@@ -63,7 +69,7 @@ def cautions(cases: Cases) -> list[str]:
 def measure(case: Case, objective: Objective) -> str:
     """What an objective's score is, with its unit."""
     units = {
-        "prey_persists": f"chance, to {case.lake.start_year + RISK_YEARS}",
+        "prey_persists": f"chance, to {case.lake.start_year + case.within}",
         "years_to_suppression": "years it takes",
         "abundance": f"fish in {case.report_year}",
         "removed": f"fish by {case.report_year}",
@@ -75,12 +81,27 @@ def score_words(objective: Objective, value: float) -> str:
     return percent(value) if objective.kind in CHANCES else "never" if math.isinf(value) else fish(value)
 
 
+def score_columns(case: Case) -> list[ScoreColumn]:
+    """Every column of the scorecard: the objectives, and then any cost and bycatch."""
+    end = case.lake.start_year + case.within
+    cost, killed = (f"dollars in all, to {end}", dollars), (f"fish killed a year, to {end}", fish)
+    return [
+        *(
+            ScoreColumn(one.label, measure(case, one), partial(score_words, one))
+            for one in objectives_of(case.lake)
+        ),
+        *(ScoreColumn(label, *(killed if name else cost)) for label, name in tolls_of(case.lake).items()),
+    ]
+
+
 def score_note(cases: Cases) -> str:
     error = max(simulation_error(0.5, case.sampling.runs) for case in cases.values())
     lower = [f"“{one.label}”" for one in objectives_of(_any(cases).lake) if one.better == "lower"]
     fewer = f" For {listed(lower)}, less counts as better." if lower else ""
     errors = f"chances have a simulation error of up to {points(error)}"
-    return f"Deeper green is better.{fewer} Years and counts are medians; {errors}."
+    tolls = [f"“{label}”" for label in tolls_of(_any(cases).lake)]
+    means = f" {listed(tolls)}: the mean over the runs." if tolls else ""
+    return f"Deeper green is better.{fewer} Years and counts are medians; {errors}.{means}"
 
 
 def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame:
@@ -94,7 +115,8 @@ def trajectories(cases: Cases) -> list[Chart]:
     lake, prey = first.lake, capital(first.lake.prey.label)
     years = min(max(YEARS_SHOWN, first.span), first.sampling.years)
     courses = {name: course(case, years, False) for name, case in cases.items()}
-    bands, end = len(cases) <= MOST_BANDS, lake.start_year + years
+    # Bands that overlap turn to mud, so only one plan has its band: the last, which is usually the proposal.
+    shaded, end = list(cases)[-1], lake.start_year + years
 
     def overlaid(
         key: str,
@@ -107,11 +129,13 @@ def trajectories(cases: Cases) -> list[Chart]:
         tables = {name: pick(found) for name, found in courses.items()}
         lines = [
             banded(name, table, colours[name])
-            if bands
+            if name == shaded
             else Series(name, table.index, table["median"], colour=colours[name])
             for name, table in tables.items()
         ]
-        top = round_up(max(table["high" if bands else "median"].max() for table in tables.values()))
+        top = round_up(
+            max(table["high" if name == shaded else "median"].max() for name, table in tables.items())
+        )
         low, high = (
             words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
         )
@@ -130,7 +154,7 @@ def trajectories(cases: Cases) -> list[Chart]:
             guides,
         )
 
-    medians = "Medians, with 95% of runs." if bands else "Medians."
+    medians = f"Medians; the band holds 95% of the runs of “{shaded}”."
     chance = Axis("Chance of collapse so far", CHANCE_RANGE, "percent")
     charts = [
         overlaid(
@@ -139,7 +163,7 @@ def trajectories(cases: Cases) -> list[Chart]:
             lambda one: one.collapse,
             chance,
             percent,
-            "Every plan meets the same good and bad years.",
+            f"Every plan meets the same good and bad years. The band is the simulation error of “{shaded}”.",
         )
     ]
     for name in lake.predators:

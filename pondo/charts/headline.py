@@ -1,14 +1,16 @@
 """The one sentence and the row of tiles."""
 
+import math
 from dataclasses import replace
 
 from pondo.charts.chart import Tile
-from pondo.charts.naming import SOON, predator_colour, predator_name, prey_colour, usual_rates
-from pondo.charts.words import capital, fish, percent, rounded, signed
+from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
+from pondo.charts.words import capital, dollars, fish, listed, percent, rounded, signed
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Headline, headline
+from pondo.decisions.sensitivity import widest_swing
+from pondo.decisions.spending import spending
 from pondo.model.lake import Lake
-from pondo.model.summaries import RISK_YEARS
 
 
 def _both(case: Case) -> tuple[Headline, Headline]:
@@ -21,11 +23,8 @@ def points(error: float) -> str:
 
 def finding(case: Case) -> str:
     (now, usual), lake = _both(case), case.lake
-    chance = f"the chance that {lake.prey.label} collapse {SOON} is {percent(now.risk)}"
-    # Ten years can hide what a plan that eases off leads to.
-    later = (
-        f" Within {case.sampling.years} years it is {percent(now.eventual_risk)}." if rises_later(now) else ""
-    )
+    chance = f"the chance that {lake.prey.label} collapse {soon(case.within)} is {percent(now.risk)}"
+    later = later_risk(case)
     if case.scenario == lake.baseline:
         return f"At {usual_rates(lake)}, {chance}.{later}"
     if percent(now.risk) == percent(usual.risk):
@@ -36,6 +35,54 @@ def finding(case: Case) -> str:
 
 def rises_later(found: Headline) -> bool:
     return found.eventual_risk - found.risk >= 0.05
+
+
+def later_risk(case: Case) -> str:
+    """A sentence to append, if the horizon hides a rebound."""
+    found = headline(case)
+    return f" Within {case.sampling.years} years it is {percent(found.eventual_risk)}." * rises_later(found)
+
+
+def left_open(case: Case) -> str:
+    """What the inputs leave open about the risk, in a few words; nothing if none has a range."""
+    if case.sampling.uncertainty:
+        return f"This includes the uncertainty of {'the fit and ' if case.lake.fit else ''}the inputs."
+    swing = widest_swing(case)
+    if swing is None or percent(swing[1]) == percent(swing[2]):
+        return ""
+    path, low, high = swing
+    return f"{input_name(case.lake, path)} alone could make it {percent(low)} to {percent(high)}."
+
+
+def _killed(case: Case) -> list[str]:
+    killed = spending(case).bycatch
+    return [f"{fish(count)} {case.lake.predators[name].label}" for name, count in killed.items()]
+
+
+def spending_sentence(case: Case) -> str:
+    """The plan's mean cost and bycatch; nothing for a lake with neither."""
+    cost, killed = spending(case).cost, _killed(case)
+    parts = [f"costs {dollars(cost / case.within)}"] if math.isfinite(cost) else []
+    parts += [f"kills {listed(killed)} as bycatch"] if killed else []
+    return f"In an average year to {case.lake.start_year + case.within} it {listed(parts)}." * bool(parts)
+
+
+def _spending_tiles(case: Case) -> list[Tile]:
+    """One tile for cost and bycatch together, since the row is crowded."""
+    lake, spent, killed = case.lake, spending(case), _killed(case)
+    end = lake.start_year + case.within
+    if not lake.has_costs:
+        total = fish(sum(spent.bycatch.values()))
+        return [Tile(f"Bycatch a year to {end}", total, f"Kills {listed(killed)}")] if killed else []
+    if math.isnan(spent.cost):
+        lines = ["A gear in use has no baseline effort"]
+    elif case.scenario == lake.baseline:
+        lines = [f"{dollars(spent.cost)} in all"]
+    else:
+        usual = spending(replace(case, scenario=lake.baseline)).cost
+        lines = [f"{dollars(usual / case.within)} at {usual_rates(lake)}"]
+    lines += [f"Kills {listed(killed)} a year"] if killed else []
+    return [Tile(f"Cost a year to {end}", dollars(spent.cost / case.within), "\n".join(lines))]
 
 
 def tiles(case: Case) -> list[Tile]:
@@ -57,7 +104,10 @@ def tiles(case: Case) -> list[Tile]:
     detail = f"{before}\n{points(now.risk_error)} simulation error"
     row = [
         Tile(
-            f"{prey} collapse by {lake.start_year + RISK_YEARS}", percent(now.risk), detail, prey_colour(lake)
+            f"{prey} collapse by {lake.start_year + case.within}",
+            percent(now.risk),
+            detail,
+            prey_colour(lake),
         )
     ]
     for name in lake.predators:
@@ -69,7 +119,11 @@ def tiles(case: Case) -> list[Tile]:
         )
     low, median, high = now.total_eaten
     detail = f"{against(median, usual.total_eaten[1])}\n95% of runs: {rounded(round(low, 3))}–{tonnes(high)}"
-    return [*row, Tile(f"{prey} eaten in {year}", tonnes(median), detail, prey_colour(lake))]
+    return [
+        *row,
+        Tile(f"{prey} eaten in {year}", tonnes(median), detail, prey_colour(lake)),
+        *_spending_tiles(case),
+    ]
 
 
 def tonnes(weight: float) -> str:

@@ -1,15 +1,25 @@
 """The names and colours that a lake's species, gears and levers have everywhere."""
 
+from collections.abc import Collection
+from itertools import count
+from textwrap import shorten
 from typing import Any
 
 from pondo.charts.theme import ACCENT, PALETTE
-from pondo.charts.words import capital
+from pondo.charts.words import capital, rounded
 from pondo.files.reports import report_of
 from pondo.model.declared import Column, Input, plain_number
 from pondo.model.lake import Lake
-from pondo.model.scenario import Phase, Rule, Scenario
+from pondo.model.scenario import Fleet, Phase, Rule, Scenario
+from pondo.model.summaries import RISK_YEARS
 
-SOON = "within ten years"  # RISK_YEARS, in words
+
+def soon(within: int) -> str:
+    """The risk's horizon, in words."""
+    return "within " + {1: "a year", 10: "ten years"}.get(within, f"{within} years")
+
+
+SOON = soon(RISK_YEARS)
 
 
 def predator_colour(lake: Lake, name: str) -> str:
@@ -33,7 +43,7 @@ def fleet_name(lake: Lake, name: str, gear: str) -> str:
 
 
 def usual_rates(lake: Lake) -> str:
-    return f"{lake.first_year} rates"
+    return "recent rates" if lake.fit else f"{lake.first_year} rates"
 
 
 def follows(lake: Lake, key: str) -> str:
@@ -93,6 +103,47 @@ def levers(lake: Lake, scenario: Scenario) -> dict[str, str]:
     said["Phases"] = "; ".join(_phase(lake, phase) for phase in scenario.phases) or "none"
     said["Feedback rules"] = "; ".join(_rule(lake, *rule) for rule in scenario.rules.items()) or "none"
     return said
+
+
+def plan_name(lake: Lake, scenario: Scenario, taken: Collection[str] = ()) -> str:
+    """A short name that says what a plan changes, and is not among those `taken`."""
+    changes = _changes(lake, scenario)
+    more = f" and {len(changes) - 3} more" if len(changes) > 3 else ""
+    name = capital(shorten(", ".join(changes[:3]) + more, 74, placeholder="…") or usual_rates(lake))
+    names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(one for one in names if one not in taken)
+
+
+def _changes(lake: Lake, plan: Scenario) -> list[str]:
+    usual = lake.baseline
+
+    def change(what: str, value: float, before: float) -> str:
+        if value == before:
+            return ""
+        if not value:
+            return f"no {what}"
+        if not before:
+            return f"{what} {rounded(value)}"
+        return f"{what} ×{rounded(value / before, 2 if abs(value / before - 1) > 0.05 else 3)}"
+
+    def fishing(what: str, fleets: list[Fleet]) -> set[str]:
+        return {change(what, plan.fishing[name][gear], usual.fishing[name][gear]) for name, gear in fleets}
+
+    said = list(fishing("fishing", usual.fleets))
+    if len(said) > 1:
+        said = []
+        for key, gear in lake.gears.items():
+            fleets, label = [fleet for fleet in usual.fleets if fleet[1] == key], gear.label.lower()
+            alike = fishing(label, fleets)
+            apart = (fishing(f"{lake.predators[one[0]].label} {label}", [one]).pop() for one in fleets)
+            said += alike if len(alike) == 1 else apart
+    said.append(change("stocking", plan.stocked_fry, usual.stocked_fry))
+    said.append(change("harvest", plan.prey_harvest, usual.prey_harvest))
+    for name, removed in plan.removals.items():
+        said.append(change(f"{lake.predators[name].label} removals", removed, usual.removals[name]))
+    said += [f"changed in {phase.start_year}" for phase in plan.phases]
+    said += [f"{lake.predators[name].label} rule" for name in plan.rules]
+    return list(filter(None, said))
 
 
 def _phase(lake: Lake, phase: Phase) -> str:

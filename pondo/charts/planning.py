@@ -5,12 +5,12 @@ import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, Surface
 from pondo.charts.naming import (
-    SOON,
     fleet_name,
     input_name,
     predator_colour,
     predator_name,
     prey_colour,
+    soon,
     usual_rates,
 )
 from pondo.charts.risk import CHANCE_RANGE
@@ -20,14 +20,14 @@ from pondo.decisions.case import Case
 from pondo.decisions.plans import SEARCH_RUNS, Solution
 from pondo.decisions.tradeoffs import Lever, levers_of
 from pondo.model.lake import Lake
-from pondo.model.summaries import chance_limits, collapse_risk
+from pondo.model.summaries import RISK_YEARS, chance_limits, collapse_risk
 
 TORNADO_ROWS = 12
 
 
-def outcome_words(lake: Lake, suppress: str | None, by: int | None) -> str:
+def outcome_words(lake: Lake, suppress: str | None, by: int | None, within: int = RISK_YEARS) -> str:
     if suppress is None:
-        return f"chance of collapse {SOON}"
+        return f"chance of collapse {soon(within)}"
     return f"chance of suppressing {lake.predators[suppress].label} by {by or lake.report_years[1]}"
 
 
@@ -101,12 +101,12 @@ def lever_name(lever: Lever) -> str:
 def map_chart(case: Case, risks: pd.DataFrame) -> Chart:
     levers = levers_of(case.lake)
     across, up = levers[risks.columns.name], levers[risks.index.name]
-    now = collapse_risk(case.lake, case.scenario, case.sampling)
+    now = collapse_risk(case.lake, case.scenario, case.sampling, case.within)
     span = f"{percent(risks.min(axis=None))} to {percent(risks.max(axis=None))}"
     return Chart(
         "map",
         f"These two levers move the chance of collapse from {span}; this plan is at {percent(now)}",
-        f"Each line joins plans with the same chance {SOON}; deeper colour is riskier. "
+        f"Each line joins plans with the same chance {soon(case.within)}; deeper colour is riskier. "
         "Click to put a plan on the sliders.",
         Axis(lever_name(across), (0, risks.columns[-1])),
         Axis(lever_name(up), (0, risks.index[-1])),
@@ -117,7 +117,7 @@ def map_chart(case: Case, risks: pd.DataFrame) -> Chart:
     )
 
 
-def tornado(lake: Lake, table: pd.DataFrame) -> Chart:
+def tornado(lake: Lake, table: pd.DataFrame, within: int = RISK_YEARS) -> Chart:
     rows = table.head(TORNADO_ROWS)
     names, usual, first = [input_name(lake, path) for path in rows.input], rows.risk.iloc[0], rows.iloc[0]
     ends = sorted((first.risk_at_low, first.risk_at_high))
@@ -126,7 +126,7 @@ def tornado(lake: Lake, table: pd.DataFrame) -> Chart:
         f"{names[0]} matters most: it moves the chance from {percent(ends[0])} to {percent(ends[1])}",
         "Each input in turn at either end of its plausible range, with the rest as they are.",
         Axis("", format="names"),
-        Axis(f"Chance of collapse {SOON}", (0, 1), "percent"),
+        Axis(f"Chance of collapse {soon(within)}", (0, 1), "percent"),
         [
             Series("Input low", names, rows.risk_at_low, kind="bars", colour=GREY, base=usual),
             Series("Input high", names, rows.risk_at_high, kind="bars", colour=prey_colour(lake), base=usual),

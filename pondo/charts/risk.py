@@ -5,11 +5,11 @@ import math
 from pondo.charts import overlay
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.headline import tonnes
-from pondo.charts.naming import SOON, follows, predator_colour, predator_name, prey_colour
+from pondo.charts.naming import follows, predator_colour, predator_name, prey_colour, soon
 from pondo.charts.words import capital, percent, signed
 from pondo.decisions.case import Case
 from pondo.decisions.curves import CHANGES, consumption_curve, risk_curve
-from pondo.model.summaries import RISK_YEARS, chance_limits, crossing
+from pondo.model.summaries import chance_limits, crossing
 
 CHANGE = Axis("Change in all fishing from this plan", (CHANGES[0], CHANGES[-1]), "change")
 NOW = CHANGES.tolist().index(0)
@@ -25,11 +25,14 @@ def _marks(case: Case, wanted: bool, measure: str, year: int = 0) -> list[Series
 
 def risk_chart(case: Case, published: bool = False) -> Chart:
     lake, years, colour = case.lake, case.sampling.years, prey_colour(case.lake)
-    curve = risk_curve(lake, case.scenario, case.sampling)
-    soon, ever = curve.soon.to_numpy(), curve.ever.to_numpy()
-    even = crossing(CHANGES, soon, 0.5)
+    curve = risk_curve(lake, case.scenario, case.sampling, case.within)
+    within, ever = curve.soon.to_numpy(), curve.ever.to_numpy()
+    horizon = capital(soon(case.within))
+    even = crossing(CHANGES, within, 0.5)
     if math.isnan(even):
-        title = f"The chance of collapse stays {'above' if soon[0] > 0.5 else 'below'} 50% across this range"
+        title = (
+            f"The chance of collapse stays {'above' if within[0] > 0.5 else 'below'} 50% across this range"
+        )
     elif abs(even) < 0.005:
         title = "The chance of collapse crosses 50% at this plan's fishing"
     else:
@@ -37,13 +40,21 @@ def risk_chart(case: Case, published: bool = False) -> Chart:
             f"The chance of collapse crosses 50% at {abs(even):.0%} {'more' if even > 0 else 'less'} fishing"
         )
     marks = _marks(case, published, "collapse_chance")
-    series = [Series(capital(SOON), CHANGES, soon, *chance_limits(soon, case.sampling.runs), colour=colour)]
-    if years > RISK_YEARS:
+    series = [
+        Series(
+            horizon,
+            CHANGES,
+            soon,
+            *chance_limits(within, case.sampling.runs),
+            colour=colour,
+        )
+    ]
+    if years > case.within:
         series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed", labelled=False))
-    series.append(Series("This plan", [0.0], [soon[NOW]], kind="current", colour=colour, labelled=False))
+    series.append(Series("This plan", [0.0], [within[NOW]], kind="current", colour=colour, labelled=False))
     guides = [Guide("y", 0.5)] + ([] if math.isnan(even) else [Guide("x", even, f" 50% at {signed(even)}")])
-    dashed = f" (dashed: {years})" if years > RISK_YEARS else ""
-    note = f"{capital(SOON)}{dashed}, with 95% simulation error.{overlay.key(marks)}{follows(lake, 'risk')}"
+    dashed = f" (dashed: {years})" if years > case.within else ""
+    note = f"{horizon}{dashed}, with 95% simulation error.{overlay.key(marks)}{follows(lake, 'risk')}"
     y = Axis(f"Chance that {lake.prey.label} collapse", CHANCE_RANGE, "percent")
     return Chart("risk", title, note, CHANGE, y, series + marks, guides)
 

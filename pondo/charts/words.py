@@ -38,3 +38,9 @@ def listed(names: Sequence[str]) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def dollars(amount: float) -> str:
+    if not math.isfinite(amount):
+        return "not priced"
+    return f"${rounded(amount / 1e6)} million" if amount >= 999_500 else f"${rounded(round(amount))}"

@@ -16,6 +16,7 @@ COMMANDS = {
     "serve": "Serve the dashboard.",
     "run": "Simulate one scenario.",
     "solve": "Find the least fishing or stocking that meets a goal.",
+    "cheapest": "Find the cheapest plan that keeps the risk down.",
     "map": "Map the chance of collapse over two levers.",
     "compare": "Score plans against the lake's objectives.",
     "report": "Write a briefing.",

@@ -9,12 +9,13 @@ from pondo.charts import comparison
 from pondo.charts.briefing import named_cases
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.decisions.comparison import objectives_of, scorecard
+from pondo.decisions.comparison import scorecard
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True)
 @options.lake_option
+@options.within_option
 @options.sampling_options
 @options.years_option
 @json_option
@@ -29,11 +30,8 @@ def compare(files: tuple[str, ...], as_json: bool, **chosen: Any) -> None:
         print_json(options.provenance(case) | {"scores": card.to_dict("index")})
         return
     rows = [
-        [
-            f"{one.label} ({comparison.measure(case, one)})",
-            *(comparison.score_words(one, score) for score in card[one.label]),
-        ]
-        for one in objectives_of(case.lake)
+        [f"{one.label} ({one.measure})", *map(one.words, card[one.label])]
+        for one in comparison.score_columns(case)
     ]
     rows += comparison.settings_table(cases, only_differences=True).itertuples()
     click.echo(f"{comparison.finding(cases)}\n")

@@ -14,10 +14,11 @@ from pondo.decisions.tradeoffs import risk_map
 @click.argument("y")
 @options.lake_option
 @options.scenario_option
+@options.within_option
 @options.sampling_options
 @json_option
 def map(x: str, y: str, lake: str, scenario: str | None, as_json: bool, **sampling: Any) -> None:
-    """The ten-year chance of collapse over two levers.
+    """The chance of collapse over two levers.
 
     A lever is fishing or fishing.PREDATOR (times the baseline), fishing.PREDATOR.GEAR (F),
     stocked_fry, prey_harvest or removals.PREDATOR.

@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 from pondo.cli.output import warn
-from pondo.decisions.case import Case
+from pondo.decisions.case import WITHIN, Case
 from pondo.files.lakes import DEFAULT_LAKE, is_known_as, lake_id, load_lake
 from pondo.files.links import default_case
 from pondo.files.scenarios import Plan, Plans, read_plans, read_scenario
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
+from pondo.model.summaries import RISK_YEARS
 from pondo.model.version import __version__
 
 lake_option = click.option(
@@ -22,6 +23,9 @@ lake_option = click.option(
 scenario_option = click.option("--scenario", metavar="FILE", help="A scenario file.  [default: the baseline]")
 seed_option = click.option("--seed", type=int, default=Sampling().seed, show_default=True)
 years_option = click.option("--years", type=int, help=f"The horizon.  [default: {Sampling().years}]")
+within_option = click.option(
+    "--within", type=int, default=RISK_YEARS, show_default=True, help="The years over which risk is counted."
+)
 uncertainty_option = click.option(
     "--uncertainty/--no-uncertainty",
     default=None,
@@ -37,11 +41,12 @@ def sampling_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return runs_option()(seed_option(uncertainty_option(command)))
 
 
-def case_of(lake: str, scenario: str | None = None, **sampling: Any) -> Case:
+def case_of(lake: str, scenario: str | None = None, within: int = RISK_YEARS, **sampling: Any) -> Case:
     usual = default_case(load_lake(lake))
     plan = _heeding_lake(read_scenario(scenario, usual.lake), usual.lake) if scenario else usual.scenario
     given = {name: value for name, value in sampling.items() if value is not None}
-    return replace(usual, scenario=plan, sampling=usual.sampling.replace(**given))
+    given.setdefault("years", max(usual.sampling.years, WITHIN.named("within", within)))
+    return replace(usual, scenario=plan, sampling=usual.sampling.replace(**given), within=within)
 
 
 def plans_in(paths: Sequence[str], lake: Lake) -> dict[str, Scenario]:
@@ -58,4 +63,4 @@ def _heeding_lake(plan: Plan, lake: Lake) -> Scenario:
 
 def provenance(case: Case) -> dict[str, Any]:
     """What every JSON result starts with."""
-    return {"version": __version__, "lake": lake_id(case.lake), **dict(case.sampling)}
+    return {"version": __version__, "lake": lake_id(case.lake), **dict(case.sampling), "within": case.within}

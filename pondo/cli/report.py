@@ -15,6 +15,7 @@ from pondo.cli import options
 )
 @options.lake_option
 @click.option("--scenario", metavar="FILE", help="A scenario file to set beside the baseline.")
+@options.within_option
 @options.sampling_options
 @options.years_option
 def report(files: tuple[str, ...], output: str, scenario: str | None, **chosen: Any) -> None:

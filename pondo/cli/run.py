@@ -5,12 +5,13 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.charts.headline import basis, finding, points
+from pondo.charts.headline import basis, finding, left_open, points, spending_sentence
 from pondo.charts.naming import predator_name
 from pondo.charts.words import fish, percent, rounded
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table
 from pondo.decisions.outcome import BAND_COLUMNS, headline, limits, run_case
+from pondo.decisions.spending import spending
 from pondo.files.lakes import describe
 from pondo.files.links import case_link
 
@@ -18,6 +19,7 @@ from pondo.files.links import case_link
 @click.command()
 @options.lake_option
 @options.scenario_option
+@options.within_option
 @options.sampling_options
 @options.years_option
 @json_option
@@ -46,11 +48,14 @@ def run(as_json: bool, **chosen: Any) -> None:
     eaten = by_year(result.consumption())
     if as_json:
         risks = {"collapse_probability": found.risk, "simulation_error": found.risk_error}
-        rest = {
+        rest: dict[str, Any] = {
             "collapse_probability_ever": found.eventual_risk,
             "consumption": eaten,
             "predators": predators,
         }
+        spent = spending(case)
+        rest |= {"cost": spent.cost} if lake.has_costs else {}
+        rest |= {"bycatch": spent.bycatch} if spent.bycatch else {}
         print_json(
             options.provenance(case)
             | risks
@@ -73,7 +78,10 @@ def run(as_json: bool, **chosen: Any) -> None:
         for name, one in predators.items()
     ]
     rows += [["All", year, "", spread(eaten[year])] for year in case.report_years]
-    click.echo(f"{describe(lake)}\n{finding(case)}\nSimulation error {points(found.risk_error)}.\n")
+    error = f"Simulation error {points(found.risk_error)}. {left_open(case)}".strip()
+    click.echo(
+        "\n".join(filter(None, [describe(lake), finding(case), error, spending_sentence(case)])) + "\n"
+    )
     print_table(
         pd.DataFrame(rows, columns=["Predator", "Year", "Fish", f"Tonnes of {lake.prey.label} eaten"])
     )

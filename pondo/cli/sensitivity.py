@@ -13,13 +13,16 @@ from pondo.decisions.sensitivity import sensitivity as swings
 @click.command()
 @options.lake_option
 @options.scenario_option
+@options.within_option
 @options.runs_option()
 @options.seed_option
 @json_option
 def sensitivity(as_json: bool, **chosen: Any) -> None:
-    """Show which inputs move the ten-year chance of collapse most."""
+    """Show which inputs move the chance of collapse most."""
     case = options.case_of(**chosen)
-    table = swings(case.lake, case.scenario, runs=case.sampling.runs, seed=case.sampling.seed)
+    table = swings(
+        case.lake, case.scenario, within=case.within, runs=case.sampling.runs, seed=case.sampling.seed
+    )
     if as_json:
         print_json(options.provenance(case) | {"inputs": table.to_dict("records")})
         return

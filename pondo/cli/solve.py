@@ -1,10 +1,11 @@
 """pondo solve"""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from pondo.charts.headline import points
+from pondo.charts.headline import later_risk, points
 from pondo.charts.planning import outcome_words, solution_sentence
 from pondo.charts.words import listed
 from pondo.cli import options
@@ -14,7 +15,7 @@ from pondo.files.scenarios import save_scenario
 
 
 @click.command()
-@click.option("--risk", type=float, help="The acceptable chance of collapse within ten years, from 0 to 1.")
+@click.option("--risk", type=float, help="The acceptable chance of collapse, from 0 to 1.")
 @click.option("--suppress", metavar="PREDATOR", help="Suppress this predator instead.")
 @click.option("--by", type=int, help="The year to suppress it by.  [default: the last reporting year]")
 @click.option(
@@ -27,17 +28,18 @@ from pondo.files.scenarios import save_scenario
 @click.option("--output", "-o", metavar="FILE", help="Save the answer as a scenario file.")
 @options.lake_option
 @options.scenario_option
+@options.within_option
 @options.sampling_options
 @json_option
 def solve(
     lake: str, scenario: str | None, gears: tuple[str, ...], output: str | None, as_json: bool, **goal: Any
 ) -> None:
     """Find the least fishing or stocking that meets a goal."""
-    case = options.case_of(lake, scenario, uncertainty=goal["uncertainty"])
+    case = options.case_of(lake, scenario, goal["within"], seed=goal["seed"], uncertainty=goal["uncertainty"])
     solution = plans.solve(case.lake, case.scenario, gears=gears or None, **goal)
     where = listed(gears or [goal["suppress"] or ""])
     sentence = solution_sentence(
-        solution, outcome_words(case.lake, goal["suppress"], goal["by"]), where and f" ({where})"
+        solution, outcome_words(case.lake, goal["suppress"], goal["by"], case.within), where and f" ({where})"
     )
     if output:
         save_scenario(solution.scenario, output, case.lake)
@@ -45,7 +47,10 @@ def solve(
         lever = (
             f"Fishing multiplier {solution.fishing_multiplier:g}, with {solution.stocked_fry:,.0f} fry a year"
         )
-        click.echo(f"{sentence}\n{lever}: {solution.achieved:.1%} {points(solution.simulation_error)}.")
+        later = "" if goal["suppress"] else later_risk(replace(case, scenario=solution.scenario))
+        click.echo(
+            f"{sentence}\n{lever}: {solution.achieved:.1%} {points(solution.simulation_error)}.{later}"
+        )
         return
     if not solution.reachable:
         warn(sentence)

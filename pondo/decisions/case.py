@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 
+from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError
-from pondo.model.lake import Lake
+from pondo.model.lake import MOST_YEARS, Lake
+from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS
+
+WITHIN = About("Risk within", "years", 1, MOST_YEARS, whole=True)
 
 
 @dataclass(frozen=True)
@@ -15,15 +19,17 @@ class Case:
     scenario: Scenario
     sampling: Sampling
     report_years: tuple[int, int]
+    within: int = RISK_YEARS  # the years over which risk and cost are counted
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "within", WITHIN.named("within", self.within))
         (early, late), start, years = self.report_years, self.lake.start_year, self.sampling.years
         if not start < early < late:
             raise InputError(f"report_years: {early} and {late} must be in rising order, and after {start}")
         if years < self.span:
             raise InputError(
                 f"years: a horizon of {years} is too short; use at least {self.span}, "
-                f"to cover the first {RISK_YEARS} years and the reporting year {late}"
+                f"to cover the first {self.within} years and the reporting year {late}"
             )
 
     @property
@@ -33,4 +39,11 @@ class Case:
     @property
     def span(self) -> int:
         """The years that headline numbers need."""
-        return max(RISK_YEARS, self.report_year - self.lake.start_year)
+        return max(self.within, self.report_year - self.lake.start_year)
+
+
+def over_horizon(
+    lake: Lake, scenario: Scenario | None, within: int, **sampling: object
+) -> tuple[Scenario, Sampling]:
+    """`prepared`, for a question that looks no further than the risk's horizon."""
+    return prepared(lake, scenario, years=WITHIN.named("within", within), **sampling)

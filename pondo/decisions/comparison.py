@@ -7,6 +7,7 @@ import pandas as pd
 
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import run_case
+from pondo.decisions.spending import spending
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake, Objective
 from pondo.model.memory import cached_within
@@ -31,13 +32,25 @@ def objectives_of(lake: Lake) -> tuple[Objective, ...]:
 @cached_within(4)
 def scores(case: Case) -> tuple[float, ...]:
     result = run_case(case, case.span)
-    return tuple(_score(objective, result, case) for objective in objectives_of(case.lake))
+    own = [_score(objective, result, case) for objective in objectives_of(case.lake)]
+    spent = spending(case)
+    return *own, *(
+        spent.cost if name is None else spent.bycatch[name] for name in tolls_of(case.lake).values()
+    )
+
+
+def tolls_of(lake: Lake) -> dict[str, str | None]:
+    """The scorecard's last columns by heading: None for the cost, and then each species killed as bycatch."""
+    tolls: dict[str, str | None] = {"Cost": None} if lake.has_costs else {}
+    tolls |= {f"Bycatch of {lake.predators[name].label}": name for name in lake.bycatch_species}
+    taken = [objective.label for objective in objectives_of(lake)]
+    return {f"{label} (mean)" if label in taken else label: name for label, name in tolls.items()}
 
 
 def _score(objective: Objective, result: Result, case: Case) -> float:
     lake, year = case.lake, case.report_year
     if objective.kind == "prey_persists":
-        return 1 - result.collapse_probability(RISK_YEARS)
+        return 1 - result.collapse_probability(case.within)
     names = [objective.predator] if objective.predator else list(lake.predators)
     if objective.kind == "years_to_suppression":
         found = outlook_of(lake, case.scenario, case.sampling, names[0])
@@ -53,7 +66,8 @@ def _score(objective: Objective, result: Result, case: Case) -> float:
 
 
 def scorecard(cases: Mapping[str, Case]) -> pd.DataFrame:
-    labels = [objective.label for objective in objectives_of(next(iter(cases.values())).lake)]
+    lake = next(iter(cases.values())).lake
+    labels = [*(objective.label for objective in objectives_of(lake)), *tolls_of(lake)]
     return pd.DataFrame([scores(case) for case in cases.values()], pd.Index(list(cases), name="plan"), labels)
 
 
@@ -61,6 +75,7 @@ def compare(
     lake: Lake,
     plans: Mapping[str, Scenario],
     *,
+    within: int = RISK_YEARS,
     runs: int = 1000,
     years: int = 200,
     seed: int = 1,
@@ -68,14 +83,15 @@ def compare(
 ) -> pd.DataFrame:
     """The scorecard: a row for each named plan, a column for each of the lake's objectives.
 
-    Years to suppression are inf where most runs do not get there within the horizon.
+    Where the lake has them, the mean cost in dollars over the `within` years and the mean fish killed
+    a year as bycatch come last. Years to suppression are inf where most runs never get there.
     """
     if not isinstance(plans, Mapping) or not plans:
         raise InputError("plans: give at least one, as a mapping of names to scenarios")
     cases = {}
     for name, plan in plans.items():
         scenario, sampling = prepared(lake, plan, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
-        cases[name] = Case(lake, scenario, sampling, lake.report_years)
+        cases[name] = Case(lake, scenario, sampling, lake.report_years, within)
     return scorecard(cases)
 
 
@@ -89,6 +105,8 @@ def merits(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
         else:
             ratio = (values + 1) / (values.max() + 1) if higher else (values.min() + 1) / (values + 1)
             columns[objective.label] = ratio.fillna(float(higher))
+    for label in tolls_of(lake):
+        columns[label] = ((card[label].min() + 1) / (card[label] + 1)).fillna(0)
     return pd.DataFrame(columns)
 
 

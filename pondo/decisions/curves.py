@@ -80,11 +80,11 @@ def _consumption_curve(
     return pd.DataFrame({"predator": names.ravel(), "year": year.ravel(), "change": change.ravel(), **tonnes})
 
 
-def risk_curve(lake: Lake, scenario: Scenario, sampling: Sampling) -> pd.DataFrame:
+def risk_curve(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> pd.DataFrame:
     """Figure 18: the chance of collapse, soon and ever, against a change in all fishing."""
     found = collapse_by_change(lake, point_of(lake, scenario), sampling)
     return pd.DataFrame(
-        {"change": CHANGES, "soon": found[:, min(RISK_YEARS, sampling.years)], "ever": found[:, -1]}
+        {"change": CHANGES, "soon": found[:, min(within, sampling.years)], "ever": found[:, -1]}
     )
 
 

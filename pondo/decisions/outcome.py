@@ -9,7 +9,7 @@ from pondo.decisions.case import Case
 from pondo.model.ages import Floats
 from pondo.model.memory import cached_within
 from pondo.model.result import Result, simulate
-from pondo.model.summaries import RISK_YEARS, band, chance_limits, collapse_risk, simulation_error
+from pondo.model.summaries import band, chance_limits, collapse_risk, simulation_error
 
 Limits = tuple[float, float, float]  # the 2.5th, 50th and 97.5th percentiles
 SINGLE_RUNS = 12
@@ -18,7 +18,7 @@ BAND_COLUMNS = ["low", "median", "high"]
 
 @dataclass(frozen=True)
 class Headline:
-    risk: float  # of collapse within RISK_YEARS
+    risk: float  # of collapse within the case's years
     risk_error: float
     eventual_risk: float  # within the whole horizon
     abundance: dict[str, Limits]  # in the last reporting year, as are the next two
@@ -41,7 +41,7 @@ def limits(values: pd.Series) -> Limits:
 @cached_within(4)
 def headline(case: Case) -> Headline:
     result, year = run_case(case, case.span), case.report_year
-    risk = result.collapse_probability(RISK_YEARS)
+    risk = result.collapse_probability(case.within)
     return Headline(
         risk,
         simulation_error(risk, result.runs),

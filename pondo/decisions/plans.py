@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
+from pondo.decisions.case import over_horizon
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
-from pondo.model.result import prepared
 from pondo.model.scenario import FISHING_RATE, SCALE, STOCKED_FRY, Fleet, Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risk, outlook_of, simulation_error
 
@@ -59,19 +59,18 @@ def solve(
     confidence: float = 0.9,
     lever: Lever = "fishing",
     gears: Collection[str] | None = None,
+    within: int = RISK_YEARS,
     runs: int = 1000,
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> Solution:
     """The least fishing or stocking that meets one goal, starting from a scenario or the baseline.
 
-    The goal is a `risk` of collapse within ten years, or to `suppress` a predator `by` a year with
+    The goal is a `risk` of collapse `within` so many years, or to `suppress` a predator `by` a year with
     some `confidence`. `gears` limits the fishing that changes: each is a gear, a predator, or
     "predator.gear". The answer is below the starting scenario's if that more than meets the goal.
     """
-    start, sampling = prepared(
-        lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=uncertainty
-    )
+    start, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=uncertainty)
     if (risk is None) == (suppress is None):
         raise InputError("give one goal: a risk, or a predator to suppress")
     if lever not in ("fishing", "stocking"):
@@ -79,7 +78,7 @@ def solve(
     if suppress is None:
         goal, sign = RISK.named("risk", risk), 1
 
-        chance: Chance = partial(collapse_risk, lake)
+        chance: Chance = partial(collapse_risk, lake, within=sampling.years)
     else:
         goal, sign = CONFIDENCE.named("confidence", confidence), -1
         chance = _suppression_chance(lake, suppress, by)

@@ -4,33 +4,59 @@ from typing import Any
 
 import pandas as pd
 
+from pondo.decisions.case import Case, over_horizon
 from pondo.model.declared import Declared, Input, Path, Roster
-from pondo.model.draws import NORMAL_95
+from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.lake import PRICES, Lake
-from pondo.model.result import prepared
+from pondo.model.memory import cached_within
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risk
 
 COLUMNS = ["input", "unit", "value", "low", "high", "risk", "risk_at_low", "risk_at_high"]
+LEADING_INPUTS = 3
 
 
 def sensitivity(
-    lake: Lake, scenario: Scenario | None = None, *, runs: int = 1000, seed: int = 1
+    lake: Lake, scenario: Scenario | None = None, *, within: int = RISK_YEARS, runs: int = 1000, seed: int = 1
 ) -> pd.DataFrame:
-    """The ten-year chance of collapse with each input in turn at either end of its plausible range.
+    """The chance of collapse with each input in turn at either end of its plausible range.
 
     A row an input, the widest swing first. Fishing rates stay as the scenario sets them. In a fitted
     lake the other estimates follow the input as far as the fit ties them to it, and still vary.
     """
-    plan, sampling = prepared(lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=None)
-    usual = collapse_risk(lake, plan, sampling)
+    plan, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=None)
+    usual = collapse_risk(lake, plan, sampling, sampling.years)
     rows: list[list[Any]] = []
     for path, given in lake.inputs.items():
         if isinstance(given, Input) and given.low is not None and not path.endswith(PRICES):
-            ends = (collapse_risk(_at_end(lake, path, given, side), plan, sampling) for side in (-1, 1))
+            ends = (
+                collapse_risk(_at_end(lake, path, given, side), plan, sampling, sampling.years)
+                for side in (-1, 1)
+            )
             rows.append([path, given.unit, given.value, given.low, given.high, usual, *ends])
     rows.sort(key=lambda row: min(row[-3:]) - max(row[-3:]))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+@cached_within(2)
+def widest_swing(case: Case) -> tuple[str, float, float] | None:
+    """An input, and the least and most risk across its range. Quick, as it tries only the leading inputs."""
+    sampling = case.sampling.replace(years=case.within)
+    swings = []
+    for path, ends in _leading_inputs(case.lake, sampling):
+        low, high = sorted(collapse_risk(end, case.scenario, sampling, case.within) for end in ends)
+        swings.append((path, low, high))
+    return max(swings, key=lambda swing: swing[2] - swing[1], default=None)
+
+
+@cached_within(4, "inputs")
+def _leading_inputs(lake: Lake, sampling: Sampling) -> list[tuple[str, list[Lake]]]:
+    """Those that matter most at the baseline, each with the lake at either end of its range."""
+    table = sensitivity(lake, within=sampling.years, runs=min(sampling.runs, 250), seed=sampling.seed)
+    return [
+        (path, [_at_end(lake, path, lake.declared_input(path)[0], side) for side in (-1, 1)])
+        for path in table.input[:LEADING_INPUTS]
+    ]
 
 
 def _at_end(lake: Lake, path: str, given: Input, side: int) -> Lake:

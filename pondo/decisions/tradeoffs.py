@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pondo.decisions.case import over_horizon
 from pondo.decisions.plans import most_fry
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
-from pondo.model.result import prepared
 from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, Fleet, Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risks
 
@@ -82,14 +82,13 @@ def risk_map(
     *,
     x: str,
     y: str,
+    within: int = RISK_YEARS,
     runs: int = 1000,
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> pd.DataFrame:
-    """The chance of collapse within ten years: a column for each value of `x`, a row for each of `y`."""
-    start, sampling = prepared(
-        lake, scenario, runs=runs, years=RISK_YEARS, seed=seed, uncertainty=uncertainty
-    )
+    """The chance of collapse `within` so many years: a column for each `x`, a row for each `y`."""
+    start, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=uncertainty)
     levers = levers_of(lake)
     for key in (x, y):
         if key not in levers:
@@ -99,5 +98,6 @@ def risk_map(
         raise InputError(f"the levers {x} and {y} move the same setting; choose two that do not overlap")
     columns, rows = across.grid(start), up.grid(start)
     by_column = [across.set(start, value) for value in columns]
-    risks = collapse_risks(lake, (up.set(plan, value) for value in rows for plan in by_column), sampling)
+    plans = (up.set(plan, value) for value in rows for plan in by_column)
+    risks = collapse_risks(lake, plans, sampling, sampling.years)
     return pd.DataFrame(risks.reshape(len(rows), -1), pd.Index(rows, name=y), pd.Index(columns, name=x))

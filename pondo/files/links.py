@@ -20,7 +20,7 @@ MOST_FIELDS = 4000
 MOST_SALVAGED = 250
 # Servers cap the request line near 4,000 bytes. A fragment is never sent, so a longer link goes there.
 LONGEST_QUERY = 1800
-CASE_KEYS = (*Scenario.model_fields, *Sampling.model_fields, "scale", "report_years")
+CASE_KEYS = (*Scenario.model_fields, *Sampling.model_fields, "scale", "report_years", "within")
 
 
 def link_text(fields: Mapping[str, Any]) -> str:
@@ -88,7 +88,8 @@ def default_case(lake: Lake) -> Case:
 
 
 def all_fields(case: Case) -> Fields:
-    return flattened(case.scenario.model_dump() | dict(case.sampling) | {"report_years": case.report_years})
+    years = {"report_years": case.report_years, "within": case.within}
+    return flattened(case.scenario.model_dump() | dict(case.sampling) | years)
 
 
 def case_fields(case: Case) -> Fields:
@@ -102,7 +103,7 @@ def case_from(lake: Lake, fields: Fields) -> Case:
     tree = _nested({key: value for key, value in fields.items() if not _is_blank_override(key, value)})
     usual = default_case(lake)
     sampling = usual.sampling.replace(**{key: tree.pop(key) for key in Sampling.model_fields if key in tree})
-    scale = SCALE.named("scale", tree.pop("scale", 1))
+    scale, within = SCALE.named("scale", tree.pop("scale", 1)), tree.pop("within", usual.within)
     years = {"1": lake.report_years[0], "2": lake.report_years[1]}
     given = tree.pop("report_years", {})
     if not isinstance(given, dict) or not given.keys() <= years.keys():
@@ -111,7 +112,9 @@ def case_from(lake: Lake, fields: Fields) -> Case:
     if isinstance(tree.get("phases"), dict):
         tree["phases"] = list(tree["phases"].values())
     scenario = lake.complete_scenario(lake.baseline.replace(**tree))
-    return Case(lake, scenario if scale == 1 else scenario.scale_fishing(scale), sampling, (early, late))
+    return Case(
+        lake, scenario if scale == 1 else scenario.scale_fishing(scale), sampling, (early, late), within
+    )
 
 
 def phase_ids(fields: Fields) -> dict[str, int]:

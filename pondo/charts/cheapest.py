@@ -1,0 +1,197 @@
+"""The cheapest plan in words: what it is, how sure it is, and why it looks as it does."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pondo.charts.headline import points
+from pondo.charts.naming import fleet_name, input_name, plan_name, soon
+from pondo.charts.words import capital, dollars, fish, listed, percent, rounded
+from pondo.decisions.cheapest import MARKED_RISE, MARKED_SAVING, Cheapest, Setting
+from pondo.decisions.dials import Dial
+from pondo.decisions.spending import effort_at
+from pondo.model.lake import Lake
+from pondo.model.summaries import simulation_error
+
+
+def lever_label(lake: Lake, dial: Dial) -> str:
+    return fleet_name(lake, *dial.fleet) if dial.fleet else "Stocking"
+
+
+def effort_words(lake: Lake, name: str, gear: str, rate: float) -> str:
+    """Such as "26 weeks"; nothing if the lake cannot say."""
+    effort = effort_at(lake, name, gear, rate)
+    return "" if effort is None else f"{rounded(effort)} {lake.gears[gear].effort_unit}"
+
+
+def _amount(lake: Lake, dial: Dial, value: float) -> str:
+    if not value:
+        return "none"
+    if not dial.fleet:
+        return f"{fish(value)} fry"
+    effort = effort_words(lake, *dial.fleet, value)
+    return f"{effort} (F {value:.3g})" if effort else f"F {value:.3g}"
+
+
+def _labels(lake: Lake, settings: list[Setting]) -> str:
+    return listed([lever_label(lake, one.dial).lower() for one in settings])
+
+
+def finding(lake: Lake, answer: Cheapest) -> str:
+    goal = f"the chance of collapse {soon(answer.within)} to {100 * answer.goal:g}%"
+    cost = f"{dollars(answer.cost)} in all"
+    cost += f", discounted at {100 * answer.discount:g}% a year" if answer.discount else ""
+    risk = percent(answer.achieved)
+    if not answer.reachable:
+        return f"No plan within these limits holds {goal}. The nearest has {risk}, and costs {cost}."
+    eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
+    return f"The cheapest plan that holds {goal} costs {cost}, with a risk of {risk}.{eases}"
+
+
+def check_sentence(answer: Cheapest) -> str:
+    error = simulation_error(answer.fresh_risk, answer.fresh_runs)
+    missed = answer.reachable and answer.fresh_risk - error > answer.goal
+    return (
+        f"The risk is {answer.achieved:.1%} on the {answer.runs:,} runs searched, and {answer.fresh_risk:.1%} "
+        f"{points(error)} on {answer.fresh_runs:,} fresh ones, where it costs {dollars(answer.fresh_cost)}."
+        + " That misses the goal: search on more runs, or aim a little lower." * missed
+        + ("" if answer.uncertainty else " Both take the inputs as exact.")
+    )
+
+
+def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
+    """A row a lever, all in words."""
+    rows = []
+    for one in answer.settings:
+        dial = one.dial
+        row = {"Lever": lever_label(lake, dial), "Baseline": _amount(lake, dial, dial.of(lake.baseline))}
+        if answer.ease_year:
+            row[f"To {answer.ease_year - 1}"] = _amount(lake, dial, one.value)
+            row[f"From {answer.ease_year}"] = _amount(
+                lake, dial, one.value if one.eased is None else one.eased
+            )
+        else:
+            row["This plan"] = _amount(lake, dial, one.value)
+        rows.append(row | {"A point less risk costs": _point_cost(one)})
+    return pd.DataFrame(rows)
+
+
+def _point_cost(setting: Setting) -> str:
+    if math.isnan(setting.point_cost):
+        return "held still"
+    if math.isinf(setting.point_cost):
+        return "no gain here"
+    if setting.free:
+        return "nothing: no price given"
+    return "nothing: more costs less" if setting.point_cost < 0 else dollars(setting.point_cost)
+
+
+def notes(lake: Lake, answer: Cheapest) -> list[str]:
+    """What a reader must know before acting on the answer, the most pressing first."""
+    parts = (_reasons, _afterwards, _limits, _prices)
+    return [note for part in parts for note in part(lake, answer)]
+
+
+def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    movable = [one for one in answer.settings if one.dial.low < one.dial.high]
+    if free := [one for one in movable if one.free]:
+        yield (
+            f"The lake gives no price for {_labels(lake, free)}, so the search takes that as free. "
+            "Give it a price, or hold it still."
+        )
+    used = [one for one in movable if one.value > one.dial.low]
+    if not answer.reachable or not movable:
+        return
+    if not used:
+        yield "The goal is met with every lever at its lower bound, and more of any would save nothing."
+        return
+    kinds = {one.dial.fleet and one.dial.fleet[1] for one in used}
+    if len(used) < len(movable):
+        gear = next(iter(kinds))
+        only = lake.gears[gear].label.lower() if gear else "stocking"
+        lead = f"The money all goes to {only}" if len(kinds) == 1 else "Not every lever pays"
+        yield f"{lead}. {_margins(lake, used, [one for one in movable if one not in used])}"
+    rewarded = {one.dial.fleet[1] for one in used if one.dial.fleet and not one.free}
+    if labels := [
+        one.label for key, one in lake.gears.items() if key in rewarded and not one.cost_per_effort
+    ]:
+        yield (
+            f"{listed(labels)}: only the fish caught are paid for, so the bill falls as they get scarce, and "
+            "fishing harder can cost less. The model assumes that the same reward buys any F, which it may "
+            "not. Hold that lever still, or give it a cost for its effort, to see the alternative."
+        )
+
+
+def _margins(lake: Lake, used: list[Setting], unused: list[Setting]) -> str:
+    dearest = max((one.point_cost for one in used if math.isfinite(one.point_cost)), default=math.nan)
+    said = []
+    if dearest <= 0:
+        said.append(f"More of {_labels(lake, used)} lowers the risk at no more cost.")
+    elif dearest > 0:
+        said.append(f"A point less risk costs up to {dollars(dearest)} by {_labels(lake, used)}.")
+    if priced := [one for one in unused if 0 < one.point_cost < math.inf]:
+        each = [f"{dollars(one.point_cost)} by {_labels(lake, [one])}" for one in priced]
+        said.append(f"{'It' if said else 'A point less risk'} would cost {listed(each)}.")
+    if idle := [one for one in unused if math.isinf(one.point_cost)]:
+        said.append(f"Adding a little of {_labels(lake, idle)} would lower the risk no further.")
+    return " ".join(said)
+
+
+def _afterwards(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    later = soon(answer.later_years)
+    if answer.later_risk - answer.achieved >= MARKED_RISE:
+        yield (
+            f"The risk rises after the horizon, to {percent(answer.later_risk)} {later}. "
+            "Set a longer horizon for a plan that lasts."
+        )
+    if answer.holding:
+        kept = [
+            f"{lever_label(lake, one.dial).lower()} at {_amount(lake, one.dial, value)}"
+            for one in answer.settings
+            if one.eased is not None and (value := one.dial.eased_in(answer.holding))
+        ]
+        yield f"To hold the gain that long, keep {listed(kept)} from {answer.ease_year}."
+    if answer.risk_if_stopped is not None and answer.later_risk_if_stopped is not None:
+        yield (
+            f"Stopping all fishing and stocking in {answer.ease_year} would give a risk of "
+            f"{percent(answer.risk_if_stopped)} {soon(answer.within)}, and "
+            f"{percent(answer.later_risk_if_stopped)} {later}."
+        )
+    if answer.phases == 2 and not answer.ease_year:
+        yield "No plan that eases off did better than this steady one."
+
+
+def _limits(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    movable = [one for one in answer.settings if one.dial.low < one.dial.high]
+    gain = "cost less" if answer.reachable else "come nearer"
+    if top := [one for one in movable if one.value >= one.dial.high - 0.01 * (one.dial.high - one.dial.low)]:
+        yield f"At the upper bound: {_labels(lake, top)}. A wider bound may {gain}."
+    if bottom := [one for one in movable if 0 < one.value <= one.dial.low]:
+        yield f"At the lower bound: {_labels(lake, bottom)}. A wider bound may {gain}."
+    if idle := [one for one in answer.settings if not one.dial.usual]:
+        yield f"Not searched, since bounds are multiples of a baseline of 0: {_labels(lake, idle)}."
+    for name, killed in answer.bycatch.items():
+        cap = answer.caps.get(name)
+        capped = "" if cap is None else f", against a cap of {cap:,g}"
+        yield f"It kills {fish(killed)} {lake.predators[name].label} a year as bycatch{capped}."
+
+
+def _prices(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    for one in answer.switches:
+        given = lake.declared_input(one.path)[0]
+        yield (
+            f"The answer turns on {'an assumed' if given.origin == 'assumed' else 'an uncertain'} cost. "
+            f"{capital(input_name(lake, one.path))} is taken as ${rounded(given.value)}; at "
+            f"${rounded(one.price)}, “{plan_name(lake, one.scenario)}” would be {one.saving:.0%} cheaper."
+        )
+    prices = [lake.declared_input(path) for path in answer.prices]
+    if answer.reachable and not answer.switches and any(given.low is not None for given, _ in prices):
+        yield f"No plan was over {MARKED_SAVING:.0%} cheaper with any one cost at either end of its range."
+    untested = [
+        input_name(lake, path)
+        for path, (given, _) in zip(answer.prices, prices, strict=True)
+        if given.origin == "assumed" and given.low is None
+    ]
+    if untested:
+        yield f"Assumed, with no range to test the answer against: {listed(untested)}."

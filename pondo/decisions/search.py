@@ -1,0 +1,169 @@
+"""The search for the cheapest point that meets a goal.
+
+Risk moves in steps, effort has kinks and rewards are concave, so slopes mislead. The search tries whole
+moves instead, lets a linear program blend them, and shortens them when no blend pays. It then starts
+again with each lever forced to a bound, since a different mix of gears can be a separate valley.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, product
+
+import numpy as np
+
+from pondo.decisions.dials import Space
+from pondo.decisions.pricing import Pricing, Trial, danger_of
+from pondo.model.ages import Floats
+
+Progress = Callable[[float], None]
+COARSE, FINE = (0.5, 0.2), (0.1, 0.04, 0.015, 0.005)
+MOST_ROUNDS = 5  # at one length of step
+MOST_CORRECTIONS = 4
+MOST_CORNERS, SCATTERED, MOST_RESTARTS = 64, 60, 12
+WORTHWHILE = 0.002  # the share of the cost that a round must save for another to follow
+EASING_SHARES = (0.15, 0.3, 0.5, 0.7, 0.88)  # of the horizon
+
+
+@dataclass(frozen=True)
+class Search:
+    space: Space
+    pricing: Pricing
+    goal: float
+    caps: Floats
+    weights: Floats  # on each price; 1 leaves it as the lake has it
+    tried: dict[int | None, dict[tuple[float, ...], Trial]] = field(default_factory=dict)  # by year of easing
+
+    def trial(self, point: Floats) -> Trial:
+        known, key = self.tried.setdefault(self.space.ease_year, {}), tuple(point.tolist())
+        if key not in known:
+            known[key] = self.pricing.trial(self.space.plan(point))
+        return known[key]
+
+    def cost(self, point: Floats) -> float:
+        return float(self.trial(point).spent @ self.weights)
+
+    def rank(self, point: Floats) -> tuple[float, float, float]:
+        """Less is better: first keep to the caps, then meet the goal, then save money."""
+        found = self.trial(point)
+        over = float(np.maximum(found.killed - self.caps, 0).sum()) if self.caps.size else 0.0
+        return over, found.danger if found.risk > self.goal else -math.inf, float(found.spent @ self.weights)
+
+    def best_known(self) -> Floats:
+        return min(map(np.array, self.tried[self.space.ease_year]), key=self.rank)
+
+    def scatter(self) -> None:
+        """A first look at the corners and the inside, which is the same every time."""
+        size, random = len(self.space.dials), np.random.default_rng(0)
+        corners: Iterable[Sequence[float]] = product((0.0, 1.0), repeat=size)
+        if 2**size > MOST_CORNERS:
+            corners = random.integers(0, 2, (MOST_CORNERS, size)).astype(float).tolist()
+        diagonal = np.outer([0, 1 / 9, 1 / 3, 2 / 3, 1], np.ones(size))
+        for point in (*corners, *diagonal, *random.random((SCATTERED, size)) ** 2):
+            self.trial(np.array(point))
+
+    def thorough(self, progress: Progress) -> Floats:
+        self.scatter()
+        best = self.descend(self.best_known(), COARSE)
+        ends = [(at, end) for end in (0, 1) for at in range(len(best)) if abs(best[at] - end) > 0.02]
+        valleys = [best]
+        for done, (at, end) in enumerate(islice(ends, MOST_RESTARTS)):
+            progress((done + 1) / (min(len(ends), MOST_RESTARTS) + 3))
+            start = min(valleys, key=self.rank).copy()
+            start[at] = end
+            valleys.append(self.descend(start, COARSE, still=at))
+        valleys.sort(key=self.rank)
+        apart = [one for one in valleys if np.abs(one - valleys[0]).max(initial=0) > 0.25]
+        for point in (valleys[0], *apart[:2]):
+            self.descend(point, FINE[:2])
+        return self.trim(self.descend(self.best_known(), (COARSE[-1], *FINE)))
+
+    def quick(self) -> Floats:
+        """From the best of what has been tried, for this goal or for others."""
+        return self.descend(self.best_known(), (*COARSE, *FINE[1:3]))
+
+    def eased(self, steady: Floats, progress: Progress) -> tuple["Search", Floats]:
+        """The best two-phase plan, and the search of its year, starting from the best steady plan."""
+        first, years = self.space.lake.first_year, self.pricing.sampling.years
+        found: dict[int, tuple[Search, Floats]] = {}
+
+        def leader() -> int:
+            return min(found, key=lambda after: found[after][0].rank(found[after][1]))
+
+        def ease_after(after: int, steps: Sequence[float]) -> None:
+            search, ones = replace(self, space=self.space.easing_in(first + after)), np.ones(len(steady))
+            starts = [
+                np.concatenate([np.minimum(steady * harder, 1), kept * ones])
+                for harder, kept in product((1, 1.3, 2, 100), (1, 0.5, 0))
+            ]
+            starts += [point for _, point in found.values()]
+            found[after] = search, search.descend(min(starts, key=search.rank), steps)
+
+        for done, share in enumerate(EASING_SHARES):
+            progress(done / (len(EASING_SHARES) + 3))
+            if (after := min(max(round(share * years), 1), years - 1)) not in found:
+                ease_after(after, COARSE)
+        for stride in sorted({max(years // 10, 1), 1}, reverse=True):
+            for after in (leader() - stride, leader() + stride):
+                if 0 < after < years and after not in found:
+                    ease_after(after, COARSE[1:])
+        search, point = found[leader()]
+        return search, search.trim(search.descend(point, (*COARSE, *FINE)))
+
+    def descend(self, point: Floats, steps: Sequence[float], still: int | None = None) -> Floats:
+        for step in steps:
+            for _ in range(MOST_ROUNDS):
+                moves = [one for one in self.space.moves(point, step) if still is None or not one[still]]
+                if not moves:
+                    break
+                before = self.rank(point)
+                probes = [np.clip(point + move, 0, 1).round(9) for move in moves]
+                point = min(point, *probes, *self._blends(point, np.array(probes)), key=self.rank)
+                after = self.rank(point)
+                if after[:2] == before[:2] and after[2] >= (1 - WORTHWHILE) * before[2]:
+                    break
+        return point
+
+    def _excess(self, point: Floats) -> Floats:
+        """How far the risk and each bycatch are over their limits."""
+        found, runs = self.trial(point), self.pricing.sampling.runs
+        allowed = danger_of(math.floor(self.goal * runs + 1e-9), runs)
+        return np.array([found.danger - allowed, *((found.killed - self.caps) / (self.caps + 1) + 1e-4)])
+
+    def _blends(self, point: Floats, probes: Floats) -> list[Floats]:
+        """The blend of moves that would be best if they added up, aimed again by as much as it misses."""
+        from scipy.optimize import milp
+
+        moves, excess = probes - point, self._excess(point)
+        extra = np.array([self.cost(probe) for probe in probes]) - self.cost(point)
+        effects = np.array([self._excess(probe) - excess for probe in probes]).T
+        limits = len(excess)
+        # Each limit may be broken at a high price, so that there is a best blend even when none meets them.
+        prices = np.concatenate([extra / (np.abs(extra).max() or 1), [1e3], np.full(limits - 1, 1e6)])
+        rows = np.block([[effects, -np.eye(limits)], [moves.T != 0, np.zeros((len(point), limits))]])
+        blends: list[Floats] = []
+        room = -excess
+        for attempt in range(MOST_CORRECTIONS):
+            solved = milp(prices, constraints=(rows, -np.inf, np.concatenate([room, np.ones(len(point))])))
+            if solved.x is None:
+                break
+            shares = solved.x[:-limits]
+            blends.append(np.clip(point + shares @ moves, 0, 1).round(9))
+            missed = self._excess(blends[-1])
+            if -0.004 < missed.max() <= 0 or (attempt and np.array_equal(blends[-1], blends[-2])):
+                break
+            room = effects @ shares - missed - 0.002 * attempt * (missed > 0)
+        return blends
+
+    def trim(self, point: Floats) -> Floats:
+        """Each lever as low as it can go with no loss, so that nothing is spent or done for nothing."""
+        for at in range(len(point)):
+            short, lower = 0.0, point.copy()
+            lower[at] = 0
+            for _ in range(9):
+                if self.rank(lower) <= self.rank(point):
+                    point = lower.copy()
+                else:
+                    short = lower[at]
+                lower[at] = (short + 3 * point[at]) / 4
+        return point
