@@ -16,6 +16,8 @@ from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import save_plans as save_plans
 from .files.scenarios import save_scenario as save_scenario
 from .files.studies import run_study as run_study
+from .fitting.fit import Fit as Fit
+from .fitting.fit import fit as fit
 from .fitting.restart import start_from_survey as start_from_survey
 from .model.errors import InputError as InputError
 from .model.lake import Lake as Lake

@@ -53,8 +53,9 @@ def check_sentence(answer: Cheapest) -> str:
     error = simulation_error(answer.fresh_risk, answer.fresh_runs)
     missed = answer.reachable and answer.fresh_risk - error > answer.goal
     return (
-        f"The risk is {answer.achieved:.1%} on the {answer.runs:,} runs searched, and {answer.fresh_risk:.1%} "
-        f"{points(error)} on {answer.fresh_runs:,} fresh ones, where it costs {dollars(answer.fresh_cost)}."
+        f"The risk is {answer.achieved:.1%} on the {answer.runs:,} runs searched, and "
+        f"{answer.fresh_risk:.1%} {points(error)} on {answer.fresh_runs:,} fresh ones, "
+        f"where it costs {dollars(answer.fresh_cost)}."
         + " That misses the goal: search on more runs, or aim a little lower." * missed
         + ("" if answer.uncertainty else " Both take the inputs as exact.")
     )

@@ -40,15 +40,7 @@ def risk_chart(case: Case, published: bool = False) -> Chart:
             f"The chance of collapse crosses 50% at {abs(even):.0%} {'more' if even > 0 else 'less'} fishing"
         )
     marks = _marks(case, published, "collapse_chance")
-    series = [
-        Series(
-            horizon,
-            CHANGES,
-            soon,
-            *chance_limits(within, case.sampling.runs),
-            colour=colour,
-        )
-    ]
+    series = [Series(horizon, CHANGES, within, *chance_limits(within, case.sampling.runs), colour=colour)]
     if years > case.within:
         series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed", labelled=False))
     series.append(Series("This plan", [0.0], [within[NOW]], kind="current", colour=colour, labelled=False))

@@ -91,7 +91,7 @@ def _show_progress(done: float) -> None:
 
 def _bounds(lake: Lake, given: tuple[str, ...]) -> dict[str, Any]:
     """Those for all levers come first, so that a named lever's own replace them."""
-    bounds = {}
+    bounds: dict[str, Any] = {}
     for text in sorted(given, key=lambda text: "=" in text):
         lever, _, ends = text.rpartition("=")
         if ends.count(":") != 1:

@@ -22,10 +22,11 @@ def test_scores_agree_with_simulate(lake):
             (result.abundance("bull_trout").loc[2015] >= 2500).mean(),
             result.abundance("rainbow_trout").loc[2015].median(),
             removed.median(),
+            result.cost().loc[:2015].sum().mean(),
         ]
     )
     assert card.iloc[1, 1] == math.inf and card.iloc[1, 4] == 0
-    assert list(merits(card, lake).idxmax()) == ["hard", "hard", "none", "none", "none"]
+    assert list(merits(card, lake).idxmax()) == ["hard", "hard", "none", "none", "none", "none"]
 
 
 def test_dominated_respects_which_way_is_better_and_spares_ties():
