@@ -30,13 +30,13 @@ def exp(x: float) -> float:
     shifted = held * 1.4426950408889634 + (2.0**52 + 1023)
     k = shifted - (2.0**52 + 1023)
     r = (held - k * 0.6931471803691238) - k * 1.9082149292705877e-10
+    # The Taylor series in parts that do not wait for each other.
     square = r * r
-    # The Taylor series, odd and even terms apart so that the two chains overlap.
-    even, odd = 1 / 40320 + square * (1 / 3628800), 1 / 362880 + square * (1 / 39916800)
-    even, odd = 1 / 720 + square * even, 1 / 5040 + square * odd
-    even, odd = 1 / 24 + square * even, 1 / 120 + square * odd
-    even, odd = 1 / 2 + square * even, 1 / 6 + square * odd
-    return (1 + (r + square * (even + r * odd))) * power_of_two(shifted)
+    fourth = square * square
+    low = (1 + r) + square * (1 / 2 + r * (1 / 6))
+    middle = (1 / 24 + r * (1 / 120)) + square * (1 / 720 + r * (1 / 5040))
+    high = (1 / 40320 + r * (1 / 362880)) + square * (1 / 3628800 + r * (1 / 39916800))
+    return (low + fourth * (middle + fourth * high)) * power_of_two(shifted)
 
 
 @inlined
