@@ -1,13 +1,16 @@
 """What a scenario costs: effort, rewards and fry."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, per_run
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
+from pondo.model.lanes import BLOCK
 from pondo.model.pressure import management_of, phase_of_year, pressure_on
-from pondo.model.projection import PredatorRuns, efforts_of
+from pondo.model.projection import PredatorRuns, batches, efforts_of
 from pondo.model.scenario import Scenario
 
 STOCKING = ""  # the key of the fry's cost, beside the gears'
@@ -27,29 +30,32 @@ def costs(lake: Lake, scenario: Scenario, sampling: Sampling) -> dict[str, Float
     """Dollars as [block, year from the first, lane], for each gear that has a price, and for STOCKING."""
     if not lake.has_costs:
         raise InputError(NO_COSTS)
-    spent: dict[str, Floats] = {}
+    spent: dict[str, Floats] = defaultdict(lambda: np.zeros((sampling.blocks, sampling.years, BLOCK)))
 
-    def pay(key: str, amount: Floats, price: str) -> None:
-        before = spent.get(key, np.zeros((sampling.years, 1)))
-        spent[key] = before + amount * per_run(lake, price, sampling)[:, None]
+    def price(path: str) -> Floats:
+        return per_run(lake, path, sampling)[:, None]
 
     paid = [key for key, gear in lake.gears.items() if gear.cost_per_effort]
     for gear, effort in gear_efforts(lake, scenario, sampling, paid).items():
-        pay(gear, effort, f"gears.{gear}.cost_per_effort")
+        spent[gear] += effort * price(f"gears.{gear}.cost_per_effort")
     for name, predator in lake.fished.items():
         rewards = {
-            gear: f"predators.{name}.fishing.{gear}.reward" if fishery.reward else f"gears.{gear}.reward"
+            gear: price(
+                f"predators.{name}.fishing.{gear}.reward" if fishery.reward else f"gears.{gear}.reward"
+            )
             for gear, fishery in predator.fishing.items()
             if fishery.reward or lake.gears[gear].reward
         }
-        if rewards:
-            pressure = pressure_on(lake, name, scenario)
-            track = PredatorRuns(lake, name, sampling).project(pressure, catch=sampling.years)
-            for gear, caught in zip(predator.fishing, track.catch, strict=True):
+        if not rewards:
+            continue
+        runs, pressure = PredatorRuns(lake, name, sampling), pressure_on(lake, name, scenario)
+        for blocks in batches(sampling):
+            catch = runs.project(pressure, catch=sampling.years, blocks=blocks).catch
+            for gear, caught in zip(predator.fishing, catch, strict=True):
                 if gear in rewards:
-                    pay(gear, caught[:, 1:], rewards[gear])
+                    spent[gear][blocks] += caught[:, 1:] * rewards[gear][blocks]
     if lake.prey.fry_cost:
         management = management_of(lake, scenario)
         fry = np.array(management.stocked_fry)[phase_of_year(management.phase_starts, sampling.years)]
-        pay(STOCKING, fry[:, None], "prey.fry_cost")
-    return spent
+        spent[STOCKING] += fry[:, None] * price("prey.fry_cost")
+    return dict(spent)

@@ -1,12 +1,15 @@
-"""Caches, each bounded in bytes."""
+"""Caches, each bounded in bytes, and what to say when memory runs out."""
 
 import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from cachetools import LRUCache, cached
 from cachetools.keys import hashkey
+
+from pondo.model.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,3 +39,11 @@ def forget_answers() -> None:
     """Empty every cache but those of draws and prepared inputs, as a fair benchmark must."""
     for cache in _caches["answers"]:
         cache.cache_clear()
+
+
+@contextmanager
+def refusing_if_out_of_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError("that needs more memory than there is; ask for fewer runs or years") from None

@@ -1,6 +1,8 @@
 """A simulation, and what it found."""
 
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import iadd
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.model.lanes import BLOCK, by_run, lanes
+from pondo.model.memory import refusing_if_out_of_memory
 from pondo.model.pressure import management_of, pressure_on
 from pondo.model.projection import PredatorRuns, PreyRuns, batches, predator_runs
 from pondo.model.scenario import Scenario
@@ -43,6 +46,7 @@ class Result:
         """Counted fish at the end of each year, from the lake's start year."""
         return self._table(self._detail(predator, "abundance"))
 
+    @refusing_if_out_of_memory()
     def catch(self, predator: str, gear: str | None = None) -> pd.DataFrame:
         """Fish taken in each year from the first, by one gear or by all. Removals count as catch."""
         self.lake.predator(predator)
@@ -59,6 +63,7 @@ class Result:
             raise InputError(f"predator: no gear of this lake has a bycatch of {predator!r}")
         return self._table(self._detail(predator, "bycatch")).iloc[1:]
 
+    @refusing_if_out_of_memory()
     def effort(self, gear: str) -> pd.DataFrame:
         """In the gear's own unit, in each year from the first."""
         known = [key for key, one in self.lake.gears.items() if one.effort]
@@ -67,9 +72,10 @@ class Result:
         effort = gear_efforts(self.lake, self.scenario, self._sampling, [gear])[gear]
         return self._table(np.broadcast_to(effort, (self._sampling.blocks, self.years, BLOCK)))
 
+    @refusing_if_out_of_memory()
     def cost(self) -> pd.DataFrame:
         """Dollars for effort, rewards and fry in each year from the first, with no discounting."""
-        return self._table(np.sum(list(costs(self.lake, self.scenario, self._sampling).values()), axis=0))
+        return self._table(reduce(iadd, costs(self.lake, self.scenario, self._sampling).values()))
 
     def consumption(self, predator: str | None = None) -> pd.DataFrame:
         """Tonnes of prey that the fish alive at the end of each year eat in a year."""
@@ -100,6 +106,7 @@ class Result:
     def _sampling(self) -> Sampling:
         return Sampling(runs=self.runs, years=self.years, seed=self.seed, uncertainty=self.uncertainty)
 
+    @refusing_if_out_of_memory()
     def _detail(self, predator: str, output: str) -> Floats:
         """One of a predator's outputs, projected when first asked for, which saves much memory."""
         self.lake.predator(predator)
@@ -112,6 +119,7 @@ class Result:
                 self._details[predator, output] = found
         return found
 
+    @refusing_if_out_of_memory()
     def _table(self, values: Floats) -> pd.DataFrame:
         end = self.lake.first_year + self.years
         years = pd.RangeIndex(end - values.shape[1], end, name="year")
@@ -133,6 +141,7 @@ def prepared(lake: Lake, scenario: Scenario | None, **sampling: object) -> tuple
     return lake.complete_scenario(scenario), Sampling.checked(sampling)
 
 
+@refusing_if_out_of_memory()
 def simulate(
     lake: Lake,
     scenario: Scenario | None = None,
