@@ -4,6 +4,7 @@ Noise and outputs are indexed [block, year, lane], so that each block reads and 
 order. `inputs[block]` is a record of a species' inputs, named as in a lake file, each with a value
 a lane. Every lane is computed alone, so threads and batching cannot change a result.
 
+Choices are written out, since min and max are slow to compile.
 To step through it in a debugger, set NUMBA_DISABLE_JIT=1.
 """
 
@@ -169,7 +170,7 @@ def _survive(cohorts: Floats, own: OwnSurvival, ages: Ages, has_rule: bool, lane
 
 
 @inlined
-def _fish(
+def _die(
     cohorts: Floats,
     counted: Floats,
     natural: Floats,
@@ -219,7 +220,7 @@ def project_ages(
     spawners, counted = work[MATURE * BLOCK :], work[COUNTED * BLOCK :]
     for block in range(len(inputs)):
         run, cohorts, waiting = inputs[block], history[years * BLOCK :], BLOCK
-        start = ages.start[block % len(ages.start)]
+        start, scale = ages.start[block % len(ages.start)], run.consumption_scale[:]  # a plain array
         for age in range(len(start)):
             row = cohorts[age * BLOCK :]
             for lane in range(BLOCK):
@@ -235,7 +236,7 @@ def project_ages(
             for lane in range(BLOCK if year == 0 else 0):
                 counted[lane] = run.starting_abundance[lane]  # free of rounding: a level may equal it
             eaters, appetite = (counted, ages.appetite) if ages.appetite else (work[EATEN * BLOCK :], 1.0)
-            _tally(out, block, year, counted, eaters, appetite, run.consumption_scale[:])
+            _tally(out, block, year, counted, eaters, appetite, scale)
             if waiting:
                 waiting = _note_crossing(out.suppressed[block], counted, level, year)
             if year == years or (year + 1 >= out.years and not waiting):
@@ -249,7 +250,7 @@ def project_ages(
                         for lane in range(BLOCK if share else 0):
                             caught[lane] += share * row[lane]
             if own is not None:
-                _fish(cohorts, counted, run.natural_mortality, ages, own, out, block, year)
+                _die(cohorts, counted, run.natural_mortality, ages, own, out, block, year)
 
             # Every fish moves up an age, and Ricker's recruits fill the row that comes into view.
             cohorts, z = history[(years - year - 1) * BLOCK :], noise[block, year]

@@ -16,13 +16,15 @@ from pondo.model.pressure import Management, Pressure, phase_of_year
 from pondo.model.run_inputs import run_inputs
 
 BLOCKS_IN_A_BATCH = 4
+BLOCK_YEARS_IN_A_BATCH = 200  # at least, or Python takes longer than the kernel
 ALL_BLOCKS = slice(0, None)
 MOST_NOISE_HELD = 2_500_000  # draws of one process; past that, each batch draws its own
 
 
 def batches(sampling: Sampling) -> Iterator[slice]:
     """Blocks to project at one time, so that a sweep's working memory does not grow with the runs."""
-    return (slice(first, first + BLOCKS_IN_A_BATCH) for first in range(0, sampling.blocks, BLOCKS_IN_A_BATCH))
+    size = max(BLOCKS_IN_A_BATCH, BLOCK_YEARS_IN_A_BATCH // sampling.years)
+    return (slice(first, first + size) for first in range(0, sampling.blocks, size))
 
 
 class Track(NamedTuple):

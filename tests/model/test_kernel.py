@@ -156,6 +156,7 @@ lake = pondo.load_lake()
 assert not hasattr(pondo.model.kernel.project_ages, "py_func")
 ruled = lake.baseline.replace(rules={"lake_trout": {"ease_below": 4e4, "resume_above": 5e4}})
 assert_twins(lake, ruled, runs=5, years=2)
+assert_twins(lake, lake.baseline, runs=5, years=2)
 """
     subprocess.run(
         [sys.executable, "-c", script], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, cwd=ROOT, check=True
@@ -175,6 +176,39 @@ def test_a_result_too_large_to_keep_gives_the_same_numbers(lake, monkeypatch):
     kept = pondo.simulate(lake, runs=1100, years=20)
     monkeypatch.setattr("pondo.model.result.MOST_BYTES_KEPT", 0)
     monkeypatch.setattr("pondo.model.projection.MOST_NOISE_HELD", 0)
+    monkeypatch.setattr("pondo.model.projection.BLOCK_YEARS_IN_A_BATCH", 1)
     lean = pondo.simulate(lake, runs=1100, years=20)
     assert lean.prey_biomass().equals(kept.prey_biomass())
     assert lean.abundance("lake_trout").equals(kept.abundance("lake_trout")) and not lean._details
+
+
+def test_a_plain_run_and_its_costs_compile_only_shared_survival():
+    script = """
+import pondo.model.kernel as kernel, pondo, numba
+pondo.simulate(pondo.load_lake(), runs=5, years=3).cost()
+((*_, shared, own, _, _),) = kernel.project_ages.signatures
+assert own == numba.none != shared
+assert len(kernel.project_logistic.signatures) == len(kernel.project_prey.signatures) == 1
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+
+
+def test_the_size_of_a_batch_changes_no_number(lake, monkeypatch):
+    def run():
+        result = pondo.simulate(lake, ruled, runs=600, years=12, uncertainty=True)
+        return np.array([result.prey_biomass()[1:], result.cost()])
+
+    ruled = lake.baseline.replace(**PLANS["with a rule"])
+    whole = run()
+    monkeypatch.setattr("pondo.model.projection.BLOCKS_IN_A_BATCH", 1)
+    monkeypatch.setattr("pondo.model.projection.BLOCK_YEARS_IN_A_BATCH", 1)
+    assert_array_equal(run(), whole)
+
+
+def test_running_out_of_memory_is_refused_in_plain_words(lake, monkeypatch):
+    result = pondo.simulate(lake, runs=5, years=3)
+    for module in ("result", "projection"):
+        monkeypatch.setattr(f"pondo.model.{module}.lanes", lambda *_: np.empty(2**57))
+    for ask in (lambda: pondo.simulate(lake), lambda: result.catch("lake_trout"), result.cost):
+        with pytest.raises(pondo.InputError, match="fewer runs or years"):
+            ask()
