@@ -6,6 +6,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = (
     "1"  # before NumPy loads; these products are too small to gain from threads
 )
 
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -24,6 +27,8 @@ from pondo.model.pressure import pressure_on
 from pondo.model.projection import PredatorRuns
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
+FITTED, UNCERTAIN = pondo.load_lake("pend-oreille-2016"), SAMPLING.replace(uncertainty=True)
+AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2,+fma", "OPENBLAS_CORETYPE": "Haswell"}
 
 
 def figures(sampling: Sampling) -> tuple[Any, ...]:
@@ -53,12 +58,13 @@ def flat(by_rate: list[Any], eaten: Any, risk: Any) -> list[float]:
 def best_times(repeats: int, *jobs: Callable[[], Any]) -> list[float]:
     """Each job's quickest time in milliseconds. They take turns, so that a busy spell hurts all alike."""
     best = [np.inf] * len(jobs)
+    clock = time.thread_time if os.environ["PONDO_THREADS"] == "1" else time.perf_counter
     for _ in range(repeats):
         for at, job in enumerate(jobs):
             for _ in range(3):
-                started = time.perf_counter()
+                started = clock()
                 job()
-                best[at] = min(best[at], 1000 * (time.perf_counter() - started))
+                best[at] = min(best[at], 1000 * (clock() - started))
     return best
 
 
@@ -76,26 +82,64 @@ def race(label: str, target: int, repeats: int, theirs: Callable[[], Any], ours:
     print(f"{label:44}{slow:8.1f} ms{quick:8.2f} ms{slow / quick:7.1f}x   {target}x {verdict}")
 
 
-def main() -> None:
-    os.environ["PONDO_THREADS"] = "2"
-    baseline = Baseline(LAKE, SAMPLING)
+def risk_curve(lake: pondo.Lake) -> Any:
+    forget_answers()
+    return curves.risk_curve(lake, lake.baseline, UNCERTAIN)
+
+
+def against_numpy() -> None:
+    baseline, fitted = Baseline(LAKE, SAMPLING), Baseline(FITTED, UNCERTAIN)
     np.testing.assert_allclose(flat(*figures(SAMPLING)), baseline.figures(), rtol=1e-9)
     np.testing.assert_allclose(pondo.simulate(LAKE).prey_biomass(), baseline.simulate()[0], rtol=1e-8)
+    # Some draws make the prey chaotic, where rounding alone parts two programs in time.
+    ours, theirs = pondo.simulate(FITTED).prey_biomass(), fitted.simulate()[0]
+    np.testing.assert_allclose(ours[:20], theirs[:20], rtol=1e-8)
 
+    os.environ["PONDO_THREADS"] = "1"
     print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}   target")
     for name, predator in LAKE.fished.items():
         pressure = pressure_on(LAKE, name, LAKE.baseline)
-        ours = partial(PredatorRuns(LAKE, name, SAMPLING).project, pressure, abundance=200, eaten=200)
-        race(
-            f"One predator ({predator.label}), one thread",
-            5,
-            60,
-            partial(baseline.predator, name, LAKE.baseline.fishing[name]),
-            ours,
-        )
-    race("pondo.simulate, one thread", 3, 30, baseline.simulate, partial(pondo.simulate, LAKE))
-    race("Figures 8, 13, 17 and 18, two threads", 10, 4, baseline.figures, partial(figures, SAMPLING))
+        one = partial(PredatorRuns(LAKE, name, SAMPLING).project, pressure, abundance=200, eaten=200)
+        label = f"One predator ({predator.label}), one thread"
+        race(label, 5, 40, partial(baseline.predator, name, LAKE.baseline.fishing), one)
+    race("pondo.simulate, one thread", 10, 20, baseline.simulate, partial(pondo.simulate, LAKE))
+    race("pondo.simulate, fitted lake, one thread", 10, 20, fitted.simulate, partial(pondo.simulate, FITTED))
+    os.environ["PONDO_THREADS"] = "2"
+    race("Figures 8, 13, 17 and 18, two threads", 10, 2, baseline.figures, partial(figures, SAMPLING))
 
+
+def against_numpy_with_avx2() -> None:
+    """Again in a process of its own, where neither side may use more than AVX2."""
+    simd = np.show_config(mode="dicts")["SIMD Extensions"]
+    found = [*simd.get("baseline", ()), *simd.get("found", ())]
+    wider = [name for name in found if name.startswith(("AVX512", "X86_V4"))]
+    if not {"AVX2", "X86_V3"} & set(found):
+        print("\nThis processor has no AVX2.")
+        return
+    print(
+        f"\nThis processor has {'AVX-512' if wider else 'AVX2 and no AVX-512'}. Compiled for any with AVX2:",
+        flush=True,
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        limits = AVX2 | {"NUMBA_CACHE_DIR": cache, "NPY_DISABLE_CPU_FEATURES": " ".join(wider)}
+        script = "from benchmarks.model import against_numpy; against_numpy()"
+        subprocess.run([sys.executable, "-c", script], env=os.environ | limits, check=True)
+
+
+def cost_of_a_fit() -> None:
+    os.environ["PONDO_THREADS"] = "1"
+    print(f"\n{'With uncertainty, one thread':44}{'2006':>11}{'fitted':>11}{'ratio':>8}   target")
+    jobs: dict[str, Callable[[pondo.Lake], Any]] = {
+        "pondo.simulate": partial(pondo.simulate, uncertainty=True),
+        "The risk curve": risk_curve,
+    }
+    for label, job in jobs.items():
+        plain, fitted = best_times(8, partial(job, LAKE), partial(job, FITTED))
+        verdict = "met" if fitted / plain <= 1.5 else "MISSED"
+        print(f"{label:44}{plain:8.1f} ms{fitted:8.1f} ms{fitted / plain:7.2f}x   at most 1.5x {verdict}")
+
+
+def growth_with_runs() -> None:
     print(f"\n{'At ten times the runs (target: at most 10x)':44}{'time':>11}{'memory':>11}")
     jobs: dict[str, Callable[[Sampling], Any]] = {
         "The figures": figures,
@@ -109,4 +153,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    against_numpy()
+    against_numpy_with_avx2()
+    cost_of_a_fit()
+    growth_with_runs()
