@@ -142,13 +142,14 @@ class PredatorRuns(_Runs):
 
 def _shared_survival(ages: Ages, fishing: Fishing, natural: float, catch_years: int) -> SharedSurvival:
     selectivity, years = ages.selectivity[0, :, :, 0], fishing.period_of.size
-    z = natural + fishing.rates.dot(selectivity)
+    fished = fishing.rates[:, :, None] * selectivity
+    z = natural + fished.sum(axis=1)  # a matrix product would round by the number of periods
     survival, left = np.exp(-z), np.empty((years + 1, z.shape[1]))
     weights, caught = np.empty((years + 1, ages.weights.size)), np.empty((0, 0, 0))
     kernel.share_survival(survival, fishing.period_of, ages.weights, left, weights)
     if catch_years > 0:  # Baranov's equation
         periods = fishing.period_of[:catch_years]
-        share = fishing.rates[:, :, None] * selectivity * ((1 - survival) / z)[:, None]
+        share = fished * ((1 - survival) / z)[:, None]
         caught = np.multiply(share[periods], left[: periods.size, None], order="C")
     return SharedSurvival(weights, caught)
 
