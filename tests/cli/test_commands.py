@@ -142,3 +142,14 @@ def test_a_command_imports_only_what_it_runs(words, unused):
     script = "import sys, pondo.cli; pondo.cli.main(standalone_mode=False); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
     assert unused & set(done.stdout.splitlines()[-1].split()) == set()
+
+
+def test_cheapest_saves_a_plan_that_run_prices_alike(pondo_says):
+    asked = "--within 15 --runs 100 --json"
+    done = pondo_says(
+        f"cheapest --risk 0.3 --bounds 0:2 --bounds stocking=1:1 --hold gillnet -o a.toml {asked}"
+    )
+    found, again = json.loads(done.stdout), json.loads(pondo_says(f"run --scenario a.toml {asked}").stdout)
+    assert found["reachable"] and found["scenario"]["stocked_fry"] == 10e6 and "Searching" in done.stderr
+    assert (found["achieved"], found["cost"]) == pytest.approx((again["collapse_probability"], again["cost"]))
+    assert pondo_says("cheapest --bounds 3").exit_code == 2

@@ -1,0 +1,147 @@
+"""The cheapest plan and the frontier, against `simulate` and a grid."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import pondo
+from pondo.charts import cheapest as words
+from pondo.charts.frontier import clicked_plan, frontier_chart
+from pondo.decisions.frontier import efficient, frontier
+from pondo.files.links import default_case
+
+RUNS = 100
+NETS = {"catch_per_effort": 40, "at_abundance": 4000, "death_share": 0.25, "counted_share": 0.5}
+
+
+@pytest.fixture(scope="module")
+def priced(lake):
+    """With one paid effort that serves two species, cheap fry, and bycatch."""
+    angling = {"label": "Angling", "effort_unit": "days", "effort": 100, "cost_per_effort": 900, "reward": 3}
+    return lake.edit(
+        {"gears.angling": angling, "gears.trap_net.bycatch": {"bull_trout": NETS}, "prey.fry_cost": 0.002}
+    )
+
+
+def simulated(lake, plan, years=10, **sampling):
+    result = pondo.simulate(lake, plan, **{"runs": RUNS} | sampling)
+    return result.collapse_probability(years), result.cost().iloc[:years].sum().mean()
+
+
+def test_no_plan_on_a_grid_is_cheaper(priced):
+    answer, usual = pondo.cheapest(priced, risk=0.2, hold=["gillnet"], runs=RUNS), priced.baseline
+    assert answer.reachable and answer.achieved <= 0.2
+    assert (answer.achieved, answer.cost) == pytest.approx(simulated(priced, answer.scenario), rel=1e-12)
+    costs = []
+    for *multiples, fry in product(*[(0, 1, 1.5, 2, 3)] * 3, (0, 1.5, 3)):
+        plan = usual.replace(stocked_fry=fry * usual.stocked_fry)
+        for fleet, multiple in zip(usual.fleets[1:], multiples, strict=True):
+            plan = plan.scale_fishing(multiple, only=[fleet])
+        result = pondo.simulate(priced, plan, runs=RUNS, years=10)
+        if result.collapse_probability() <= 0.2:
+            costs.append(result.cost().sum().mean())
+    assert answer.cost <= min(costs)
+    fresh = simulated(priced, answer.scenario, runs=answer.fresh_runs, seed=2, years=10)
+    assert (answer.fresh_risk, answer.fresh_cost) == pytest.approx(fresh)
+
+
+def test_bounds_holds_caps_and_discounting_are_kept_to(priced):
+    shares = []
+    answer = pondo.cheapest(
+        priced,
+        bounds={"stocking": (0.5, 1), "trap_net": (0, 5)},
+        hold=["lake_trout.angling"],
+        bycatch={"bull_trout": 90},
+        discount=0.05,
+        risk=0.3,
+        runs=RUNS,
+        progress=shares.append,
+    )
+    result = pondo.simulate(priced, answer.scenario, runs=RUNS, years=10)
+    assert answer.reachable and 5e6 <= answer.scenario.stocked_fry <= 10e6
+    assert (
+        answer.scenario.fishing["lake_trout"]["angling"] == priced.baseline.fishing["lake_trout"]["angling"]
+    )
+    assert result.bycatch("bull_trout").mean(axis=None) <= 90
+    assert answer.cost == pytest.approx((result.cost().mean(axis=1) / 1.05 ** np.arange(10)).sum())
+    assert shares == sorted(shares) and shares[-1] == 1
+
+
+def test_easing_off_saves_money_and_its_rebound_is_told(lake):
+    steady, eased = (pondo.cheapest(lake, within=20, phases=phases, runs=RUNS) for phases in (1, 2))
+    assert eased.cost < 0.9 * steady.cost and eased.scenario.phases[0].start_year == eased.ease_year
+    assert (eased.achieved, eased.cost) == pytest.approx(simulated(lake, eased.scenario, 20))
+    stop = pondo.Phase(start_year=eased.ease_year, fishing_multiplier=0, stocked_fry=0)
+    assert eased.later_risk_if_stopped == simulated(lake, eased.scenario.replace(phases=[stop]), 40)[0]
+    assert simulated(lake, eased.holding, 40)[0] < eased.achieved + 0.05 < eased.later_risk
+    told = " ".join(words.notes(lake, eased))
+    assert all(part in told for part in ("rises after the horizon", "To hold the gain", "Stopping all"))
+    told = " ".join(words.notes(lake, steady))
+    assert all(part in told for part in ("all goes to angling", "upper bound", "turns on an assumed cost"))
+    switch = steady.switches[0]
+    repriced = lake.edit({switch.path: switch.price})
+    costs = [simulated(repriced, plan, 20)[1] for plan in (switch.scenario, steady.scenario)]
+    assert switch.saving == pytest.approx(1 - costs[0] / costs[1])
+
+
+def test_a_goal_out_of_reach_gives_the_nearest_plan(lake):
+    answer = pondo.cheapest(lake, risk=0.01, bounds=(0, 1), runs=RUNS)
+    assert not answer.reachable and 0.01 < answer.achieved <= simulated(lake, lake.baseline)[0]
+    assert words.finding(lake, answer).startswith("No plan within these limits")
+
+
+@pytest.mark.parametrize("phases", [1, 2])
+def test_with_every_lever_held_the_plan_is_only_priced(lake, phases):
+    answer = pondo.cheapest(lake, hold=[*lake.fished, "stocking"], phases=phases, runs=RUNS)
+    assert answer.scenario == lake.baseline and not answer.reachable
+    assert set(words.plan_table(lake, answer).iloc[:, -1]) == {"held still"}
+
+
+def test_a_lever_with_no_price_is_called_free(lake):
+    free = lake.edit({"prey.fry_cost": None})
+    assert (
+        "no price for stocking" in words.notes(free, pondo.cheapest(free, hold=["lake_trout"], runs=RUNS))[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "fault"),
+    [
+        ({"risk": 20}, "risk: 20"),
+        ({"within": 0}, "within: 0"),
+        ({"phases": 3}, "phases: 3"),
+        ({"phases": 2, "within": 1}, "at least 2 years"),
+        ({"discount": 3}, "discount: 3"),
+        ({"bounds": (2, 1)}, "above the high"),
+        ({"bounds": 3}, "a low and a high"),
+        ({"hold": ["gilnet"]}, "hold: .*did you mean 'gillnet'"),
+        ({"bycatch": {"lake_trout": 1}}, "Allowed: bull_trout"),
+        ({"bycatch": {"bull_trout": 1}, "hold": ["trap_net"]}, "raise the cap"),
+    ],
+)
+def test_bad_questions_are_refused(priced, arguments, fault):
+    with pytest.raises(pondo.InputError, match=fault):
+        pondo.cheapest(priced, runs=RUNS, **arguments)
+
+
+def test_a_lake_with_no_costs_is_told_what_to_add():
+    with pytest.raises(pondo.InputError, match="cost_per_effort"):
+        pondo.cheapest(pondo.load_lake("tests/fixtures/one-predator.toml"))
+
+
+def test_the_frontier_falls_and_each_point_is_its_plan(priced):
+    case = default_case(priced)
+    case = replace(case, sampling=case.sampling.replace(runs=RUNS))
+    table = frontier(case)
+    rows = efficient([table])
+    assert len(rows) > 5 and (np.diff(rows.cost) < 0).all()
+    for row in rows.itertuples():
+        assert simulated(priced, clicked_plan(table, row.risk)) == pytest.approx((row.risk, row.cost))
+    assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
+    chart = frontier_chart(case, table, {"Hard": priced.baseline.scale_fishing(2)})
+    risk, cost = simulated(priced, priced.baseline)
+    assert [one.name for one in chart.series[2:]] == ["Hard", "This plan"]
+    assert (*chart.series[-1].x, *chart.series[-1].y) == pytest.approx((risk, cost / 1e6))
+    assert f"from {risk:.0%} to {risk - 0.1:.0%}, add $" in chart.title
