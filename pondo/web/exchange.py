@@ -8,6 +8,7 @@ from typing import Any
 
 from pondo.charts.theme import Look
 from pondo.files import links
+from pondo.files.exports import csv_bytes
 from pondo.files.lakes import (
     DEFAULT_LAKE,
     bundled_lakes,
@@ -214,8 +215,6 @@ def _to_store(lake: Lake | None) -> OwnLake | None:
 
 def _action(page: Page, name: str) -> Action | None:
     def csv(visit: Visit, key: str) -> Update:
-        from pondo.files.exports import csv_bytes  # and with it openpyxl, which the first chart does not need
-
         page.results(visit)
         chart = next((chart for chart in visit.charts if chart.key == key), None)
         if chart is None:

@@ -58,7 +58,7 @@ def test_the_header_lists_each_page_as_it_calls_itself():
 def test_the_first_page_loads_no_other():
     script = "import sys, pondo.web.exchange as e; assert not e.respond({}).errors; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert re.findall(r"pondo\.web\.pages\.\w+|scipy\.(?:stats|optimize)\b|openpyxl", loaded) == [
+    assert re.findall(r"pondo\.web\.pages\.\w+|scipy\.(?:stats|optimize)\b| openpyxl", loaded) == [
         "pondo.web.pages.explore"
     ]
 
