@@ -5,7 +5,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
+import numpy as np
 from cachetools import LRUCache, cached
 from cachetools.keys import hashkey
 
@@ -22,13 +24,30 @@ def _size(value: Any) -> int:
     return KEY_BYTES + (value.nbytes if hasattr(value, "nbytes") else len(pickle.dumps(value)))
 
 
+class _Bounded(LRUCache[Any, Any]):
+    """An array too large to keep is still found for as long as somebody else holds it."""
+
+    def __init__(self, megabytes: int) -> None:
+        super().__init__(megabytes * 10**6, getsizeof=_size)
+        self._in_use: WeakValueDictionary[Any, Any] = WeakValueDictionary()
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if isinstance(value, np.ndarray) and _size(value) > self.maxsize:
+            self._in_use[key] = value
+        else:
+            super().__setitem__(key, value)
+
+    def __missing__(self, key: Any) -> Any:
+        return self._in_use[key]
+
+
 def cached_within(
     megabytes: int, kind: str = "answers", key: Callable[..., Any] = hashkey
 ) -> Callable[[Function], Function]:
     """Cache a pure function of hashable arguments. Callers must not change what it returns."""
 
     def decorate(function: Function) -> Function:
-        wrapped = cached(LRUCache(megabytes * 10**6, getsizeof=_size), key, lock=threading.Lock())(function)
+        wrapped = cached(_Bounded(megabytes), key, lock=threading.Lock())(function)
         _caches[kind].append(wrapped)
         return cast(Function, wrapped)
 

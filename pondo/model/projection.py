@@ -1,17 +1,19 @@
 """Runs the kernel on one species, under what a scenario does to it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
+from cachetools.keys import hashkey
 
 from pondo.model import kernel
 from pondo.model.ages import Floats
-from pondo.model.draws import Sampling, normal_draws, per_run
+from pondo.model.draws import Sampling, joint_draws, normal_draws, per_run
 from pondo.model.errors import InputError
 from pondo.model.kernel_arguments import Ages, Fishing, Outputs, OwnSurvival, SharedSurvival
 from pondo.model.lake import Lake
 from pondo.model.lanes import BLOCK, lanes
+from pondo.model.memory import cached_within
 from pondo.model.pressure import Management, Pressure, phase_of_year
 from pondo.model.run_inputs import run_inputs
 
@@ -42,6 +44,8 @@ class _Runs:
     """A species with its draws and inputs in hand."""
 
     def __init__(self, lake: Lake, name: str | None, sampling: Sampling) -> None:
+        # Held so that every input and species shares one set, however large.
+        self._joint_draws = joint_draws(lake, sampling)
         self.lake, self.sampling, self.inputs = lake, sampling, run_inputs(lake, name, sampling)
         self._noise: dict[str, Floats] = {}
 
@@ -162,6 +166,13 @@ def _own_survival(ages: Ages, fishing: Fishing) -> OwnSurvival:
     )
 
 
+def _kills_depend_on(lake: Lake, gear: str, name: str, sampling: Sampling) -> Hashable:
+    return hashkey(
+        gear, name, lake.gears[gear], lake.fit, sampling.seed, sampling.blocks, sampling.uncertainty
+    )
+
+
+@cached_within(5, "inputs", _kills_depend_on)
 def kill_rates(lake: Lake, gear: str, name: str, sampling: Sampling) -> Floats:
     """Fish that a unit of effort kills for each counted fish: [of every age | counted, block, lane]."""
     caught, abundance, dying, counted = (

@@ -67,6 +67,8 @@ def run_inputs(lake: Lake, name: str | None, sampling: Sampling) -> RunInputs:
 
 
 def _ages(path: str, predator: AgeStructured, joint: dict[str, Floats]) -> Ages:
+    by_age = f"{path}.age_structure", f"{path}.fishing."
+    joint = {name: drawn for name, drawn in joint.items() if name.startswith(by_age)}
     blocks, count = len(next(iter(joint.values()), [0])), predator.ages.size
     padded = count + -count % AGES_AT_ONCE
 

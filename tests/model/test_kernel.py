@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 import pondo
 from pondo.model.kernel import exp
+from pondo.model.memory import cached_within
 from tests.support import twin
 from tests.support.server import ROOT
 from tests.support.strategies import lakes_and_scenarios
@@ -212,3 +213,18 @@ def test_running_out_of_memory_is_refused_in_plain_words(lake, monkeypatch):
     for ask in (lambda: pondo.simulate(lake), lambda: result.catch("lake_trout"), result.cost):
         with pytest.raises(pondo.InputError, match="fewer runs or years"):
             ask()
+
+
+def test_an_array_too_large_to_cache_is_made_once_while_it_is_held():
+    made = []
+
+    @cached_within(1)
+    def large():
+        made.append(1)
+        return np.zeros((2, 100_000))
+
+    row = large()[0]
+    assert large() is row.base and len(made) == 1
+    del row
+    large()
+    assert len(made) == 2
