@@ -74,9 +74,9 @@ def uploads(url: str, user: int, over: threading.Event) -> list[bool]:
     lengths = np.random.default_rng(user).uniform(200, 800, 100_000)
     rows = (f"{one:.1f},{1e-5 * one**3 * (0.9 + at % 21 / 100):.2f}" for at, one in enumerate(lengths))
     table = "\n".join(["length,weight", *rows]).encode()
-    expected = finding(pondo.estimate("length-weight", table))
+    expected = finding(pondo.estimate("weight-length", table))
     request = {
-        "form": {"survey.estimator": "length-weight"},
+        "form": {"survey.estimator": "weight-length"},
         "files": {"survey_file": file("fish.csv", table)},
     }
     right = []
