@@ -69,12 +69,16 @@ def is_right(user: int, form: dict[str, Any], dots: list[float]) -> bool:
     )
 
 
-def uploads(url: str, user: int, over: threading.Event) -> list[bool]:
-    """Whether each answer to a table of 2 MB, sent again and again, is the library's."""
-    lengths = np.random.default_rng(user).uniform(200, 800, 100_000)
+def field_file() -> tuple[bytes, str]:
+    """A table of 100,000 fish, and what the library finds in it."""
+    lengths = np.random.default_rng(1).uniform(200, 800, 100_000)
     rows = (f"{one:.1f},{1e-5 * one**3 * (0.9 + at % 21 / 100):.2f}" for at, one in enumerate(lengths))
     table = "\n".join(["length,weight", *rows]).encode()
-    expected = finding(pondo.estimate("weight-length", table))
+    return table, finding(pondo.estimate("weight-length", table))
+
+
+def uploads(url: str, table: bytes, expected: str, over: threading.Event) -> list[bool]:
+    """Whether each answer to the table, sent again and again, is the library's."""
     request = {
         "form": {"survey.estimator": "weight-length"},
         "files": {"survey_file": file("fish.csv", table)},
@@ -115,10 +119,11 @@ def heaviest_requests(url: str) -> None:
 
 
 def main() -> None:
+    table, expected = field_file()
     with Server(GUNICORN, PONDO_WORKERS="2") as server, ThreadPoolExecutor(2 * USERS) as pool:
         retries: list[int] = []
         started, over = time.monotonic(), threading.Event()
-        uploading = [pool.submit(uploads, server.url, user, over) for user in range(UPLOADERS)]
+        uploading = [pool.submit(uploads, server.url, table, expected, over) for _ in range(UPLOADERS)]
         health = pool.submit(health_waits, server.url, over)
         visits = pool.map(lambda user: visit(server.url, user, started + MOST_SECONDS, retries), range(USERS))
         try:
