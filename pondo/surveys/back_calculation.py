@@ -54,30 +54,36 @@ def _annuli(table: Reading) -> pd.DataFrame:
     return rows
 
 
-def _regression(radii: Array, **terms: Array) -> tuple[dict[str, Estimate], Array]:
-    """Least squares of radius on a constant and the terms, and its residuals."""
+def _regression(radii: Array, **terms: Array) -> tuple[dict[str, Estimate], Array, Array]:
+    """Least squares of radius on a constant and the terms, with its covariance and residuals."""
     design = np.column_stack([np.ones(len(radii)), *terms.values()])
     line, _, rank, _ = np.linalg.lstsq(design, radii)
     if rank < design.shape[1]:
         raise InputError("the fish must differ in both length and age")
     residuals, freedom = radii - design @ line, len(radii) - rank
-    errors = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * (residuals @ residuals) / freedom)
+    covariance = np.linalg.inv(design.T @ design) * (residuals @ residuals) / freedom
     labels = {
         "alpha": "Radius at no length or age",
         "beta": "Radius per unit of length",
         "gamma": "Radius per year",
     }
-    return {
+    estimates = {
         key: symmetric(key, f"{labels[key]}, {key}", value, error, t_95(freedom))
-        for key, value, error in zip(["alpha", *terms], line, errors, strict=True)
-    }, residuals
+        for key, value, error in zip(["alpha", *terms], line, np.sqrt(np.diag(covariance)), strict=True)
+    }
+    return estimates, covariance, residuals
 
 
-def _means(annuli: pd.DataFrame) -> pd.DataFrame:
-    means = annuli.groupby("annulus")["back_calculated"].agg(["mean", "sem", "size"])
-    reach = means["sem"] * [t_95(fish - 1) for fish in means["size"]]
-    columns = {"length": means["mean"], "low": means["mean"] - reach, "high": means["mean"] + reach}
-    return pd.DataFrame({**columns, "se": means["sem"], "fish": means["size"]}).reset_index(names="age")
+def _means(annuli: pd.DataFrame, beta: float, covariance: Array) -> pd.DataFrame:
+    """Each mean's error is that of sampling the fish and, by the delta method, that of the otolith model."""
+    lengths, ratios = annuli["back_calculated"], annuli["annulus_radius"] / annuli["capture_radius"]
+    changes = [ratios - 1, annuli["length"] * ratios - lengths, annuli["age"] * ratios - annuli["annulus"]]
+    slopes = np.array([one.groupby(annuli["annulus"]).mean() / beta for one in changes[: len(covariance)]])
+    means = lengths.groupby(annuli["annulus"]).agg(length="mean", se="sem", n="size")
+    means["se"] = np.sqrt(means["se"] ** 2 + np.einsum("ia,ij,ja->a", slopes, covariance, slopes))
+    reach = means["se"] * [t_95(fish - 1) for fish in means["n"]]
+    means = means.assign(low=means["length"] - reach, high=means["length"] + reach)
+    return means[["length", "low", "high", "se", "n"]].reset_index(names="age")
 
 
 def _lee_test(annuli: pd.DataFrame) -> pd.DataFrame:
@@ -109,10 +115,10 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
     rows = _annuli(table)
     lengths, ages, radii = rows.drop_duplicates("fish")[AT_CAPTURE].to_numpy().T
     require(len(radii), 5, "fish")
-    line, residuals = _regression(radii, beta=lengths, gamma=ages)
+    line, covariance, residuals = _regression(radii, beta=lengths, gamma=ages)
     notes, warnings = [], []
     if (line["gamma"].low or 0) < 0 < (line["gamma"].high or 0):
-        line, residuals = _regression(radii, beta=lengths)
+        line, covariance, residuals = _regression(radii, beta=lengths)
         line["gamma"] = Estimate("gamma", "Radius per year, gamma", 0.0)
         warnings.append("Age has no clear effect on the radius, so it is left out of the model.")
     alpha, beta, gamma = (line[key].value for key in ("alpha", "beta", "gamma"))
@@ -128,7 +134,7 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
         warnings.append(
             f"Some lengths come out below zero: {rows_named(annuli.index[impossible].unique().tolist())}."
         )
-    by_age, lee, unit = _means(annuli), _lee_test(annuli), table.units.get("length", "")
+    by_age, lee, unit = _means(annuli, beta, covariance), _lee_test(annuli), table.units.get("length", "")
     if lee.empty:
         notes.append(
             f"Lee's phenomenon was not tested: that needs three ages with {LEE_LEAST_FISH} fish each."
@@ -139,14 +145,14 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
         f"Mean length at annulus {first['age']:g}",
         first["length"],
         first["se"],
-        t_95(first["fish"] - 1),
+        t_95(first["n"] - 1),
         unit,
     )
     band = [by_age[end].fillna(by_age["length"]).to_numpy() for end in ("low", "high")]
     plot = Plot(
         "Annulus",
         table.axis_label("length"),
-        "Each fish, and the mean with its 95% band, which takes the otolith model as exact.",
+        "Each fish, and the mean with its 95% band.",
         Points("Fish", annuli["annulus"].to_numpy(), annuli["back_calculated"].to_numpy()),
         Points("Mean", by_age["age"].to_numpy(), by_age["length"].to_numpy(), *band),
     )

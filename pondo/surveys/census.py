@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted
-from pondo.surveys.doubts import several_waters
+from pondo.surveys.doubts import several_waters, several_years
 from pondo.surveys.regression import require
 from pondo.surveys.splits import kind_of, labelled, splits
 from pondo.tables.dates import MONTHS, NO_YEAR, date_readings
@@ -125,7 +125,7 @@ def _in_order(table: Reading) -> Reading:
             continue
         order = next((one for one in orders if one in (as_filed, as_filed[::-1])), orders[0])
         if order == as_filed:
-            break
+            return table
         unsure = order != as_filed[::-1] and any(one != order for one in orders)
         doubt = (
             f"The dates in column {quoted(column)} may have the day or the month first, and were read "
@@ -138,7 +138,13 @@ def _in_order(table: Reading) -> Reading:
             notes=[f"The samples were put in order of {quoted(column)}."],
             doubts=[doubt] * unsure,
         )
-    return table
+    doubts = [
+        f"The dates in column {quoted(column)} give no possible order, so the samples were taken as they "
+        "come. Check that every sample has a date, such as 2024-05-28."
+        for column, cells in table.others.items()
+        if "date" in words_in(column) and cells.nunique() > 1
+    ]
+    return replace(table, doubts=doubts)
 
 
 def _order(times: list[Any]) -> list[int]:
@@ -170,7 +176,7 @@ def _times(table: Reading) -> Iterator[tuple[str, list[list[Any]]]]:
             falls = sum(after < before for before, after in zip(times, times[1:] + times[:1], strict=True))
             # Weeks 51, 52, 1 and 2 are in order already, and so may be the days of several months.
             wraps = falls == 1 or (name.casefold() == "day" and not months and max(values) in range(32))
-            if len(set(times)) == len(times):
+            if len(set(times)) == len(times) or kind_of(name) == "date":
                 as_filed: list[Any] = list(range(len(times)))
                 yield name, [as_filed, times] if wraps and times != sorted(times)[::-1] else [times]
 
@@ -178,10 +184,10 @@ def _times(table: Reading) -> Iterator[tuple[str, list[list[Any]]]]:
 def restarts(table: Reading, options: Any) -> Iterator[str]:
     """Doubts a table in which marking seems to begin again, as it does in another year or lake."""
     if "caught" not in table.rows:
-        yield from several_waters(table, options)
+        yield from (*several_waters(table, options), *several_years(table, options))
         return
     table = _in_order(table)
-    rows = table.rows.fillna(0).reset_index(names="row")
+    rows = table.rows.select_dtypes(float).fillna(0).reset_index(names="row")
     if not (counts := _mark_counts(rows)) or not (effort := rows["caught"] * counts[-1]).any():
         return
     has_none = rows["recaptured"] == 0

@@ -24,6 +24,7 @@ from pondo.tables.selection import flag
 BEYOND_CHANCE = 1e-4
 MOST_CLASSES, MOST_ROWS_A_FISH = 40, 25
 LEAST_UNIT_FACTOR = 2.2  # an inch is 2.54 cm
+MAY_BE_COUNTS = ("fish", "no", "nr", "num", "number", "code")
 IDENTIFIER = re.compile(
     r"(fish|tag|pit|floy|specimen|individual|indiv|ind|animal|otolith|unique|serial|u)*(id|no|nr|num|number|code)*"
 )
@@ -49,7 +50,8 @@ def several(kind: str, plural: str) -> Check:
     return check
 
 
-several_species, several_waters = several("species", "species"), several("water", "waters")
+several_species = several("species", "species")
+several_waters, several_years = several("water", "waters"), several("year", "years")
 
 
 def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, Any], Scatter]) -> Check:
@@ -119,7 +121,8 @@ def repeated_fish(table: Reading, _: Any) -> Iterator[str]:
         return
     table = table.subset(~table.rows.index.duplicated())
     for column, cells in table.others.items():
-        is_named = bool(IDENTIFIER.fullmatch("".join(words_in(column)) or "-"))
+        name = "".join(words_in(column))
+        is_named = bool(IDENTIFIER.fullmatch(name)) and name not in ("", *MAY_BE_COUNTS)
         if (not is_named and kind_of(column)) or cells.is_unique:
             continue
         fish = labelled(cells)
@@ -140,7 +143,10 @@ def _are_fish(table: Reading, fish: pd.Series, column: str, is_named: bool) -> b
     read, repeats = read.reset_index(drop=True), fish.duplicated() & fish.notna()
     copies = read.assign(identifier=fish).duplicated()[repeats].mean() > 0.9
     if not is_named:
-        return bool(copies and len(read.columns) > 1 and repeats.mean() > 0.3)
+        is_alike = (copies and len(read.columns) > 1) or (
+            column.casefold() in MAY_BE_COUNTS and _grows(read, fish)
+        )
+        return bool(is_alike and repeats.mean() > 0.3)
     places = {one.column: one.parts for one in splits(table) if one.kind not in ("", "trait")}
     start_again = not pd.DataFrame({**places, column: fish})[fish.notna()].duplicated().any()
     return bool(
@@ -151,7 +157,7 @@ def _are_fish(table: Reading, fish: pd.Series, column: str, is_named: bool) -> b
 def _grows(read: pd.DataFrame, fish: pd.Series) -> bool:
     """Whether each identifier's rows never get smaller, as those of a fish that is caught again would not."""
     steps = read.groupby(fish).diff().dropna(how="all")
-    return bool(steps.size >= 10 and ((steps.fillna(0) >= 0).mean() > 0.9).all())
+    return bool(len(steps) >= 10 and ((steps.fillna(0) >= 0).mean() > 0.9).all())
 
 
 def odd_sizes(name: str, against: str) -> Check:
@@ -200,10 +206,8 @@ def _two_scales(curve: Array, x: Array, y: Array, start: Array) -> tuple[Any, fl
 
 
 def _two_units(table: Reading, header: str, lower: Any, factor: float) -> str:
-    fault = (
-        f"In column {quoted(header)}, {rows_named(table.rows.index[lower].tolist())} are about {factor:,.3g} "
-        "times smaller than the rest, as if in another unit"
-    )
+    rows, times = rows_named(table.rows.index[lower].tolist()), float(f"{factor:.2g}")
+    fault = f"In column {quoted(header)}, {rows} are about {times:,g} times too small, as if in another unit"
     for split in splits(table):
         if pd.crosstab(split.parts, lower).max(axis=1).sum() > len(lower) - 0.1 * min(
             lower.sum(), (~lower).sum()

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted, unknown
-from pondo.surveys.catalogue import estimator_named
+from pondo.surveys.catalogue import ESTIMATORS, estimator_named
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import fit_by_group
 from pondo.surveys.results import Estimation
@@ -23,6 +23,7 @@ from pondo.tables.variables import GROUP, Variable
 from pondo.tables.wide import read_wide
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+MOST_SHEETS_TRIED = 10
 SIMULATED = "Simulated example data from pondo: not a real survey"
 
 
@@ -100,15 +101,11 @@ def find_table(
 ) -> Found:
     """In the estimator's usual layout or, where that lacks a column, in one of its others."""
     chosen = {name: column for name, column in chosen.items() if column}
-    usual = estimator.variables
-    for option, variables in estimator.with_option.items():
-        if options.get(option):
-            usual = variables
-        elif idle := chosen.keys() & {one.name for one in variables} - {one.name for one in usual}:
-            raise InputError(
-                f"the {idle.pop()} column is read only with a {option} (--{option} on the command line)"
-            )
-    found = Found(find_header(sheets, (*usual, GROUP), chosen, sheet), (*usual, GROUP))
+    usual = estimator.columns_with(options)
+    for name in chosen.keys() & {one.name for one in estimator.columns} - {one.name for one in usual}:
+        flags = " or ".join(f"--{option}" for option in estimator.with_option)
+        raise InputError(f"the {name} column is read only with {flags}")
+    found = Found(find_header(sheets, usual, chosen, sheet), usual)
     for layout in estimator.layouts:
         variables = (*layout.variables, GROUP)
         can_be_chosen = {one.name for one in variables if not one.spread}
@@ -117,6 +114,17 @@ def find_table(
             if header.has(variables):
                 return Found(header, variables)
     return found
+
+
+def estimators_for(sheets: Sequence[Sheet]) -> list[Estimator]:
+    """Those that some sheet has the columns for."""
+
+    def fits(estimator: Estimator, sheet: Sheet) -> bool:
+        found = find_table(estimator, [sheet], {}, None, {})
+        return found.header.has(found.variables)
+
+    readers = (one for one in ESTIMATORS.values() if one.variables)
+    return [one for one in readers if any(fits(one, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])]
 
 
 def estimate_from(

@@ -101,6 +101,11 @@ class Estimator:
             variables.setdefault(one.name, replace(one, required=False))
         return (*variables.values(), GROUP) if variables else ()
 
+    def columns_with(self, options: Mapping[str, Any]) -> tuple[Variable, ...]:
+        """The variables that are read with these options."""
+        changed = (variables for option, variables in self.with_option.items() if options.get(option))
+        return (*next(changed, self.variables), GROUP)
+
     def example(self) -> pd.DataFrame:
         """A small simulated table, the same every time."""
         if self.simulate is None:

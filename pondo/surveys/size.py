@@ -166,7 +166,8 @@ ESTIMATORS = (
         "growth",
         "Von Bertalanffy growth",
         "Age and size",
-        "Length at age, L∞ (1 − exp(−K (age − t0))). One row per fish, or one per age with its mean length.",
+        "How fast fish grow, and how large. Length at age is L∞ (1 − exp(−K (age − t0))). "
+        "One row per fish, or one per age with its mean length.",
         "Hosack's (2007) Table 7 from his Table 8 (L∞ 537.65, K 0.125, t0 −2.907), and Virginia spot as the "
         "R package FSA gives them (16.798, 0.22493, −2.5574).",
         "Fish grow toward a length of {linf}{unit}, at K = {k} a year",
@@ -182,7 +183,8 @@ ESTIMATORS = (
         "weight-length",
         "Weight at length",
         "Age and size",
-        "Weight = a × length^b, by regression on the log scale, in your file's units. One row per fish.",
+        "How weight rises with length. Weight = a × length^b, by regression on the log scale, in your "
+        "file's units. One row per fish.",
         "Recovery of known values from simulated fish; the method is Hosack's (2007), "
         "who prints no raw data.",
         "Weight rises as length to the power {b}",

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pondo.model.errors import InputError, quoted, unknown
@@ -224,6 +224,16 @@ def _named(choice: str, names: Sequence[str]) -> list[int]:
     return []
 
 
+def _possible_headers(sheet: Sheet) -> Iterator[int]:
+    """The first rows, less those that plainly go on from the row above: they have numbers where it has."""
+    above: set[int] = set()
+    for position, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
+        numbers = {at for at, cell in enumerate(row) if not isinstance(cell, str) or cell[:1].isdigit()}
+        if not numbers or numbers != above:
+            yield position
+        above = numbers
+
+
 def _score(header: Header) -> tuple[int, int]:
     matched = {found[0] for found in header.candidates.values() if found}
     return len(matched), _text_cells(header.sheet.rows[header.position])
@@ -247,7 +257,7 @@ def find_header(
             raise InputError(unknown("sheet", sheet, names))
     best = [
         max(
-            (_header(one, at, variables, chosen) for at in range(min(len(one.rows), MOST_TITLE_ROWS))),
+            (_header(one, at, variables, chosen) for at in _possible_headers(one)),
             key=_score,
         )
         for one in sheets

@@ -12,3 +12,11 @@ MOST_COLUMNS = 1000
 def refuse_too_many(rows: int, cells: int) -> None:
     if rows > MOST_ROWS or cells > MOST_CELLS:
         raise InputError(f"is larger than the limit of {MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
+
+
+def refuse_too_sparse(cells: int) -> None:
+    """The empty cells among the filled take memory too."""
+    if cells > 4 * MOST_CELLS:
+        raise InputError(
+            f"spreads over more than {4 * MOST_CELLS:,} cells; delete what lies far from the table"
+        )

@@ -11,7 +11,7 @@ from pondo.model.errors import InputError, quoted
 from pondo.tables.columns import Cells, labels
 from pondo.tables.header import Header, letters
 from pondo.tables.kept import as_yes_or_no, code_doubt, meeting, one_per, without_codes
-from pondo.tables.limits import refuse_too_many
+from pondo.tables.limits import refuse_too_sparse
 from pondo.tables.numbers import MISSING, marks_shown, plain, written
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.selection import ALL_ROWS, Selection, identity
@@ -168,7 +168,7 @@ def _body(header: Header, numeric: dict[Variable, int]) -> tuple[Rows, dict[int,
     """The rows of data, none narrower than the header, and the reason for leaving out each other row."""
     sheet, start, width = header.sheet, header.position + 1, len(header.names)
     left_out = dict.fromkeys(sheet.numbers[: header.position], "above the header")
-    refuse_too_many(0, len(sheet.rows) * width // 4)  # a table may be mostly empty, but not without end
+    refuse_too_sparse(len(sheet.rows) * width)
     rows: Rows = {}
     for number, row in zip(sheet.numbers[start:], sheet.rows[start:], strict=True):
         row = row + [""] * (width - len(row))

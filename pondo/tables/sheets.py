@@ -22,7 +22,7 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 Cell = str | float  # a workbook's numbers stay numbers, so they need no guess at a decimal mark
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     name: str
     numbers: list[int]  # of the rows that are not empty, as a spreadsheet shows them

@@ -84,9 +84,13 @@ def _occasions(names: Sequence[str], below: Sequence[list[Cell]]) -> dict[int, s
     def ticked(at: int) -> bool:
         cells = [row[at] for row in below[:ROWS_LOOKED_AT] if at < len(row) and not is_missing(row[at])]
         marks = [TICKS.get(str(cell).casefold(), number_in(cell)) for cell in cells]
-        return bool(marks) and set(marks[:-1] or marks) <= {0, 1}  # the last row may hold totals
+        # A column with a slip in it is still a sample, so that the slip is refused and not passed over.
+        return sum(mark in (0, 1) for mark in marks) > 0.7 * len(marks)
 
     columns = [at for at, name in enumerate(names) if name and ticked(at)]
+    stems = [re.sub(r"\d+", "#", name.casefold()) for name in names]
+    kin = {stems[at] for at in columns if "#" in stems[at]}
+    columns = [at for at in range(len(names)) if at in columns or stems[at] in kin]
     counted = [at for at in columns if OCCASION.search(names[at].casefold())]
     if len(counted) < 2:
         counted = [at for at in columns if not TRAIT.search("".join(words_in(names[at])))]

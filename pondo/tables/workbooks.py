@@ -9,7 +9,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from pondo.model.errors import InputError
-from pondo.tables.limits import MOST_CELLS, MOST_UNPACKED_BYTES, refuse_too_many
+from pondo.tables.limits import (
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_UNPACKED_BYTES,
+    refuse_too_many,
+    refuse_too_sparse,
+)
 
 UNCOMPUTED = "=?"  # stands in the cell of a formula whose value the file does not hold
 TAG = rb"<(?:\w+:)?"
@@ -36,7 +42,8 @@ def workbook_grids(content: bytes) -> Iterator[tuple[str, Grid]]:
             raise InputError(f"unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB")
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         awaits_computing = bool(re.search(rb'fullCalcOnLoad="(1|true)', archive.read("xl/workbook.xml")))
-        for name, part in _sheet_parts(archive):
+        cells = 0
+        for part, name in dict(_sheet_parts(archive)).items():
             xml = archive.read(part)
             refuse_too_many(xml.count(b"</c></row>"), xml.count(b"</v>"))
             if _fits_a_grid(xml):
@@ -45,6 +52,7 @@ def workbook_grids(content: bytes) -> Iterator[tuple[str, Grid]]:
                 grid = _sparse_grid(content, name)
             _mark_faults(grid, xml, awaits_computing)
             _fill_merges(grid, xml)
+            refuse_too_sparse(cells := cells + sum(map(len, grid)))
             yield name, grid
     except InputError:
         raise
@@ -61,7 +69,7 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
         link = links[next(value for key, value in sheet.items() if key.endswith("}id"))].attrib
         if link["Type"].endswith("worksheet"):
             target = link["Target"]
-            yield sheet.attrib["name"], target[1:] if target.startswith("/") else f"xl/{target}"
+            yield target[1:] if target.startswith("/") else f"xl/{target}", sheet.attrib["name"]
 
 
 def _column(letters: bytes) -> int:
@@ -95,12 +103,12 @@ def _sparse_grid(content: bytes, name: str) -> Grid:
             while filled and filled[-1] is None:
                 filled.pop()
             grid.append(filled)
-            refuse_too_many(0, cells := cells + (len(filled) or 1))
+            refuse_too_sparse(cells := cells + (len(filled) or 1))
     return grid
 
 
 def _put(grid: Grid, row: int, column: int, value: Any) -> None:
-    refuse_too_many(0, row)
+    refuse_too_sparse(row * (column + 1))
     grid.extend([] for _ in range(row + 1 - len(grid)))
     grid[row].extend([""] * (column + 1 - len(grid[row])))
     grid[row][column] = value
@@ -110,20 +118,21 @@ def _mark_faults(grid: Grid, xml: bytes, awaits_computing: bool) -> None:
     """Errors such as #DIV/0!, and formulas with no value, would otherwise pass for empty cells."""
     if b't="e"' not in xml and not FORMULA.search(xml):
         return
-    formulas = {}
+    errors, formulas = {}, {}
     for attributes, inside in FILLED_CELL.findall(xml):
         is_error = b't="e"' in attributes
         if (is_error or FORMULA.search(inside)) and (place := PLACE.search(attributes)):
             at, value = (int(place[2]) - 1, _column(place[1])), VALUE.search(inside)
             if is_error and value:
-                _put(grid, *at, value[1].decode())
+                errors[at] = value[1].decode()
             elif value or b't="str"' not in attributes:  # a formula may give empty text
                 formulas[at] = value and value[1]
     # Some libraries store 0 for every formula, and ask the spreadsheet to compute them on opening.
     placeholders = awaits_computing and set(formulas.values()) == {b"0"}
-    for at, stored in formulas.items():
-        if placeholders or not stored:
-            _put(grid, *at, UNCOMPUTED)
+    uncomputed = {at: UNCOMPUTED for at, stored in formulas.items() if placeholders or not stored}
+    for (row, column), text in (errors | uncomputed).items():
+        if column < MOST_COLUMNS:
+            _put(grid, row, column, text)
 
 
 def _fill_merges(grid: Grid, xml: bytes) -> None:

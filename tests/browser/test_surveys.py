@@ -3,10 +3,13 @@ import io
 import math
 import tomllib
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from pondo.charts.surveys import finding
-from pondo.surveys.estimation import estimate
+from pondo.surveys.estimation import estimate, example_file
+from pondo.surveys.examples import mark_recapture
 
 UPLOAD = "Upload CSV or Excel"
 HALVING = "Relevé d'été\nAge (yr);Haul A;Haul B\n1;800;900\n2;400;300\n3;200;100\n4;0;0\nTotal;1400;1300\n"
@@ -39,7 +42,8 @@ def test_the_example_can_be_pasted_back_and_split_by_group(dashboard):
 
 
 def test_a_census_goes_into_the_lake_with_its_source(dashboard):
-    dashboard.open("/surveys").type("survey.chapman.marked", 331).type("survey.chapman.caught", 747)
+    dashboard.open("/surveys").press("Chapman mark-recapture")
+    dashboard.type("survey.chapman.marked", 331).type("survey.chapman.caught", 747)
     assert dashboard.headline == "No estimate yet"  # the example's recaptures must not fill the gap
     dashboard.type("survey.chapman.recaptured", 16).reload()
     assert "14,607" in dashboard.headline
@@ -48,3 +52,31 @@ def test_a_census_goes_into_the_lake_with_its_source(dashboard):
     entry = lake["predators"]["rainbow_trout"]["starting_abundance"]
     assert [round(entry[end]) for end in ("value", "low", "high")] == [14_607, 9202, 24_477]
     assert entry["source"] == "Chapman mark-recapture; marked 331; caught 747; recaptured 16"
+
+
+def test_a_dropped_file_is_offered_its_estimators_and_its_doubt_is_settled(dashboard):
+    censuses = {
+        lake: mark_recapture(np.random.default_rng(seed)) for seed, lake in enumerate(("Łebsko", "Wigry"))
+    }
+    table = pd.concat(censuses, names=["lake", None]).droplevel(1).to_csv().encode("cp1250")
+    dashboard.open("/surveys").upload("Choose a file", "marks.csv", table)
+    assert dashboard.page.locator(".methods button").all_inner_texts() == [
+        "Schnabel mark-recapture",
+        "Schumacher-Eschmeyer mark-recapture",
+    ]
+    assert dashboard.press("Schnabel mark-recapture").headline.startswith("In doubt: ")
+    use = dashboard.page.get_by_role("button", name="Use in my lake")
+    assert use.count() == 0
+    dashboard.page.get_by_role("switch", name="Use it in spite of this").click()
+    assert dashboard.settle() and use.count() == 1
+    dashboard.choose("survey.encoding", "Central European (cp1250)").press("Keep only lake=Łebsko")
+    assert dashboard.headline == finding(estimate("schnabel", censuses["Łebsko"]))
+    assert "ebsko" not in dashboard.page.url
+
+
+def test_back_calculated_lengths_go_on_to_growth(dashboard):
+    dashboard.open("/surveys").upload(UPLOAD, "otoliths.csv", example_file("back-calculation"))
+    dashboard.press("Back-calculated lengths").press("Go on to Von Bertalanffy growth")
+    lengths = estimate("back-calculation", example_file("back-calculation"))
+    assert dashboard.headline == finding(estimate("growth", lengths))
+    assert "otoliths.csv" in dashboard.press("Clear").headline

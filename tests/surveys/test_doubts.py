@@ -203,3 +203,15 @@ def test_a_doubtful_estimate_warns_and_its_source_keeps_the_doubt(lake, recwarn)
     assert source(where="year=b").endswith("where year=b") and not recwarn
     with pytest.warns(UserWarning, match="starts again"):
         assert "despite a doubt: The census starts again with each value of column 'year'" in source()
+
+
+def test_numbers_of_fish_beside_mean_lengths_are_no_identifiers(fish):
+    means = fish.groupby("age")["TL"].agg(length="mean", number="size")
+    assert means["number"].duplicated().sum() > 1 and not said("growth", means)
+
+
+def test_dates_that_cannot_order_a_census():
+    dates = [f"2021-05-{day:02}" for day in range(1, 10)]
+    assert "no possible order" in said(
+        "schnabel", census(1).drop(columns="week").assign(date=[*dates, "later"])
+    )

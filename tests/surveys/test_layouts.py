@@ -131,6 +131,11 @@ def test_capture_histories_in_every_form():
         assert (found["abundance"].value, found.warnings) == (approx(product / (recaptures + 1)), [])
 
 
+def test_a_slip_in_a_capture_history_is_refused():
+    with pytest.raises(InputError, match="cell C3"):
+        estimate("schnabel", b"s1,s2,s3\n1,0,1\n0,1,l\n1,1,0\n")
+
+
 def test_unsexed_young_count_among_all_fish(fish):
     found = estimate("growth", fish.assign(sex=fish["sex"].where(fish["age"] > 2)), group="sex")
     assert (found["linf"], list(found.groups)) == (estimate("growth", fish)["linf"], ["female", "male"])

@@ -10,12 +10,14 @@ from pondo.surveys import examples
 from pondo.surveys.catalogue import ESTIMATORS
 from pondo.surveys.estimation import estimate
 
+FIRST_LENGTH = examples.LINF * np.exp(0.1**2 / 2) * -np.expm1(-examples.K * (1 - examples.T0))
 TRUTH = [
     ("schnabel", {}, {"abundance": examples.ABUNDANCE}),
     ("schumacher-eschmeyer", {}, {"abundance": examples.ABUNDANCE}),
     ("catch-curve", {"ages": "4-12"}, {"z": examples.TOTAL_MORTALITY}),
     ("chapman-robson", {"ages": "4+"}, {"z": examples.TOTAL_MORTALITY}),
     ("growth", {}, {"linf": examples.LINF, "k": examples.K, "t0": examples.T0}),
+    ("back-calculation", {}, {"first_length": FIRST_LENGTH, "gamma": examples.OTOLITH[2]}),
     ("weight-length", {}, {"b": examples.WEIGHT_EXPONENT, "sigma": 0.09}),
     ("maturity", {}, {"age_50": examples.AGE_AT_MATURITY, "slope": 1 / 0.7}),
     ("age-length-key", {}, {"mean_age": 1 + 3 * 0.67 / 0.33}),

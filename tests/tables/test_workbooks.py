@@ -52,6 +52,7 @@ def computed(value):
         {"merges": ["C1:E1"], "cells": {"C1": "Notes"}},
         {"coloured": [*(f"XFD{row}" for row in range(1, 400)), "A1048576"]},
         {"cells": {"XFD3000": "a stray note"}},
+        {"cells": {"AB700000": "a stray note"}},
         {"cells": {"C2": "=A2*2", "A6": "Total", "B6": "=SUM(B2:B5)"}},
         {"cells": {"B4": "=100+100"}, "xml": computed(200)},
     ],

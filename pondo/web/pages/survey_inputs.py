@@ -1,149 +1,120 @@
-"""What the user has given the survey page, and the controls that take it."""
+"""The controls of the page of field files."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import shlex
+from contextlib import suppress
 from typing import Any
 
-import flask
-
 from pondo.charts.words import capital
-from pondo.model.errors import InputError
 from pondo.surveys.catalogue import ESTIMATORS
-from pondo.surveys.estimation import DECIMAL_MARKS, Found, estimate, estimate_from, example_file
+from pondo.surveys.estimation import DECIMAL_MARKS, Found
 from pondo.surveys.estimator import Estimator, Option
-from pondo.surveys.results import Estimation
-from pondo.tables.header import NO_COLUMN, Header, find_header
-from pondo.tables.selection import ALL_ROWS
-from pondo.tables.sheets import MOST_BYTES, Sheet, open_sheets
+from pondo.tables.header import NO_COLUMN
+from pondo.tables.limits import MOST_BYTES
 from pondo.tables.variables import Variable
 from pondo.web import cards, controls
-from pondo.web.visit import File, Visit
+from pondo.web.pages import survey_work as given
+from pondo.web.pages.survey_work import AUTOMATIC, Work, option_key
+from pondo.web.visit import Visit
 
-UPLOAD, PASTE, SHEET, DECIMAL = "survey_file", "survey.paste", "survey.sheet", "survey.decimal"
-AUTOMATIC = "(automatic)"
-MOST_CHOICES, MOST_MENUS_IN_VIEW = 200, 6
-
-
-@dataclass
-class Work:
-    """How far the user's inputs got: to a header, to an estimate, or to faults."""
-
-    estimator: Estimator
-    is_example: bool
-    sheets: list[str] = field(default_factory=list)
-    header: Header | None = None
-    estimation: Estimation | None = None
-    faults: Sequence[str] = ()
-
-
-def chosen_estimator(visit: Visit) -> Estimator:
-    return ESTIMATORS[visit.choice("survey.estimator", list(ESTIMATORS))]
-
-
-def _key(estimator: Estimator, name: str) -> str:
-    return f"survey.{estimator.name}.{name}"
-
-
-def _own_table(visit: Visit) -> File | None:
-    pasted = visit.text(PASTE)
-    return visit.files.get(UPLOAD) or (File("the pasted table", pasted.encode()) if pasted.strip() else None)
-
-
-def _options(visit: Visit, estimator: Estimator) -> dict[str, str]:
-    keys = {name: _key(estimator, name) for name in estimator.options.model_fields}
-    visit.linked |= set(keys.values())
-    return {name: text for name, key in keys.items() if (text := visit.text(key).strip())}
-
-
-def work_out(visit: Visit) -> Work:
-    """Faults are kept rather than raised, since the pickers that mend them stand among the results."""
-    estimator = chosen_estimator(visit)
-    options, table = _options(visit, estimator), _own_table(visit)
-    work = Work(estimator, is_example=not (table if estimator.variables else options))
-    try:
-        if estimator.variables:
-            name, content = table or File("the example", example_file(estimator.name))
-            header = _find(visit, work, content)
-            decimal = visit.text(DECIMAL) if table and visit.text(DECIMAL) in DECIMAL_MARKS else None
-            work.estimation = estimate_from(
-                estimator, Found(header, estimator.columns), name, decimal, ALL_ROWS, options
-            )
-        else:
-            # All of the example or none of it, so that no made-up number joins the user's.
-            given: dict[str, Any] = dict(options or estimator.example_options)
-            work.estimation = replace(estimate(estimator.name, **given), made_up=work.is_example)
-    except InputError as error:
-        titles = {option.name: option.title for option in estimator.described_options()}
-        work.faults = [
-            for_the_page(re.sub(r"^\w+(?=:)", lambda at: titles.get(at[0], at[0]), one))
-            for one in error.faults
-        ]
-    return work
-
-
-def _opened(content: bytes) -> list[Sheet]:
-    """A button's action and the page after it share one reading, which ends with the request."""
-    opened: dict[bytes, list[Sheet]] = flask.g.setdefault("sheets", {}) if flask.has_request_context() else {}
-    if content not in opened:
-        opened[content] = open_sheets(content)
-    return opened[content]
-
-
-def _find(visit: Visit, work: Work, content: bytes) -> Header:
-    sheets, variables = _opened(content), work.estimator.columns
-    work.sheets = [sheet.name for sheet in sheets]
-    sheet = visit.text(SHEET) if visit.text(SHEET) in work.sheets else None
-    picked = {one.name: visit.text(_key(work.estimator, f"{one.name}_column")) for one in variables}
-    header = find_header(
-        sheets, variables, {name: one for name, one in picked.items() if one != AUTOMATIC}, sheet
-    )
-    # A pick made for another table lapses.
-    kept = {name: one for name, one in header.chosen.items() if one in (*header.names, NO_COLUMN)}
-    work.header = header if kept == header.chosen else find_header(sheets, variables, kept, sheet)
-    return work.header
+MOST_CHOICES, MOST_COLUMNS_IN_VIEW = 200, 4
+FLAG = re.compile(r" \(--(?P<option>[\w-]+)(?P<value>.*?) on the command line\)")
+# A message names the flag that would settle it. On the page, a button does the same.
+SETTLING = {
+    "where": "Keep only {}",
+    "group": "Fit each {}",
+    "missing": "Take {} as no value",
+    "one-per": "Count each {} once",
+    "key": "Use a key with classes of {}",
+    "catch-column": "Take {} as the catch",
+}
+ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "mac-roman": "Older Macs",
+    "cp850": "DOS",
+}
 
 
 def for_the_page(message: str) -> str:
-    return capital(re.sub(r" \(--[^()]* on the command line\)", "", message)).rstrip(".") + "."
+    return capital(FLAG.sub("", message)).rstrip(".") + "."
+
+
+def messages(*lines: str) -> list[Any]:
+    """Warnings or faults, and a button for each option that they say would settle one."""
+    buttons = {}
+    for flag in (flag for line in lines for flag in FLAG.finditer(line)):
+        if flag["option"] in SETTLING and flag["value"]:
+            with suppress(ValueError):  # the user's own text can look like the end of a flag
+                value = " ".join(shlex.split(flag["value"]))
+                label = SETTLING[flag["option"]].format(value)
+                buttons[label] = controls.button(label, "settle", f"{flag['option']} {value}")
+    return [cards.warning(*map(for_the_page, lines)), controls.row(*buttons.values())][
+        : bool(lines) + bool(buttons)
+    ]
 
 
 def side_panel(visit: Visit) -> list[Any]:
-    estimator = chosen_estimator(visit)
-    titles = {name: one.title for name, one in ESTIMATORS.items()}
-    sections = [
-        controls.section(
-            estimator.topic,
-            controls.dropdown("survey.estimator", "Method", estimator.name, titles),
-            cards.note(estimator.help),
-        )
-    ]
-    if estimator.variables:
-        sections.append(controls.section("Your table", *_table_controls(visit)))
-    given = _options(visit, estimator)
-    drawn = [part for one in estimator.described_options() for part in _option(estimator, one, given)]
-    if drawn:
+    estimator = given.chosen_estimator(visit)
+    titles = {AUTOMATIC: "What my file allows"} | {name: one.title for name, one in ESTIMATORS.items()}
+    menu = controls.dropdown(given.ESTIMATOR, "Method", estimator.name if estimator else AUTOMATIC, titles)
+    about = estimator.help if estimator else "Start from a file, or choose a method to see what it needs."
+    sections = [controls.section(estimator.topic if estimator else "Estimate", menu, cards.note(about))]
+    if estimator is None or estimator.variables:
+        sections.append(controls.section("Your table", *_table_controls(visit, estimator)))
+    if estimator is None:
+        return sections
+    options = given.given_options(visit, estimator)
+    if drawn := [part for one in estimator.described_options() for part in _option(estimator, one, options)]:
         sections.append(controls.section("Options" if estimator.variables else "Your numbers", *drawn))
     return sections
 
 
-def _table_controls(visit: Visit) -> list[Any]:
-    held = visit.files.get(UPLOAD)
-    return [
+def _table_controls(visit: Visit, estimator: Estimator | None) -> list[Any]:
+    table, is_file = given.own_table(visit), visit.files.keys() & {given.UPLOAD, given.HANDED_ON}
+    parts = [
         controls.row(
-            controls.upload("Upload CSV or Excel", UPLOAD, most_bytes=MOST_BYTES, keep=True),
-            controls.button("Clear", "clear") if _own_table(visit) else None,
+            controls.upload("Upload CSV or Excel", given.UPLOAD, most_bytes=MOST_BYTES, keep=True),
+            controls.button("Clear", "clear") if table else None,
         ),
-        cards.note(f"Using {held.name}.")
-        if held
-        else controls.text_area(PASTE, "Or paste cells, with their header", visit.text(PASTE), rows=3),
-        cards.note(f"Up to {MOST_BYTES / 1e6:g} MB. The server keeps no copy."),
-        controls.row(controls.button("Download a simulated example", "example")),
+        cards.note(f"Using {table.name}.")
+        if table and is_file
+        else controls.text_area(
+            given.PASTE, "Or paste cells, with their header", visit.text(given.PASTE), rows=3
+        ),
+    ]
+    if not table:
+        example = controls.button("Download a simulated example", "example") if estimator else None
+        return [
+            *parts,
+            cards.note(f"Up to {MOST_BYTES / 1e6:g} MB. The server keeps no copy."),
+            controls.row(example),
+        ]
+    boxes = [
+        (given.WHERE, "Rows to keep", "e.g. year=2023; age>=3"),
+        (given.MISSING, "Codes for no value", "e.g. 99, -9"),
+    ]
+    return parts + [
+        controls.box(key, label, visit.text(key), placeholder=hint, text=True)
+        for key, label, hint in boxes
+        if estimator
     ]
 
 
-def _option(estimator: Estimator, option: Option, given: dict[str, str]) -> list[Any]:
-    key, value = _key(estimator, option.name), given.get(option.name, "")
+def _option(estimator: Estimator, option: Option, options: dict[str, str]) -> list[Any]:
+    key, value = option_key(estimator, option.name), options.get(option.name, "")
     control: Any
     if option.kind == "switch":
         control = controls.switch(key, option.title, value.lower() in ("true", "1", "yes", "on"))
@@ -152,48 +123,65 @@ def _option(estimator: Estimator, option: Option, given: dict[str, str]) -> list
             key, option.title, value or option.default, {one: capital(one) for one in option.choices}
         )
     else:
-        unset = option.default if given else estimator.example_options.get(option.name, option.default)
+        unset = option.default if options else estimator.example_options.get(option.name, option.default)
         hint = "" if unset is None else str(unset) if estimator.variables else f"e.g. {unset}"
         control = controls.box(key, option.title, value, placeholder=hint, text=option.kind == "text")
     return [control, cards.note(option.help)] if option.help else [control]
 
 
-def pickers(visit: Visit, work: Work) -> Any:
-    """A menu for each column, and for the sheet and the decimal mark where they are in question."""
+def _menu(visit: Visit, key: str, label: str, unset: str, choices: dict[str, str]) -> Any:
+    value = visit.text(key) if visit.text(key) in choices else AUTOMATIC
+    return controls.dropdown(key, label, value, {AUTOMATIC: unset, **choices})
 
-    def menu(key: str, label: str, unset: str, choices: dict[str, str]) -> Any:
-        value = visit.text(key) if visit.text(key) in choices else AUTOMATIC
-        return controls.dropdown(key, label, value, {AUTOMATIC: unset, **choices})
 
-    def column_menu(header: Header, variable: Variable) -> Any:
-        found, names = (
-            header.candidates[variable.name],
-            [name for name in header.names if name][:MOST_CHOICES],
-        )
-        unset = "Choose…" if variable.required or found else "None"
-        if variable.name in header.chosen:
-            unset = "Automatic" if variable.guessed else "None"
-        elif len(found) == 1:
-            unset = f"Found: {header.names[found[0]]}"
-        choices = {name: name for name in names}
-        if variable.guessed and not variable.required and unset != "None":
-            choices[NO_COLUMN] = "None"
-        label = (
-            f"{capital(variable.name.replace('_', ' '))} column" if variable.guessed else "Compare groups by"
-        )
-        return menu(_key(work.estimator, f"{variable.name}_column"), label, unset, choices)
+def _column_choices(found: Found) -> dict[str, str]:
+    return {name: name for name in found.header.names[:MOST_CHOICES] if name}
 
-    menus = (
-        [menu(SHEET, "Sheet", "Automatic", {name: name for name in work.sheets})] if work.sheets[1:] else []
-    )
-    if work.header:
-        menus += [column_menu(work.header, variable) for variable in work.estimator.columns]
-    messages = work.estimation.warnings if work.estimation else work.faults
-    if work.header and (visit.text(DECIMAL) in DECIMAL_MARKS or any("decimal" in one for one in messages)):
+
+def _column_menu(visit: Visit, estimator: Estimator, found: Found, variable: Variable) -> Any:
+    header, choices = found.header, _column_choices(found)
+    places = header.candidates[variable.name]
+    unset = "Choose…" if variable.required or places else "None"
+    if variable.name in header.chosen:
+        unset = "Automatic" if variable.guessed else "None"
+    elif variable.spread:
+        unset = f"Found: one for each {variable.spread.label}"
+    elif len(places) == 1:
+        unset = f"Found: {header.names[places[0]]}"
+    if variable.guessed and not variable.required and unset != "None":
+        choices[NO_COLUMN] = "None"
+    label = f"{capital(variable.name.replace('_', ' '))} column"
+    if not variable.guessed:
+        label = "Compare groups by"
+        if any(one.spread and one.spread.label == "sex" for one in found.variables):
+            choices["sex"] = "sex"
+    return _menu(visit, option_key(estimator, f"{variable.name}_column"), label, unset, choices)
+
+
+def pickers(visit: Visit, work: Work) -> list[Any]:
+    """A menu for each column, and for the sheet, decimal mark and encoding where they are in question."""
+    columns, menus = [], []
+    if work.sheets[1:]:
         menus.append(
-            menu(DECIMAL, "Decimal mark", "Automatic", {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
+            _menu(visit, given.SHEET, "Sheet", "Automatic", {one.name: one.name for one in work.sheets})
         )
-    row = controls.row(*menus)
-    return (
-        controls.collapsible("Columns", row) if work.estimation and len(menus) > MOST_MENUS_IN_VIEW else row
-    )
+    if work.estimator and work.found:
+        choosable = {one.name for one in work.estimator.columns}
+        variables = (one for one in work.found.variables if one.name in choosable)
+        *columns, groups = (_column_menu(visit, work.estimator, work.found, one) for one in variables)
+        menus.append(groups)
+        if work.table:
+            menus.append(
+                _menu(visit, given.ONE_PER, "Count each fish once, by", "None", _column_choices(work.found))
+            )
+    said = work.estimation.warnings if work.estimation else work.faults
+    if work.found and (visit.text(given.DECIMAL) in DECIMAL_MARKS or any("decimal" in one for one in said)):
+        marks = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
+        menus.append(_menu(visit, given.DECIMAL, "Decimal mark", "Automatic", marks))
+    is_guessed = any(one.guessed_encoding for one in work.sheets) or any("encoding" in one for one in said)
+    if is_guessed or given.picked(visit, given.ENCODING):
+        names = {code: f"{name} ({code})" for code, name in ENCODINGS.items()}
+        menus.append(_menu(visit, given.ENCODING, "Encoding", "Guessed", names))
+    if work.estimation and len(columns) > MOST_COLUMNS_IN_VIEW:
+        return [controls.collapsible("Columns", controls.row(*columns)), controls.row(*menus)]
+    return [controls.row(*columns, *menus)]
