@@ -3,6 +3,7 @@
 import math
 
 from pondo.charts.words import rounded, signed
+from pondo.files.checks import Outturn, Recorded
 from pondo.model.check import Check
 
 HEAD = ["Result", "Published", "Ours", "Difference", "Accepted", "Used to calibrate", "Verdict"]
@@ -55,3 +56,47 @@ def verdict(checks: list[Check]) -> str:
     )
     used = f"{fitted} were used in calibration"
     return f"pondo {met} published results that have an accepted range; {used}.{others}"
+
+
+def outturn_title(outturn: Outturn) -> str:
+    return (
+        f"The real years {outturn.earlier.first_year}–{outturn.later.start_year}, beside both shipped lakes"
+    )
+
+
+def outturn_head(outturn: Outturn) -> list[str]:
+    model = f"The {outturn.earlier.first_year} model said"
+    return ["Observation", "Recorded", model, "Fitted to this record", "Verdict"]
+
+
+def _label(row: Recorded) -> str:
+    return f"{row.series}, {row.year}" + f"–{row.to_year}" * (row.to_year != row.year)
+
+
+def _is_foreseen(row: Recorded) -> bool:
+    return row.foreseen[0] <= row.value <= row.foreseen[-1]
+
+
+def outturn_cells(row: Recorded) -> list[str]:
+    models = ("{1} ({0} to {2})".format(*map(rounded, limits)) for limits in (row.foreseen, row.fitted))
+    return [_label(row), rounded(row.value, 6), *models, "for the record"]
+
+
+def outturn_finding(outturn: Outturn) -> str:
+    rows, year = outturn.rows, outturn.earlier.first_year
+    furthest = max(abs(row.fitted[1] / row.value - 1) for row in rows)
+    return (
+        f"The {year} model’s 95% limits, in brackets, hold {sum(map(_is_foreseen, rows))} of these "
+        f"{len(rows)} values. It takes its inputs as exact and fishing to stay at {year} rates, which were "
+        f"set from that year’s catches. “{outturn.later.name}” is within {math.ceil(100 * furthest)}% of "
+        "them all, but was fitted to them, so that is no test. An index is on the scale of its first value."
+    )
+
+
+def outturn_checks(outturn: Outturn) -> list[Check]:
+    """The same rows in the shape of every other result, for CSV and JSON."""
+    return [
+        Check(outturn_title(outturn), _label(row), row.value, median, None, bool(lake.fit), note=lake.name)
+        for row in outturn.rows
+        for lake, (_, median, _) in ((outturn.earlier, row.foreseen), (outturn.later, row.fitted))
+    ]

@@ -1,12 +1,22 @@
 """Every published result that pondo ships, beside its own."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from pondo.files.lakes import bundled_lakes
 from pondo.files.reports import report_of
 from pondo.files.studies import study_checks
+from pondo.fitting.observations import Observation
 from pondo.fitting.published import checks
 from pondo.model.check import Check
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.memory import cached_within
+from pondo.model.result import simulate
+from pondo.model.summaries import band
 
 
 @cached_within(2)
@@ -18,3 +28,77 @@ def lake_checks(lake: Lake, sampling: Sampling) -> list[Check]:
 
 def all_checks(lake: Lake, sampling: Sampling | None = None) -> list[Check]:
     return [*lake_checks(lake, sampling or Sampling()), *study_checks()]
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """A row of a record, beside the low, median and high of a model that never saw it and of its fit."""
+
+    series: str
+    year: int
+    to_year: int
+    value: float
+    foreseen: list[float]
+    fitted: list[float]
+
+
+@dataclass(frozen=True)
+class Outturn:
+    """What a bundled lake went on to do. None of it is ever a miss."""
+
+    earlier: Lake
+    later: Lake
+    rows: list[Recorded]
+
+
+@cache
+def outturns(sampling: Sampling) -> list[Outturn]:
+    """One for each bundled fitted lake whose record starts where a report's lake does."""
+    lakes = bundled_lakes().values()
+    return [
+        Outturn(earlier, later, list(_recorded(earlier, later, sampling)))
+        for earlier in lakes
+        for later in lakes
+        if later.fit and later.fit.first_year == earlier.start_year and report_of(earlier)
+    ]
+
+
+def _recorded(earlier: Lake, later: Lake, sampling: Sampling) -> Iterator[Recorded]:
+    """The indices, scaled to meet their first values, and the catches after those that set the rates."""
+    from pondo.fitting.diagnostics import diagnostics_of
+    from pondo.fitting.record import read_record, series_name
+
+    assert later.fit
+    sampling = sampling.replace(years=later.start_year - earlier.start_year)
+    result, scales = simulate(earlier, **dict(sampling)), {}
+    fitted = diagnostics_of(later.fit).residuals.set_index(["series", "year", "to_year"]).sort_index()
+    for one in read_record(earlier, later.fit.record.encode()).observations:
+        if one.by_weight or one.month:
+            continue
+        if one.kind == "catch" and not one.ages and one.to_year > earlier.first_year:
+            by_year = pd.concat(
+                result.catch(one.species, gear).loc[one.year : one.to_year] for gear in one.gears
+            )
+            runs = by_year.sum()
+        elif one.kind == "index":
+            fish = _fish_of_its_ages(earlier, one, sampling).loc[one.year]
+            if one.series not in scales:
+                scales[one.series] = one.value / fish
+                continue
+            runs = fish * scales[one.series]
+        else:
+            continue
+        key = series_name(earlier, one), one.year, one.to_year
+        limits = fitted.loc[key, ["fitted_low", "fitted", "fitted_high"]].tolist()
+        yield Recorded(*key, one.value, band(runs.to_numpy()).tolist(), limits)
+
+
+def _fish_of_its_ages(lake: Lake, one: Observation, sampling: Sampling) -> pd.DataFrame:
+    """The same stock, counted over those ages alone."""
+    if one.ages:
+        (first, last), path = one.ages, f"predators.{one.species}"
+        numbers = lake.fished[one.species].starting_numbers
+        counted = {"shape": "table", "shares": [int(first <= age <= last) for age in range(len(numbers))]}
+        start = {"value": numbers[first : last + 1].sum()}
+        lake = lake.edit({f"{path}.counted": counted, f"{path}.starting_abundance": start})
+    return simulate(lake, **dict(sampling)).abundance(one.species)

@@ -118,10 +118,11 @@ def by_age(lake, name, scenario, sampling):
     }
     listed = predator.consumption.value
     kilograms = counted * [listed[min(age, len(listed) - 1)] for age in range(len(counted))]
-    past = SimpleNamespace(abundance=[], eaten=[], bycatch=[], natural_deaths=[])
+    past = SimpleNamespace(abundance=[], numbers=[], eaten=[], bycatch=[], natural_deaths=[])
     past.catch, eased = {gear: [] for gear in predator.fishing}, np.zeros(sampling.runs, bool)
     for step in count():
         past.abundance.append(abundance)
+        past.numbers.append(now)
         past.eaten.append(kilograms @ now * value("consumption_scale") / 1000)
         if rule:
             eased = np.where(eased, abundance <= rule.resume_above, abundance < rule.ease_below)

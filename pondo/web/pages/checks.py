@@ -1,4 +1,4 @@
-"""Every published result beside ours."""
+"""Every published result beside ours. The studies take seconds, so they are shown as they come."""
 
 from itertools import groupby
 from typing import Any
@@ -6,43 +6,82 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from pondo.charts.checks import HEAD, cells, verdict
-from pondo.files.checks import all_checks
+from pondo.charts import checks as shown
+from pondo.files.checks import Outturn, all_checks, lake_checks, outturns
 from pondo.files.exports import csv_bytes
 from pondo.files.lakes import bundled_lakes, lake_id
 from pondo.files.reports import report_of
+from pondo.files.studies import checks_of_study
 from pondo.model.check import Check
 from pondo.model.draws import Sampling
+from pondo.model.lake import Lake
+from pondo.studies import STUDIES
 from pondo.web import cards, controls
-from pondo.web.page import Page, Update
+from pondo.web.page import NextStep, Page, Update
 from pondo.web.visit import File, Visit
+
+DONE = "checks.done"  # the last study that this visitor has waited for, on whichever worker
+_worked_out: set[str] = set()  # by this worker, which can now show them at once
+
+
+def _study_checks(name: str) -> tuple[Check, ...]:
+    checks = checks_of_study(name)
+    _worked_out.add(name)
+    return checks
+
+
+def _after(name: str) -> list[str]:
+    """The studies that follow this one; all of them, if it is none."""
+    names = list(STUDIES)
+    return names[names.index(name) + 1 :] if name in names else names
 
 
 def results(visit: Visit) -> list[Any]:
-    checks, sampling, caveats = all_checks(visit.lake), Sampling(), []
-    if report_of(visit.lake) is None:
-        caveats.append("This lake has no published results of its own, so only the studies are checked.")
-    elif lake_id(visit.lake) not in bundled_lakes():
-        caveats.append(
-            "These are computed on your edited lake: a miss shows how far it has moved from the report."
-        )
+    sampling, waiting = Sampling(), [name for name in _after(visit.text(DONE)) if name not in _worked_out]
+    own = lake_checks(visit.lake, sampling)
+    studies = [check for name in STUDIES if name not in waiting for check in _study_checks(name)]
     how = (
         f"Computed now, from {sampling.runs:,} runs of {sampling.years} years with seed {sampling.seed}. "
         "A result that was not used to calibrate is the stronger test: the fit never saw it."
     )
+    finding, rest = shown.verdict([*own, *studies]), None
+    if waiting:
+        visit.start_job, rest = "work", controls.button("Work out the rest", "work")
+        to_come = f"Still to come: {len(waiting)} of the {len(STUDIES)} studies."
+        finding = f"So far, {finding} {to_come}" if own or studies else to_come
     return [
-        cards.headline(verdict(checks), cards.note(how)),
-        cards.warning(*caveats),
-        controls.row(controls.button("Download as CSV", "download")),
-        *(
-            controls.section(group, cards.table(group, HEAD, map(_row, rows), "checks"))
-            for group, rows in groupby(checks, key=lambda check: check.group)
-        ),
+        cards.headline(finding, cards.note(how)),
+        _caveat(visit.lake),
+        controls.row(controls.button("Download as CSV", "download"), rest),
+        *_sections(own),
+        *map(_outturn, outturns(sampling)),
+        *_sections(studies),
+    ]
+
+
+def _caveat(lake: Lake) -> Any:
+    if report_of(lake) is None:
+        said: list[Any] = [
+            "This lake has no published results of its own, so only the studies are checked, "
+            "and the shipped lakes against their record."
+        ]
+        if lake.fit:
+            record = html.A("Monitoring record", href="record", **controls.attributes(data_page="/record"))
+            said += [" The tests of its fit are on ", record, "."]
+        return html.Div(html.P(said), className="warning")
+    edited = "These are computed on your edited lake: a miss shows how far it has moved from the report."
+    return cards.warning(*[edited] * (lake_id(lake) not in bundled_lakes()))
+
+
+def _sections(checks: list[Check]) -> list[Any]:
+    return [
+        controls.section(group, cards.table(group, shown.HEAD, map(_row, rows), "checks"))
+        for group, rows in groupby(checks, key=lambda check: check.group)
     ]
 
 
 def _row(check: Check) -> list[Any]:
-    label, *numbers, result = cells(check)
+    label, *numbers, result = shown.cells(check)
     return [
         [label, html.Small(check.note)],
         *numbers,
@@ -50,9 +89,27 @@ def _row(check: Check) -> list[Any]:
     ]
 
 
+def _outturn(outturn: Outturn) -> Any:
+    title, rows = shown.outturn_title(outturn), map(shown.outturn_cells, outturn.rows)
+    table = cards.table(title, shown.outturn_head(outturn), rows, "checks outturn")
+    return controls.section(title, cards.note(shown.outturn_finding(outturn)), table)
+
+
+def work(visit: Visit, _: str) -> Update:
+    """A study a step. The state is the last one done."""
+    done = visit.job.state if visit.job else visit.text(DONE)
+    if visit.job and _after(done):
+        done = _after(done)[0]
+        _study_checks(done)
+    left = _after(done)
+    step = NextStep("Checking the studies", 1 - len(left) / len(STUDIES), done) if left else None
+    return Update(form={DONE: done or None}, next_step=step)
+
+
 def download(visit: Visit, _: str) -> Update:
-    table = pd.DataFrame([check.record() for check in all_checks(visit.lake)])
+    recorded = (check for outturn in outturns(Sampling()) for check in shown.outturn_checks(outturn))
+    table = pd.DataFrame([check.record() for check in (*all_checks(visit.lake), *recorded)])
     return Update(download=File("pondo-checks.csv", csv_bytes(table)))
 
 
-PAGE = Page("/checks", "Checks", results, actions={"download": download})
+PAGE = Page("/checks", "Checks", results, actions={"download": download, "work": work})

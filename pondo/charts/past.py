@@ -1,0 +1,153 @@
+"""A fitted lake's past, and the observations that can stand beside it."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from pondo.charts.chart import Axis, Chart, Series, round_up
+from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
+from pondo.charts.theme import GREY
+from pondo.charts.words import capital, fish, rounded
+from pondo.fitting.observations import PREY, Observation
+from pondo.model.fitted import Fitted, unpacked
+from pondo.model.lake import Lake
+
+NOT_FITTED = "Not fitted: no rows in the record"
+LEAST_YEARS_ON_AN_AXIS = 6  # with fewer, a year would label several ticks
+
+
+@dataclass(frozen=True)
+class Past:
+    """Both are by species, measure and gear. Observations of several gears together have no gear."""
+
+    bands: dict[tuple[str, str, str], Series]
+    observed: dict[tuple[str, str, str], list[Series]]
+
+
+@lru_cache(maxsize=8)
+def prior_of(fit: Fitted) -> Lake:
+    """The lake as it was fitted. A fit's tables use its keys and labels, whatever has been edited since."""
+    return Lake.checked(unpacked(fit.prior))
+
+
+def species_name(lake: Lake, species: str) -> str:
+    return capital(lake.prey.label) if species == PREY else predator_name(lake, species)
+
+
+def species_colour(lake: Lake, species: str) -> str:
+    return prey_colour(lake) if species == PREY else predator_colour(lake, species)
+
+
+def years_axis(first: float, last: float) -> Axis:
+    spare = max(0.4, (LEAST_YEARS_ON_AN_AXIS - (last - first)) / 2)
+    return Axis("Year", (first - spare, last + spare), "year")
+
+
+@lru_cache(maxsize=8)
+def past_of(fit: Fitted) -> Past:
+    # Imported here, since they load the fit's equations, which most lakes never need.
+    from pondo.fitting.diagnostics import diagnostics_of
+    from pondo.fitting.record import series_name
+
+    lake, found, past = prior_of(fit), diagnostics_of(fit), Past({}, {})
+    for key, own in found.past.groupby(["species", "measure", "gear"], sort=False):
+        years, median, low, high = (own[name].to_numpy() for name in ("year", "median", "low", "high"))
+        past.bands[key] = Series("Fitted", years, median, low, high, labelled=False)
+    rows = found.residuals
+    for (species, kind), own in rows[rows.as_counted.notna()].groupby(["species", "kind"]):
+        # An index has been scaled to the end of its year, but a count stands where it was made.
+        dots = (
+            Series("Index, scaled to fish", own.year.to_numpy(), own.as_counted.to_numpy(), kind="points")
+            if kind == "index"
+            else replace(_dots("Counted", own), kind="rings")
+        )
+        past.observed.setdefault((species, "abundance", ""), []).append(dots)
+    if len(weighed := rows[rows.kind == "biomass"]):
+        past.observed[PREY, "biomass", ""] = [replace(_dots("Surveyed", weighed), kind="rings")]
+    yearly = rows[(rows.kind == "catch") & (rows.year == rows.to_year) & rows.age.isna()]
+    for (species, name), own in yearly[yearly.unit == "fish"].groupby(["species", "series"]):
+        names = {
+            series_name(lake, Observation(0, species, "catch", 0, 0, 0, (gear,))): gear for gear in lake.gears
+        }
+        dots = _dots(f"Recorded {name.partition(': ')[2]}", own)
+        past.observed.setdefault((species, "catch", names.get(name, "")), []).append(dots)
+    return past
+
+
+def _dots(name: str, rows: pd.DataFrame) -> Series:
+    when = rows.year - ((12.5 - rows.month) / 12).fillna(0)
+    return Series(name, when.to_numpy(), rows.observed.to_numpy(), kind="points")
+
+
+def past_series(fit: Fitted | None, species: str, measure: str, colour: str, gear: str = "") -> list[Series]:
+    """The band and then its observations; nothing, for a lake with no fit."""
+    key = species, measure, gear
+    if fit is None or (band := past_of(fit).bands.get(key)) is None:
+        return []
+    if species not in fit.species:
+        return [replace(band, name=NOT_FITTED, kind="dashed", colour=GREY, labelled=not gear)]
+    dots = past_of(fit).observed.get(key, [])
+    if gear:
+        dots = [replace(one, colour=colour, labelled=False) for one in dots]
+    return [replace(band, colour=colour), *dots]
+
+
+def joint_catches(fit: Fitted | None, species: str) -> list[Series]:
+    """Yearly catches that the record gives for several gears together."""
+    every = past_of(fit).observed.get((species, "catch", ""), []) if fit else []
+    shades = (None, GREY, "#8C6D31", "#6699CC")
+    return [replace(one, kind="rings", colour=shades[at % len(shades)]) for at, one in enumerate(every)]
+
+
+def highest(series: list[Series]) -> float:
+    return max((float(np.max(one.y if one.high is None else one.high)) for one in series), default=0.0)
+
+
+def past_charts(fit: Fitted) -> list[Chart]:
+    """Each fitted species' abundance and F, and then the prey."""
+    lake, x, charts = prior_of(fit), years_axis(fit.first_year, fit.last_year), []
+    for name in (one for one in (*lake.predators, PREY) if one in fit.species or one == PREY):
+        label, is_prey = species_name(lake, name), name == PREY
+        series = past_series(fit, name, "biomass" if is_prey else "abundance", species_colour(lake, name))
+        if not series:
+            continue
+        first, last = (
+            f"{rounded(one)} t" if is_prey else fish(one) for one in np.asarray(series[0].y)[[0, -1]]
+        )
+        title = f"{label} went from {first} in {fit.first_year} to {last} in {fit.last_year}"
+        note = "The median at the end of each year, and 95% of draws."
+        if name not in fit.species:
+            title = f"{label} are not fitted: the model alone gives {last} in {fit.last_year}"
+        y = Axis(f"{label} ({'t' if is_prey else 'fish'})", (0, round_up(highest(series))))
+        series[0] = replace(series[0], labelled=True)
+        charts += [Chart(f"past-{name}", title, note, x, y, series), *_fishing_chart(fit, name, x)]
+    return charts
+
+
+def _fishing_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
+    lake = prior_of(fit)
+    lines = [
+        replace(line, name=about.label, labelled=True)
+        for gear, about in lake.gears.items()
+        for line in past_series(fit, name, "fishing", gear_colour(lake, gear), gear)
+    ]
+    if not lines:
+        return []
+    hardest = max(lines, key=lambda one: np.asarray(one.y)[-1])
+    rate, label = np.asarray(hardest.y)[-1], lake.predators[name].label
+    by = "the highest F was" if len(lines) > 1 else "F was"
+    title = f"In {fit.last_year} {by} {rounded(rate, 2)}, by {hardest.name.lower()}, on {label}"
+    note = "F on fully selected fish: the median, and 95% of draws."
+    y = Axis("Fishing mortality, F (per year)", (0, round_up(highest(lines))))
+    return [
+        Chart(
+            f"past-fishing-{name}",
+            title if rate else f"No {label} were fished in {fit.last_year}",
+            note,
+            x,
+            y,
+            lines,
+        )
+    ]
