@@ -56,7 +56,12 @@ def parse_lake(name: str, content: bytes) -> Lake:
 
 def save_lake(lake: Lake, path: str | PathLike[str]) -> None:
     """Write a lake file that `load_lake` reads back unchanged."""
-    write_bytes(path, lake_text(lake).encode())
+    content = lake_text(lake).encode()
+    if len(content) > formats.MOST_TOML_BYTES:
+        raise InputError(
+            f"{path}: the lake is larger than the {formats.MOST_TOML_BYTES:,} bytes that pondo reads"
+        )
+    write_bytes(path, content)
 
 
 def _build(data: dict[str, Any]) -> Lake:

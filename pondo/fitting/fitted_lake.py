@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
+from scipy.stats import rankdata
 
 from pondo.fitting.diagnostics import Diagnostics, deviates_of
 from pondo.fitting.posterior import Posterior, PredatorDraws
@@ -16,7 +17,7 @@ from pondo.fitting.verdict import Verdict
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
-from pondo.model.fitted import DEVIATES, packed, unpacked
+from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed, unpacked
 from pondo.model.lake import Lake
 from pondo.model.scenario import FISHING_RATE
 from pondo.model.species import AgeStructured
@@ -24,7 +25,8 @@ from pondo.model.summaries import band
 from pondo.model.version import __version__
 
 RECENT_YEARS = 3
-MOST_LOADINGS = 20_000
+ROOM_IN_A_FILE = 400_000  # characters for the fit, which leaves a fifth of a lake file for the inputs
+CHARACTERS_A_SCORE, MOST_SCORES, FEWEST_KEPT = 2, 80_000, 50
 FROM_THE_FIT = "From the fit"  # how the source of every input that a fit writes begins
 # These describe the lake at its start year, so an edit of one cannot be carried back to an earlier start.
 OF_THE_START = (".starting_abundance", ".starting_biomass", ".age_structure.", ".rate", ".effort")
@@ -173,29 +175,20 @@ class _Builder:
                 )
 
 
-def _copula(variables: dict[str, Floats]) -> str:
-    """Each variable's quantiles, and the leading factors of the correlation of their normal scores."""
+def _joint_draws(variables: dict[str, Floats], room: int) -> str:
+    """As many of the draws as fit in `room` characters."""
     varying = {name: values for name, values in variables.items() if np.ptp(values) > 1e-9}
     if not varying:
-        return packed({"names": [], "loadings": [], "quantiles": []})
-    values = np.clip(list(varying.values()), -40, 40)
-    count = values.shape[1]
-    ranks = np.array(
-        [np.searchsorted(np.sort(one), one) + np.searchsorted(np.sort(one), one, "right") for one in values]
-    )
-    strengths, factors = np.linalg.eigh(np.atleast_2d(np.corrcoef(ndtri(ranks / 2 / count))))
-    kept = max(1, min(MOST_LOADINGS // len(values), int((strengths > 1e-4).sum())))
-    factors = (
-        factors[:, -kept:] * np.sign(factors[np.abs(factors).argmax(axis=0), range(len(values))])[-kept:]
-    )
-    quantiles = np.quantile(values, ndtr(DEVIATES), axis=1).T
-    for end, inner, next_in in ((0, 2, 3), (-1, -3, -4)):  # the draws are too few to show the far tails
-        slope = (quantiles[:, inner] - quantiles[:, next_in]) / (DEVIATES[inner] - DEVIATES[next_in])
-        line = quantiles[:, inner] + slope * (DEVIATES[end] - DEVIATES[inner])
-        quantiles[:, end] = (np.maximum if end else np.minimum)(quantiles[:, end], line)
-    loadings = np.clip(factors * np.sqrt(strengths[-kept:]), -1, 1)
-    tables = {"loadings": loadings.round(4), "quantiles": np.clip(quantiles, -50, 50).round(3)}
-    return packed({"names": list(varying), **{name: table.tolist() for name, table in tables.items()}})
+        return packed({"names": [], "scores": [], "quantiles": []})
+    values = np.clip(list(varying.values()), -50, 50)
+    count, kept = values.shape[1], min(room // CHARACTERS_A_SCORE, MOST_SCORES) // len(values)
+    if len(values) > MOST_VARIABLES or kept < min(count, FEWEST_KEPT):
+        raise InputError("the fitted lake would be too large for a lake file; use fewer rows, ages or gears")
+    scores = np.round(SCORE_STEPS * ndtri((rankdata(values, axis=1) - 0.5) / count)).astype(int)
+    quantiles = np.quantile(values, ndtr(DEVIATES), axis=1, method="hazen").T.round(3)
+    # Sorted, so that a draw that was repeated packs to nothing.
+    draws = sorted(scores.T[:kept].tolist())
+    return packed({"names": list(varying), "scores": draws, "quantiles": quantiles.tolist()})
 
 
 def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> Lake:
@@ -214,8 +207,9 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "record": record_text(lake, record),
         "prior": packed(lake.model_dump(exclude_none=True)),
         "tables": found.packed(),
-        "joint_draws": _copula(built.variables),
     }
+    room = ROOM_IN_A_FILE - sum(len(str(part).encode()) for part in fit.values())
+    fit["joint_draws"] = _joint_draws(built.variables, room)
     # The limits of a lake that follows a report are about that report's years.
     limits = [f"Of the lake before its fit: {limit}"[:600] if lake.report else limit for limit in lake.limits]
     changes = built.changes | {

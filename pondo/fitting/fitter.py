@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
-from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
+from threadpoolctl import threadpool_limits
 
 from pondo.fitting.efforts import GearEffort, efforts_in
 from pondo.fitting.observations import PREY, Observation, Record

@@ -210,8 +210,13 @@ class PredatorFit:
             return np.append(x, variation), True
         priors_moved[list(self.unknowns.catchability_at.values())] = 0
         moved = rng.standard_normal(len(self.rows)), priors_moved
-        found = minimise(self.surface(spreads, weights, moved), start, DRAW_TOLERANCE)
+        found = self.refit(start, spreads, moved, weights)
         return np.append(found.x, variation), found.converged
+
+    def refit(
+        self, start: Floats, spreads: Floats, moved: tuple[Floats, Floats], weights: Floats | None = None
+    ) -> Minimum:
+        return minimise(self.surface(spreads, weights, moved), start, DRAW_TOLERANCE)
 
     @cached_property
     def _peak_ages(self) -> np.ndarray:

@@ -25,6 +25,7 @@ RATE_OF_A_NEW_GEAR = 0.05
 # ages it has only BEND, since a dome there can hide any number of fish.
 GEAR_RISE, SURVEY_RISE, RISE_FADE = 0.8, 1.5, 0.9
 LEAST_SELECTED = 0.01  # where the lake selects none of an age that the record has
+START_TILT = 0.15  # in the total mortality behind the starting ages
 ANY_CATCHABILITY = 100.0
 
 
@@ -43,7 +44,7 @@ class Unknowns:
     ) -> None:
         self.lake, self.rows, self.years = lake, rows, bycatch.size
         self.first_guess: list[float] = []
-        self._priors: list[tuple[int, int, float, float, int]] = []
+        self._priors: list[tuple[int, int, float, float, int, int]] = []
         predator = lake.predators[name]
         aged = predator if isinstance(predator, AgeStructured) else None
         self.paths = [f"predators.{name}.{field}" for field in (AGE_INPUTS if aged else LOGISTIC_INPUTS)]
@@ -51,7 +52,7 @@ class Unknowns:
             self.add(sd=1) if lake.declared_input(one)[0].low is not None else SPARE for one in self.paths
         ]
         start = aged.starting_numbers if aged else np.ones(1)
-        start_at = [self.add(varies_by=NOISE) if aged and fish else SPARE for fish in start]
+        start_at = self._start(start) if aged else [SPARE]
         noise_at = [self.add(varies_by=NOISE) for _ in range(self.years)]
         self.gears = list(aged.fishing) if aged else []
         self.surveys = sorted(
@@ -82,22 +83,33 @@ class Unknowns:
             bycatch=bycatch,
             removals=removals,
         )
-        own, other, self.means, self._sds, self.varies_by = map(np.array, zip(*self._priors, strict=True))
+        own, other, self.means, self._sds, self.varies_by, times = map(
+            np.array, zip(*self._priors, strict=True)
+        )
         unit = np.eye(len(self._priors) + 1)[:, :-1]
-        self.contrasts = unit[own] - unit[other]
+        self.contrasts = unit[own] - times[:, None] * unit[other]
 
     def add(
-        self, mean: float = 0.0, after: int = SPARE, sd: float = 0.0, varies_by: int | None = None
+        self, mean: float = 0.0, after: int = SPARE, sd: float = 0.0, varies_by: int = SPARE, times: int = 1
     ) -> int:
-        """A new unknown, about `mean` plus the one it comes `after`. Returns its place."""
+        """A new unknown, about `mean` plus `times` the one it comes `after`. Returns its place."""
         place = len(self.first_guess)
         self.first_guess.append(mean + (self.first_guess[after] if after != SPARE else 0))
-        self._priors.append((place, after, mean, sd, SPARE if varies_by is None else varies_by))
+        self._priors.append((place, after, mean, sd, varies_by, times))
         return place
 
     def spreads(self, variation: Sequence[float]) -> Floats:
         """Each prior's SD, given NOISE, BEND and DRIFT."""
         return np.maximum(np.hypot(self._sds, np.append(variation, 0)[self.varies_by]), 1e-4)
+
+    def _start(self, usual: Floats) -> list[int]:
+        """Where the record has ages, their slope is estimated too: a wrong one would pass for a dome."""
+        has_ages = len({one.ages for one in self.rows if one.ages and one.kind in ("ages", "catch")}) > 1
+        tilt = self.add(sd=START_TILT) if has_ages else SPARE
+        return [
+            self.add(after=tilt, times=age, varies_by=NOISE) if fish else SPARE
+            for age, fish in enumerate(usual)
+        ]
 
     def _rates(self, gear: str, usual: float) -> tuple[Floats, Places]:
         """Log F takes a random walk over the years in which the gear fished."""
@@ -141,8 +153,9 @@ class Unknowns:
             sd = rise * np.exp(-RISE_FADE * max(0, older - commonest))
             return self.add(after=places[inner], sd=sd, varies_by=BEND)
 
+        # As in most assessments, the oldest age is tied to the one before.
         for age in range(commonest + 1, usual.size):
-            places[age] = step(age - 1, age) if age <= oldest else places[age - 1]
+            places[age] = step(age - 1, age) if age < oldest else places[age - 1]
         for age in range(commonest - 1, -1, -1):
             places[age] = step(age + 1, age + 1) if age >= youngest else places[age + 1]
         return np.where((found > 0) & (usual < LEAST_SELECTED**2), LEAST_SELECTED, usual), places

@@ -1,5 +1,6 @@
 """Starts a lake again from a new survey."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -83,7 +84,10 @@ def start_from_survey(
                 "origin": "derived",
                 "source": source,
             }
-    solved = surveyed.edit(rates, origin="derived", source="Baranov's equation solved for the reported catch")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # efforts are set next
+        solved = surveyed.edit(
+            rates, origin="derived", source="Baranov's equation solved for the reported catch"
+        )
     return solved.edit(_efforts(lake, solved), source="The earlier effort, in proportion to the new F")
 
 
@@ -91,13 +95,16 @@ def _efforts(old: Lake, new: Lake) -> dict[str, float]:
     """Effort is proportional to F, so a new baseline F takes a new effort."""
     efforts = {}
     for gear, declared in old.gears.items():
-        ratios = [
-            new.baseline.fishing[name][gear] / rates[gear]
-            for name, rates in old.baseline.fishing.items()
-            if rates.get(gear)
-        ]
-        if declared.effort and max(ratios, default=1) != 1:
-            efforts[f"gears.{gear}.effort"] = float(f"{declared.effort.value * max(ratios):.4g}")
+        usual = {
+            name: one.fishing[gear].usual_rate for name, one in old.fished.items() if gear in one.fishing
+        }
+        ratios = {name: new.baseline.fishing[name][gear] / rate for name, rate in usual.items() if rate}
+        if declared.effort is None or (ratio := max(ratios.values(), default=1)) == 1:
+            continue
+        if ratio:
+            efforts[f"gears.{gear}.effort"] = float(f"{declared.effort.value * ratio:.4g}")
+        else:  # the gear has stopped, and a plan may start it again
+            efforts |= {f"predators.{name}.fishing.{gear}.rate_at_effort": usual[name] for name in ratios}
     return efforts
 
 

@@ -46,6 +46,9 @@ def idle_inputs(lake: "Lake") -> dict[str, str]:
             if fishery.rate.value and not one.selectivity(gear).any():
                 idle[f"{path}.fishing.{gear}.rate"] = "has no effect: the gear selects no age of this species"
     for gear, declared in lake.gears.items():
-        if declared.effort and not any(rates.get(gear) for rates in lake.baseline.fishing.values()):
-            idle[f"gears.{gear}.effort"] = "has no effect while the gear's baseline F is 0"
+        fisheries = (one.fishing[gear] for one in lake.fished.values() if gear in one.fishing)
+        if declared.effort and not any(fishery.usual_rate for fishery in fisheries):
+            idle[f"gears.{gear}.effort"] = (
+                "has no effect while the gear's baseline F is 0 and it has no rate_at_effort"
+            )
     return idle

@@ -82,11 +82,12 @@ def joint_draws(lake: Lake, sampling: Sampling) -> dict[str, Floats]:
     )
 
 
-@cached_within(20, "inputs")
+@cached_within(50, "inputs")
 def _joint_draws(fit: Fitted, seed: int, blocks: int) -> Floats:
-    shape = sum(fit.joint.loadings.shape), BLOCK
-    normals = (generator(seed, "fit", block).standard_normal(shape) for block in range(blocks))
-    return np.stack([fit.variables(one) for one in normals], axis=1)
+    count = fit.joint.scores.shape[1]
+    return fit.variables(
+        np.array([generator(seed, "fit", block).integers(count, size=BLOCK) for block in range(blocks)])
+    )
 
 
 def per_run(lake: Lake, path: str, sampling: Sampling) -> Floats:
@@ -94,7 +95,8 @@ def per_run(lake: Lake, path: str, sampling: Sampling) -> Floats:
     given, about = lake.declared_input(path)
     if not sampling.uncertainty or given.low is None:
         return np.full((sampling.blocks, BLOCK), given.value)
-    deviates = joint_draws(lake, sampling).get(path)
-    if deviates is None:
+    if lake.fit and path in lake.fit.joint.names:
+        deviates = joint_draws(lake, sampling)[path].astype(float)
+    else:
         deviates = normal_draws(sampling.seed, f"input:{path}", sampling.blocks, 1)[:, 0]
     return value_at(given, about, deviates)

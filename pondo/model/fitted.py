@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 import orjson
+from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, model_validator
 
 from pondo.model.ages import Floats
@@ -18,7 +19,8 @@ DRAWS = About("Draws", low=10, high=5000, whole=True)
 SEED = About("Seed", low=0, high=2**32 - 1, whole=True)
 DEVIATES = np.array([-3.5, -2.5, -1.96, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 1.96, 2.5, 3.5])
 MOST_UNPACKED_BYTES = 5_000_000
-MOST_VARIABLES = 3000
+MOST_VARIABLES = 1000
+SCORE_STEPS = 20  # in a standard deviation; scores are stored as whole steps
 DAMAGED = "is damaged; fit the record again, or use an unedited copy of the file"
 
 
@@ -38,14 +40,15 @@ def unpacked(text: str) -> dict[str, Any]:
 
 
 class Joint(NamedTuple):
-    """A Gaussian copula: correlated normal deviates, each bent to its own variable's distribution.
+    """The fit's draws, each variable as its normal score and the quantiles that turn that back.
 
     A variable is an input's path, which stands for a deviate within its range, or else a rate or an
     age such as "predators.pike.age_structure[4]", which stands for a log ratio to the lake's value.
+    So an edited input moves every draw with it.
     """
 
     names: tuple[str, ...]
-    loadings: Floats  # [variable, factor]; what a row leaves of unit variance is the variable's own
+    scores: Floats  # [variable, draw]
     quantiles: Floats  # [variable, DEVIATES]
 
 
@@ -54,18 +57,14 @@ def _joint(text: str) -> Joint:
     data = unpacked(text)
     try:
         names = tuple(map(str, data["names"]))
-        loadings, quantiles = (np.array(data[key], float, ndmin=2) for key in ("loadings", "quantiles"))
+        scores, quantiles = (np.array(data[key], float, ndmin=2) for key in ("scores", "quantiles"))
     except (KeyError, TypeError, ValueError):
         raise InputError(DAMAGED) from None
-    shaped = quantiles.shape == (len(names), DEVIATES.size) and loadings.ndim == 2
-    if names and not (
-        shaped
-        and loadings.shape[1] <= len(loadings) == len(names) <= MOST_VARIABLES
-        and (np.abs(loadings) <= 1).all()
-        and (np.abs(quantiles) <= 50).all()
-    ):
+    shaped = quantiles.shape == (len(names), DEVIATES.size) and scores.shape[1:] == (len(names),)
+    bounded = (np.abs(scores) <= 5 * SCORE_STEPS).all() and (np.abs(quantiles) <= 50).all()
+    if names and not (shaped and bounded and len(names) <= MOST_VARIABLES):
         raise InputError(DAMAGED)
-    return Joint(names, loadings, quantiles)
+    return Joint(names, scores.T / SCORE_STEPS, quantiles)
 
 
 class Fitted(Declared):
@@ -84,7 +83,7 @@ class Fitted(Declared):
     record: str = Field(repr=False, description="The record as it was understood, as CSV.")
     prior: str = Field(repr=False, description="The lake before the fit, packed.")
     tables: str = Field(repr=False, description="The fitted past and the diagnostics, packed.")
-    joint_draws: str = Field(repr=False, description="How the estimates vary together, packed.")
+    joint_draws: str = Field(repr=False, description="The draws that become its runs, packed.")
     _held: tuple[str, float] | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
@@ -102,14 +101,12 @@ class Fitted(Declared):
         held._held = name, deviate
         return held
 
-    def variables(self, normals: Floats) -> Floats:
-        """[variable, lane], from standard normals [factor and then variable, lane]."""
-        names, loadings, quantiles = self.joint
-        own = np.sqrt(np.maximum(1 - np.square(loadings).sum(axis=1, keepdims=True), 0))
-        deviates = loadings @ normals[: -len(names)] + own * normals[-len(names) :]
+    def variables(self, draws: NDArray[np.intp]) -> NDArray[Any]:
+        """Each variable in these draws, along a new first axis. Single precision, to save memory."""
+        names, scores, quantiles = self.joint
         if self._held:
-            at = names.index(self._held[0])
-            correlation = loadings @ loadings[at]
-            correlation[at] = 1
-            deviates += np.outer(correlation, self._held[1] - deviates[at])
-        return np.array([np.interp(z, DEVIATES, row) for z, row in zip(deviates, quantiles, strict=True)])
+            own = scores[names.index(self._held[0])]
+            slopes = (scores * own).sum(axis=1) / (np.square(own).sum() or 1)
+            scores = scores + np.outer(slopes, self._held[1] - own)
+        bent = [np.interp(z, DEVIATES, row) for z, row in zip(scores, quantiles, strict=True)]
+        return np.array(bent, np.float32)[:, draws]

@@ -188,8 +188,8 @@ def effort_per_rate(lake: Lake, name: str, gear: str) -> float:
 
     A predator that the gear leaves alone at the baseline is as catchable as the one that it fishes most.
     """
-    effort, own = lake.gears[gear].effort, lake.fished[name].fishing[gear].rate.value
-    usual = own or max(one.fishing[gear].rate.value for one in lake.fished.values() if gear in one.fishing)
+    effort, own = lake.gears[gear].effort, lake.fished[name].fishing[gear].usual_rate
+    usual = own or max(one.fishing[gear].usual_rate for one in lake.fished.values() if gear in one.fishing)
     return effort.value / usual if effort and usual else np.nan
 
 
@@ -220,7 +220,7 @@ def efforts_of(
                 if np.isnan(per_rate):
                     raise InputError(
                         f"{lake.gears[gear].label}: its baseline F is 0, so the lake cannot say what effort "
-                        "another F takes; give the gear a baseline F and the effort that goes with it"
+                        "another F takes; give its rate_at_effort, the F that goes with the gear's effort"
                     )
                 efforts[gear] = np.maximum(efforts[gear], rates[..., at] * per_rate)
     return efforts

@@ -76,7 +76,7 @@ def _ages(path: str, predator: AgeStructured, joint: dict[str, Floats]) -> Ages:
         """[block, age, lane]: a curve, times each run's own ratio to it."""
         values = np.zeros((blocks, padded, BLOCK))
         for age in range(count):
-            values[:, age] = usual[age] * np.exp(joint.get(f"{name}[{age}]", 0.0) + scale)
+            values[:, age] = usual[age] * np.exp(np.add(joint.get(f"{name}[{age}]", 0), scale, dtype=float))
         return values
 
     start = drawn(f"{path}.age_structure", predator.starting_numbers)

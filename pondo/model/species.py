@@ -76,6 +76,11 @@ class Fishery(Declared):
     ] = None
     selectivity: Curve = Field(description=f"The share of F that each age meets. {CURVE}")
 
+    @property
+    def usual_rate(self) -> float:
+        """The F that goes with the gear's stated effort; 0 if the lake does not say."""
+        return self.rate.value or (self.rate_at_effort.value if self.rate_at_effort else 0.0)
+
 
 class AgeStructured(Drawn):
     """A predator followed age by age, with Ricker recruitment."""

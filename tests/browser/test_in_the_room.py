@@ -43,7 +43,7 @@ def test_presenting_shows_one_large_chart_with_live_sliders(dashboard):
     expect(page.locator("[data-chart]")).to_have_count(3)
 
 
-def test_dark_mode_reaches_the_charts_and_is_cached_within(dashboard):
+def test_dark_mode_reaches_the_charts_and_is_remembered(dashboard):
     page = dashboard.open().press("Dark").reload().page
     expect(page.locator("html")).to_have_css("background-color", "rgb(21, 26, 33)")
     expect(page.locator(".main-svg").first).to_have_css("background-color", "rgb(21, 26, 33)")

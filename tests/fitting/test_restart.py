@@ -40,3 +40,14 @@ def test_numbers_at_age_set_the_stock_and_younger_ages_are_worked_back(lake):
 def test_a_catch_larger_than_the_stock_is_refused_in_those_words(lake, catches):
     with pytest.raises(ValueError, match="catch is larger than the stock"):
         pondo.start_from_survey(lake, 2025, catches={"lake_trout": catches})
+
+
+def test_a_gear_that_has_stopped_takes_its_old_effort_when_it_starts_again(lake):
+    catches = {"lake_trout": {"gillnet": 0, "trap_net": 3000, "angling": 9000}}
+    stopped = pondo.start_from_survey(lake, 2008, abundance={"lake_trout": 30_000}, catches=catches)
+    doubled = {"lake_trout": {"gillnet": 2 * lake.baseline.fishing["lake_trout"]["gillnet"]}}
+    for fishing, times in (({}, 0), (doubled, 2)):
+        result = pondo.simulate(stopped, stopped.baseline.replace(fishing=fishing), runs=1, years=1)
+        assert result.effort("gillnet").iloc[0, 0] == pytest.approx(
+            times * lake.gears["gillnet"].effort.value
+        )

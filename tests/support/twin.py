@@ -36,7 +36,10 @@ def simulate(lake, scenario, **options):
 
 
 def effort(lake, gear, rates):
-    usual = {name: own[gear] for name, own in lake.baseline.fishing.items() if gear in own}
+    fisheries = {name: one.fishing[gear] for name, one in lake.fished.items() if gear in one.fishing}
+    usual = {
+        name: one.rate.value or getattr(one.rate_at_effort, "value", 0) for name, one in fisheries.items()
+    }
     needed = [rates[name][gear] / (f or max(usual.values()) or np.inf) for name, f in usual.items()]
     return lake.gears[gear].effort.value * np.max(needed, axis=0) if needed else 0.0
 
@@ -102,7 +105,9 @@ def by_age(lake, name, scenario, sampling):
     m, rule, counted = value("natural_mortality"), scenario.rules.get(name), predator.counted_share
 
     def ratio(variable):
-        return np.exp(joint.get(f"{path}.{variable}", np.zeros(sampling.runs)).ravel()[: sampling.runs])
+        return np.exp(
+            joint.get(f"{path}.{variable}", np.zeros(sampling.runs)).ravel()[: sampling.runs], dtype=float
+        )
 
     def curve(variable, usual):
         return np.array([one * ratio(f"{variable}[{age}]") for age, one in enumerate(usual)])

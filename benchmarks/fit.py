@@ -1,0 +1,120 @@
+"""The fit: whether its bands hold a known truth, how near it comes to public assessments, and its speed.
+
+`python -m benchmarks.fit [PART ...]` runs coverage, assessments and speed. PONDO_ASSESSMENTS names the
+folder of the public sets, which pondo does not ship.
+"""
+
+import os
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import pondo
+from benchmarks.fit_baseline import plain_residuals
+from pondo.files.bundled import bundled
+from pondo.fitting.fit import fit, lake_and_record
+from pondo.fitting.fitter import Fitter, one_blas_thread
+from tests.support import records
+
+LAKES, DRAWS, REFITS = 200, 200, 8
+FOLDER = Path(os.environ.get("PONDO_ASSESSMENTS", "assessments"))
+SETS = {"noaa-comparison": (None, 0.04), "icelandic-cod": (4, 0.05), "flack-lake-trout": (5, 0.2)}
+
+
+def coverage() -> None:
+    lake = records.trout_lake()
+    cases: dict[str, tuple[int, dict[str, Any]]] = {
+        "Catches, an index and one count": (LAKES, {}),
+        "The same, with one gear's ages": (LAKES // 2, {"with_ages": True}),
+        "True M is 1.5 times the lake's": (LAKES // 4, {"mortality_times": 1.5}),
+        "True selectivity is a year later": (LAKES // 4, {"selectivity_later": 1}),
+    }
+    print(
+        f"{'Last year, simulated lakes':36}{'lakes':>6}{'inside 95%':>12}{'bias':>8}{'error':>8}{'warned':>8}"
+    )
+    for label, (count, how) in cases.items():
+        rows = []
+        for seed in range(count):
+            truth = records.simulated(lake, seed, **how)
+            found = fit(lake, truth.record, draws=DRAWS, seed=seed)
+            low, median, high = found.abundance("lake_trout").iloc[-1].quantile([0.025, 0.5, 0.975])
+            rows.append(
+                (low <= truth.abundance[-1] <= high, median / truth.abundance[-1] - 1, bool(found.warnings))
+            )
+        inside, errors, warned = np.transpose(rows)
+        print(
+            f"{label:36}{count:6}{inside.mean():12.1%}{np.median(errors):+8.1%}"
+            f"{np.median(np.abs(errors)):8.1%}{warned.mean():8.0%}",
+            flush=True,
+        )
+
+
+def assessments() -> None:
+    if not FOLDER.is_dir():
+        print("Set PONDO_ASSESSMENTS to compare with the public assessments.")
+        return
+    for name, (from_age, target) in SETS.items():
+        known = records.assessment(FOLDER / name)
+        errors = records.errors(fit(known.lake, known.record, draws=DRAWS), known, from_age).abs()
+        print(
+            f"{name:20} median error {errors.median():5.1%} (target {target:.0%}), worst {errors.max():5.1%}"
+        )
+
+
+def seconds(job: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    job()
+    return time.perf_counter() - started
+
+
+def race(label: str, lake: pondo.Lake, record: Any, name: str) -> None:
+    """The same refits, from the same start, by both. Each has one thread."""
+    predator, rng = Fitter(*lake_and_record(lake, record), 10, 1).predators[name], np.random.default_rng(1)
+    spreads, theirs, ours = predator.likeliest_spreads, 0.0, 0.0
+    for _ in range(REFITS):
+        moved = rng.standard_normal(len(predator.rows)), rng.standard_normal(predator.size)
+        plain, started = plain_residuals(predator, spreads, moved), time.perf_counter()
+        with one_blas_thread():
+            slow = least_squares(plain, predator.mode.x, ftol=0.01 / np.square(plain(predator.mode.x)).sum())
+            between = time.perf_counter()
+            quick = predator.refit(predator.mode.x, spreads, moved)
+        theirs, ours = theirs + between - started, ours + time.perf_counter() - between
+        np.testing.assert_allclose(np.square(plain(quick.x)).sum(), quick.cost, rtol=1e-6)
+        if abs(2 * slow.cost - quick.cost) > 1:
+            print(f"  one refit ended at {quick.cost:.1f}, and SciPy's at {2 * slow.cost:.1f}")
+    few, many = (seconds(lambda draws=draws: fit(lake, record, draws=draws)) for draws in (1000, 3000))  # type: ignore[misc]
+    each = f"{1000 * theirs / REFITS:12.0f} ms{1000 * ours / REFITS:8.1f} ms"
+    print(f"{label:14}{few:10.1f} s{many / few:12.1f}x{each}{theirs / ours:8.0f}x")
+
+
+def speed() -> None:
+    print(f"{'':14}{'1,000 draws':>12}{'3,000 draws':>13}{'SciPy refit':>15}{'pondo':>11}{'ratio':>9}")
+    folder = bundled("config") / "records"
+    race(
+        "Pend Oreille",
+        pondo.load_lake(folder / "pend-oreille-priors.toml"),
+        folder / "pend-oreille.csv",
+        "lake_trout",
+    )
+    if FOLDER.is_dir():
+        known = records.assessment(FOLDER / "noaa-comparison")
+        race("NOAA", known.lake, known.record, "stock")
+    print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB (target 500)")
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", UserWarning)
+    parts = {part.__name__: part for part in (speed, assessments, coverage)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
