@@ -16,6 +16,7 @@ from pondo.model.lanes import BLOCK, lanes
 from pondo.model.memory import cached_within
 from pondo.model.pressure import Management, Pressure, phase_of_year
 from pondo.model.run_inputs import run_inputs
+from pondo.model.threads import checkpoint
 
 BLOCKS_IN_A_BATCH = 4
 BLOCK_YEARS_IN_A_BATCH = 200  # at least, or Python takes longer than the kernel
@@ -91,6 +92,7 @@ class PredatorRuns(_Runs):
         add_eaten_to: Floats | None = None,
     ) -> Track:
         """Record each output up to the given number of years."""
+        checkpoint.get()()
         records, ages = self.inputs.records[blocks], self.inputs.ages
         count, gears = len(records), len(pressure.rates[0]) if ages else 1
         kept = lanes(count, abundance + 1) if abundance_into is None else abundance_into

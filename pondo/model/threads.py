@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import TypeVar
 
 from pondo.model.declared import About
@@ -12,6 +13,8 @@ Answer = TypeVar("Answer")
 THREADS = About("Threads", low=1, high=64, whole=True)
 _pools: dict[tuple[int, str, int], ThreadPoolExecutor] = {}
 _compiled: set[object] = set()
+# Called before each projection. A server sets one that raises once nobody is waiting for the answer.
+checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
 
 
 def thread_count() -> int:
@@ -42,8 +45,11 @@ def map_in_threads(function: Callable[[Point], Answer], points: Iterable[Point])
             answers[at] = function(points[at])
 
     helpers = [pool("sweep", threads - 1).submit(work) for _ in range(threads - 1)]
-    work()
-    for helper in helpers:
-        if not helper.cancel():  # it may still be queued behind another request's sweep
-            helper.result()
+    try:
+        work()
+    finally:
+        list(waiting)  # after a failure, this leaves the helpers no more points
+        for helper in helpers:
+            if not helper.cancel():  # it may still be queued behind another request's sweep
+                helper.result()
     return [answers[at] for at in range(len(points))]

@@ -1,7 +1,6 @@
 """The one exchange between browser and server: the user's state in, the page out."""
 
 import logging
-from collections.abc import Callable
 from functools import lru_cache
 from itertools import chain
 from typing import Any
@@ -33,7 +32,7 @@ UNEXPECTED = "pondo could not work this out, and has logged why. Your settings a
 SWITCH = "lake:"  # and a lake's id: the action that changes lakes
 
 
-def respond(data: Any, prefix: str = "/", is_awaited: Callable[[], bool] = lambda: True) -> Reply:
+def respond(data: Any, prefix: str = "/") -> Reply:
     try:
         request = Request.checked(data)
     except InputError as error:
@@ -43,7 +42,7 @@ def respond(data: Any, prefix: str = "/", is_awaited: Callable[[], bool] = lambd
     exchange = Exchange(request, prefix)
     try:
         exchange.act()
-        if request.job is None and is_awaited():
+        if request.job is None:
             exchange.draw()
     except InputError as error:
         exchange.faults = [in_words(fault) for fault in error.faults]

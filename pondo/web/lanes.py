@@ -15,11 +15,16 @@ from typing import Any, TypeVar
 
 from werkzeug.exceptions import ServiceUnavailable
 
-from pondo.model.threads import pool
+from pondo.model.threads import checkpoint, pool
 
 Answer = TypeVar("Answer")
 
 MOST_WAIT_SECONDS = 45  # under the minute after which proxies give up
+LOOK_SECONDS = 0.02  # between looks at whether the sender of a running request is still there
+
+
+class _Dropped(BaseException):
+    """Not an Exception, so that nothing on the way out takes it for a fault."""
 
 
 def busy() -> ServiceUnavailable:
@@ -51,19 +56,34 @@ REQUEST_THREADS = sum(room.places for room in (*LANES.values(), _large_waiting))
 
 
 def in_turn(lane: str, work: Callable[[], Answer], is_awaited: Callable[[], bool]) -> Answer:
-    deadline = time.monotonic() + MOST_WAIT_SECONDS
+    """`work()`, unless its wait is too long, or its sender leaves before or during it."""
+    arrived = next_look = time.monotonic()
 
-    def if_still_wanted() -> Answer:
-        if time.monotonic() > deadline or not is_awaited():
+    def drop_if_abandoned() -> None:
+        nonlocal next_look
+        if time.monotonic() >= next_look:
+            next_look = time.monotonic() + LOOK_SECONDS
+            if not is_awaited():
+                raise _Dropped
+
+    def turn() -> Answer:
+        if time.monotonic() > arrived + MOST_WAIT_SECONDS:
             raise busy()
-        return work()
+        checkpoint.set(drop_if_abandoned)
+        try:
+            drop_if_abandoned()
+            return work()
+        except _Dropped:
+            raise busy() from None
+        finally:
+            checkpoint.set(lambda: None)  # or the thread would hold on to the request
 
     with LANES[lane].place():
-        return pool(lane, 1).submit(if_still_wanted).result()
+        return pool(lane, 1).submit(turn).result()
 
 
-def are_idle() -> bool:
-    return not any(room.taken for room in LANES.values())
+def requests_in_hand() -> int:
+    return sum(room.taken for room in LANES.values())
 
 
 @contextmanager

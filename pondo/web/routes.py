@@ -1,6 +1,7 @@
 """The routes that pondo adds to Dash's: the exchange, and plotly.js."""
 
 import gzip
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, partial
 from importlib.resources import files
@@ -20,10 +21,13 @@ LARGE_BYTES = 1_000_000
 def add_routes(server: Flask, prefix: str) -> None:
     @server.post(f"{prefix}exchange")
     def exchange() -> Response:
-        if "ahead" in request.args and not lanes.are_idle():  # a guess at the next move must delay nobody
-            request.get_data()
-            return Response(status=204)
-        return Response(_answer(prefix), mimetype="application/json")
+        is_guess = "ahead" in request.args
+        try:
+            return Response(_answer(prefix, json_body, is_guess), mimetype="application/json")
+        except ServiceUnavailable:
+            if is_guess:
+                return Response(status=204)
+            raise
 
     @server.before_request
     def other_posts() -> Response | None:
@@ -32,7 +36,7 @@ def add_routes(server: Flask, prefix: str) -> None:
             return None
         if request.path != f"{prefix}_dash-update-component":
             raise NotFound
-        return jsonify(multi=True, response={"reply": {"data": _answer(prefix, is_version_1=True)}})
+        return jsonify(multi=True, response={"reply": {"data": _answer(prefix, _version_1_request)}})
 
     @server.get(f"{prefix}{PLOTLY_JS}")
     def plotly_js() -> Response:
@@ -47,31 +51,37 @@ def _plotly_js() -> bytes:
     return gzip.compress((files("plotly") / "package_data/plotly.min.js").read_bytes(), 2)
 
 
-def _answer(prefix: str, is_version_1: bool = False) -> str:
-    is_awaited = partial(lanes.is_connected, request.environ)
+def _answer(prefix: str, read: Callable[[], Any], is_guess: bool = False) -> str:
+    """A guess at the user's next move must delay nobody, so it gives way to any other request."""
+    environ = request.environ
     is_large = request.content_length is None or request.content_length > LARGE_BYTES
+
+    def is_awaited() -> bool:
+        return lanes.is_connected(environ) and not (is_guess and lanes.requests_in_hand() > 1)
+
     try:
+        if is_guess and lanes.requests_in_hand():
+            raise lanes.busy()
         with lanes.room_for_large_body() if is_large else nullcontext():
-            data = _unwrapped(json_body()) if is_version_1 else json_body()
+            data = read()
             if not isinstance(data, dict):
                 raise BadRequest("The request is not one that the page sends.")
             lane = "jobs" if data.get("job") else "files" if is_large or data.get("files") else "sliders"
-            return lanes.in_turn(lane, partial(answer, data, prefix, is_awaited), is_awaited)
+            return lanes.in_turn(lane, partial(_respond, data, prefix), is_awaited)
     except ServiceUnavailable:
         while request.stream.read(LARGE_BYTES):  # a browser that is still sending would not hear the refusal
             pass
         raise
 
 
-def answer(*arguments: Any) -> str:
+def _respond(data: Any, prefix: str) -> str:
     from pondo.web.exchange import respond  # loads the model, which serving the page's scripts must not await
 
-    return respond(*arguments).json()
+    return respond(data, prefix).json()
 
 
-def _unwrapped(body: Any) -> Any:
-    """The request in what version 1's page posts."""
-    match body:
+def _version_1_request() -> Any:
+    match json_body():
         case {"output": "reply.data", "inputs": [{"id": "request", "value": data}]}:
             return data
     return None

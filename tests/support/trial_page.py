@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pondo.model.declared import About
 from pondo.model.errors import InputError
+from pondo.model.result import simulate
 from pondo.web import cards, controls, pages
 from pondo.web.page import NextStep, Page, Update
 from pondo.web.visit import File
@@ -67,13 +68,22 @@ def hold(_, name):
     return Update(notice="held")
 
 
+def toil(visit, name):
+    """Runs the model again and again for a minute."""
+    print(f"trial: toiling {name}", flush=True)
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        simulate(visit.lake, runs=2000)
+    print(f"trial: toiled {name}", flush=True)
+    return Update()
+
+
 def clear(*_):
     return Update(form={"pasted": None}, drop_file="table")
 
 
-PAGE = Page(
-    "/trial", "Trial", results, actions={"table": upload, "squares": squares, "hold": hold, "clear": clear}
-)
+ACTIONS = {"table": upload, "squares": squares, "hold": hold, "toil": toil, "clear": clear}
+PAGE = Page("/trial", "Trial", results, actions=ACTIONS)
 
 if __name__ == "__main__":
     from gunicorn.app.wsgiapp import run

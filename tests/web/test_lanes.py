@@ -84,6 +84,23 @@ def test_work_that_nobody_waits_for_is_dropped(server, holding, folder):
     assert "holding abandoned" not in server.output()
 
 
+@pytest.mark.parametrize("why", ["left", "guessed"])
+def test_work_under_way_stops_when_its_sender_leaves_or_it_is_a_guess_in_the_way(server, why):
+    sender = http.client.HTTPConnection("127.0.0.1", server.port)
+    body = json.dumps({"path": "/trial", "action": "toil", "argument": why})
+    sender.request("POST", "/exchange?ahead" if why == "guessed" else "/exchange", body)
+    for _ in range(1500):
+        if f"toiling {why}" in server.output():
+            break
+        time.sleep(0.02)
+    if why == "left":
+        sender.close()
+    assert figures(ask(server.url, form={"runs": 100}))
+    assert f"toiling {why}" in server.output() and f"toiled {why}" not in server.output()
+    assert why == "left" or sender.getresponse().status == 204
+    assert "A request failed" not in server.output()
+
+
 @pytest.mark.parametrize(("content", "said"), [(b"one two", "2 uploaded"), (b"bad", "That file is bad")])
 def test_an_upload_is_read_once_a_request_and_then_forgotten(server, content, said):
     before = server.output().count("trial: counted")
