@@ -37,9 +37,10 @@ FRONTIER_RUNS = 1000
 
 
 def _charts(cases: Cases) -> list[Chart]:
-    scores = [comparison.score_chart(cases)] if len(cases) > 1 else []
+    # Where there are costs, a plan called dominated on two other scores would mislead.
+    scores = _frontier(cases) or ([comparison.score_chart(cases)] if len(cases) > 1 else [])
     collapse, *rest = comparison.trajectories(cases)
-    return [collapse, *_frontier(cases), *scores, *rest]
+    return [collapse, *scores, *rest]
 
 
 def _frontier(cases: Cases) -> list[Chart]:

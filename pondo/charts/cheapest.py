@@ -35,7 +35,16 @@ def _amount(lake: Lake, dial: Dial, value: float) -> str:
 
 
 def _labels(lake: Lake, settings: list[Setting]) -> str:
-    return listed([lever_label(lake, one.dial).lower() for one in settings])
+    """As short as is clear: a gear's predator is named only if the gear has several."""
+    gears = [gear for _, gear in lake.baseline.fleets]
+
+    def label(dial: Dial) -> str:
+        if not dial.fleet:
+            return "stocking"
+        name, gear = dial.fleet
+        return f"{lake.predators[name].label} " * (gears.count(gear) > 1) + lake.gears[gear].label.lower()
+
+    return listed([label(one.dial) for one in settings])
 
 
 def finding(lake: Lake, answer: Cheapest) -> str:
@@ -146,13 +155,16 @@ def _afterwards(lake: Lake, answer: Cheapest) -> Iterator[str]:
             f"The risk rises after the horizon, to {percent(answer.later_risk)} {later}. "
             "Set a longer horizon for a plan that lasts."
         )
-    if answer.holding:
+    if answer.holding and answer.holding != answer.scenario and answer.later_risk_if_holding is not None:
         kept = [
-            f"{lever_label(lake, one.dial).lower()} at {_amount(lake, one.dial, value)}"
+            f"{_labels(lake, [one])} at {_amount(lake, one.dial, value)}"
             for one in answer.settings
             if one.eased is not None and (value := one.dial.eased_in(answer.holding))
         ]
-        yield f"To hold the gain that long, keep {listed(kept)} from {answer.ease_year}."
+        yield (
+            f"To hold the gain, keep {listed(kept)} from {answer.ease_year}: "
+            f"the risk is then {percent(answer.later_risk_if_holding)} {later}."
+        )
     if answer.risk_if_stopped is not None and answer.later_risk_if_stopped is not None:
         yield (
             f"Stopping all fishing and stocking in {answer.ease_year} would give a risk of "

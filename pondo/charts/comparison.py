@@ -23,6 +23,7 @@ from pondo.model.summaries import simulation_error
 
 Cases = Mapping[str, Case]
 YEARS_SHOWN = 30
+BAND_ROOM = 2  # times the highest median; a taller axis would flatten the lines
 
 
 class ScoreColumn(NamedTuple):
@@ -133,9 +134,8 @@ def trajectories(cases: Cases) -> list[Chart]:
             else Series(name, table.index, table["median"], colour=colours[name])
             for name, table in tables.items()
         ]
-        top = round_up(
-            max(table["high" if name == shaded else "median"].max() for name, table in tables.items())
-        )
+        highest = max(table["median"].max() for table in tables.values())
+        top = round_up(min(max(highest, tables[shaded]["high"].max()), BAND_ROOM * highest))
         low, high = (
             words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
         )

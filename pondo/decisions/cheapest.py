@@ -73,6 +73,7 @@ class Cheapest:
     risk_if_stopped: float | None  # with no fishing or stocking from `ease_year`
     later_risk_if_stopped: float | None
     holding: Scenario | None  # eases only as far as keeps the gain, if the answer's easing loses it later
+    later_risk_if_holding: float | None
     runs: int
     seed: int
     uncertainty: bool
@@ -167,6 +168,7 @@ def cheapest(
     later_risk, year = collapse_risk(lake, plan, sampling, later_years), search.space.ease_year
     stopped = year and plan.replace(phases=[Phase(start_year=year, fishing_multiplier=0, stocked_fry=0)])
     rebounds = year and later_risk >= achieved + MARKED_RISE
+    holding, holding_risk = _holding(search, point, later_years) if rebounds else (None, None)
     answer = Cheapest(
         reachable=achieved <= search.goal,
         scenario=plan,
@@ -186,7 +188,8 @@ def cheapest(
         ease_year=year,
         risk_if_stopped=collapse_risk(lake, stopped, sampling, years) if stopped else None,
         later_risk_if_stopped=collapse_risk(lake, stopped, sampling, later_years) if stopped else None,
-        holding=_holding(search, point, later_years) if rebounds else None,
+        holding=holding,
+        later_risk_if_holding=holding_risk,
         runs=sampling.runs,
         seed=sampling.seed,
         uncertainty=sampling.uncertainty,
@@ -245,12 +248,12 @@ def _switches(search: Search, point: Floats) -> tuple[Switch, ...]:
     return tuple(sorted(found, key=lambda one: -one.saving))
 
 
-def _holding(search: Search, point: Floats, years: int) -> Scenario | None:
-    """The plan that eases most while the later risk stays near the goal; None if even not easing fails."""
+def _holding(search: Search, point: Floats, years: int) -> tuple[Scenario, float]:
+    """The plan that eases most while the later risk stays near the least that any easing leaves."""
     first, kept = np.split(point, 2)
     plans = [
         plan_at(search, np.concatenate([first, kept + back * (1 - kept)])) for back in np.linspace(0, 1, 21)
     ]
     risks = collapse_risks(search.space.lake, plans, search.pricing.sampling, years)
-    limit = search.trial(point).risk + MARKED_RISE
-    return next((plan for plan, risk in zip(plans, risks, strict=True) if risk < limit), None)
+    limit = max(search.trial(point).risk, risks.min()) + MARKED_RISE
+    return next((plan, float(risk)) for plan, risk in zip(plans, risks, strict=True) if risk < limit)

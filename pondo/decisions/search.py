@@ -22,7 +22,7 @@ MOST_ROUNDS = 5  # at one length of step
 MOST_CORRECTIONS = 4
 MOST_CORNERS, SCATTERED, MOST_RESTARTS = 64, 60, 12
 WORTHWHILE = 0.002  # the share of the cost that a round must save for another to follow
-EASING_SHARES = (0.15, 0.3, 0.5, 0.7, 0.88)  # of the horizon
+EASING_SHARES = (0.9, 0.7, 0.45, 0.25, 0.1)  # of the horizon; late first, as it wins a tie
 
 
 @dataclass(frozen=True)
@@ -102,11 +102,11 @@ class Search:
         for done, share in enumerate(EASING_SHARES):
             progress(done / (len(EASING_SHARES) + 3))
             if (after := min(max(round(share * years), 1), years - 1)) not in found:
-                ease_after(after, COARSE)
+                ease_after(after, (*COARSE, FINE[1]))
         for stride in sorted({max(years // 10, 1), 1}, reverse=True):
             for after in (leader() - stride, leader() + stride):
                 if 0 < after < years and after not in found:
-                    ease_after(after, COARSE[1:])
+                    ease_after(after, (COARSE[-1], FINE[1]))
         search, point = found[leader()]
         return search, search.trim(search.descend(point, (*COARSE, *FINE)))
 

@@ -13,7 +13,7 @@ from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risk
 
 COLUMNS = ["input", "unit", "value", "low", "high", "risk", "risk_at_low", "risk_at_high"]
-LEADING_INPUTS = 3
+LEADING_INPUTS = 2
 
 
 def sensitivity(
