@@ -137,8 +137,8 @@ def _fishing_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
         return []
     hardest = max(lines, key=lambda one: np.asarray(one.y)[-1])
     rate, label = np.asarray(hardest.y)[-1], lake.predators[name].label
-    by = "the highest F was" if len(lines) > 1 else "F was"
-    title = f"In {fit.last_year} {by} {rounded(rate, 2)}, by {hardest.name.lower()}, on {label}"
+    highest_one = ", the highest of any gear" * (len(lines) > 1)
+    title = f"{capital(hardest.name)} F on {label} was {rounded(rate, 2)} in {fit.last_year}{highest_one}"
     note = "F on fully selected fish: the median, and 95% of draws."
     y = Axis("Fishing mortality, F (per year)", (0, round_up(highest(lines))))
     return [

@@ -153,6 +153,11 @@ def browser_button(
     )
 
 
+def link(label: str, path: str) -> html.A:
+    """To another page of the dashboard."""
+    return html.A(label, href=path.lstrip("/"), **attributes(data_page=path))
+
+
 def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc.Upload:
     """Puts a file in `visit.files[name]` and calls the action `name`, if the page has one.
 

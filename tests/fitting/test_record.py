@@ -227,14 +227,14 @@ def test_the_longest_record_fits_in_a_lake_file(lake):
 
 
 def test_what_was_understood_is_said_plainly(lake):
-    record = read(lake, {}, {"year": 2009}, INDEX | {"age": "8+", "cv": 0.25})
+    record = read(lake, {}, {"year": 2009, "value": 11041}, INDEX | {"age": "8+", "cv": 0.25, "value": 0.44})
     assert [series_name(lake, one) for one in record.observations[1:]] == [
         "Lake trout: gillnet catch",
         "Lake trout: Fall index, ages 8+",
     ]
     assert record_table(lake, record).to_numpy().tolist() == [
-        ["Lake trout", "catch", "gillnet", "", "2007–2009", 2, "CV 5% (default)"],
-        ["Lake trout", "index", "Fall", "8+", "2007", 1, "CV 25%"],
+        ["Lake trout", "catch", "gillnet", "", "2007–2009", 2, "100–11,041", "CV 5% (default)"],
+        ["Lake trout", "index", "Fall", "8+", "2007", 1, "0.44", "CV 25%"],
     ]
 
 

@@ -172,7 +172,7 @@ def _for_species(one: Observation, names: Names) -> Observation:
     if one.by_weight and predator.weight is None:
         raise InputError(
             f"is a weight, but the lake has no weights at age for {label}; "
-            f"add `weight` to [predators.{one.species}], or give the value in fish"
+            f"add `weight` to [predators.{one.species}] or on the Inputs page, or give the value in fish"
         )
     if one.kind == "ages" and not one.ages:
         raise InputError("a row of `ages` needs an age")

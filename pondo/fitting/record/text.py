@@ -157,8 +157,16 @@ def _described(lake: Lake, series: list[Observation]) -> dict[str, object]:
         "Ages": _range(min(ages), max(ages)) if one.kind == "ages" else shown,
         "Years": _range(min(each.year for each in series), max(each.to_year for each in series)),
         "Rows": len(series),
+        "Values": _values(series),
         "Error": _error(series),
     }
+
+
+def _values(series: list[Observation]) -> str:
+    """As they will be fitted, so that a misread unit or thousands mark can be seen."""
+    values = [one.value for one in series]
+    ends = (f"{end:,.0f}" if end >= 1000 else f"{end:.4g}" for end in (min(values), max(values)))
+    return _range(*ends) + " t" * (series[0].by_weight and series[0].kind != "index")
 
 
 def _error(series: list[Observation]) -> str:

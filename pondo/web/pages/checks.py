@@ -66,7 +66,7 @@ def _caveat(lake: Lake) -> Any:
             "and the shipped lakes against their record."
         ]
         if lake.fit:
-            record = html.A("Monitoring record", href="record", **controls.attributes(data_page="/record"))
+            record = controls.link("Monitoring record", "/record")
             said += [" The tests of its fit are on ", record, "."]
         return html.Div(html.P(said), className="warning")
     edited = "These are computed on your edited lake: a miss shows how far it has moved from the report."

@@ -15,8 +15,8 @@ from pondo.model.lake import Lake
 from pondo.web import cards, controls
 from pondo.web.page import Action, NextStep, Page, Update
 from pondo.web.pages import record_inputs as inputs
-from pondo.web.pages.record_diagnostics import bullets, table, tabs
-from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Understood, link
+from pondo.web.pages.record_diagnostics import bullets, table, tabs, verdict
+from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Understood
 from pondo.web.pages.record_job import first_step, fitter_for, take_step
 from pondo.web.visit import File, Visit
 
@@ -85,7 +85,7 @@ def _priors(lake: Lake) -> Any:
         "narrow gives bands that are too sure. "
     )
     back = controls.button("Go back to the lake before its fit", "unfit", resets=True)
-    review = [link("Review the ranges on Inputs", "/lake"), "; your record will wait here."]
+    review = [controls.link("Review the ranges on Inputs", "/lake"), "; your record will wait here."]
     fitted = [
         "Inputs now shows the ranges after the fit. To review those before it, go back; the record stays."
     ]
@@ -132,15 +132,6 @@ def _is_accepted(visit: Visit, result: Lake) -> bool:
     return visit.text(_acceptance(result)) == "1"
 
 
-def _verdict(lake: Lake, *confirm: Any) -> list[Any]:
-    assert lake.fit
-    doubts = [html.P(doubt) for doubt in lake.fit.doubts]
-    return [
-        html.Div([*doubts, *confirm], className="warning record-doubts") if doubts else html.Div(),
-        cards.warning(*lake.fit.warnings),
-    ]
-
-
 def _result(visit: Visit, result: Lake, read: Understood) -> list[Any]:
     fit, is_accepted = result.fit, _is_accepted(visit, result)
     assert fit
@@ -151,7 +142,7 @@ def _result(visit: Visit, result: Lake, read: Understood) -> list[Any]:
         cards.headline(
             fit_summary.finding(fit), cards.note(f"{fit_summary.provenance(fit)} Not yet in use.")
         ),
-        *_verdict(result, confirm),
+        *verdict(fit, confirm),
         controls.row(
             use,
             controls.button("Download the fitted lake", "save", resets=True),
@@ -178,7 +169,7 @@ def _in_use(visit: Visit, is_main: bool = False) -> list[Any]:
         if is_main
         else controls.section(fit_summary.finding(fit), said),
         cards.warning(*[edited] * bool(lost or prior != prior_of(fit))),
-        *_verdict(lake),
+        *verdict(fit),
         controls.row(
             controls.button("Download its record", "save_record", resets=True),
             controls.button("Fit again", "fit") if is_main else None,
@@ -254,4 +245,4 @@ ACTIONS: dict[str, Action] = {
     "save_record": lambda visit, _: Update(download=_record_of(visit.lake)),
     "discard": lambda visit, _: Update(drop_file=RESULT),
 }
-PAGE = Page("/record", "Monitoring record", results, inputs.panel, ACTIONS)
+PAGE = Page("/record", "Monitoring record", results, inputs.panel, ACTIONS, menu="Your lake")

@@ -20,7 +20,7 @@ TABS = {
     "inputs": "Before and after",
     "foresight": "Retrospective and hindcast",
 }
-SERIES_AT_A_TIME = 9
+SERIES_AT_A_TIME = 12
 
 
 def table(label: str, rows: pd.DataFrame) -> Any:
@@ -30,6 +30,14 @@ def table(label: str, rows: pd.DataFrame) -> Any:
 def bullets(title: str, lines: tuple[str, ...] | list[str]) -> list[Any]:
     items = html.Ul([html.Li(line) for line in lines], className="record-notes")
     return [controls.section(title, items)] if lines else []
+
+
+def verdict(fit: Fitted, *confirm: Any) -> list[Any]:
+    doubts = [html.P(doubt) for doubt in fit.doubts]
+    return [
+        html.Div([*doubts, *confirm], className="warning record-doubts") if doubts else html.Div(),
+        cards.warning(*fit.warnings),
+    ]
 
 
 def tabs(visit: Visit, lake: Lake) -> list[Any]:

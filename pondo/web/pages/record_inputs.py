@@ -90,10 +90,6 @@ def _parsed(file: File) -> Lake:
     return lake
 
 
-def link(label: str, path: str) -> html.A:
-    return html.A(label, href=path.lstrip("/"), **controls.attributes(data_page=path))
-
-
 def upload_button(label: str) -> Any:
     return controls.upload(label, UPLOAD, most_bytes=MOST_BYTES, keep=True)
 
@@ -129,6 +125,7 @@ def panel(visit: Visit) -> list[Any]:
         ),
         controls.section("The fit", *controls.settings("record", settings, ["draws", "seed"])),
         controls.section(
-            "Only one survey?", cards.note(link("Start from a new survey", "/new-survey"), " needs no fit.")
+            "Only one survey?",
+            cards.note(controls.link("Start from a new survey", "/new-survey"), " needs no fit."),
         ),
     ]

@@ -57,7 +57,7 @@ def results(visit: Visit) -> list[Any]:
         "The baseline F is the rate that takes that catch from that stock. "
         "An empty box keeps the present abundance or F."
     )
-    record = html.A("Monitoring record", href="record", **controls.attributes(data_page="/record"))
+    record = controls.link("Monitoring record", "/record")
     more = "With several years of catches or surveys, fit the lake to them on ", record, "."
     replaces = "This lake is fitted to a record. A survey replaces that fit; to keep it, add to the record."
     return [
@@ -153,4 +153,4 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-PAGE = Page("/new-survey", "New survey", results, actions={"start": start})
+PAGE = Page("/new-survey", "New survey", results, actions={"start": start}, menu="Your lake")
