@@ -6,10 +6,10 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.charts.checks import HEAD, cells, verdict
+from pondo.charts import checks as shown
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.files.checks import all_checks
+from pondo.files.checks import all_checks, outturns
 from pondo.files.reports import report_of
 
 
@@ -26,12 +26,22 @@ def check(as_json: bool, **chosen: Any) -> None:
     if report_of(case.lake) is None:
         warn("no bundled report describes this lake, so only the studies are checked.")
     if as_json:
-        print_json(options.provenance(case) | {"missed": missed, "checks": [one.record() for one in checks]})
+        recorded = [
+            one.record() for outturn in outturns(case.sampling) for one in shown.outturn_checks(outturn)
+        ]
+        found = {"missed": missed, "checks": [one.record() for one in checks], "recorded": recorded}
+        print_json(options.provenance(case) | found)
     else:
         for group, members in groupby(checks, key=lambda one: one.group):
             rows = list(members)
             click.echo(group)
-            print_table(pd.DataFrame(map(cells, rows), columns=HEAD))
+            print_table(pd.DataFrame(map(shown.cells, rows), columns=shown.HEAD))
             click.echo("".join(f"  {one.label}: {one.note}\n" for one in rows if one.note))
-        click.echo(verdict(checks))
+        for outturn in outturns(case.sampling):
+            click.echo(shown.outturn_title(outturn))
+            print_table(
+                pd.DataFrame(map(shown.outturn_cells, outturn.rows), columns=shown.outturn_head(outturn))
+            )
+            click.echo(f"  {shown.outturn_finding(outturn)}\n")
+        click.echo(shown.verdict(checks))
     raise SystemExit(1 if missed else 0)
