@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.charts.naming import SOON, input_name
+from pondo.charts.naming import input_name, soon
 from pondo.charts.planning import tornado
 from pondo.charts.words import percent, rounded
 from pondo.decisions.case import Case
@@ -17,23 +17,37 @@ from pondo.web.page import Page
 from pondo.web.summary import finding
 from pondo.web.visit import Visit
 
+OF_A_FIT = (
+    "Each input in turn at either end of its range. The other estimates follow it as far as the fit ties "
+    "them together, so a bar shows what knowing that input would tell you, not what changing it would do."
+)
+
 
 @cached_within(2)
 def _swings(case: Case) -> pd.DataFrame:
-    return sensitivity(case.lake, case.scenario, runs=case.sampling.runs, seed=case.sampling.seed)
+    return sensitivity(
+        case.lake, case.scenario, within=case.within, runs=case.sampling.runs, seed=case.sampling.seed
+    )
 
 
 def results(visit: Visit) -> list[Any]:
-    lake, case = visit.lake, visit.case
+    lake, case, inputs = visit.lake, visit.case, controls.link("Inputs", "/lake")
     table = _swings(replace(case, sampling=case.sampling.replace(uncertainty=False)))
     if table.empty:
-        how = "Give some inputs a plausible low and high under Lake > Inputs."
-        return [cards.headline("No input of this lake has a plausible range yet.", cards.note(how))]
-    uncertain = collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=True))
-    sentence = (
-        f"The chance of collapse {SOON} is {percent(table.risk.iloc[0])} with the inputs as given, "
-        f"and {percent(uncertain)} with all {len(table)} uncertain ones drawn from their ranges."
+        how = "Give some inputs a plausible low and high on ", inputs, "."
+        return [cards.headline("No input of this lake has a plausible range yet.", cards.note(*how))]
+    exact, uncertain = (
+        percent(collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=is_on), case.within))
+        for is_on in (False, True)
     )
+    chart, chance = tornado(lake, table, case.within), f"The chance of collapse {soon(case.within)} is"
+    sentence = (
+        f"{chance} {exact} with the inputs as given, "
+        f"and {uncertain} with all {len(table)} uncertain ones drawn from their ranges."
+    )
+    if lake.fit:
+        sentence = f"{chance} {uncertain} with all that the fit leaves open, and {exact} were it exact."
+        chart = replace(chart, note=OF_A_FIT)
     rows = [
         [
             f"{input_name(lake, row.input)} ({row.unit})",
@@ -49,12 +63,10 @@ def results(visit: Visit) -> list[Any]:
     return [
         finding(visit, sentence),
         controls.row(switch),
-        cards.chart_grid(visit, [tornado(lake, table)], columns=1),
+        cards.chart_grid(visit, [chart], columns=1),
         controls.section(
             "The ranges",
-            cards.note(
-                "See each range's source, or change it, under Lake > Inputs. Fishing rates stay as set."
-            ),
+            cards.note("See each range's source, or change it, on ", inputs, ". Fishing rates stay as set."),
             cards.table("Ranges", ["Input", "Value", "Low", "High", "Chance at low", "Chance at high"], rows),
         ),
     ]
