@@ -232,8 +232,22 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     for path, given in lake.inputs.items():
         as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
         if given != known.get(path) and not as_fitted:
-            if path in known and not any(part in path for part in OF_THE_START):
-                carried[path] = given
-            else:
+            if any(part in path for part in OF_THE_START) or _is_in_a_new_unit(lake, prior, path):
                 lost.append(path)
-    return prior.edit(carried), lost
+            else:
+                carried[path] = given
+    prior = prior.edit({path: given for path, given in carried.items() if path in known})
+    for path in (one for one in carried if one not in known):  # optional inputs, added since
+        try:
+            prior = prior.edit({path: carried[path]})
+        except InputError:  # it needs something else that the earlier lake lacks
+            lost.append(path)
+    return prior, lost
+
+
+def _is_in_a_new_unit(lake: Lake, prior: Lake, path: str) -> bool:
+    """Whether this is for each unit of a gear's effort, and that unit is no longer the earlier lake's."""
+    gear = path.split(".")[1]
+    return path.endswith("_per_effort") and (
+        gear not in prior.gears or prior.gears[gear].effort_unit != lake.gears[gear].effort_unit
+    )

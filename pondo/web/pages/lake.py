@@ -1,59 +1,79 @@
 """Every input, drawn and editable, and the lake's file."""
 
 import re
+import warnings
 from typing import Any
 
 from dash import html
 
 from pondo.charts.inputs import predator_charts, prey_charts
-from pondo.charts.naming import input_name, input_place, input_value, predator_name
+from pondo.charts.naming import input_name, predator_name
 from pondo.charts.words import capital
 from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import bundled_lakes, describe, lake_id, parse_lake
-from pondo.model.declared import About, Column, Input
-from pondo.model.errors import InputError
+from pondo.model.declared import Column, Input
+from pondo.model.errors import InputError, unknown
+from pondo.model.gears import Gear
 from pondo.model.lake import Lake
 from pondo.web import cards, controls
-from pondo.web.page import Page, Update
+from pondo.web.page import Action, Page, Update
+from pondo.web.pages.lake_tables import PARTS, UNIT, Tables, optional_inputs
 from pondo.web.visit import Visit
 
 EDITED = "Edited on the Lake page"
-PARTS = ("value", "low", "high")
-HEAD = ["Input", "Value", "Plausible low", "Plausible high", "Origin", "Source", "Reset"]
+ANY_UNIT = "units of effort"
+COSTS = "costs"
+
+warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # an edit's cautions are on the page
 
 
 def results(visit: Visit) -> list[Any]:
-    lake, original = visit.lake, visit.original
-    inputs, before = lake.inputs, original.inputs
-    tabs = {f"predators.{name}": predator_name(lake, name) for name in lake.predators} | {
-        "prey": capital(lake.prey.label)
-    }
-    tab = visit.choice("inputs.of", list(tabs))
-    charts = prey_charts(lake) if tab == "prey" else predator_charts(lake, tab.split(".")[1])
-    rows = [
-        _row(visit, path, about, inputs[path], before.get(path))
-        for path, about in lake.declarations.items()
-        if path.startswith(f"{tab}.")
+    lake, tables = visit.lake, Tables(visit)
+    tabs = {f"predators.{name}": predator_name(lake, name) for name in lake.predators}
+    tabs |= {"prey": capital(lake.prey.label), COSTS: "Effort, costs and bycatch"}
+    if (tab := visit.choice("inputs.of", list(tabs))) == COSTS:
+        shown = tables.of_costs()
+    else:
+        charts = prey_charts(lake) if tab == "prey" else predator_charts(lake, tab.split(".")[1])
+        shown = [cards.chart_grid(visit, charts, 3 if len(charts) == 3 else 2), *tables.of_species(tab)]
+    return [
+        _headline(lake, visit.original),
+        html.Div(_of_its_fit(lake)),
+        cards.warning(*(f"{input_name(lake, path)} {why}." for path, why in tables.cautions.items())),
+        _file_row(visit, lake != visit.original),
+        controls.tabs("inputs.of", "Inputs of", tab, tabs),
+        *shown,
     ]
+
+
+def _headline(lake: Lake, original: Lake) -> html.Div:
+    inputs, before = lake.inputs, original.inputs
     fitted, assumed = (
         sum(one.origin == origin for one in inputs.values()) for origin in ("calibrated", "assumed")
     )
     changed = sum(one != before.get(path) for path, one in inputs.items())
     edited = f" You have changed {changed}." if changed else ""
-    sentence = (
-        f"Of {lake.name}’s {len(inputs)} inputs, {fitted} are calibrated and {assumed} assumed.{edited}"
-    )
     meaning = (
         "Published values are printed in a source, derived ones are arithmetic on those, and calibrated ones "
-        "are fitted to published results. Type over any value: every page then uses your lake."
+        f"are fitted to {'a record or to ' * bool(lake.fit)}published results. "
+        "Type over any value: every page then uses your lake."
     )
-    return [
-        cards.headline(sentence, cards.note(meaning)),
-        _file_row(visit, lake != original),
-        controls.tabs("inputs.of", "Species", tab, tabs),
-        cards.chart_grid(visit, charts, columns=3 if len(charts) == 3 else 2),
-        cards.table("Inputs", HEAD, rows, "inputs"),
-    ]
+    return cards.headline(
+        f"Of this lake’s {len(inputs)} inputs, {fitted} are calibrated and {assumed} assumed.{edited}",
+        cards.note(meaning),
+    )
+
+
+def _of_its_fit(lake: Lake) -> list[Any]:
+    if lake.fit is None:
+        return []
+    # Imported here, since they load the fit's equations, which most lakes never need.
+    from pondo.charts.fit_summary import provenance
+    from pondo.web.pages.record_diagnostics import verdict
+
+    record = controls.link("Monitoring record", "/record")
+    origin = f"This is {provenance(lake.fit)} Its record and diagnostics are on ", record, "."
+    return [cards.note(*origin), *verdict(lake.fit)]
 
 
 def _file_row(visit: Visit, edited: bool) -> html.Div:
@@ -79,62 +99,58 @@ def _file_row(visit: Visit, edited: bool) -> html.Div:
     )
 
 
-def _row(
-    visit: Visit, path: str, about: About, given: Input | Column, before: Input | Column | None
-) -> html.Tr:
-    name = input_name(visit.lake, path)
-
-    def box(part: str, value: Any) -> html.Label | html.Span:
-        key = f"{part}:{path}"
-        if path.endswith(".catch"):  # a record: changing it would change no result
-            return html.Span([input_value(given), html.Small("Set on New survey")])
-        return controls.box(key, name if part == "value" else f"{name}, {part}", value, quiet=True)
-
-    ends = [box(end, getattr(given, end)) if about.may_vary else "" for end in PARTS[1:]]
-    changed = before is not None and given != before
-    reset = controls.button("Reset", "reset", path, resets=True, name=f"Reset {name}") if changed else ""
-    title = html.Th(
-        [input_place(visit.lake, path)[1], html.Small(". ".join(filter(None, [about.unit, about.help])))],
-        scope="row",
-    )
-    values = (
-        [html.Td(box("value", input_value(given)), colSpan=3)]
-        if isinstance(given, Column)
-        else [html.Td(one) for one in (box("value", given.value), *ends)]
-    )
-    return html.Tr(
-        [title, *values, html.Td(given.origin), html.Td(given.source), html.Td(reset)],
-        className="changed" if changed else "",
-    )
-
-
 def edit(visit: Visit, _: str) -> Update:
-    typed = [key for key in visit.form if ":" in key and key.partition(":")[0] in PARTS]
-    lake, before = visit.lake, visit.original.inputs
+    typed = [key for key in visit.form if ":" in key and key.partition(":")[0] in (*PARTS, UNIT)]
+    lake, before, optional = visit.lake, visit.original.inputs, optional_inputs(visit.lake)
     for path in dict.fromkeys(key.partition(":")[2] for key in typed):
-        keys = {part: key for part in PARTS if (key := f"{part}:{path}") in typed}
+        keys = {part: key for part in (*PARTS, UNIT) if (key := f"{part}:{path}") in typed}
+        parts = {part: visit.text(key).strip() for part, key in keys.items()}
         try:
-            if path in lake.inputs:
-                lake = _edited(
-                    lake,
-                    path,
-                    {part: visit.text(key).strip() for part, key in keys.items()},
-                    before.get(path),
-                )
+            if UNIT in parts:
+                lake = lake.edit({f"{path}.effort_unit": parts[UNIT] or None})
+            elif path in optional and parts.get("value") == "":
+                lake = lake.edit({path: None})
+            elif path in lake.inputs:
+                lake = _edited(lake, path, parts, before.get(path))
+            elif path in optional and "value" in parts:
+                value = _listed(parts["value"]) if optional[path][1] else parts["value"]
+                lake = _added(lake, path, value)
         except InputError as error:
-            faults = tuple(fault.replace(path, input_name(lake, path)) for fault in error.faults)
-            visit.refused |= dict.fromkeys(keys.values(), faults)
+            visit.refused |= dict.fromkeys(keys.values(), _in_words(lake, error))
     return Update(lake=None if lake is visit.lake else lake, form=dict.fromkeys(typed))
+
+
+def _in_words(lake: Lake, error: InputError) -> tuple[str, ...]:
+    names = {path: input_name(lake, path) for path in (*lake.inputs, *optional_inputs(lake))}
+    for key, gear in lake.gears.items():
+        names |= {f"gears.{key}": gear.label, f"gears.{key}.effort_unit": f"{gear.label} unit of effort"}
+    places = (fault.partition(": ") for fault in error.faults)
+    return tuple(f"{names.get(place, place)}{colon}{rest}" for place, colon, rest in places)
+
+
+def _added(lake: Lake, path: str, value: str | list[str]) -> Lake:
+    changes: dict[str, Any] = {path: {"value": value, "source": EDITED}}
+    if gear := _gear_of_effort(lake, path):
+        changes[f"{path}_unit"] = gear.effort_unit or ANY_UNIT
+    return lake.edit(changes)
+
+
+def _gear_of_effort(lake: Lake, path: str) -> Gear | None:
+    return next((gear for key, gear in lake.gears.items() if path == f"gears.{key}.effort"), None)
+
+
+def _listed(text: str) -> list[str]:
+    # A bare comma may be a decimal mark or group thousands; where it may, it parts nothing.
+    plain_commas = re.fullmatch(r"[^\s;,]+(,[^\s;,]+){2,}", text) and not re.search(r",\d{3}\b", text)
+    return re.split("," if plain_commas else r",\s+|[;\s]+", text)
 
 
 def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column | None) -> Lake:
     if "value" in parts:
         text = parts.pop("value")
-        # A bare comma may be a decimal mark or group thousands; where it may, it parts nothing.
-        plain_commas = re.fullmatch(r"[^\s;,]+(,[^\s;,]+){2,}", text) and not re.search(r",\d{3}\b", text)
-        between = "," if plain_commas else r",\s+|[;\s]+"
-        value = re.split(between, text) if isinstance(lake.inputs[path], Column) else text
-        lake = lake.edit({path: value}, source=EDITED)
+        lake = lake.edit(
+            {path: _listed(text) if isinstance(lake.inputs[path], Column) else text}, source=EDITED
+        )
         if before is not None and lake.inputs[path].value == before.value:
             lake = lake.edit({path: before})
     if parts:
@@ -153,10 +169,48 @@ def _edited(lake: Lake, path: str, parts: dict[str, str], before: Input | Column
 
 
 def reset(visit: Visit, path: str) -> Update:
-    original = visit.original
-    if path in original.inputs:
-        return Update(lake=visit.lake.edit({path: original.inputs[path]}))
-    return Update(lake=original, notice="All inputs are reset. Your edits are under Other lakes.")
+    lake, original = visit.lake, visit.original
+    if not path:
+        return Update(lake=original, notice="All inputs are reset. Your edits are under Other lakes.")
+    if path not in original.inputs and path not in optional_inputs(lake):
+        raise InputError("The lake had no such input before your edits; use Reset all inputs.")
+    changes: dict[str, Any] = {path: original.inputs.get(path)}
+    if gear := _gear_of_effort(original, path):
+        changes[f"{path}_unit"] = gear.effort_unit  # the old number is in the old unit
+    try:
+        return Update(lake=lake.edit(changes))
+    except InputError as error:
+        raise InputError(*_in_words(lake, error)) from None
+
+
+def _bycatch(lake: Lake, argument: str) -> tuple[str, str, dict[str, Any]]:
+    """From "gear.predator": the path of that gear's bycatch, the predator, and its other bycatch."""
+    gear, _, name = argument.partition(".")
+    if gear not in lake.gears:
+        raise InputError(unknown("gear", gear, lake.gears))
+    others = {key: one for key, one in (lake.gears[gear].bycatch or {}).items() if key != name}
+    return f"gears.{gear}.bycatch", name, others
+
+
+def add_bycatch(visit: Visit, argument: str) -> Update:
+    """Its four inputs must come together, so it starts with none caught, which changes no result."""
+    path, name, others = _bycatch(visit.lake, argument)
+    values = {
+        "catch_per_effort": 0,
+        "at_abundance": round(visit.lake.predator(name).starting_abundance.value),
+        "death_share": 1,
+        "counted_share": 1,
+    }
+    added = {
+        field: {"value": value, "source": "A placeholder: type your own"} for field, value in values.items()
+    }
+    notice = "Added, with none caught. Type over its four placeholders."
+    return Update(lake=visit.lake.edit({path: others | {name: added}}), notice=notice)
+
+
+def remove_bycatch(visit: Visit, argument: str) -> Update:
+    path, _, others = _bycatch(visit.lake, argument)
+    return Update(lake=visit.lake.edit({path: others or None}))
 
 
 def upload(visit: Visit, _: str) -> Update:
@@ -169,6 +223,11 @@ def upload(visit: Visit, _: str) -> Update:
     )
 
 
-PAGE = Page(
-    "/lake", "Inputs", results, actions={"change": edit, "reset": reset, "upload": upload}, menu="Lake"
-)
+ACTIONS: dict[str, Action] = {
+    "change": edit,
+    "reset": reset,
+    "upload": upload,
+    "add_bycatch": add_bycatch,
+    "remove_bycatch": remove_bycatch,
+}
+PAGE = Page("/lake", "Inputs", results, actions=ACTIONS, menu="Your lake")
