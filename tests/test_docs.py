@@ -13,7 +13,7 @@ from pondo.web.settings import Settings
 from tests.support.server import ROOT
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|sh|toml \S+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLE = re.compile(r"^```(python|sh|(?:toml|csv) \S+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def run_command(line):
