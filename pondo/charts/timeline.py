@@ -56,7 +56,7 @@ def _phases(case: Case, years: int) -> list[Guide]:
     return [Guide("x", year - 1) for year in starts if year <= case.lake.start_year + years]
 
 
-def _with_past(case: Case, years: int) -> tuple[Axis, list[Guide]]:
+def with_past(case: Case, years: int) -> tuple[Axis, list[Guide]]:
     """The years from the start of the lake's record, if it has one, and the rules across them."""
     lake, phases = case.lake, _phases(case, years)
     if lake.fit is None:
@@ -78,7 +78,7 @@ def abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
     label, colour, (x, guides) = (
         predator_name(lake, name),
         predator_colour(lake, name),
-        _with_past(case, years),
+        with_past(case, years),
     )
     end, now = f"{fish(median.iloc[-1])} by {table.index[-1]}", f" in {lake.start_year}" if lake.fit else ""
     title = f"{label} go from {fish(median.iloc[0])}{now} to {end}"
@@ -100,7 +100,7 @@ def abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
     )
 
 
-def _eaten_areas(lake: Lake, found: Course) -> list[Series]:
+def eaten_areas(lake: Lake, found: Course) -> list[Series]:
     past, areas = past_of(lake.fit).bands if lake.fit else {}, []
     for name, table in found.eaten.items():
         years, eaten = table.index.to_numpy(), table["median"].to_numpy()
@@ -116,7 +116,7 @@ def _eaten_areas(lake: Lake, found: Course) -> list[Series]:
 def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
     lake, colour, prey = case.lake, prey_colour(case.lake), capital(case.lake.prey.label)
     years, lost = found.biomass.index, found.collapse["median"]
-    (x, guides), past = _with_past(case, span), past_series(lake.fit, PREY, "biomass", colour)
+    (x, guides), past = with_past(case, span), past_series(lake.fit, PREY, "biomass", colour)
     most = max(found.biomass["high"].max(), found.single_runs.max(axis=None), highest(past))
     top = round_up(max(most, 4 * lake.prey.peak_biomass.value))
     singles = [
@@ -124,7 +124,7 @@ def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
         for run, values in enumerate(found.single_runs.to_numpy().T)
     ]
     fate = f"{prey} last to {years[-1]} in {percent(1 - lost.iloc[-1])} of runs"
-    eaten, total = _eaten_areas(lake, found), _summed(found.eaten)
+    eaten, total = eaten_areas(lake, found), _summed(found.eaten)
     most_eaten = np.bincount(np.hstack([one.x for one in eaten]), np.hstack([one.y for one in eaten])).max()
     unfitted = [
         one.label for name, one in lake.predators.items() if lake.fit and name not in lake.fit.species
@@ -165,7 +165,7 @@ def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
 
 
 def _catch_chart(case: Case, name: str, catches: dict[str, pd.DataFrame], years: int) -> Chart:
-    lake, (x, guides) = case.lake, _with_past(case, years)
+    lake, (x, guides) = case.lake, with_past(case, years)
     predator, total, lines, past = lake.predators[name], _summed(catches), [], joint_catches(lake.fit, name)
     for gear, table in catches.items():
         lines.append(banded(lake.gears[gear].label, table, gear_colour(lake, gear)))
