@@ -1,5 +1,6 @@
 """Length at each annulus from otolith radii: Morita and Matsuishi's (2001) model, after Hosack (2007)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,10 @@ import scipy
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
-from pondo.surveys.doubts import odd_sizes
 from pondo.surveys.estimator import Estimator, Layout
 from pondo.surveys.regression import Line, require, residual_plot, symmetric, t_95
 from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.variables import LENGTH, Variable, age
 from pondo.tables.wide import numbered
@@ -167,6 +168,11 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
     )
 
 
+def _at_capture(table: Reading, options: Declared) -> Iterator[str]:
+    each_once = table.subset(~table.rows.duplicated(AT_CAPTURE))
+    return (doubt for check in LENGTH_AT_AGE_CHECKS for doubt in check(each_once, options))
+
+
 def _radius(name: str, title: str, *aliases: str) -> Variable:
     looser = ("otolith radius", "radius", "rad", "distance")
     return Variable(name, About(title, low=1e-6, high=1e7), aliases, last_resorts=looser)
@@ -222,7 +228,7 @@ ESTIMATORS = [
         variables=(*FISH, ANNULUS, ANNULUS_RADIUS, IDENTIFIER),
         simulate=examples.otoliths,
         layouts=(Layout("annulus", (*FISH, replace(ANNULUS_RADIUS, spread=A_COLUMN_EACH))),),
-        checks=(odd_sizes("length", "age"),),
+        checks=(_at_capture,),
         feeds=("growth", "by_age"),
     )
 ]

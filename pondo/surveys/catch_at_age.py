@@ -1,13 +1,11 @@
 """The catch at each age that a catch curve is fitted to, however the table gives it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import pandas as pd
-import scipy
 from pydantic import Field
 
 from pondo.model.declared import About, Declared
@@ -18,15 +16,14 @@ from pondo.surveys.estimator import Span, span_ends
 from pondo.surveys.regression import Line, floored, require, transformed
 from pondo.surveys.results import Estimate, Fit, Plot, Points
 from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
-from pondo.surveys.splits import kind_of, splits
-from pondo.tables.header import words_in
-from pondo.tables.numbers import number_in
+from pondo.surveys.splits import kind_of, numbered, splits
+from pondo.surveys.subsamples import subsample
+from pondo.tables.header import name_keys
 from pondo.tables.reading import Reading
 from pondo.tables.selection import flag
 
 AGE_LABEL = "Age (years)"
-LENGTH_WORD = re.compile(r"\w*len(gth)?\w*|[tfs]?l|size|lcat")
-LEAST_UNAGED, MOST_ROWS_OF_COUNTS = 0.05, 5000
+MOST_ROWS_OF_COUNTS = 5000
 
 
 class Ages(Declared):
@@ -177,7 +174,7 @@ def unread_counts(table: Reading, _: Ages) -> Iterator[str]:
     if "catch" in table.rows or "catch_column" in table.choices or len(ages) > MOST_ROWS_OF_COUNTS:
         return
     for column, cells in table.others.items():
-        numbers = _numbers(cells)
+        numbers = numbered(cells)
         if (
             kind_of(column) in ("trait", "year", "date")
             or min(numbers.nunique(), ages[numbers.notna()].nunique()) < 4
@@ -192,35 +189,12 @@ def unread_counts(table: Reading, _: Ages) -> Iterator[str]:
             )
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
-    return cells.map({cell: number_in(cell) for cell in cells.unique()}).astype(float).reset_index(drop=True)
-
-
 def aged_by_length(table: Reading, options: Ages) -> Iterator[str]:
     """A few fish of each length are often aged, and those alone have too many old fish."""
-    unaged = table.incomplete
-    if options.key or len(unaged) < LEAST_UNAGED * len(table.rows) or table.rows.index.has_duplicates:
-        return
-    column = next((name for name in table.others if any(map(LENGTH_WORD.fullmatch, words_in(name)))), None)
-    if column not in unaged:
-        return
-    lengths = _numbers(pd.concat([table.others[column], unaged[column]]))
-    if lengths.nunique() < 2:
-        return
-    fish = np.concatenate(
-        [rows["catch"].fillna(0) if "catch" in rows else np.ones(len(rows)) for rows in (table.rows, unaged)]
-    )
-    is_aged = np.arange(len(lengths)) < len(table.rows)
-    counts = (
-        pd.crosstab(np.ceil(8 * lengths.rank(pct=True)), is_aged, fish, aggfunc="sum").fillna(0).to_numpy()
-    )
-    expected = np.maximum(np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1), 1e-9)
-    if (
-        len(counts) > 1
-        and scipy.special.chdtrc(len(counts) - 1, ((counts - expected) ** 2 / expected).sum()) < 0.001
-    ):
+    if not options.key and (found := subsample(table)):
+        is_known = name_keys(found.column)[0] in ("length", "totallength", "tl", "fl", "len")
         yield (
-            f"Only {fish[is_aged].sum():,.0f} of {fish.sum():,.0f} fish were aged, and unevenly by column "
-            f"{quoted(column)}, so their ages are not those of the catch. Expand them by an age-length "
-            f"key, giving the width of a length class {flag('key', '10' if lengths.max() > 150 else '1')}."
+            f"{found}, so their ages are not those of the catch. Expand them by an age-length key"
+            + ("" if is_known else f" on that column {flag('length-column', found.column)}")
+            + f", giving the width of a length class {flag('key', '10' if found.longest > 150 else '1')}."
         )

@@ -21,7 +21,7 @@ from pondo.surveys.catch_at_age import (
     several_catches,
     unread_counts,
 )
-from pondo.surveys.doubts import repeated_fish
+from pondo.surveys.doubts import odd_counts, repeated_fish
 from pondo.surveys.estimator import Estimator, Layout, aged_predators
 from pondo.surveys.groups import compare_estimates, compare_lines
 from pondo.surveys.regression import (
@@ -186,7 +186,7 @@ def _estimator(name: str, title: str, help: str, checked_against: str, whole: bo
             Layout("age", (a_column_an_age(catch),)),
             Layout("catch", (age(whole), a_column_a_sex(catch))),
         ),
-        checks=(aged_by_length, unread_counts, repeated_fish, several_catches),
+        checks=(aged_by_length, unread_counts, repeated_fish, several_catches, odd_counts("catch", "age")),
         with_option={"key": (PARTLY_KNOWN_AGE, catch, LENGTH)},
         **rest,
     )

@@ -12,7 +12,7 @@ from pondo.model.errors import InputError, quoted
 from pondo.surveys.doubts import several_waters, several_years
 from pondo.surveys.regression import require
 from pondo.surveys.splits import kind_of, labelled, splits
-from pondo.tables.dates import MONTHS, NO_YEAR, date_readings
+from pondo.tables.dates import NO_YEAR, date_readings, month_named
 from pondo.tables.header import words_in
 from pondo.tables.numbers import number_in
 from pondo.tables.reading import Reading
@@ -21,7 +21,8 @@ from pondo.tables.rows import NEEDS_A_VALUE
 NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
 MARK_FLAGS = "(--released-column, --newly-marked-column or --at-large-column on the command line)"
 COUNTER = re.compile(
-    r"(sample|occasion|event|visit|period|trip|night|week|day|doy|pass|time|t|i)(no|number|id)?"
+    r"(sampl(e|ing)|occ(asion)?|event|visit|period|trip|night|week|wk|day|doy|pass|time|t|i|run|round|session"
+    r"|survey|lift|julian|ordinal|order|sequence|of|year)+(no|nr|num|number|id)?"
 )
 UNLIKELY_NONE = 7  # with this many recaptures expected, none comes in under one sample of a thousand
 
@@ -64,6 +65,8 @@ def _from_histories(table: Reading) -> pd.DataFrame:
     else:
         seen = rows.pivot(columns="occasion", values="seen").to_numpy() == 1
     counts = rows["count"].groupby(level=0).first().to_numpy() if "count" in rows else np.ones(len(seen))
+    if len(seen) > 1 and (counts == seen.sum(axis=1)).all():  # each fish's own captures, added up
+        counts = np.ones(len(seen))
     before = seen.cumsum(axis=1) > seen
     found = {"caught": counts @ seen, "recaptured": counts @ (seen & before), "at_large": counts @ before}
     return pd.DataFrame(found)
@@ -142,7 +145,7 @@ def _in_order(table: Reading) -> Reading:
         f"The dates in column {quoted(column)} give no possible order, so the samples were taken as they "
         "come. Check that every sample has a date, such as 2024-05-28."
         for column, cells in table.others.items()
-        if "date" in words_in(column) and cells.nunique() > 1
+        if {"date", "datum", "fecha"} & set(words_in(column)) and cells.nunique() > 1
     ]
     return replace(table, doubts=doubts)
 
@@ -166,12 +169,12 @@ def _times(table: Reading) -> Iterator[tuple[str, list[list[Any]]]]:
             yield name, dates
         elif dates or None not in numbers:
             counters[name] = dates[0] if dates else numbers
-        elif all(cell[:3].casefold() in MONTHS for cell in cells):
-            counters[name] = [MONTHS.index(cell[:3].casefold()) for cell in cells]
+        elif all(map(month_named, cells)):
+            counters[name] = [month_named(cell) for cell in cells]
     years = [values for name, values in counters.items() if kind_of(name) == "year"]
     months = [values for name, values in counters.items() if name.casefold().startswith("mon")]
     for name, values in counters.items():
-        if COUNTER.fullmatch("".join(words_in(name))) or kind_of(name) == "date":
+        if _is_counter(name):
             times = list(zip(*years[:1], *months[:1], values, strict=True))
             falls = sum(after < before for before, after in zip(times, times[1:] + times[:1], strict=True))
             # Weeks 51, 52, 1 and 2 are in order already, and so may be the days of several months.
@@ -179,6 +182,15 @@ def _times(table: Reading) -> Iterator[tuple[str, list[list[Any]]]]:
             if len(set(times)) == len(times) or kind_of(name) == "date":
                 as_filed: list[Any] = list(range(len(times)))
                 yield name, [as_filed, times] if wraps and times != sorted(times)[::-1] else [times]
+    # Under any other header, numbers that count down to 1 show that the newest sample is first.
+    for name, values in counters.items():
+        if values == list(range(len(values), 0, -1)):
+            yield name, [list(range(len(values))), values]
+
+
+def _is_counter(header: str) -> bool:
+    name = "".join(words_in(header))
+    return kind_of(header) == "date" or bool(COUNTER.fullmatch(name[:40]) and kind_of(header) != "year")
 
 
 def restarts(table: Reading, options: Any) -> Iterator[str]:

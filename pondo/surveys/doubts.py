@@ -24,6 +24,7 @@ from pondo.tables.selection import flag
 BEYOND_CHANCE = 1e-4
 MOST_CLASSES, MOST_ROWS_A_FISH = 40, 25
 LEAST_UNIT_FACTOR = 2.2  # an inch is 2.54 cm
+OLDEST_USUAL = 100
 MAY_BE_COUNTS = ("fish", "no", "nr", "num", "number", "code")
 IDENTIFIER = re.compile(
     r"(fish|tag|pit|floy|specimen|individual|indiv|ind|animal|otolith|unique|serial|u)*(id|no|nr|num|number|code)*"
@@ -54,12 +55,28 @@ several_species = several("species", "species")
 several_waters, several_years = several("water", "waters"), several("year", "years")
 
 
+def ages_not_in_years(table: Reading, _: Any) -> Iterator[str]:
+    if "age" not in table.columns or table.units.get("age"):
+        return
+    ages = np.setdiff1d(table.rows["age"].dropna(), CODES)
+    if len(ages) > 2 and (ages[-2] > OLDEST_USUAL or not (ages % 12).any()):
+        yield (
+            f"The ages in column {quoted(table.columns['age'])} run to {ages[-1]:g}, as months would, but "
+            "were taken as years. Give their unit in the header, as in 'age (months)' or 'age (years)'."
+        )
+
+
 def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, Any], Scatter]) -> Check:
     """Doubts any column whose parts differ in y, at the same x, by about `least` or more."""
 
     def check(table: Reading, options: Any) -> Iterator[str]:
-        for split in splits(table):
-            if split.kind != "trait" and plainly_differ(split, scatter_of(table.rows, options), least):
+        for split in (one for one in splits(table) if one.kind != "trait"):
+            scatter, compared = scatter_of(table.rows, options), split
+            if split.kind in ("", "share"):
+                # A part that is all one value follows from y, as a sex of "unknown" does from being immature.
+                values = pd.Series(np.asarray(scatter.y)).groupby(split.parts)
+                compared = split.without(values.transform("nunique") < 2)
+            if plainly_differ(compared, scatter, least):
                 yield differing(split, what)
 
     return check
@@ -158,6 +175,23 @@ def _grows(read: pd.DataFrame, fish: pd.Series) -> bool:
     """Whether each identifier's rows never get smaller, as those of a fish that is caught again would not."""
     steps = read.groupby(fish).diff().dropna(how="all")
     return bool(len(steps) >= 10 and ((steps.fillna(0) >= 0).mean() > 0.9).all())
+
+
+def odd_counts(name: str, along: str) -> Check:
+    """A code such as 999 may lie within the range of a series, but it towers over its neighbours."""
+
+    def check(table: Reading, _: Any) -> Iterator[str]:
+        rows = table.rows.dropna(subset=along)
+        if name not in rows or not rows[name].isin(CODES).any():
+            return
+        real = rows[name].mask(rows[name].isin(CODES)).groupby(rows[along]).max()
+        before, after = real.shift().ffill(), real.shift(-1).bfill()
+        # The first of a series may well be the largest by far.
+        near = rows[along].map(pd.concat([real, before, after], axis=1).max(axis=1).where(before.notna()))
+        for code in rows[name][rows[name].isin(CODES) & (rows[name] > 4 * near)].unique():
+            yield code_doubt(table.rows, name, table.columns[name], code)
+
+    return check
 
 
 def odd_sizes(name: str, against: str) -> Check:

@@ -11,7 +11,7 @@ import scipy
 
 from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
-from pondo.surveys.doubts import several_species
+from pondo.surveys.doubts import ages_not_in_years, several_species
 from pondo.surveys.estimator import Comparison, Estimator
 from pondo.surveys.regression import Line
 from pondo.surveys.results import Difference, Estimate, Estimation, Fit
@@ -19,6 +19,7 @@ from pondo.tables.reading import Reading
 
 MOST_GROUPS = 12
 MOST_GROUPS_PAIRED = 6
+ALWAYS = (several_species, ages_not_in_years)
 
 
 def fit_by_group(estimator: Estimator, table: Reading, options: Declared) -> Estimation:
@@ -58,7 +59,7 @@ def _noticed(estimator: Estimator, table: Reading, options: Declared) -> list[st
     doubts: dict[str, str] = {}
     for doubt in (
         *table.doubts,
-        *(one for check in (several_species, *estimator.checks) for one in check(table, options)),
+        *(one for check in (*ALWAYS, *estimator.checks) for one in check(table, options)),
     ):
         option = re.search(r"\(--\S+ (?!on the).*? on the", doubt)
         doubts.setdefault(option[0] if option else doubt, doubt)

@@ -19,8 +19,9 @@ from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import NORMAL_95, curve_grid, require, residual_plot, symmetric
 from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Use, Uses
+from pondo.surveys.subsamples import aged_unevenly
 from pondo.tables.reading import Reading
-from pondo.tables.selection import listed
+from pondo.tables.selection import flag, listed
 from pondo.tables.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
 
 MOST_POINTS_DRAWN = 30
@@ -41,11 +42,14 @@ class Stages(Declared):
 def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     counted = rows if "examined" in rows else rows.assign(examined=1.0)
     if (excess := counted["mature"] > counted["examined"]).any():
-        row = rows.index[excess][0]
+        row, strays = rows.index[excess][0], counted["mature"][excess].unique()
+        is_code = len(strays) == 1 and strays[0] >= 9
         raise InputError(
             f"row {row}: {counted['mature'][row]:g} mature of {counted['examined'][row]:g} "
             "examined. Give each fish as 0 or 1 (or no or yes), or give counts with a column of the "
             f"number examined. {NAME_THE_STAGES}"
+            + f". If it stands for no value, say so {flag('missing', f'mature={strays[0]:g}')}"
+            * bool(is_code)
         )
     if "examined" in rows and rows["mature"].max() == 1 and (rows["examined"] > 1).mean() > 0.5:
         raise InputError(
@@ -185,6 +189,7 @@ def _estimator(name: str, by: Variable) -> Estimator:
         compare=compare_ogives,
         checks=(
             repeated_fish,
+            aged_unevenly,
             odd_sizes("length", "mature"),
             parts_differ(f"maturity at {by.name}", 0.2, partial(_shares, by.name)),
         ),

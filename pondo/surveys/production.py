@@ -14,7 +14,7 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.species import LogisticGrowth
 from pondo.surveys import examples
-from pondo.surveys.doubts import Scatter, differing, parts_differ, plainly_differ, repeated
+from pondo.surveys.doubts import Scatter, differing, odd_counts, parts_differ, plainly_differ, repeated
 from pondo.surveys.estimator import Check, Estimator, Layout, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
@@ -284,6 +284,6 @@ ESTIMATORS = (
         compare=compare_lines("trend"),
         uses=growth_rate_in_lake,
         layouts=(Layout("count", (YEAR, a_column_a_sex(INDEX))),),
-        checks=(_series_added,),
+        checks=(_series_added, odd_counts("count", "year")),
     ),
 )

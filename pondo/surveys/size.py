@@ -25,6 +25,7 @@ from pondo.surveys.regression import (
     transformed,
 )
 from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
+from pondo.surveys.subsamples import aged_unevenly
 from pondo.tables.reading import Reading
 from pondo.tables.units import LENGTHS
 from pondo.tables.variables import LENGTH, Variable, age
@@ -152,6 +153,7 @@ WEIGHT = Variable(
     "weight",
     About("Weight", low=1e-6, high=1e7),
     ("w", "wt", "wgt", "mass", "weights", "wet weight"),
+    last_resorts=("weight g", "round weight", "rwt", "gewicht", "poids", "peso", "vekt", "vikt", "paino"),
     never_in=LENGTHS,
     zero_is_missing=True,
 )
@@ -177,7 +179,7 @@ ESTIMATORS = (
         examples.fish,
         compare=compare_growth,
         layouts=(Layout("length", (age(whole=False), a_column_a_sex(LENGTH))),),
-        checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS),
+        checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS, aged_unevenly),
     ),
     Estimator(
         "weight-length",

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,10 @@ MOST_PARTS, MOST_CODES, MOST_DATES = 80, 4, 5000
 # What a header's words say of its column. The first kind that fits counts.
 KINDS = {
     # Sorting fish by their size, state or depth makes parts that differ, in any one sample.
-    "trait": r"(len|lcat|weigh|matur|annul|gonad|cohort|brood|mesh|note|comment|remark|recap|cond|rad)\w*"
+    "trait": r"(length|lcat|weigh|matur|annul|gonad|cohort|brood|mesh|note|comment|remark|recap)\w*"
+    r"|len(cat|cap|bin|class)?|cond(ition)?|rad(ius|cap)?\d*"
     r"|age\w?|age(cap|class|group)|[tfs]l|wg?t?|mass|mat|stage|(year)?class|yc|size\w*|cat(egory)?|bin"
-    r"|psd|birth|hatch|oto\w*|temp\w*|depth|level|flow",
+    r"|psd|birth|hatch|oto\w*|temp(erature)?|depth|level|flow",
     "species": r"spec(ies?)?(code|name|id)?|spp?|spc|taxon|taxa|common|scientific|espec(ie|e)s?",
     "year": r"y(ea)?rs?|year\w+|\w+year|census|jahr|annee|ano",
     "water": r"lakes?|lake\w+|water(body)?|river|stream|creek|reservoir|pond|population|stock|system|wbic",
@@ -45,6 +47,11 @@ def labelled(cells: pd.Series) -> pd.Series:
     return pd.Series(np.array(labels(distinct.tolist()), dtype=object)[codes], dtype=object)
 
 
+def numbered(cells: pd.Series) -> pd.Series:
+    """Cells as numbers, by position, with NaN for text."""
+    return cells.map({cell: number_in(cell) for cell in cells.unique()}).astype(float).reset_index(drop=True)
+
+
 @dataclass(frozen=True)
 class Split:
     column: str
@@ -60,6 +67,9 @@ class Split:
         sizes = np.bincount(self.parts[self.parts >= 0])
         keep = f"Keep one {flag('where', f'{self.column}={self.names[int(sizes.argmax())]}')}"
         return f"{keep}, or fit each {flag('group', self.column)}." if self.kind != "date" else f"{keep}."
+
+    def without(self, rows: Any) -> "Split":
+        return replace(self, parts=np.where(rows, -1, self.parts))
 
     def tells_apart(self, values: pd.Series) -> bool:
         """Whether values that repeat in the table come once in each part."""

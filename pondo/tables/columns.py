@@ -30,6 +30,7 @@ PER_AREA = re.compile(r"\bha\b|hectare|acre|m\^?2")
 LOGARITHM = re.compile(r"\b(ln|log(e|\d+|s|ged|arithms?)?)\b")
 FIRST_CALENDAR_YEAR, LONGEST_GAP = 1800, 20
 CODES = (99, 99.9, 99.99, 888, 999, 999.9, 999.99, 8888, 9999, 9999.9, 99_999, 999_999, 9_999_999)
+AGE_CODES = (77, 88, 97, 98)  # rarer, so suspect only at over twice any younger age
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -126,6 +127,8 @@ class Cells:
         """Numbers such as 999 that lie apart from the rest, or come far more often than those beside them."""
         numbers, counts = np.unique((values[~np.isnan(values)] / self.factor).round(6), return_counts=True)
         real = ~np.isin(numbers, CODES)
+        if self.variable.kind == "age":
+            real &= ~(np.isin(numbers, AGE_CODES) & (numbers > 2 * numbers[numbers < 77].max(initial=0)))
         if self.variable.kind in ("year", "flag") or self.variable.spread or real.sum() < 3:
             return []
         codes = []

@@ -41,8 +41,10 @@ SEXES = {
     **dict.fromkeys(
         ("u", "unk", "unknown", "unsexed", "undetermined", "j", "juv", "juvenile", "juveniles"), "unsexed"
     ),
+    **dict.fromkeys(("nd", "undet", "indet", "indeterminate", "unid", "unidentified"), "unsexed"),
     **dict.fromkeys(("i", "imm", "immature"), "immature"),
 }
+GLUED_UNIT = re.compile(r".(biomass|weight|wgt|wt|kg|cpue|months|days)$")
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 BARE_UNIT = re.compile(
     r"(\b(per\b|percent|ln\b|log(\b|\d)|x ?\d|1e\d|10\^|[\d,]*0,?00s?\b"
@@ -71,7 +73,8 @@ def name_and_unit(header: str) -> tuple[list[str], str]:
 
 def sex_and_rest(header: str) -> tuple[str, str]:
     """ "n_F" is ("female", "n"). The sex is empty if the header names none."""
-    words = words_in(header[:200])
+    spelt_out = header[:200].replace("♀", " female ").replace("♂", " male ")
+    words = words_in(re.sub(r"(?i)^n(?=[fmu]$)", "n ", spelt_out))
     named = [word for word in words if word in SEXES]
     return SEXES[named[0]] if named else "", " ".join(word for word in words if word not in named[:1])
 
@@ -90,6 +93,7 @@ def _implied_unit(header: str, variable: Variable) -> str:
         return ""
     words = name_and_unit(header)[0]
     words += [word.removeprefix(name) for word in words for name in own if len(name) > 2 and word != "aged"]
+    words += [end[1] for word in words if (end := GLUED_UNIT.search(word))]
     # A letter alone is more often a label, as in S_t or "G net".
     telling = [word for word in dict.fromkeys(words) if word not in own and UNIT_WORD.fullmatch(word)]
     telling = [word for word in telling if len(word) > 1 or (word != "t" and word != words[0])]

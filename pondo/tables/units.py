@@ -30,10 +30,10 @@ TO_TONNES: Scale = (
     ("g|gram(me)?s?", 1e-6),
 )
 TO_YEARS: Scale = (
-    ("y|yrs?|years?( old)?", 1),
-    ("mo(n(th)?)?s?|mths?", 1 / 12),
+    ("y|yrs?|years?( old)?|jahren?|ans|a[nñ]os|anni|jaar|år", 1),
+    ("mo(n(th)?)?s?|mths?|mnths?|monate?n?|mois|mes(es|i)|maanden", 1 / 12),
     ("weeks?|wks?", 7 / 365.25),
-    ("d|days?|daily|dph", 1 / 365.25),
+    ("d|days?|daily|dph|tagen?|jours|d[ií]as|giorni|dagen", 1 / 365.25),
 )
 TO_SHARE: Scale = (("%|percent", 0.01), ("share|proportion|fraction|0-1", 1))
 CUBIC_METRES: Scale = ((r"m\^?3|cubic met(re|er)s", 1),)

@@ -55,26 +55,20 @@ def tally(name: str, title: str, *aliases: str, whole: bool = True) -> Variable:
 
 def age(whole: bool) -> Variable:
     aliases = ("ages", "age class", "age group", "otolith age", "scale age", "final age", "annuli")
-    return Variable(
-        "age", About("Age", "years", high=200, whole=whole), aliases, "age", conversions=(TO_YEARS,)
-    )
+    about = About("Age", "years", high=200, whole=whole)
+    return Variable("age", about, aliases, "age", conversions=(TO_YEARS,), last_resorts=AGE_NAMES)
 
 
+AGE_NAMES = (
+    *("consensus age", "age final", "assigned age", "oto age", "age years", "age yrs", "age at capture"),
+    *("alter", "edad", "idade", "leeftijd", "alder", "wiek", "vek", "ika"),
+)
 COUNT_NAMES = ("n", "count", "counts", "number", "numbers", "num", "frequency", "freq", "number of fish")
 CATCH_NAMES = (*COUNT_NAMES, "catch", "catches", "caught", "ct", "catch at age", "captured")
 TALLY_NAMES = (
-    *(
-        "total",
-        "totals",
-        "abundance",
-        "total n",
-        "n total",
-        "total number",
-        "n fish",
-        "no of fish",
-        "total fish",
-    ),
-    *("num fish", "individuals", "quantity", "qty", "tally", "numbers at age", "number at age"),
+    *("total", "totals", "abundance", "total n", "n total", "total number", "n fish", "no of fish"),
+    *("total fish", "num fish", "individuals", "quantity", "qty", "tally", "numbers at age", "number at age"),
+    *("sum", "anzahl", "antal", "aantal", "antall", "effectif", "cantidad"),
 )
 YEAR = Variable(
     "year",
@@ -86,6 +80,11 @@ LENGTH = Variable(
     "length",
     About("Length", low=0.001, high=10_000),
     ("len", "l", "tl", "fl", "sl", "total length", "fork length", "standard length", "size", "lengths"),
+    last_resorts=(
+        *("tlen", "flen", "lngth", "lgth", "length mm", "length cm", "tl mm", "fl mm", "length at capture"),
+        *("lange", "laenge", "longueur", "taille", "talla", "comprimento", "lengte", "lengde", "langd"),
+        *("delka", "pituus"),
+    ),
     never_in=f"{WEIGHTS}|{BIOMASS}",
 )
 GROUP = Variable(

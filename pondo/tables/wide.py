@@ -19,7 +19,7 @@ from pondo.tables.sheets import Cell
 from pondo.tables.variables import Spread, Variable
 
 ROWS_LOOKED_AT = 300
-NUMBERED = re.compile(r"(\D*?)[ _.-]*(\d{1,3})(\+|[ _.]?plus)?(\D*)", re.IGNORECASE)
+NUMBERED = re.compile(r"(\D*?)[ _.-]*(\d{1,3})(?:\.0)?(\+|[ _.]?plus)?(\D*)", re.IGNORECASE)
 TICKS = {"y": 1.0, "yes": 1.0, "true": 1.0, "n": 0.0, "no": 0.0, "false": 0.0}
 OCCASION = re.compile(r"first|second|third|fourth|fifth|sixth|(seven|eigh|nin|ten|eleven|twelf)th|\d")
 TRAIT = re.compile(r"sex|male|matur|dead|died|mort|clip|tag|mark|recap|loss|lost|^(age|id|n|count|freq\w*)$")
@@ -55,7 +55,8 @@ def _readings_of_one_age(columns: dict[int, str], below: Sequence[list[Cell]]) -
 
 
 def a_column_an_age(counts: Variable) -> Variable:
-    stems = r"((n|no|num|number|count|catch|c|fish)?(of)?(at)?ages?|a|x|y|yrs?|years?olds?)?(n|count|catch)?"
+    ages = "(n|no|num|number|count|catch|c|fish)?(of)?(at)?ages?|caa|alter|edad|a|x|y|yrs?|years?olds?"
+    stems = f"({ages})?(n|count|catch)?"
     return replace(counts, required=True, spread=numbered("age", stems, 3))
 
 
@@ -100,7 +101,9 @@ def _occasions(names: Sequence[str], below: Sequence[list[Cell]]) -> dict[int, s
     order: Sequence[object] = counted
     if (dates := date_readings(headers)) and all(re.search(r"\d{4}", name) for name in headers):
         order = dates[0]
-    elif len({re.sub(r"\d+", "", name, count=1) for name in headers}) == 1 and not dates:
+    elif len({re.sub(r"\d+", "", name, count=1) for name in headers}) == 1 and (
+        headers[0][0].isalpha() or not dates
+    ):
         order = [int(re.findall(r"\d+", name)[0]) for name in headers]
     ranks = np.argsort(np.argsort(np.array(order), kind="stable"))
     return {at: str(rank + 1) for at, rank in zip(counted, ranks, strict=True)}

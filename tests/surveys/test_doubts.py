@@ -86,7 +86,8 @@ def test_a_few_fish_of_another_species_are_enough(fish):
 @pytest.mark.parametrize(
     ("name", "column", "code"),
     [("growth", "age", 99), ("growth", "age", -9), ("growth", "age", 999), ("growth", "TL", 999),
-     ("growth", "TL", 0), ("growth", "age", "unread"), ("weight-length", "wt", 999), ("maturity", "age", 99)],
+     ("growth", "TL", 0), ("growth", "age", "unread"), ("weight-length", "wt", 999), ("maturity", "age", 99),
+     ("growth", "age", 88), ("maturity", "mature", 9)],
 )  # fmt: skip
 def test_codes_for_no_value(name, column, code, fish):
     coded = fish.astype({column: object})
@@ -215,3 +216,42 @@ def test_dates_that_cannot_order_a_census():
     assert "no possible order" in said(
         "schnabel", census(1).drop(columns="week").assign(date=[*dates, "later"])
     )
+
+
+def test_a_code_within_the_range_of_a_series():
+    counts = pd.DataFrame({"age": range(1, 8), "catch": [1900, 999, 610, 300, 170, 80, 45]})
+    assert not said("catch-curve", counts)
+    counts["catch"] = [1900, 1010, 610, 300, 170, 999, 45]
+    assert "--missing 999" in said("catch-curve", counts)
+    settled("catch-curve", counts, counts.drop(5), missing=999)
+
+
+def test_a_column_that_follows_from_maturity_is_harmless(fish):
+    is_mature = fish["mature"] == "yes"
+    spawning = np.where(is_mature, np.where(fish.index % 2, "ripe", "spent"), "green")
+    assert not said("maturity", fish.assign(sex=fish["sex"].where(is_mature, "U"), status=spawning))
+    assert "--where lake" in said("maturity", fish.assign(lake=spawning))
+
+
+def test_a_subsample_by_length_is_seen_under_any_header_and_by_other_estimators():
+    everyone = examples.fish(np.random.default_rng(1), 2000).rename(columns={"length (mm)": "hossz"})
+    by_length = everyone.groupby(everyone["hossz"] // 25).cumcount() < 10
+    table = everyone.assign(age=everyone["age"].where(by_length))[["hossz", "age", "mature"]]
+    assert "--length-column hossz" in said("catch-curve", table)
+    assert "unevenly by column 'hossz'" in said("maturity", table)
+    assert "unevenly by column 'hossz'" in said("growth", table, columns={"length": "hossz"})
+    assert not said("maturity", everyone.assign(age=everyone["age"].where(everyone.index % 3 == 0)))
+
+
+def test_months_under_a_header_that_does_not_say_so(fish):
+    table = fish[fish["age"] < 15].assign(age=fish["age"] * 12)
+    assert "as months would" in said("growth", table)
+    settled("growth", table.rename(columns={"age": "Alter (Monate)"}), fish[fish["age"] < 15])
+
+
+def test_otoliths_from_two_waters():
+    one, other = (examples.otoliths(np.random.default_rng(seed)) for seed in (1, 2))
+    length = next(name for name in one if name.startswith("length"))
+    assert not said("back-calculation", stacked("bay", a=one, b=other))
+    other[length] *= 0.75
+    assert "--where bay=a" in said("back-calculation", stacked("bay", a=one, b=other))

@@ -22,7 +22,15 @@ def z_of(catch):
 
 @pytest.mark.parametrize(
     "headers",
-    ["n_F n_M", "Females Males", "F M", "catch.female catch.male", "N(F) N(M)", "No._females No._males"],
+    [
+        "n_F n_M",
+        "Females Males",
+        "F M",
+        "catch.female catch.male",
+        "N(F) N(M)",
+        "Nf Nm",
+        "No._females No._males",
+    ],
 )
 def test_a_column_a_sex(headers):
     table = pd.DataFrame({"Age": AGES, **dict(zip(headers.split(), (FEMALES, MALES), strict=True))})
@@ -90,6 +98,10 @@ def test_samples_in_any_order_of_dates(spelling, order):
     ("times", "order"),
     [
         ({"sample": [1, 2, 3, 4, 5]}, [0, 3, 1, 4, 2]),
+        ({"Sampling session": [1, 2, 3, 4, 5]}, [0, 3, 1, 4, 2]),
+        ({"kerta": [1, 2, 3, 4, 5]}, [4, 3, 2, 1, 0]),
+        ({"Datum": ["9. März 24", "2. Mai 24", "1. Okt 24", "3. Okt 24", "1. Dez 24"]}, [0, 3, 1, 4, 2]),
+        ({"jour": ["9 févr. 24", "2 juin 24", "1 juil. 24", "3 août 24", "1 déc. 24"]}, [0, 3, 1, 4, 2]),
         ({"week": [50, 51, 52, 1, 2]}, [0, 1, 2, 3, 4]),
         ({"date": ["Dec 20", "Dec 28", "Jan 3", "Jan 9", "Jan 15"]}, [0, 1, 2, 3, 4]),
         ({"date": ["Mar28", "Mar30", "Apr1", "Apr2", "Apr11"]}, [4, 3, 2, 1, 0]),
@@ -122,6 +134,7 @@ def test_capture_histories_in_every_form():
         wide.assign(id=wide.index, clipped=wide.index % 2),
         wide.set_axis(["trip1", "trip2", "trip9", "trip10"], axis=1).sort_index(axis=1),
         wide.set_axis(DATES[:4].strftime("%d/%m/%Y"), axis=1).iloc[:, ::-1].replace(0, ""),
+        wide.assign(n=seen.sum(axis=1)),
         wide.value_counts().reset_index(name="freq"),
         strings.assign(tag=[f"AB{row}" for row in strings.index]),
         strings.astype(int).value_counts().reset_index(),
@@ -161,6 +174,7 @@ def test_every_estimator_of_a_file_fits_groups(name):
         ("agemo", 12),
         ("AgeInMonths", 12),
         ("months", 12),
+        ("edad_meses", 12),
         ("age_d", 365.25),
         ("otolith.days", 365.25),
         ("aged", 1),
@@ -175,7 +189,8 @@ def test_the_name_of_a_chosen_column_gives_its_unit(header, per_year, fish):
 @pytest.mark.parametrize(
     ("name", "variable", "header"),
     [("catch-curve", "catch", "biomass"), ("catch-curve", "catch", "catchkg"),
-     ("chapman-robson", "catch", "CPUE"), ("growth", "length", "weight"), ("growth", "length", "size_g")],
+     ("chapman-robson", "catch", "CPUE"), ("growth", "length", "weight"), ("growth", "length", "size_g"),
+     ("catch-curve", "catch", "totwgt")],
 )  # fmt: skip
 def test_a_chosen_column_of_something_else_is_refused(name, variable, header):
     with pytest.raises(InputError, match=f"column '{header}' is in"):
