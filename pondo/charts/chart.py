@@ -69,6 +69,7 @@ class Chart:
     surface: Surface | None = None
     sideways: bool = False  # bars run across: x holds the row names and is drawn down the side
     wide: bool = False  # takes a whole row of the page
+    narrow: bool = False  # has no room for names at the ends of its lines
 
     def table(self) -> pd.DataFrame:
         """Every plotted value, a row a point, in TIDY_COLUMNS."""

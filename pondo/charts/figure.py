@@ -168,7 +168,7 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
 
 def _labels_fit(chart: Chart, named: list[Series]) -> bool:
     short_lines = all(one.kind in LINES and len(one.name) <= 15 and np.size(one.y) for one in named)
-    if not (chart.y.range and 2 <= len(named) <= 5 and short_lines):
+    if chart.narrow or not (chart.y.range and 2 <= len(named) <= 5 and short_lines):
         return False
     return all(np.isfinite(np.asarray(one.y, dtype=float)[-1]) for one in named)
 

@@ -10,7 +10,7 @@ from pondo.decisions.case import Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
 from pondo.decisions.spending import spending
-from pondo.model.lake import Lake
+from pondo.model.lake import PRICES, Lake
 
 
 def _both(case: Case) -> tuple[Headline, Headline]:
@@ -22,15 +22,18 @@ def points(error: float) -> str:
 
 
 def finding(case: Case) -> str:
+    return risk_sentence(case) + later_risk(case)
+
+
+def risk_sentence(case: Case) -> str:
     (now, usual), lake = _both(case), case.lake
     chance = f"the chance that {lake.prey.label} collapse {soon(case.within)} is {percent(now.risk)}"
-    later = later_risk(case)
     if case.scenario == lake.baseline:
-        return f"At {usual_rates(lake)}, {chance}.{later}"
+        return f"At {usual_rates(lake)}, {chance}."
     if percent(now.risk) == percent(usual.risk):
-        return f"{capital(chance)}, the same as at {usual_rates(lake)}.{later}"
+        return f"{capital(chance)}, the same as at {usual_rates(lake)}."
     way = "down" if now.risk < usual.risk else "up"
-    return f"{capital(chance)}, {way} from {percent(usual.risk)} at {usual_rates(lake)}.{later}"
+    return f"{capital(chance)}, {way} from {percent(usual.risk)} at {usual_rates(lake)}."
 
 
 def rises_later(found: Headline) -> bool:
@@ -51,7 +54,8 @@ def left_open(case: Case) -> str:
     if swing is None or percent(swing[1]) == percent(swing[2]):
         return ""
     path, low, high = swing
-    return f"{input_name(case.lake, path)} alone could make it {percent(low)} to {percent(high)}."
+    name = input_name(case.lake, path)
+    return f"{name} is uncertain: its range alone could make this {percent(low)} to {percent(high)}."
 
 
 def _killed(case: Case) -> list[str]:
@@ -137,7 +141,13 @@ def model_limits(lake: Lake) -> list[str]:
         f"Predators do not respond to {prey}: they eat the same however few are left, "
         "and a collapse is for good."
     ]
-    return [*general, *lake.limits]
+    assumed = [
+        input_name(lake, path).lower()
+        for path, given in lake.inputs.items()
+        if path.endswith(PRICES) and given.origin == "assumed"
+    ]
+    guessed = [f"Costs rest on assumed inputs: {listed(assumed)}. Put in your own on the Inputs page."]
+    return [*general, *lake.limits, *(guessed if assumed else [])]
 
 
 def basis(case: Case) -> str:

@@ -14,6 +14,7 @@ from pondo.model.summaries import chance_limits, crossing
 CHANGE = Axis("Change in all fishing from this plan", (CHANGES[0], CHANGES[-1]), "change")
 NOW = CHANGES.tolist().index(0)
 CHANCE_RANGE = (0, 1.02)
+VISIBLE_RISE = 0.05  # a curve any closer to another would only hide it
 
 
 def _marks(case: Case, wanted: bool, measure: str, year: int = 0) -> list[Series]:
@@ -41,12 +42,14 @@ def risk_chart(case: Case, published: bool = False) -> Chart:
         )
     marks = _marks(case, published, "collapse_chance")
     series = [Series(horizon, CHANGES, within, *chance_limits(within, case.sampling.runs), colour=colour)]
-    if years > case.within:
-        series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed", labelled=False))
+    rise, later = (ever - within).max(), ""
+    if rise >= VISIBLE_RISE:
+        series.append(Series(f"Within {years} years", CHANGES, ever, kind="dashed"))
+    elif years > case.within:
+        later = f" Within {years} years it is no more than {VISIBLE_RISE * 100:g} points higher."
     series.append(Series("This plan", [0.0], [within[NOW]], kind="current", colour=colour, labelled=False))
     guides = [Guide("y", 0.5)] + ([] if math.isnan(even) else [Guide("x", even, f" 50% at {signed(even)}")])
-    dashed = f" (dashed: {years})" if years > case.within else ""
-    note = f"{horizon}{dashed}, with 95% simulation error.{overlay.key(marks)}{follows(lake, 'risk')}"
+    note = f"{horizon}, with 95% simulation error.{later}{overlay.key(marks)}{follows(lake, 'risk')}"
     y = Axis(f"Chance that {lake.prey.label} collapse", CHANCE_RANGE, "percent")
     return Chart("risk", title, note, CHANGE, y, series + marks, guides)
 
@@ -83,6 +86,6 @@ def consumption_charts(case: Case, shares: bool = False, published: bool = False
                 *marks,
             ]
             y = Axis(f"{capital(lake.prey.label)} eaten (t)", (0, top))
-            note = f"Stacked medians; grey holds 95% of totals. The dot is this plan.{overlay.key(marks)}"
+            note = f"Stacked medians; grey is 95% of totals, the dot this plan.{overlay.key(marks)}"
         charts.append(Chart(key, title, note + follows(lake, key), CHANGE, y, series, [Guide("x", 0)]))
     return charts

@@ -1,5 +1,8 @@
 """One predator against each gear's fishing mortality: the report's Figures 8, 9 and 13."""
 
+from collections.abc import Iterable
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -60,14 +63,20 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
             guides,
         )
 
-    best = int(now.abundance.to_numpy().argmin())
-    gear, found = list(rates)[best], now.iloc[best]
-    who = f"{lake.gears[gear].label} alone at F = {rates[gear]:.2f}" if alone else "This plan"
+    def by_gear(words: Iterable[str]) -> str:
+        """What each gear does at its setting, the strongest first and those that do alike together."""
+        said, gears = list(words), [lake.gears[gear].label.lower() for gear in rates]
+        if not alone or len(rates) == 1:
+            return said[0]
+        ranked = dict.fromkeys(said[at] for at in np.argsort(now.abundance.to_numpy(), kind="stable"))
+        alike = {one: " or ".join(compress(gears, (one == other for other in said))) for one in ranked}
+        return ", ".join(f"{one} by {who}" for one, who in alike.items()) + " alone"
+
     level = predator.suppression_level
     charts = [
         panel(
             "abundance",
-            f"{who} leaves {fish(found.abundance)} {predator.label} in {year}",
+            f"{predator_name(lake, name)} left in {year}: {by_gear(map(fish, now.abundance))}",
             "Bands hold 95% of runs; dots are your settings.",
             Axis(
                 f"{predator_name(lake, name)} in {year} (fish)",
@@ -79,23 +88,19 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
     if level is None:
         return charts
     horizon = sampling.years
-    takes = (
-        f"takes {found.years:.0f} year{'' if round(found.years) == 1 else 's'} to suppress them"
-        if found.chance > 0.5
-        else f"is unlikely to suppress them in {horizon} years"
-    )
+    takes = (f"{one.years:.0f}" if one.chance > 0.5 else f"over {horizon}" for one in now.itertuples())
     return [
         *charts,
         panel(
             "years",
-            f"{who} {takes}",
+            f"Years to suppress them: {by_gear(takes)}",
             f"Years until {level.value:,.0f} are left; never counts as {horizon}.",
             Axis("Time to suppression (years)", (0, horizon * 1.02)),
             [],
         ),
         panel(
             "chance",
-            f"{who} suppresses them in {percent(found.chance)} of runs",
+            f"Chance of suppressing them: {by_gear(map(percent, now.chance))}",
             "Bands are 95% simulation error.",
             Axis(f"Chance within {horizon} years", CHANCE_RANGE, "percent"),
             [],

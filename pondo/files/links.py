@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
 from pondo.decisions.case import Case
+from pondo.decisions.spending import rate_at
 from pondo.files.lakes import is_known_as, lake_id
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
@@ -20,6 +21,7 @@ MOST_FIELDS = 4000
 MOST_SALVAGED = 250
 # Servers cap the request line near 4,000 bytes. A fragment is never sent, so a longer link goes there.
 LONGEST_QUERY = 1800
+AS_EFFORT = ":effort"  # after a fishing rate's key: a change that sets it by its effort
 CASE_KEYS = (*Scenario.model_fields, *Sampling.model_fields, "scale", "report_years", "within")
 
 
@@ -136,6 +138,14 @@ def tidied(lake: Lake, fields: Fields) -> Fields:
 def changed(lake: Lake, fields: Fields, change: tuple[str, Any]) -> Fields:
     """The fields with one changed. Setting a rate by hand first folds the scale into all the rates."""
     key, value = change
+    if key.endswith(AS_EFFORT):
+        key, fleets = (
+            key.removesuffix(AS_EFFORT),
+            {"fishing.{}.{}".format(*one): one for one in lake.baseline.fleets},
+        )
+        if key not in fleets:
+            raise InputError(unknown("setting", key, fleets))
+        value = rate_at(lake, *fleets[key], value)
     if "scale" in fields and "fishing." in key:
         fields = flattened(lake.baseline.fishing, "fishing.") | tidied(lake, fields)
         scale = fields.pop("scale", 1)

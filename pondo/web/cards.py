@@ -1,6 +1,7 @@
 """How results are shown: headlines, tiles, charts and tables."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import dcc, html
@@ -46,7 +47,8 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
     """Charts with their export buttons; one at a time when presenting."""
     visit.charts += charts
     if not (visit.look.large and charts):
-        return html.Div([_chart(visit, chart) for chart in charts], className=f"charts of-{columns}")
+        fitted = (replace(chart, narrow=columns > 2 and not chart.wide) for chart in charts)
+        return html.Div([_chart(visit, chart) for chart in fitted], className=f"charts of-{columns}")
     keys = [chart.key for chart in charts]
     at = keys.index(visit.form["slide"]) if visit.form.get("slide") in keys else 0
     steps = {"Previous": keys[at - 1], "Next": keys[(at + 1) % len(keys)]}

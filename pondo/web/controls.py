@@ -63,6 +63,7 @@ def slider(
     readout: str = "",
     colour: str | None = None,
     name: str | None = None,
+    other_unit: html.Label | None = None,
 ) -> html.Div:
     """A slider with a box for exact values. `name` is its spoken name, where `label` is too short."""
     marks = {f"{mark[0]:.12g}": mark[1]} if mark and low <= mark[0] <= high else None
@@ -77,8 +78,14 @@ def slider(
         allow_direct_input=False,
     )
     typed = html.Label([html.Span(label), _input(key, value)])
-    return _group(
-        "slider", key, name or label, typed, html.Small(readout, className="readout"), track, colour=colour
+    parts = html.Div([typed, other_unit], className="typed"), html.Small(readout, className="readout"), track
+    return _group("slider", key, name or label, *parts, colour=colour)
+
+
+def unit_box(key: str, label: str, value: float, unit: str) -> html.Label:
+    """A slider's `other_unit`. Only screen readers read its label."""
+    return html.Label(
+        [html.Span(label, className="unseen"), _input(key, value), html.Small(unit)], className="unit"
     )
 
 
@@ -93,6 +100,23 @@ def _options_as_buttons(key: str, value: str, options: Mapping[str, str]) -> lis
 def choice(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
     """A few options, all in view."""
     return _group("choice", key, label, html.Span(label), html.Div(_options_as_buttons(key, value, options)))
+
+
+def action_choice(label: str, action: str, chosen: str, options: Mapping[str, str]) -> html.Div:
+    """A choice whose options call an action, since they change more than one form key."""
+    buttons = [
+        html.Button(
+            text,
+            **attributes(
+                data_action=action,
+                data_argument=one,
+                data_resets=True,
+                aria_pressed=str(one == chosen).lower(),
+            ),
+        )
+        for one, text in options.items()
+    ]
+    return _group("choice", action, label, html.Span(label), html.Div(buttons))
 
 
 def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]) -> html.Div:

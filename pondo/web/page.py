@@ -98,4 +98,3 @@ class Page:
     results: Callable[[Visit], list[Any]]
     controls: Callable[[Visit], list[Any]] | None = None  # the side panel
     actions: Mapping[str, Action] = field(default_factory=dict)
-    menu: str = ""  # pages with the same menu share one entry in the header

@@ -1,5 +1,6 @@
 """What every page has: the header, and word of which lake is in use."""
 
+from itertools import groupby
 from typing import Any
 
 from dash import html
@@ -9,29 +10,32 @@ from pondo.files.lakes import bundled_lakes, lake_id, original_of
 from pondo.model.errors import quoted
 from pondo.web import cards, controls
 from pondo.web.page import Page
-from pondo.web.pages import PAGES, Listing
+from pondo.web.pages import DECIDE, PAGES, Listing
 from pondo.web.visit import Visit
 
 
 def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
+    here = next((page.reached_from or page.path for page in PAGES if page.path == current.path), "")
+
     def link(page: Listing) -> html.A:
         marks = controls.attributes(
-            data_page=page.path, aria_current="page" if page.path == current.path else "false"
+            data_page=page.path, aria_current="page" if page.path == here else "false"
         )
         return html.A(page.title, href=prefix + page.path.lstrip("/"), **marks)
 
     entries: list[Any] = []
-    for menu in dict.fromkeys(page.menu or page.title for page in PAGES):
-        pages = [page for page in PAGES if (page.menu or page.title) == menu]
-        if pages[0].menu:
-            title = html.Summary(
-                menu, className="current" if any(page.path == current.path for page in pages) else None
-            )
-            entries.append(
-                html.Details([title, html.Div([link(page) for page in pages])], className="submenu")
-            )
+    for group, own in groupby((page for page in PAGES if not page.reached_from), lambda page: page.group):
+        pages = list(own)
+        links: list[Any] = []
+        for heading, under in groupby(pages, lambda page: page.heading):
+            links += [html.Small(heading)] * bool(heading) + [link(page) for page in under]
+        if group == DECIDE:  # a newcomer needs nothing else, so it is never folded away
+            entries.append(html.Div([html.Small(group), *links], className="in-view"))
         else:
-            entries.append(link(pages[0]))
+            title = html.Summary(
+                group, className="current" if here in (page.path for page in pages) else None
+            )
+            entries.append(html.Details([title, html.Div(links)], className="submenu"))
     tools = controls.row(
         controls.browser_button("Copy link", "copy"),
         controls.browser_button("Present", "present", pressed=visit.look.large),

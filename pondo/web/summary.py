@@ -10,14 +10,22 @@ from pondo.web.sidebar import over_time_note
 from pondo.web.visit import Visit
 
 
-def finding(visit: Visit, sentence: str) -> html.Div:
+def finding(visit: Visit, sentence: str, *below: Any) -> html.Div:
     limits = html.Div(html.Ul([html.Li(limit) for limit in headline.model_limits(visit.lake)]))
     title = html.Summary(
         ["What this model cannot tell you", html.Span(f"Medians of {headline.basis(visit.case)}.")]
     )
-    return cards.headline(sentence, html.Details([title, limits], className="limits"))
+    doubts = cards.warning(*visit.lake.fit.doubts) if visit.lake.fit and visit.lake.fit.doubts else None
+    return cards.headline(sentence, *below, html.Details([title, limits], className="limits"), doubts)
 
 
 def summary(visit: Visit) -> list[Any]:
     case = visit.case
-    return [finding(visit, headline.finding(case)), cards.tiles(headline.tiles(case)), over_time_note(visit)]
+    caveats = html.P(
+        [html.Strong(headline.later_risk(case)), " ", headline.left_open(case)], className="caveats"
+    )
+    return [
+        finding(visit, headline.risk_sentence(case), caveats),
+        cards.tiles(headline.tiles(case)),
+        over_time_note(visit),
+    ]

@@ -61,6 +61,9 @@ class Visit:
     case: Case = field(init=False)
 
     def __post_init__(self) -> None:
+        # A rate and its effort are one setting, so the later of the two replaces the earlier.
+        latest = {key.removesuffix(links.AS_EFFORT): key for key in self.changes}.values()
+        self.changes = {key: one for key, one in self.changes.items() if key in latest}
         self._before, self.form = self.form, self.form | self.changes
         self.case, kept = self._settle(
             links.is_case_key,
@@ -193,5 +196,5 @@ def in_words(fault: str) -> str:
     place, colon, rest = fault.partition(": ")
     if colon and place.split(".")[0].split("[")[0] in links.CASE_KEYS and re.fullmatch(r"[\w.\[\]]+", place):
         place = re.sub(r"phases\[(\d+)\]", r"phase \1", place).replace(".", ", ").replace("_", " ")
-        return f"{capital({'years': 'horizon', 'scale': 'all fishing'}.get(place, place))}: {rest}"
+        return f"{capital({'years': 'length of a run', 'within': 'count risk within', 'scale': 'all fishing'}.get(place, place))}: {rest}"
     return fault

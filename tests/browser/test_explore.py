@@ -16,16 +16,17 @@ def assert_shows(dashboard, lake, scenario, **sampling):
     assert f"is {percent(risk)}" in dashboard.headline
     assert tiles["Lake trout in 2015"] == fish(result.abundance("lake_trout").loc[2015].median())
     assert tiles["Bull trout in 2015"] == fish(result.abundance("bull_trout").loc[2015].median())
-    assert dashboard.plotted("risk")["This plan"]["y"] == [risk]
-    assert dashboard.plotted("eaten-late")["This plan"]["y"] == [
-        pytest.approx(result.consumption().loc[2015].median())
-    ]
+    assert dashboard.plotted("collapse")["By 2015"]["y"] == [risk]
+    assert dashboard.plotted("abundance")["Rainbow trout"]["y"] == pytest.approx(
+        list(result.abundance("rainbow_trout").loc[:2025].median(axis=1))
+    )
 
 
 def test_the_first_answer_and_its_limits_need_no_scrolling(dashboard, lake):
     assert_shows(dashboard.open(), lake, lake.baseline)
-    for element in dashboard.page.locator(".js-plotly-plot, [role=slider], .tile").all():
+    for element in dashboard.page.locator(".js-plotly-plot, [role=slider], .tile, .pin").all():
         expect(element).to_be_in_viewport(ratio=1)
+    expect(dashboard.page.get_by_text("22% to 98%")).to_be_in_viewport()
     dashboard.page.get_by_text("What this model cannot tell you").click()
     expect(dashboard.page.get_by_text("Predators do not respond to kokanee")).to_be_in_viewport()
 
@@ -58,6 +59,9 @@ def test_presets(dashboard, lake):
         "Reset to 2006": lake.baseline,
     }.items():
         assert_shows(dashboard.press(name), lake, plan)
+    dashboard.type("fishing.lake_trout.trap_net:effort", "26")
+    assert dashboard.box("fishing.lake_trout.trap_net").input_value() == "1.039"
+    assert dashboard.press("Reset to 2006").box("fishing.lake_trout.trap_net:effort").input_value() == "13"
 
 
 def test_charts_follow_a_drag_and_requests_never_pile_up(dashboard, lake):
@@ -128,8 +132,9 @@ def test_phases_and_rules_are_edited_in_the_page(dashboard, lake):
     assert pondo.from_link(dashboard.press("Remove phase 1").page.url, lake) == plan.replace(phases=[])
 
 
-def test_every_format_is_behind_a_chart(dashboard):
-    dashboard.open()
+def test_every_format_is_behind_a_chart(dashboard, lake):
+    eaten = dashboard.open().press("Kokanee risk").plotted("eaten-late")["This plan"]["y"]
+    assert eaten == [pytest.approx(pondo.simulate(lake).consumption().loc[2015].median())]
     assert dashboard.download("Save risk as PNG").startswith(b"\x89PNG")
     assert b"crosses 50%" in dashboard.download("Save risk as SVG")
     rows = csv.DictReader(io.StringIO(dashboard.download("Save risk as CSV").decode("utf-8-sig")))

@@ -36,9 +36,9 @@ def test_presenting_shows_one_large_chart_with_live_sliders(dashboard):
     page = dashboard.open().press("Present").page
     expect(page.locator("[data-chart]")).to_have_count(1)
     expect(page.locator(".js-plotly-plot")).to_be_in_viewport(ratio=0.99)
-    before = dashboard.press("Next").plotted("eaten-early")["This plan"]["y"]
+    before = dashboard.press("Next").plotted("shares")["Lake trout"]["y"][-1]
     page.get_by_role("slider", name="All fishing").press("End")
-    assert dashboard.settle().plotted("eaten-early")["This plan"]["y"] < before
+    assert dashboard.settle().plotted("shares")["Lake trout"]["y"][-1] < before
     page.keyboard.press("Escape")
     expect(page.locator("[data-chart]")).to_have_count(3)
 
@@ -52,7 +52,7 @@ def test_dark_mode_reaches_the_charts_and_is_remembered(dashboard):
 def test_the_keyboard_reaches_a_slider_and_keeps_its_place(dashboard):
     page = dashboard.open().page
     slider = page.get_by_role("slider", name="Lake trout by trap net")
-    dashboard.box("fishing.lake_trout.trap_net").focus()
+    dashboard.box("fishing.lake_trout.trap_net:effort").focus()
     page.keyboard.press("Tab")
     for _ in range(3):
         page.keyboard.press("PageUp")
@@ -85,3 +85,11 @@ def test_copy_link_waits_for_what_was_just_typed(visitor):
     assert "stocked_fry=5&scale=1.3" in user.press("Copy link").page.evaluate(
         "navigator.clipboard.readText()"
     )
+
+
+def test_a_phone_says_that_the_sliders_scroll_until_their_end(visitor):
+    panel = visitor(viewport=PHONE).open().page.locator("#controls")
+    hint = "panel => getComputedStyle(panel, '::after').opacity"
+    assert panel.evaluate(hint) == "1"
+    panel.evaluate("panel => panel.scrollTo(0, 5000)")
+    panel.page.wait_for_function(f"panel => ({hint})(panel) === '0'", arg=panel.element_handle())

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 import pondo
 from pondo.files.scenarios import Plans
 from pondo.web.pages import PAGES
-from tests.support.pages import figures, nodes, opened, words
+from tests.support.pages import ask, figures, nodes, opened, words
 from tests.support.server import ROOT
 from tests.support.strategies import lakes_and_scenarios
 
@@ -52,7 +52,59 @@ def test_figures_are_valid_plotly_and_cannot_be_uploaded(lake, path):
 
 
 def test_the_header_lists_each_page_as_it_calls_itself():
-    assert [(one.title, one.menu) for one in PAGES] == [(one.load().title, one.load().menu) for one in PAGES]
+    assert [one.title for one in PAGES] == [one.load().title for one in PAGES]
+    header = words({"parts": opened("/new-survey")["parts"]["header"]})
+    assert (
+        "Decide Explore Find a plan Compare Your lake Inputs Monitoring record Field files "
+        "Evidence Checks Sensitivity Studies"
+    ) in header
+
+
+@pytest.mark.parametrize("name", ["pend-oreille-2006", "pend-oreille-2016"])
+def test_the_first_screen_is_the_librarys_abundance_shares_and_risk(name):
+    lake = pondo.load_lake(name)
+    result, end = pondo.simulate(lake, lake.baseline.scale_fishing(0.8), years=24), lake.start_year + 12
+    drawn = figures(opened("/", f"?lake={name}&scale=0.8&within=12&v=1"))
+    assert list(drawn) == ["abundance", "shares", "collapse"]
+
+    def at_the_end(chart, series):
+        trace = next(one for one in drawn[chart]["data"] if one.get("name") == series)
+        return trace["y"][trace["x"].index(end)]
+
+    eaten = {one: result.consumption(one).loc[end].median() for one in lake.predators}
+    assert at_the_end("abundance", "Lake trout") == pytest.approx(
+        result.abundance("lake_trout").loc[end].median()
+    )
+    assert at_the_end("shares", "Bull trout") == pytest.approx(eaten["bull_trout"] / sum(eaten.values()))
+    assert at_the_end("collapse", "This plan") == result.collapse_probability(12)
+    assert min(min(one["x"]) for one in drawn["abundance"]["data"]) == 2005
+
+
+def test_the_long_run_gets_its_own_risk_curve_only_where_it_differs():
+    def curves(lake):
+        traces = figures(opened("/", f"?lake={lake}&view.tab=risk&v=1"))["risk"]["data"]
+        return [one["name"] for one in traces if one["mode"] == "lines"]
+
+    assert curves("pend-oreille-2006") == ["Within ten years"]
+    assert curves("pend-oreille-2016") == ["Within ten years", "Within 200 years"]
+
+
+def test_effort_typed_in_sets_f_and_a_later_f_replaces_a_bad_effort(lake):
+    rate, usual = "fishing.lake_trout.trap_net", lake.baseline.fishing["lake_trout"]
+    typed = pondo.from_link(ask(form={"scale": 2}, changes={f"{rate}:effort": "6.5"})["link"], lake)
+    assert typed.fishing["lake_trout"]["trap_net"] == pytest.approx(usual["trap_net"] / 2)
+    assert typed.fishing["lake_trout"]["angling"] == pytest.approx(usual["angling"] * 2)
+    bad = ask(changes={f"{rate}:effort": "lots"})
+    assert bad["refused"] == [f"{rate}:effort"] and "Trap net effort: 'lots'" in bad["errors"][0]
+    assert ask(changes={f"{rate}:effort": "lots", rate: 0.1})["errors"] == []
+    assert "unknown setting" in ask(changes={"fishing.pike.spear:effort": 1})["errors"][0]
+
+
+def test_the_other_shipped_lake_starts_at_its_own_rates():
+    form = {"fishing.lake_trout.gillnet": 1.5, "within": 20, "seed": 4}
+    reply = ask(form=form, action="use_lake", argument="pend-oreille-2016")
+    assert reply["form"] == {"lake": "pend-oreille-2016", "within": 20, "seed": 4}
+    assert "illustration" in words(reply) and "At recent rates" in words(reply)
 
 
 def test_the_first_page_loads_no_other():

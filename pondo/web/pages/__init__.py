@@ -8,13 +8,17 @@ from pondo.files.studies import study_file
 from pondo.studies import STUDIES
 from pondo.web.page import Page
 
+DECIDE, YOUR_LAKE, EVIDENCE = "Decide", "Your lake", "Evidence"
+
 
 @dataclass(frozen=True)
 class Listing:
     path: str
     title: str
     module: str  # in this folder, with a PAGE or several PAGES
-    menu: str = ""  # pages with the same menu share one entry in the header
+    group: str = ""
+    heading: str = ""  # within its group's menu
+    reached_from: str = ""  # the path of the page that stands for it in the header
 
     def load(self) -> Page:
         module = import_module(self.module, __name__)
@@ -28,14 +32,14 @@ def _study_title(name: str) -> str:
 
 
 PAGES = [
-    Listing("/", "Explore", ".explore"),
-    Listing("/plan", "Find a plan", ".plan"),
-    Listing("/compare", "Compare", ".compare"),
-    Listing("/lake", "Inputs", ".lake", "Your lake"),
-    Listing("/record", "Monitoring record", ".record", "Your lake"),
-    Listing("/new-survey", "New survey", ".restart", "Your lake"),
-    Listing("/sensitivity", "Sensitivity", ".sensitivity"),
-    Listing("/checks", "Checks", ".checks"),
-    *(Listing(f"/studies/{name}", _study_title(name), ".studies", "Evidence") for name in STUDIES),
-    Listing("/surveys", "Survey data", ".surveys"),
+    Listing("/", "Explore", ".explore", DECIDE),
+    Listing("/plan", "Find a plan", ".plan", DECIDE),
+    Listing("/compare", "Compare", ".compare", DECIDE),
+    Listing("/lake", "Inputs", ".lake", YOUR_LAKE),
+    Listing("/record", "Monitoring record", ".record", YOUR_LAKE),
+    Listing("/new-survey", "New survey", ".restart", YOUR_LAKE, reached_from="/record"),
+    Listing("/surveys", "Field files", ".surveys", YOUR_LAKE),
+    Listing("/checks", "Checks", ".checks", EVIDENCE),
+    Listing("/sensitivity", "Sensitivity", ".sensitivity", EVIDENCE),
+    *(Listing(f"/studies/{name}", _study_title(name), ".studies", EVIDENCE, "Studies") for name in STUDIES),
 ]

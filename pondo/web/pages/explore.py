@@ -1,10 +1,12 @@
-"""The main page: sliders in, the report's figures out."""
+"""The main page: sliders beside three charts, and the report's figures a tab away."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 from pondo.charts import overlay
 from pondo.charts.chart import Chart
 from pondo.charts.naming import predator_name
+from pondo.charts.overview import overview_charts
 from pondo.charts.risk import consumption_charts, risk_chart
 from pondo.charts.suppression import group_chart, rate_charts
 from pondo.charts.timeline import time_charts
@@ -25,23 +27,28 @@ class View(Declared):
 
 def results(visit: Visit) -> list[Any]:
     lake, view = visit.lake, visit.read("view", View)
-    tabs = {"risk": f"{capital(lake.prey.label)} risk"}
+    tabs = {"overview": "Overview", "risk": f"{capital(lake.prey.label)} risk"}
     tabs |= {f"predator-{name}": predator_name(lake, name) for name in lake.fished}
     tabs |= {"time": "Over time", "phases": "Phases and rules"}
+    if view.published or view.unit == "shares":  # a link with these and no tab is to the risk tab
+        visit.form.setdefault("view.tab", "risk")
     tab = visit.choice("view.tab", list(tabs))
     editor = phases.editor(visit) if tab == "phases" else []
-    if tab in ("time", "phases"):
+    options: list[Any] = []
+    if tab == "overview":
+        charts = overview_charts(visit.case)
+    elif tab == "risk":
+        options, charts = _risk(visit, view)
+    elif tab in ("time", "phases"):
         options, charts = _over_time(visit, view)
     else:
-        options, charts = (
-            _risk(visit, view) if tab == "risk" else _predator(visit, view, tab.removeprefix("predator-"))
-        )
+        options, charts = _predator(visit, view, tab.removeprefix("predator-"))
     return [
         *summary(visit),
         controls.tabs("view.tab", "Charts", tab, tabs),
         *editor,
         controls.row(*options),
-        cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 else 2),
+        cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 and tab != "risk" else 2),
     ]
 
 
@@ -59,7 +66,7 @@ def _risk(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
         {"tonnes": "tonnes", "shares": "shares"},
     )
     charts = [
-        risk_chart(case, view.published),
+        replace(risk_chart(case, view.published), wide=True),
         *consumption_charts(case, view.unit == "shares", view.published),
     ]
     return [unit, *_published(visit, view, case.scenario == visit.lake.baseline)], charts
@@ -88,7 +95,7 @@ def _predator(visit: Visit, view: View, name: str) -> tuple[list[Any], list[Char
 def _over_time(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
     horizon = visit.case.sampling.years
     span = controls.choice(
-        "view.span", "Show", view.span, {"10": "10 years", "30": "30 years", "all": "the whole horizon"}
+        "view.span", "Show", view.span, {"10": "10 years", "30": "30 years", "all": "the whole run"}
     )
     return [span], time_charts(visit.case, horizon if view.span == "all" else min(int(view.span), horizon))
 

@@ -230,4 +230,4 @@ ACTIONS: dict[str, Action] = {
     "add_bycatch": add_bycatch,
     "remove_bycatch": remove_bycatch,
 }
-PAGE = Page("/lake", "Inputs", results, actions=ACTIONS, menu="Your lake")
+PAGE = Page("/lake", "Inputs", results, actions=ACTIONS)

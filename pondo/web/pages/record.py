@@ -245,4 +245,4 @@ ACTIONS: dict[str, Action] = {
     "save_record": lambda visit, _: Update(download=_record_of(visit.lake)),
     "discard": lambda visit, _: Update(drop_file=RESULT),
 }
-PAGE = Page("/record", "Monitoring record", results, inputs.panel, ACTIONS, menu="Your lake")
+PAGE = Page("/record", "Monitoring record", results, inputs.panel, ACTIONS)

@@ -153,4 +153,4 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-PAGE = Page("/new-survey", "New survey", results, actions={"start": start}, menu="Your lake")
+PAGE = Page("/new-survey", "New survey", results, actions={"start": start})

@@ -258,4 +258,4 @@ ACTIONS: dict[str, Action] = {
     given.DROPPED: dropped,
     "clear": clear,
 }
-PAGE = Page("/surveys", "Field files", results, inputs.side_panel, ACTIONS, menu="Your lake")
+PAGE = Page("/surveys", "Field files", results, inputs.side_panel, ACTIONS)
