@@ -26,6 +26,7 @@ Built = TypeVar("Built")
 MOST_RUNS = 10_000
 MOST_CELLS = 5_000_000
 SLIDER_TOP = "reach."
+CONTROL_NAMES = {"years": "length of a run", "within": "count risk within", "scale": "all fishing"}
 
 
 class File(NamedTuple):
@@ -196,5 +197,5 @@ def in_words(fault: str) -> str:
     place, colon, rest = fault.partition(": ")
     if colon and place.split(".")[0].split("[")[0] in links.CASE_KEYS and re.fullmatch(r"[\w.\[\]]+", place):
         place = re.sub(r"phases\[(\d+)\]", r"phase \1", place).replace(".", ", ").replace("_", " ")
-        return f"{capital({'years': 'length of a run', 'within': 'count risk within', 'scale': 'all fishing'}.get(place, place))}: {rest}"
+        return f"{capital(CONTROL_NAMES.get(place, place))}: {rest}"
     return fault

@@ -137,5 +137,5 @@ def test_a_move_that_was_worked_out_ahead_needs_no_request_and_is_exact(dashboar
         slider.focus()
     slider.press("ArrowUp")
     result = pondo.simulate(lake, lake.baseline.scale_fishing(1.01), years=10)
-    assert dashboard.settle().plotted("risk")["This plan"]["y"] == [result.collapse_probability()]
+    assert dashboard.settle().plotted("collapse")["By 2015"]["y"] == [result.collapse_probability()]
     assert sent == [] and "scale=1.01" in page.url

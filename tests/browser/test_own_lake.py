@@ -32,7 +32,7 @@ def test_an_edit_reaches_every_page_survives_reload_and_stays_private(dashboard,
 
     assert risk(lake) in dashboard.open(shipped_link).headline
     assert risk(edited) in dashboard.press("Switch to my lake").headline
-    dashboard.go("Inputs", "Lake").press("Kokanee").press("Reset Kokanee starting biomass")
+    dashboard.go("Inputs", "Your lake").press("Kokanee").press("Reset Kokanee starting biomass")
     assert "lake=pend-oreille-2006" in dashboard.page.url and risk(lake) in dashboard.open().headline
 
 

@@ -88,6 +88,6 @@ PAGE = Page("/trial", "Trial", results, actions=ACTIONS)
 if __name__ == "__main__":
     from gunicorn.app.wsgiapp import run
 
-    pages.PAGES.append(pages.Listing("/trial", "Trial", __name__))
+    pages.PAGES.append(pages.Listing("/trial", "Trial", __name__, pages.DECIDE))
     sys.argv = ["gunicorn", "--config", "config/gunicorn.py", "app:server"]
     run()

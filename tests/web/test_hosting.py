@@ -43,8 +43,8 @@ def fetch(server, path, body=None, headers=None):
 
 def test_concurrent_users_each_get_the_librarys_answer(server, lake):
     def shown(scale):
-        traces = figures(ask(server.url, form={"scale": scale}))["risk"]["data"]
-        return next(trace["y"][0] for trace in traces if trace.get("name") == "This plan")
+        traces = figures(ask(server.url, form={"scale": scale}))["collapse"]["data"]
+        return next(trace["y"][0] for trace in traces if trace.get("name") == "By 2015")
 
     scales = [0.8 + step / 20 for step in range(16)]
     with ThreadPoolExecutor(8) as pool:

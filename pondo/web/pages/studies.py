@@ -129,7 +129,6 @@ def _page(name: str) -> Page:
         partial(results, name),
         partial(side_panel, name),
         actions,
-        "Evidence",
     )
 
 
