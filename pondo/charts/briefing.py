@@ -14,12 +14,12 @@ from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
 from pondo.charts.figure import CONFIG, figure, legend
-from pondo.charts.frontier import frontier_chart
+from pondo.charts.frontier import frontier_chart, plan_marks
 from pondo.charts.naming import input_name, input_value, usual_rates
 from pondo.charts.words import capital, listed
 from pondo.decisions.case import Case
 from pondo.decisions.comparison import merits, scorecard
-from pondo.decisions.frontier import frontier
+from pondo.decisions.frontier import frontier, frontier_goals, position
 from pondo.files.bundled import bundled
 from pondo.files.exports import workbook_bytes
 from pondo.files.formats import write_bytes
@@ -44,14 +44,16 @@ def _charts(cases: Cases) -> list[Chart]:
 
 
 def _frontier(cases: Cases) -> list[Chart]:
-    """From the first plan's risk. A briefing on many runs must not wait for a search on all of them."""
+    """From the risk at the usual rates. A briefing on many runs must not wait for a search on all of them."""
     first = next(iter(cases.values()))
     case = replace(first, sampling=first.sampling.replace(runs=min(first.sampling.runs, FRONTIER_RUNS)))
+    today = position(case, case.lake.baseline)[0]
     try:
-        table = frontier(case)
+        table = frontier(case, frontier_goals(today))
     except InputError:  # the lake has no costs, or none for this plan
         return []
-    return [frontier_chart(case, table, {name: one.scenario for name, one in cases.items()})]
+    marks = plan_marks(case, {name: one.scenario for name, one in cases.items()})
+    return [frontier_chart(case, table, marks, today)]
 
 
 def _cautions(cases: Cases) -> list[str]:

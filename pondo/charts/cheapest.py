@@ -5,8 +5,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from pondo.charts.chart import Tile
 from pondo.charts.headline import points
-from pondo.charts.naming import fleet_name, input_name, plan_name, soon
+from pondo.charts.naming import (
+    fleet_name,
+    input_name,
+    predator_colour,
+    predator_name,
+    prey_colour,
+    soon,
+    usual_rates,
+)
 from pondo.charts.words import capital, dollars, fish, listed, percent, rounded
 from pondo.decisions.cheapest import MARKED_RISE, MARKED_SAVING, Cheapest, Setting
 from pondo.decisions.dials import Dial
@@ -25,7 +34,7 @@ def effort_words(lake: Lake, name: str, gear: str, rate: float) -> str:
     return "" if effort is None else f"{rounded(effort)} {lake.gears[gear].effort_unit}"
 
 
-def _amount(lake: Lake, dial: Dial, value: float) -> str:
+def amount(lake: Lake, dial: Dial, value: float) -> str:
     if not value:
         return "none"
     if not dial.fleet:
@@ -47,6 +56,11 @@ def _labels(lake: Lake, settings: list[Setting]) -> str:
     return listed([label(one.dial) for one in settings])
 
 
+def _levels(lake: Lake, values: list[tuple[Setting, float]]) -> str:
+    used = [f"{_labels(lake, [one])} at {amount(lake, one.dial, value)}" for one, value in values if value]
+    return listed(used) or "no fishing or stocking"
+
+
 def finding(lake: Lake, answer: Cheapest) -> str:
     goal = f"the chance of collapse {soon(answer.within)} to {100 * answer.goal:g}%"
     cost = f"{dollars(answer.cost)} in all"
@@ -58,16 +72,47 @@ def finding(lake: Lake, answer: Cheapest) -> str:
     return f"The cheapest plan that holds {goal} costs {cost}, with a risk of {risk}.{eases}"
 
 
+def doubt(answer: Cheapest) -> str:
+    """A warning, if the plan clearly misses the goal on runs that the search never saw."""
+    if not answer.reachable:
+        return ""
+    if answer.fresh_risk - simulation_error(answer.fresh_risk, answer.fresh_runs) > answer.goal:
+        return "On fresh runs this plan misses the goal: search on more runs, or aim a little lower."
+    if answer.uncertain_risk - simulation_error(answer.uncertain_risk, answer.fresh_runs) > answer.goal:
+        return "With uncertain inputs this plan misses the goal: include input uncertainty to plan for them."
+    return ""
+
+
 def check_sentence(answer: Cheapest) -> str:
     error = simulation_error(answer.fresh_risk, answer.fresh_runs)
-    missed = answer.reachable and answer.fresh_risk - error > answer.goal
+    exact = f"Both take the inputs as exact; drawn from their ranges, they give {answer.uncertain_risk:.1%}. "
     return (
         f"The risk is {answer.achieved:.1%} on the {answer.runs:,} runs searched, and "
         f"{answer.fresh_risk:.1%} {points(error)} on {answer.fresh_runs:,} fresh ones, "
-        f"where it costs {dollars(answer.fresh_cost)}."
-        + " That misses the goal: search on more runs, or aim a little lower." * missed
-        + ("" if answer.uncertainty else " Both take the inputs as exact.")
-    )
+        f"where it costs {dollars(answer.fresh_cost)}. {exact * (not answer.uncertainty)}{doubt(answer)}"
+    ).strip()
+
+
+def tiles(lake: Lake, answer: Cheapest, usual: tuple[float, float]) -> list[Tile]:
+    """What it costs, and how sure its risk is. `usual` is the risk and cost at the lake's usual rates."""
+    end, colour = lake.start_year + answer.within, prey_colour(lake)
+    error = points(simulation_error(answer.fresh_risk, answer.fresh_runs))
+    before = f"{capital(usual_rates(lake))}: {dollars(usual[1])}, at {percent(usual[0])} risk"
+    fresh = f"{error}, on {answer.fresh_runs:,} runs that the search never saw"
+    row = [
+        Tile(f"Cost in all, to {end}", dollars(answer.cost), before if math.isfinite(usual[1]) else ""),
+        Tile("Risk as searched", f"{answer.achieved:.1%}", f"On {answer.runs:,} runs", colour),
+        Tile("Risk on fresh years", f"{answer.fresh_risk:.1%}", fresh, colour),
+    ]
+    if not answer.uncertainty and answer.uncertain_risk != answer.fresh_risk:
+        ranges = "Each drawn from its plausible range"
+        row.append(Tile("With uncertain inputs", f"{answer.uncertain_risk:.1%}", ranges, colour))
+    later = f"Risk by {lake.start_year + answer.later_years}"
+    row.append(Tile(later, percent(answer.later_risk), "If the plan carries on", colour))
+    for name, killed in answer.bycatch.items():
+        label = f"{predator_name(lake, name)} killed"
+        row.append(Tile(label, fish(killed), "A year, as bycatch", predator_colour(lake, name)))
+    return row
 
 
 def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
@@ -75,14 +120,14 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
     rows = []
     for one in answer.settings:
         dial = one.dial
-        row = {"Lever": lever_label(lake, dial), "Baseline": _amount(lake, dial, dial.of(lake.baseline))}
+        row = {"Lever": lever_label(lake, dial), "Baseline": amount(lake, dial, dial.of(lake.baseline))}
         if answer.ease_year:
-            row[f"To {answer.ease_year - 1}"] = _amount(lake, dial, one.value)
-            row[f"From {answer.ease_year}"] = _amount(
+            row[f"To {answer.ease_year - 1}"] = amount(lake, dial, one.value)
+            row[f"From {answer.ease_year}"] = amount(
                 lake, dial, one.value if one.eased is None else one.eased
             )
         else:
-            row["This plan"] = _amount(lake, dial, one.value)
+            row["This plan"] = amount(lake, dial, one.value)
         rows.append(row | {"A point less risk costs": _point_cost(one)})
     return pd.DataFrame(rows)
 
@@ -156,13 +201,9 @@ def _afterwards(lake: Lake, answer: Cheapest) -> Iterator[str]:
             "Set a longer horizon for a plan that lasts."
         )
     if answer.holding and answer.holding != answer.scenario and answer.later_risk_if_holding is not None:
-        kept = [
-            f"{_labels(lake, [one])} at {_amount(lake, one.dial, value)}"
-            for one in answer.settings
-            if one.eased is not None and (value := one.dial.eased_in(answer.holding))
-        ]
+        kept = [(one, one.dial.eased_in(answer.holding)) for one in answer.settings if one.eased is not None]
         yield (
-            f"To hold the gain, keep {listed(kept)} from {answer.ease_year}: "
+            f"To hold the gain, keep {_levels(lake, kept)} from {answer.ease_year}: "
             f"the risk is then {percent(answer.later_risk_if_holding)} {later}."
         )
     if answer.risk_if_stopped is not None and answer.later_risk_if_stopped is not None:
@@ -193,10 +234,12 @@ def _limits(lake: Lake, answer: Cheapest) -> Iterator[str]:
 def _prices(lake: Lake, answer: Cheapest) -> Iterator[str]:
     for one in answer.switches:
         given = lake.declared_input(one.path)[0]
+        other = _levels(lake, [(lever, lever.dial.of(one.scenario)) for lever in answer.settings])
         yield (
             f"The answer turns on {'an assumed' if given.origin == 'assumed' else 'an uncertain'} cost. "
             f"{capital(input_name(lake, one.path))} is taken as ${rounded(given.value)}; at "
-            f"${rounded(one.price)}, “{plan_name(lake, one.scenario)}” would be {one.saving:.0%} cheaper."
+            f"${rounded(one.price)}, it would be {one.saving:.0%} cheaper to "
+            f"{'start with' if answer.ease_year else 'use'} {other}."
         )
     prices = [lake.declared_input(path) for path in answer.prices]
     if answer.reachable and not answer.switches and any(given.low is not None for given, _ in prices):

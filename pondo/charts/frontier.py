@@ -1,28 +1,43 @@
 """Least cost against risk, with today's plan and the pinned plans."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Series, round_up
-from pondo.charts.naming import prey_colour, soon
+from pondo.charts.naming import prey_colour, soon, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
-from pondo.charts.theme import PLAN_COLOURS
-from pondo.charts.words import dollars, percent
+from pondo.charts.theme import GREY, PLAN_COLOURS
+from pondo.charts.words import capital, dollars, percent
 from pondo.decisions.case import Case
-from pondo.decisions.frontier import STEP, efficient, least_cost, position
+from pondo.decisions.frontier import STEP, efficient, least_cost, position, ten_points_safer
 from pondo.model.scenario import Scenario
 
 
+class Mark(NamedTuple):
+    """A plan to draw beside the frontier."""
+
+    name: str
+    scenario: Scenario
+    colour: str | None
+
+
+def plan_marks(case: Case, plans: Mapping[str, Scenario]) -> list[Mark]:
+    """The plans in their colours, and the lake's usual rates unless they are among them."""
+    marks = [Mark(*one) for one in zip(plans, plans.values(), PLAN_COLOURS, strict=False)]
+    usual = Mark(capital(usual_rates(case.lake)), case.lake.baseline, GREY)
+    return marks if usual.scenario in plans.values() else [*marks, usual]
+
+
 def frontier_chart(
-    case: Case, table: pd.DataFrame, plans: Mapping[str, Scenario] | None = None, discount: float = 0.0
+    case: Case, table: pd.DataFrame, marks: Sequence[Mark], start: float, discount: float = 0.0
 ) -> Chart:
-    """The case's own plan is drawn too, unless it is among `plans`. The title starts from its risk."""
-    rows, colour, plans = efficient([table]), prey_colour(case.lake), plans or {}
-    marked = list(zip(plans, plans.values(), PLAN_COLOURS, strict=False))
-    marked += [] if case.scenario in plans.values() else [("This plan", case.scenario, colour)]
-    places = [(name, *position(case, plan, discount), own) for name, plan, own in marked]
+    """The title prices the next ten points from the risk `start`, so the table should have both as goals."""
+    rows, colour = efficient([table]), prey_colour(case.lake)
+    places = [(name, *position(case, plan, discount), own) for name, plan, own in marks]
     priced = [place for place in places if not math.isnan(place[2])]
     most = max([rows.cost.max(), *(cost for _, _, cost, _ in priced)])
     per, unit = (1e6, "$ million") if most >= 1e6 else (1, "$")
@@ -35,7 +50,7 @@ def frontier_chart(
     discounted = f", discounted at {100 * discount:g}% a year" if discount else ""
     return Chart(
         "frontier",
-        _next_points(rows, position(case, case.scenario)[0]),
+        _next_points(rows, start),
         f"Each small dot is the cheapest steady plan found for its risk, on {case.sampling.runs:,} runs"
         f"{discounted}. The line is level where a safer plan costs no more. "
         "A plan that eases off can lie below it.",
@@ -45,15 +60,20 @@ def frontier_chart(
     )
 
 
-def clicked_plan(table: pd.DataFrame, risk: float) -> Scenario:
-    """The plan behind the frontier's point at this risk."""
+def clicked_plan(
+    table: pd.DataFrame, chart: Chart, marks: Sequence[Mark], risk: float, height: float
+) -> Scenario:
+    """The plan behind the chart's point at this place: a marked one, or else the frontier's."""
+    for dot in (one for one in chart.series if one.kind == "current"):
+        if np.allclose(np.ravel([dot.x, dot.y]), (risk, height), rtol=1e-9):
+            return next(mark.scenario for mark in marks if mark.name == dot.name)
     rows = efficient([table])
     plan: Scenario = rows.scenario.iloc[max(int((rows.risk <= risk + 1e-9).sum()) - 1, 0)]
     return plan
 
 
 def _next_points(rows: pd.DataFrame, risk: float) -> str:
-    safer = max(risk - STEP, 0)
+    safer = ten_points_safer(risk)
     here, there = least_cost(rows, risk), least_cost(rows, safer)
     if math.isnan(there) or risk < STEP / 2:
         safest = rows.iloc[0]

@@ -20,6 +20,7 @@ def soon(within: int) -> str:
 
 
 SOON = soon(RISK_YEARS)
+LONGEST_NAME = 74  # leaves room in a Label for a number
 
 
 def predator_colour(lake: Lake, name: str) -> str:
@@ -108,8 +109,13 @@ def levers(lake: Lake, scenario: Scenario) -> dict[str, str]:
 def plan_name(lake: Lake, scenario: Scenario, taken: Collection[str] = ()) -> str:
     """A short name that says what a plan changes, and is not among those `taken`."""
     changes = _changes(lake, scenario)
-    more = f" and {len(changes) - 3} more" if len(changes) > 3 else ""
-    name = capital(shorten(", ".join(changes[:3]) + more, 74, placeholder="…") or usual_rates(lake))
+    wordings = [", ".join(changes) or usual_rates(lake)]
+    wordings += [f"{', '.join(changes[:-left])} and {left} more" for left in range(1, len(changes))]
+    fitting = next((one for one in wordings if len(one) <= LONGEST_NAME), wordings[-1])
+    return unused(capital(shorten(fitting, LONGEST_NAME, placeholder="…")), taken)
+
+
+def unused(name: str, taken: Collection[str]) -> str:
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))
     return next(one for one in names if one not in taken)
 
@@ -143,7 +149,9 @@ def _changes(lake: Lake, plan: Scenario) -> list[str]:
         said.append(change(f"{lake.predators[name].label} removals", removed, usual.removals[name]))
     said += [f"changed in {phase.start_year}" for phase in plan.phases]
     said += [f"{lake.predators[name].label} rule" for name in plan.rules]
-    return list(filter(None, said))
+    # What a plan does tells more than what it drops, which is said once, at the end.
+    dropped = " or ".join(one.removeprefix("no ") for one in said if one.startswith("no "))
+    return [one for one in said if one and not one.startswith("no ")] + [f"no {dropped}"] * bool(dropped)
 
 
 def _phase(lake: Lake, phase: Phase) -> str:

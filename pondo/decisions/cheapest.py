@@ -11,7 +11,7 @@ from pondo.decisions.case import over_horizon
 from pondo.decisions.dials import USUAL_BOUNDS, Bounds, Dial, Space, dials_of
 from pondo.decisions.plans import RISK, SEARCH_RUNS
 from pondo.decisions.pricing import Pricing, discounts, reward_path
-from pondo.decisions.search import COARSE, Progress, Search
+from pondo.decisions.search import COARSE, Notebook, Progress, Search
 from pondo.model.ages import Floats
 from pondo.model.costs import NO_COSTS
 from pondo.model.declared import About
@@ -66,6 +66,7 @@ class Cheapest:
     fresh_risk: float  # on `fresh_runs` of the next seed, which the search never saw
     fresh_cost: float
     fresh_runs: int
+    uncertain_risk: float  # on those runs, with uncertain inputs drawn from their ranges in any case
     later_risk: float  # within `later_years`, carrying on as in the last year
     later_years: int
     phases: int  # as asked for
@@ -93,6 +94,7 @@ def search_of(
     hold: Collection[str] = (),
     bycatch: Mapping[str, float] | None = None,
     discount: float = 0.0,
+    notebook: Notebook | None = None,
 ) -> Search:
     if not lake.has_costs:
         raise InputError(NO_COSTS)
@@ -105,7 +107,8 @@ def search_of(
         caps[name] = CAP.named(f"bycatch.{name}", cap)
     pricing = Pricing(lake, sampling, DISCOUNT.named("discount", discount), caps)
     space, limits = Space.of(lake, start, dials_of(lake, start, bounds, hold)), np.array(list(caps.values()))
-    search = Search(space, pricing, RISK.named("risk", risk), limits, np.ones(len(pricing.prices)))
+    weights = np.ones(len(pricing.prices))
+    search = Search(space, pricing, RISK.named("risk", risk), limits, weights, notebook or Notebook())
     for name, least in zip(caps, search.trial(np.zeros(len(space.dials))).killed, strict=True):
         if least > caps[name]:
             raise InputError(
@@ -147,19 +150,25 @@ def cheapest(
     steady = search_of(
         lake, start, sampling, risk, bounds=bounds, hold=hold, bycatch=bycatch, discount=discount
     )
+    return answer_of(steady, phases, progress or (lambda _: None))
+
+
+def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
+    lake, sampling, rate = steady.space.lake, steady.pricing.sampling, steady.pricing.discount
     two, years = PHASES.named("phases", phases) == 2, sampling.years
     if two and years < 2:
         raise InputError("phases: two phases need a horizon of at least 2 years; raise within")
-    report, share = progress or (lambda _: None), 0.35 if two else 0.8
+    share = 0.35 if two else 0.8
     search, point = steady, steady.thorough(lambda done: report(share * done))
     if two:
         eased, eased_point = steady.eased(point, lambda done: report(share + (0.8 - share) * done))
         if eased.rank(eased_point) < steady.rank(point):
             search, point = eased, eased_point
     report(0.8)
-    plan, rate = plan_at(search, point), DISCOUNT.number(discount)
+    plan = plan_at(search, point)
     achieved, cost, killed = _simulated(lake, plan, sampling, rate)
-    switches = _switches(search, point) if achieved <= search.goal else ()
+    met = achieved <= search.goal
+    switches = _switches(search, point, lambda done: report(0.8 + 0.15 * done)) if met else ()
     report(0.95)
     fresh_runs = min(max(sampling.runs, SEARCH_RUNS), MOST_RUN_YEARS // 10 // years)
     fresh = sampling.replace(runs=fresh_runs, seed=(sampling.seed + 1) % int(SEED.high + 1))
@@ -170,7 +179,7 @@ def cheapest(
     rebounds = year and later_risk >= achieved + MARKED_RISE
     holding, holding_risk = _holding(search, point, later_years) if rebounds else (None, None)
     answer = Cheapest(
-        reachable=achieved <= search.goal,
+        reachable=met,
         scenario=plan,
         achieved=achieved,
         cost=cost,
@@ -182,6 +191,9 @@ def cheapest(
         fresh_risk=fresh_risk,
         fresh_cost=fresh_cost,
         fresh_runs=fresh_runs,
+        uncertain_risk=fresh_risk
+        if sampling.uncertainty
+        else collapse_risk(lake, plan, fresh.replace(uncertainty=True), years),
         later_risk=later_risk,
         later_years=later_years,
         phases=2 if two else 1,
@@ -194,7 +206,7 @@ def cheapest(
         seed=sampling.seed,
         uncertainty=sampling.uncertainty,
         caps=dict(zip(search.pricing.capped, search.caps.tolist(), strict=True)),
-        settings=tuple(_setting(search, point, dial) for dial in dials_of(lake, start, bounds, hold)),
+        settings=tuple(_setting(search, point, dial) for dial in search.space.levers),
         prices=tuple(search.pricing.prices),
         switches=switches,
     )
@@ -230,10 +242,11 @@ def _setting(search: Search, point: Floats, dial: Dial) -> Setting:
     return Setting(dial, dial.at(point[at]), eased, free, point_cost)
 
 
-def _switches(search: Search, point: Floats) -> tuple[Switch, ...]:
+def _switches(search: Search, point: Floats, progress: Progress) -> tuple[Switch, ...]:
     """Searches again with each price in turn at either end of its range."""
     found = []
     for at, path in enumerate(search.pricing.prices):
+        progress(at / len(search.pricing.prices))
         given, usual = search.space.lake.declared_input(path)[0], search.pricing.mean_price(path)
         for end in (given.low, given.high):
             if end is None or not usual or (end > usual and not search.trial(point).spent[at]):

@@ -88,13 +88,14 @@ class Space:
 
     lake: Lake
     start: Scenario
+    levers: tuple[Dial, ...]
     dials: tuple[Dial, ...]  # those that can move
     ease_year: int | None = None
 
     @classmethod
     def of(cls, lake: Lake, start: Scenario, dials: Sequence[Dial]) -> "Space":
         lowest = start.replace(phases=(), **_settings(dials, [0.0] * len(dials), {}))
-        return cls(lake, lowest, tuple(dial for dial in dials if dial.low < dial.high))
+        return cls(lake, lowest, tuple(dials), tuple(dial for dial in dials if dial.low < dial.high))
 
     def easing_in(self, year: int) -> "Space":
         return replace(self, ease_year=year)

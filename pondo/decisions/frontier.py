@@ -12,10 +12,11 @@ from pondo.decisions.case import Case
 from pondo.decisions.cheapest import plan_at, search_of
 from pondo.decisions.plans import RISK
 from pondo.decisions.pricing import Pricing
+from pondo.decisions.search import Progress
 from pondo.model.errors import InputError
 from pondo.model.scenario import Scenario
 
-GOALS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0)
+GOALS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1.0)
 COLUMNS = ["goal", "reachable", "risk", "cost", "scenario"]
 STEP = 0.1  # of risk: "the next ten points"
 
@@ -29,23 +30,30 @@ def position(case: Case, scenario: Scenario, discount: float = 0.0) -> tuple[flo
     return found.risk, float(found.spent.sum())
 
 
-def frontier_goals(case: Case) -> list[float]:
-    """GOALS, with the case's own risk and ten points less."""
-    risk = position(case, case.scenario)[0]
-    return sorted({*GOALS, *([] if math.isnan(risk) else [risk, round(max(risk - STEP, 0), 9)])})
+def ten_points_safer(risk: float) -> float:
+    return round(max(risk - STEP, 0), 9)
 
 
-def frontier(case: Case, goals: Sequence[float] | None = None, **limits: Any) -> pd.DataFrame:
+def frontier_goals(*risks: float) -> list[float]:
+    """GOALS, with each of these risks and ten points less."""
+    known = [risk for risk in risks if not math.isnan(risk)]
+    return sorted({*GOALS, *known, *map(ten_points_safer, known)})
+
+
+def frontier(
+    case: Case, goals: Sequence[float] | None = None, progress: Progress = lambda _: None, **limits: Any
+) -> pd.DataFrame:
     """The cheapest steady plan for each goal, in COLUMNS. `limits` are those of `search_of`.
 
-    Goals may be asked for one at a time and the tables joined. Together they take less time and
-    share what they find: the one nearest 20% is searched in full, and the others start from there.
+    The goals share what they find: the one nearest 20% is searched in full, and the others start from there.
     """
-    wanted = [RISK.named("goals", goal) for goal in goals or frontier_goals(case)]
+    goals = goals or frontier_goals(position(case, case.scenario)[0])
+    wanted = [RISK.named("goals", goal) for goal in goals]
     first, *others = sorted(wanted, key=lambda goal: abs(goal - 0.2))
     search = search_of(case.lake, case.scenario, case.sampling.replace(years=case.within), first, **limits)
-    search.thorough(lambda _: None)
-    for goal in others:
+    search.thorough(lambda done: progress(done / 2))
+    for done, goal in enumerate(others):
+        progress((1 + done / len(others)) / 2)
         replace(search, goal=goal).quick()
     rows = []
     for goal in sorted(wanted):

@@ -46,7 +46,7 @@ class Pricing:
     """Gives what `simulate` would, but projects a predator once for all the plans that treat it alike."""
 
     def __init__(self, lake: Lake, sampling: Sampling, discount: float, capped: Collection[str]) -> None:
-        self.lake, self.sampling, self.capped = lake, sampling, list(capped)
+        self.lake, self.sampling, self.discount, self.capped = lake, sampling, discount, list(capped)
         self._predators, self._prey = predator_runs(lake, sampling), PreyRuns(lake, sampling)
         self._paid = {
             key: f"gears.{key}.cost_per_effort" for key, gear in lake.gears.items() if gear.cost_per_effort

@@ -25,6 +25,17 @@ WORTHWHILE = 0.002  # the share of the cost that a round must save for another t
 EASING_SHARES = (0.9, 0.7, 0.45, 0.25, 0.1)  # of the horizon; late first, as it wins a tie
 
 
+@dataclass
+class Notebook:
+    """What a search has done. One that is stopped after a descent, and is then started afresh with its
+    notebook, skips ahead and ends exactly as if it had never stopped."""
+
+    tried: dict[int | None, dict[tuple[float, ...], Trial]] = field(default_factory=dict)  # by year of easing
+    descents: list[Floats] = field(default_factory=list)  # where each ended
+    read: int = 0  # the descents that this start has come to
+    after_descent: Callable[[], None] = lambda: None  # may raise, to stop the search
+
+
 @dataclass(frozen=True)
 class Search:
     space: Space
@@ -32,10 +43,10 @@ class Search:
     goal: float
     caps: Floats
     weights: Floats  # on each price; 1 leaves it as the lake has it
-    tried: dict[int | None, dict[tuple[float, ...], Trial]] = field(default_factory=dict)  # by year of easing
+    notebook: Notebook
 
     def trial(self, point: Floats) -> Trial:
-        known, key = self.tried.setdefault(self.space.ease_year, {}), tuple(point.tolist())
+        known, key = self.notebook.tried.setdefault(self.space.ease_year, {}), tuple(point.tolist())
         if key not in known:
             known[key] = self.pricing.trial(self.space.plan(point))
         return known[key]
@@ -50,7 +61,7 @@ class Search:
         return over, found.danger if found.risk > self.goal else -math.inf, float(found.spent @ self.weights)
 
     def best_known(self) -> Floats:
-        return min(map(np.array, self.tried[self.space.ease_year]), key=self.rank)
+        return min(map(np.array, self.notebook.tried[self.space.ease_year]), key=self.rank)
 
     def scatter(self) -> None:
         """A first look at the corners and the inside, which is the same every time."""
@@ -111,6 +122,14 @@ class Search:
         return search, search.trim(search.descend(point, (*COARSE, *FINE)))
 
     def descend(self, point: Floats, steps: Sequence[float], still: int | None = None) -> Floats:
+        book = self.notebook
+        if book.read == len(book.descents):
+            book.descents.append(self._descend(point, steps, still))
+            book.after_descent()
+        book.read += 1
+        return book.descents[book.read - 1]
+
+    def _descend(self, point: Floats, steps: Sequence[float], still: int | None) -> Floats:
         for step in steps:
             for _ in range(MOST_ROUNDS):
                 moves = [one for one in self.space.moves(point, step) if still is None or not one[still]]

@@ -83,6 +83,7 @@ class Exchange:
             return
         changes = {key: one for key, one in request.changes.items() if key != "lake"}
         visit = self.visit = self._visit(lake, self.form, changes=changes, job=request.job)
+        visit.is_from_link = "=" in (request.link or "")
         action = _action(self.page, request.action or ("change" if changes else ""))
         if action is None:
             return

@@ -1,11 +1,11 @@
 """Pinning plans. Pins live in the browser, as the text of a plans file."""
 
 from collections.abc import Sequence
-from itertools import count
 from typing import Any
 
 from dash import html
 
+from pondo.charts.naming import plan_name
 from pondo.files.lakes import lake_id
 from pondo.files.scenarios import Plan, Plans, parse_plans, scenario_text
 from pondo.model.scenario import Scenario
@@ -47,8 +47,8 @@ def pin_control(visit: Visit, label: str = "Pin to compare") -> html.Div:
 
 def pin(visit: Visit, _: str) -> Update:
     taken = [plan.name for plan in pinned(visit).plans]
-    unused = next(name for number in count(len(taken) + 1) if (name := f"Plan {number}") not in taken)
-    return pin_as(visit, visit.text("pin_name").strip() or unused, visit.case.scenario)
+    scenario = visit.case.scenario
+    return pin_as(visit, visit.text("pin_name").strip() or plan_name(visit.lake, scenario, taken), scenario)
 
 
 def pin_as(visit: Visit, name: str, scenario: Scenario) -> Update:

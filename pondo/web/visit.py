@@ -56,6 +56,7 @@ class Visit:
     lapsed: list[str] = field(default_factory=list)  # choices that fell back: worth a word only in a link
     linked: set[str] = field(default_factory=set)  # the form keys that belong in the link
     charts: list[Chart] = field(default_factory=list)
+    is_from_link: bool = False  # an address with settings has just been opened
     job: Job | None = None
     start_job: str | None = None  # an action for the browser to call once the page is drawn
     worked_out: dict[tuple[Hashable, ...], Any] = field(default_factory=dict)

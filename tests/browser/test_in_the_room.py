@@ -62,7 +62,7 @@ def test_the_keyboard_reaches_a_slider_and_keeps_its_place(dashboard):
 
 
 def test_a_menu_works_from_the_keyboard(dashboard):
-    page = dashboard.open("/plan").page
+    page = dashboard.open("/plan?plan.tab=goal&v=1").page
     dashboard.box("goal.risk").focus()
     for key in ("Tab", "Enter", "ArrowDown", "Enter"):
         page.keyboard.press(key)

@@ -28,7 +28,7 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
     plans = {FORMULA: lake.baseline, MARKUP: solution.scenario}
     expected = {name: percent(chance) for name, chance in pondo.compare(lake, plans).iloc[:, 0].items()}
     user = pin(visitor().open(), FORMULA)
-    user.go("Find a plan").type("goal.risk", "15").press("Put it on the sliders")
+    user.go("Find a plan").press("Meet a goal").type("goal.risk", "15").press("Put it on the sliders")
     assert float(user.box("scale").input_value()) == solution.fishing_multiplier
     pin(user, MARKUP).go("Compare").reload()
     assert scores(user) == expected
@@ -57,7 +57,7 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
 
 
 def test_an_unreachable_goal_says_so(dashboard):
-    dashboard.open("/plan").choose("goal.target", "Suppress lake trout").type("goal.by", "2007")
+    dashboard.open("/plan?v=1").choose("goal.target", "Suppress lake trout").type("goal.by", "2007")
     expect(dashboard.page.locator(".answer")).to_contain_text("cannot be reached")
 
 

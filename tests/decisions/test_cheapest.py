@@ -8,7 +8,7 @@ import pytest
 
 import pondo
 from pondo.charts import cheapest as words
-from pondo.charts.frontier import clicked_plan, frontier_chart
+from pondo.charts.frontier import clicked_plan, frontier_chart, plan_marks
 from pondo.decisions.frontier import efficient, frontier
 from pondo.files.links import default_case
 
@@ -137,11 +137,14 @@ def test_the_frontier_falls_and_each_point_is_its_plan(priced):
     table = frontier(case)
     rows = efficient([table])
     assert len(rows) > 5 and (np.diff(rows.cost) < 0).all()
-    for row in rows.itertuples():
-        assert simulated(priced, clicked_plan(table, row.risk)) == pytest.approx((row.risk, row.cost))
-    assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
-    chart = frontier_chart(case, table, {"Hard": priced.baseline.scale_fishing(2)})
+    marks = plan_marks(case, {"Hard": priced.baseline.scale_fishing(2)})
     risk, cost = simulated(priced, priced.baseline)
-    assert [one.name for one in chart.series[2:]] == ["Hard", "This plan"]
+    chart = frontier_chart(case, table, marks, risk)
+    for row in rows.itertuples():
+        plan = clicked_plan(table, chart, marks, row.risk, row.cost / 1e6)
+        assert simulated(priced, plan) == pytest.approx((row.risk, row.cost))
+    assert clicked_plan(table, chart, marks, risk, cost / 1e6) == priced.baseline
+    assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
+    assert [one.name for one in chart.series[2:]] == ["Hard", "2006 rates"]
     assert (*chart.series[-1].x, *chart.series[-1].y) == pytest.approx((risk, cost / 1e6))
     assert f"from {risk:.0%} to {risk - 0.1:.0%}, add $" in chart.title

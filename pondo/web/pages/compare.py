@@ -56,6 +56,7 @@ def side_panel(visit: Visit) -> list[Any]:
             *(_pin_row(at, plan) for at, plan in enumerate(plans)),
         ),
         controls.row(undo),
+        controls.box("within", "Risk of collapse within", visit.case.within, unit="years"),
         controls.section(
             "Add",
             pinning.pin_control(visit, "Pin the sliders"),
@@ -129,23 +130,23 @@ def results(visit: Visit) -> list[Any]:
 
 
 def _scorecard(visit: Visit, cases: Cases) -> html.Div:
-    card, objectives = scorecard(cases), objectives_of(visit.lake)
+    card, columns = scorecard(cases), comparison.score_columns(visit.case)
     merit = merits(card, visit.lake)
     rows = [
         [
             html.Th(html.Span(name, className="swatch", style={"--own": colour}), scope="row"),
             *(
                 html.Td(
-                    comparison.score_words(one, card.loc[name, one.label]),
+                    one.words(card.loc[name, one.label]),
                     className="score",
                     style={"--merit": f"{merit.loc[name, one.label]:.2f}"},
                 )
-                for one in objectives
+                for one in columns
             ),
         ]
         for name, colour in comparison.plan_colours(cases).items()
     ]
-    head = ["Plan", *([one.label, html.Small(comparison.measure(visit.case, one))] for one in objectives)]
+    head = ["Plan", *([one.label, html.Small(one.measure)] for one in columns)]
     return cards.table("Scorecard", head, rows, "scores")
 
 

@@ -1,4 +1,4 @@
-"""Find a plan: solve for a goal, or pick a point on the trade-off map."""
+"""Find a plan: the cheapest, the least of one lever that meets a goal, or a point on the map."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -17,10 +17,11 @@ from pondo.model.memory import cached_within
 from pondo.model.scenario import SCALE, YEAR, Fleet
 from pondo.web import cards, controls, sidebar
 from pondo.web.page import Page, Update
+from pondo.web.pages import plan_cheapest
 from pondo.web.summary import summary
 from pondo.web.visit import Visit
 
-TABS = {"goal": "Meet a goal", "map": "Trade-off map"}
+TABS = {"cheapest": "Cheapest plan", "goal": "Meet a goal", "map": "Trade-off map"}
 RISK_GOAL = "collapse-risk"  # not a possible predator's name
 POSITION = About("Position")
 
@@ -33,10 +34,19 @@ class Goal(Declared):
 
 
 def results(visit: Visit) -> list[Any]:
-    tab = visit.choice("plan.tab", list(TABS))
+    tab = visit.form["plan.tab"] = visit.choice("plan.tab", list(TABS), _first_tab(visit))
+    tabs = controls.tabs("plan.tab", "Ways to find a plan", tab, TABS)
+    if tab == "cheapest":
+        return [tabs, *plan_cheapest.results(visit)]
     body = _goal_tab(visit) if tab == "goal" else _map_tab(visit)
     top = summary(visit)[:1] if visit.look.large else summary(visit)  # the chart needs the room
-    return [*top, controls.tabs("plan.tab", "Ways to find a plan", tab, TABS), *body]
+    return [tabs, *top, *body]
+
+
+def _first_tab(visit: Visit) -> str:
+    """Version 1's links name no tab when they mean "Meet a goal"."""
+    is_older = visit.is_from_link or any(key.startswith("goal.") for key in visit.form)
+    return "cheapest" if visit.lake.has_costs and not is_older else "goal"
 
 
 def _question(visit: Visit) -> tuple[Goal, str | None, dict[Fleet, bool]]:
@@ -63,6 +73,7 @@ def _solved(case: Case, goal: Goal, suppress: str | None, fleets: tuple[Fleet, .
         confidence=goal.confidence / 100,
         lever="fishing" if suppress else goal.lever,
         gears=[".".join(fleet) for fleet in fleets],
+        within=case.within,
         runs=case.sampling.runs,
         seed=case.sampling.seed,
         uncertainty=case.sampling.uncertainty,
@@ -101,7 +112,7 @@ def _goal_tab(visit: Visit) -> list[Any]:
         return [*form, cards.warning(*(capital(fault.split(": ", 1)[-1]) + "." for fault in error.faults))]
     chosen = [fleet_name(lake, *fleet).lower() for fleet, on in gears.items() if on]
     where = f" of {lake.predators[suppress].label}" if suppress else ""
-    outcome = planning.outcome_words(lake, suppress, goal.by)
+    outcome = planning.outcome_words(lake, suppress, goal.by, visit.case.within)
     sentence = planning.solution_sentence(
         solution, outcome, where if all(gears.values()) else f" of {listed(chosen)}"
     )
@@ -146,6 +157,7 @@ def _risks(case: Case, x: str, y: str) -> pd.DataFrame:
         case.scenario,
         x=x,
         y=y,
+        within=case.within,
         runs=sampling.runs,
         seed=sampling.seed,
         uncertainty=sampling.uncertainty,
@@ -174,5 +186,5 @@ def pick_on_map(visit: Visit, where: str) -> Update:
     return Update(form=visit.showing(scenario))
 
 
-ACTIONS = sidebar.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
+ACTIONS = sidebar.ACTIONS | plan_cheapest.ACTIONS | {"use_answer": use_answer, "click:map": pick_on_map}
 PAGE = Page("/plan", "Find a plan", results, sidebar.sidebar, ACTIONS)
