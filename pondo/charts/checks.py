@@ -66,7 +66,7 @@ def outturn_title(outturn: Outturn) -> str:
 
 def outturn_head(outturn: Outturn) -> list[str]:
     model = f"The {outturn.earlier.first_year} model said"
-    return ["Observation", "Recorded", model, "Fitted to this record", "Verdict"]
+    return ["Observation", "Recorded", model, "Foreseen", "Fitted to this record"]
 
 
 def _label(row: Recorded) -> str:
@@ -78,8 +78,8 @@ def _is_foreseen(row: Recorded) -> bool:
 
 
 def outturn_cells(row: Recorded) -> list[str]:
-    models = ("{1} ({0} to {2})".format(*map(rounded, limits)) for limits in (row.foreseen, row.fitted))
-    return [_label(row), rounded(row.value, 6), *models, "for the record"]
+    said, fitted = ("{1} ({0} to {2})".format(*map(rounded, limits)) for limits in (row.foreseen, row.fitted))
+    return [_label(row), rounded(row.value, 6), said, "yes" if _is_foreseen(row) else "no", fitted]
 
 
 def outturn_finding(outturn: Outturn) -> str:

@@ -80,7 +80,7 @@ class Tables:
             f"{UNIT}:{place}", f"{gear.label} unit of effort", gear.effort_unit, text=True, quiet=True
         )
         title = html.Th(["Unit of effort", html.Small("Such as weeks. It converts nothing.")], scope="row")
-        unit = html.Tr([title, html.Td(box), html.Td(colSpan=len(HEAD) - 2)])
+        unit = html.Tr([title, html.Td(box, colSpan=len(PARTS)), html.Td(), html.Td(), html.Td()])
         return controls.section(
             capital(gear.label), self._table(gear.label, paths, unit), controls.row(*buttons)
         )

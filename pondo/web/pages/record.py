@@ -68,6 +68,7 @@ def _start(lake: Lake) -> list[Any]:
         cards.headline("Let the model learn from your lake’s record.", cards.note(lead)),
         zone,
         controls.row(controls.button("Try a simulated record", "try", resets=True)),
+        cards.note("Only one survey? ", controls.link("Start from it", "/new-survey"), ", with no fit."),
         _layout(),
         _priors(lake),
     ]
