@@ -163,6 +163,8 @@ def _shared_survival(ages: Ages, fishing: Fishing, natural: float, catch_years: 
 def _own_survival(ages: Ages, fishing: Fishing) -> OwnSurvival:
     room = lanes(4 + 4 * ages.start.shape[1])
     fished, escaping = room[4:].reshape(2, 2, -1, BLOCK)
+    # Vector code works on these even with no rule, and stray subnormal bits make it twenty times slower.
+    fished[kernel.EASED] = escaping[kernel.EASED] = 0
     return OwnSurvival(
         fishing, fished, escaping, spared=room[0], eased=room[1], effort=room[2], exposed=room[3]
     )
