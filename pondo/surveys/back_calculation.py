@@ -140,6 +140,8 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
         notes.append(
             f"Lee's phenomenon was not tested: that needs three ages with {LEE_LEAST_FISH} fish each."
         )
+    elif not _lee_warnings(lee):
+        notes.append(f"No sign of Lee's phenomenon at annulus {some(lee['annulus'])}.")
     first = by_age.iloc[0]
     headline = symmetric(
         "first_length",
@@ -162,7 +164,7 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
         [headline, line["alpha"], line["beta"], line["gamma"]],
         plot,
         residual_plot(table.axis_label("length"), "Radius above the model", lengths, residuals),
-        {"by_age": by_age, "lee": lee, "lengths": each.assign(row=each.index).reset_index(drop=True)},
+        {"by_age": by_age, "lee_test": lee, "lengths": each.assign(row=each.index).reset_index(drop=True)},
         [*warnings, *_lee_warnings(lee)],
         notes=notes,
     )

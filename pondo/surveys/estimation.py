@@ -70,7 +70,7 @@ def estimate(
         fit = estimator.fit(Reading(pd.DataFrame(), {}), checked)
         return Estimation(estimator.name, dict(checked), fit, warnings=list(fit.warnings))
     if isinstance(table, Estimation):
-        table = _handed_on(table, estimator)
+        table = handed_on(table, estimator)
     if not isinstance(table, str | PathLike | bytes | pd.DataFrame):
         raise InputError(f"{estimator.name} needs a table: a file's path, its bytes or a DataFrame")
     path = None if isinstance(table, bytes | pd.DataFrame) else table
@@ -85,11 +85,13 @@ def estimate(
         raise error.within("table" if path is None else str(path)) from None
 
 
-def _handed_on(earlier: Estimation, estimator: Estimator) -> pd.DataFrame:
+def handed_on(earlier: Estimation, estimator: Estimator) -> pd.DataFrame:
+    """The table of an earlier result that this estimator reads, with its units in its headers."""
     feeds = estimator_named(earlier.estimator).feeds
     if not feeds or feeds[0] != estimator.name:
         raise InputError(f"{estimator.name} cannot work from the result of {earlier.estimator}")
-    return earlier.fit.tables[feeds[1]]
+    unit = earlier.reading and earlier.reading.units.get("length")
+    return earlier.fit.tables[feeds[1]].rename(columns={"length": f"length ({unit})"} if unit else {})
 
 
 def find_table(
@@ -117,14 +119,19 @@ def find_table(
 
 
 def estimators_for(sheets: Sequence[Sheet]) -> list[Estimator]:
-    """Those that some sheet has the columns for."""
+    """Those that some sheet has the columns for, starting with those that need the most of them."""
 
-    def fits(estimator: Estimator, sheet: Sheet) -> bool:
+    def columns_needed(estimator: Estimator, sheet: Sheet) -> int:
         found = find_table(estimator, [sheet], {}, None, {})
-        return found.header.has(found.variables)
+        needed = sum(len(found.header.candidates[one.name]) for one in found.variables if one.required)
+        return needed if found.header.has(found.variables) else 0
 
-    readers = (one for one in ESTIMATORS.values() if one.variables)
-    return [one for one in readers if any(fits(one, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])]
+    needs = {
+        name: max(columns_needed(one, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])
+        for name, one in ESTIMATORS.items()
+        if one.variables
+    }
+    return [ESTIMATORS[name] for name in sorted(needs, key=lambda name: -needs[name]) if needs[name]]
 
 
 def estimate_from(

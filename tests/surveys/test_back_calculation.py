@@ -42,7 +42,8 @@ def test_true_lengths_are_recovered_and_feed_growth():
     found = estimate("back-calculation", table)
     assert found.fit.tables["by_age"]["length"].tolist() == approx(np.nanmean(truth, axis=0), rel=0.015)
     assert found["gamma"].low < 22.868 < found["gamma"].high
-    curve = estimate("growth", found)
+    curve = estimate("growth", estimate("back-calculation", table.rename(columns={"lencap": "TL (mm)"})))
+    assert curve["linf"].unit == "mm"
     assert [curve["linf"].value, curve["k"].value] == approx([537.65, 0.125], rel=0.07)
 
 
@@ -63,7 +64,7 @@ def test_lees_phenomenon_is_found_only_where_old_fish_were_small():
     assert "annulus 1, 2, 3, 4, 5 (positive Lee's phenomenon)" in found.warnings[0]
     third = found.fit.tables["lengths"].query("age == 3")
     means = third["length"].groupby(whitefish()[0]["agecap"][third["fish"] - 1].to_numpy()).mean()
-    line, test = stats.linregress(means.index, means), found.fit.tables["lee"].iloc[2]
+    line, test = stats.linregress(means.index, means), found.fit.tables["lee_test"].iloc[2]
     assert [test["slope"], test["p_value"]] == approx([line.slope, line.pvalue])
 
 

@@ -66,3 +66,15 @@ def test_a_doubt_must_be_confirmed_for_this_very_estimate(lake):
             surveys.use(unconfirmed, "")
     after = surveys.use(visit(0, **{key: "1"}), "").lake
     assert "despite a doubt" in next(iter(after.predators.values())).starting_abundance.source
+
+
+def test_each_part_has_a_button_and_stages_are_sent_to_their_box(lake):
+    def page(estimator, table):
+        files = {"survey_file": File("fish.csv", table.to_csv(index=False).encode())}
+        return str(surveys.results(Visit(lake, lake, {"survey.estimator": estimator}, files=files)))
+
+    fish = examples.fish(np.random.default_rng(1), 60)
+    several = page("growth", fish.assign(species=["perch", "Pike, northern", "zander"] * 20))
+    assert all(f"Keep only species={name}" in several for name in ("perch", "Pike, northern", "zander"))
+    assert "under “Mature stages”" in page("maturity", fish.assign(mature=["ripe", "resting"] * 30))
+    assert "As it is, your table allows" in page("ricker", fish)

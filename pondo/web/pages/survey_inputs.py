@@ -27,7 +27,11 @@ SETTLING = {
     "one-per": "Count each {} once",
     "key": "Use a key with classes of {}",
     "catch-column": "Take {} as the catch",
+    "length-column": "Take {} as the length",
 }
+# Where no button can know the value, the message points to the box for it.
+BOXES = {"where": "Rows to keep", "mature": "Mature stages"}
+PARTS = re.compile(r"column '[^']*' \(('.*?')(?: and [\d,]+ more)?\)")
 ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -49,7 +53,19 @@ ENCODINGS = {
 
 
 def for_the_page(message: str) -> str:
-    return capital(FLAG.sub("", message)).rstrip(".") + "."
+    def pointer(flag: re.Match[str]) -> str:
+        has_button = flag["option"] in SETTLING and flag["value"]
+        return f", under “{BOXES[flag['option']]}”" if flag["option"] in BOXES and not has_button else ""
+
+    return capital(FLAG.sub(pointer, message)).rstrip(".") + "."
+
+
+def _values(flag: re.Match[str]) -> list[str]:
+    """The flag's value. Where it keeps one part of the table, any other that its message lists would do."""
+    value = " ".join(shlex.split(flag["value"]))
+    parts = PARTS.search(flag.string) if flag["option"] == "where" else None
+    whole = re.findall(r"(?:^|, )'([^'\\…]*)'(?=, |$)", parts[1]) if parts else []
+    return [*(f"{value.partition('=')[0]}={part}" for part in whole), value]
 
 
 def messages(*lines: str) -> list[Any]:
@@ -58,12 +74,11 @@ def messages(*lines: str) -> list[Any]:
     for flag in (flag for line in lines for flag in FLAG.finditer(line)):
         if flag["option"] in SETTLING and flag["value"]:
             with suppress(ValueError):  # the user's own text can look like the end of a flag
-                value = " ".join(shlex.split(flag["value"]))
-                label = SETTLING[flag["option"]].format(value)
-                buttons[label] = controls.button(label, "settle", f"{flag['option']} {value}")
-    return [cards.warning(*map(for_the_page, lines)), controls.row(*buttons.values())][
-        : bool(lines) + bool(buttons)
-    ]
+                for value in _values(flag):
+                    label = SETTLING[flag["option"]].format(value)
+                    buttons[label] = controls.button(label, "settle", f"{flag['option']} {value}")
+    warning = [cards.warning(*map(for_the_page, lines))] if lines else []
+    return warning + ([controls.row(*buttons.values())] if buttons else [])
 
 
 def side_panel(visit: Visit) -> list[Any]:

@@ -11,7 +11,7 @@ from pondo.charts.words import capital
 from pondo.files.exports import csv_bytes
 from pondo.model.errors import InputError
 from pondo.surveys.catalogue import estimator_named
-from pondo.surveys.estimation import example_file
+from pondo.surveys.estimation import example_file, handed_on
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.lake_uses import doubts_about, lake_uses, why_not_offered, with_estimate
 from pondo.surveys.results import Estimation
@@ -37,6 +37,11 @@ def results(visit: Visit) -> list[Any]:
     also = [controls.section("Your table also allows", controls.row(*buttons))] if buttons else []
     if estimation is None:
         top = [top_of(work.found.header.sheet, work.found.header.position)] if work.found else []
+        if buttons and work.estimator not in work.offered:
+            pickers, also = (
+                [controls.section("As it is, your table allows", controls.row(*buttons)), *pickers],
+                [],
+            )
         return [cards.headline("No estimate yet"), *inputs.messages(*work.faults), *pickers, *top, *also]
     finding, source = shown.finding(estimation), shown.what_was_read(estimation)
     if work.is_example:
@@ -96,7 +101,7 @@ def _estimates(estimator: Estimator, estimation: Estimation) -> Any:
 def _reading(estimation: Estimation, lines: list[str]) -> list[Any]:
     if (reading := estimation.reading) is None:
         return []
-    top = reading.rows[list(reading.columns)].head(ROWS_SHOWN).reset_index()
+    top = reading.rows.drop(columns="plus").head(ROWS_SHOWN).reset_index()
     values = top.map(cell_text, na_action="ignore").fillna("missing")
     table = _table(
         "The first rows, as read", values.rename(columns=lambda name: capital(name.replace("_", " ")))
@@ -240,10 +245,9 @@ def hand_on(visit: Visit, _: str) -> Update:
     estimator, estimation = _estimator(visit), _estimation(visit)
     if not (estimator.feeds and estimation.reading):
         raise InputError("This result feeds no other method.")
-    name, table = estimator.feeds
-    result = File(
-        f"{estimator.title.lower()} from {estimation.reading.source}", csv_bytes(estimation.fit.tables[table])
-    )
+    name = estimator.feeds[0]
+    table = handed_on(estimation, estimator_named(name))
+    result = File(f"{estimator.title.lower()} from {estimation.reading.source}", csv_bytes(table))
     return Update(form={**_about_the_table(visit), given.ESTIMATOR: name}, keep={given.HANDED_ON: result})
 
 
