@@ -77,7 +77,7 @@ class Exchange:
             }
             self.form = unlinked | fields
             self.errors += doubts
-        self.form["lake"] = self.switch_to or self.form.get("lake", request.preferred_lake)
+        self.form["lake"] = self.switch_to or self.form.get("lake") or request.preferred_lake
         self.files = {name: file.decoded() for name, file in request.files.items()}
         if (lake := self._lake(str(self.form["lake"]))) is None:
             return
