@@ -19,15 +19,15 @@ from pondo.charts.naming import input_name, input_value, usual_rates
 from pondo.charts.words import capital, listed
 from pondo.decisions.case import Case
 from pondo.decisions.comparison import merits, scorecard
-from pondo.decisions.frontier import frontier, frontier_goals, position
+from pondo.decisions.frontier import frontier, position
 from pondo.files.bundled import bundled
 from pondo.files.exports import workbook_bytes
 from pondo.files.formats import write_bytes
 from pondo.files.lakes import describe
 from pondo.files.scenarios import Plans
 from pondo.model.declared import Input
-from pondo.model.errors import InputError
 from pondo.model.lake import Lake
+from pondo.model.memory import cached_within
 from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS
@@ -46,14 +46,15 @@ def _charts(cases: Cases) -> list[Chart]:
 def _frontier(cases: Cases) -> list[Chart]:
     """From the risk at the usual rates. A briefing on many runs must not wait for a search on all of them."""
     first = next(iter(cases.values()))
-    case = replace(first, sampling=first.sampling.replace(runs=min(first.sampling.runs, FRONTIER_RUNS)))
-    today = position(case, case.lake.baseline)[0]
-    try:
-        table = frontier(case, frontier_goals(today))
-    except InputError:  # the lake has no costs, or none for this plan
+    if not first.lake.has_costs:
         return []
-    marks = plan_marks(case, {name: one.scenario for name, one in cases.items()})
-    return [frontier_chart(case, table, marks, today)]
+    sampling = first.sampling.replace(runs=min(first.sampling.runs, FRONTIER_RUNS))
+    usual = replace(first, scenario=first.lake.baseline, sampling=sampling)
+    marks = plan_marks(usual, {name: one.scenario for name, one in cases.items()})
+    return [frontier_chart(usual, _least_costs(usual), marks, position(usual, usual.scenario)[0])]
+
+
+_least_costs = cached_within(2)(frontier)
 
 
 def _cautions(cases: Cases) -> list[str]:

@@ -79,7 +79,7 @@ def doubt(answer: Cheapest) -> str:
     if answer.fresh_risk - simulation_error(answer.fresh_risk, answer.fresh_runs) > answer.goal:
         return "On fresh runs this plan misses the goal: search on more runs, or aim a little lower."
     if answer.uncertain_risk - simulation_error(answer.uncertain_risk, answer.fresh_runs) > answer.goal:
-        return "With uncertain inputs this plan misses the goal: include input uncertainty to plan for them."
+        return "With uncertain inputs this plan misses the goal: switch them on to plan for them."
     return ""
 
 
@@ -100,7 +100,11 @@ def tiles(lake: Lake, answer: Cheapest, usual: tuple[float, float]) -> list[Tile
     before = f"{capital(usual_rates(lake))}: {dollars(usual[1])}, at {percent(usual[0])} risk"
     fresh = f"{error}, on {answer.fresh_runs:,} runs that the search never saw"
     row = [
-        Tile(f"Cost in all, to {end}", dollars(answer.cost), before if math.isfinite(usual[1]) else ""),
+        Tile(
+            f"Mean cost, {lake.first_year}–{end}",
+            dollars(answer.cost),
+            before if math.isfinite(usual[1]) else "",
+        ),
         Tile("Risk as searched", f"{answer.achieved:.1%}", f"On {answer.runs:,} runs", colour),
         Tile("Risk on fresh years", f"{answer.fresh_risk:.1%}", fresh, colour),
     ]
@@ -120,7 +124,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
     rows = []
     for one in answer.settings:
         dial = one.dial
-        row = {"Lever": lever_label(lake, dial), "Baseline": amount(lake, dial, dial.of(lake.baseline))}
+        row = {"Each year": lever_label(lake, dial), "Baseline": amount(lake, dial, dial.of(lake.baseline))}
         if answer.ease_year:
             row[f"To {answer.ease_year - 1}"] = amount(lake, dial, one.value)
             row[f"From {answer.ease_year}"] = amount(

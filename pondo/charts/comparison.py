@@ -30,6 +30,8 @@ class ScoreColumn(NamedTuple):
     label: str  # its name in the scorecard
     measure: str
     words: Callable[[float], str]
+    better: str = "lower"
+    is_chance: bool = False
 
 
 def _any(cases: Cases) -> Case:
@@ -88,7 +90,9 @@ def score_columns(case: Case) -> list[ScoreColumn]:
     cost, killed = (f"dollars in all, to {end}", dollars), (f"fish killed a year, to {end}", fish)
     return [
         *(
-            ScoreColumn(one.label, measure(case, one), partial(score_words, one))
+            ScoreColumn(
+                one.label, measure(case, one), partial(score_words, one), one.better, one.kind in CHANCES
+            )
             for one in objectives_of(case.lake)
         ),
         *(ScoreColumn(label, *(killed if name else cost)) for label, name in tolls_of(case.lake).items()),
@@ -180,18 +184,18 @@ def trajectories(cases: Cases) -> list[Chart]:
 
 
 def score_chart(cases: Cases, across: int = -1, up: int = 0) -> Chart:
-    """Two objectives, given by their places in the lake's list, with dominated plans marked."""
+    """Two scores, given by their places among the scorecard's columns, with dominated plans marked."""
     first, card = _any(cases), scorecard(cases)
-    x, y = (objectives_of(first.lake)[at] for at in (across, up))
-    beaten = dominated(card, (x, y))
+    x, y = (score_columns(first)[at] for at in (across, up))
+    beaten = dominated(card, {one.label: one.better for one in (x, y)})
     never = " Never is drawn at the horizon." if card[[x.label, y.label]].eq(math.inf).any(axis=None) else ""
     card = card.replace(math.inf, first.sampling.years)
 
-    def axis(objective: Objective) -> Axis:
-        label = f"{objective.label} ({measure(first, objective)})"
-        if objective.kind in CHANCES:
+    def axis(column: ScoreColumn) -> Axis:
+        label = f"{column.label} ({column.measure})"
+        if column.is_chance:
             return Axis(label, CHANCE_RANGE, "percent")
-        return Axis(label, (0, round_up(1.05 * card[objective.label].max())))
+        return Axis(label, (0, round_up(1.05 * card[column.label].max())))
 
     dots = [
         Series(

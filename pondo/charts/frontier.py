@@ -52,8 +52,7 @@ def frontier_chart(
         "frontier",
         _next_points(rows, start),
         f"Each small dot is the cheapest steady plan found for its risk, on {case.sampling.runs:,} runs"
-        f"{discounted}. The line is level where a safer plan costs no more. "
-        "A plan that eases off can lie below it.",
+        f"{discounted}. A plan that eases off, or has other limits, can lie below the line.",
         Axis(f"Chance of collapse {soon(case.within)}", CHANCE_RANGE, "percent"),
         Axis(f"Cost to {case.lake.start_year + case.within} ({unit})", (0, round_up(1.05 * most / per))),
         series,

@@ -7,6 +7,7 @@ from typing import Any
 
 from pondo.charts.theme import ACCENT, PALETTE
 from pondo.charts.words import capital, rounded
+from pondo.decisions.spending import effort_at
 from pondo.files.reports import report_of
 from pondo.model.declared import Column, Input, plain_number
 from pondo.model.lake import Lake
@@ -95,6 +96,11 @@ def levers(lake: Lake, scenario: Scenario) -> dict[str, str]:
         f"{fleet_name(lake, *fleet)}, F": f"{scenario.fishing[fleet[0]][fleet[1]]:.4g}"
         for fleet in scenario.fleets
     }
+    for key, gear in lake.gears.items():
+        fished = [(name, rates[key]) for name, rates in scenario.fishing.items() if key in rates]
+        efforts = [effort_at(lake, name, key, rate) for name, rate in fished]
+        if efforts and None not in efforts:  # one effort catches every species
+            said[f"{gear.label}, {gear.effort_unit} a year"] = rounded(max(filter(None, efforts), default=0))
     said[f"{prey} fry stocked a year"] = plain_number(scenario.stocked_fry)
     said[f"{prey} harvested a year"] = plain_number(scenario.prey_harvest)
     said |= {

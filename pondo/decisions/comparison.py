@@ -1,6 +1,6 @@
 """Scores plans against the lake's objectives, all on the same draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -110,8 +110,10 @@ def merits(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def dominated(card: pd.DataFrame, objectives: Sequence[Objective]) -> pd.Series:
-    """Whether another plan is at least as good on all these objectives, and better on one."""
-    values = np.column_stack([card[one.label] * (1 if one.better == "higher" else -1) for one in objectives])
+def dominated(card: pd.DataFrame, better_if: Mapping[str, str]) -> pd.Series:
+    """Whether another plan is at least as good on all these scores, and better on one."""
+    values = np.column_stack(
+        [card[label] * (1 if way == "higher" else -1) for label, way in better_if.items()]
+    )
     no_worse, better = (values[:, None] >= values).all(axis=2), (values[:, None] > values).any(axis=2)
     return pd.Series((no_worse & better).any(axis=0), card.index)

@@ -10,10 +10,10 @@ from pondo.web.sidebar import over_time_note
 from pondo.web.visit import Visit
 
 
-def finding(visit: Visit, sentence: str, *below: Any) -> html.Div:
+def finding(visit: Visit, sentence: str, *below: Any, of: str = "Medians") -> html.Div:
     limits = html.Div(html.Ul([html.Li(limit) for limit in headline.model_limits(visit.lake)]))
     title = html.Summary(
-        ["What this model cannot tell you", html.Span(f"Medians of {headline.basis(visit.case)}.")]
+        ["What this model cannot tell you", html.Span(f"{of} of {headline.basis(visit.case)}.")]
     )
     doubts = cards.warning(*visit.lake.fit.doubts) if visit.lake.fit and visit.lake.fit.doubts else None
     return cards.headline(sentence, *below, html.Details([title, limits], className="limits"), doubts)

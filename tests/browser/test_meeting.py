@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 import pondo
-from pondo.charts.words import percent
+from pondo.charts.words import dollars, percent
 
 FORMULA, MARKUP = "=SUM(A1)", "<b>x</b>"
 
@@ -54,6 +54,36 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
     )
     for paper in ("Letter", "A4"):
         assert 3 <= len(re.findall(rb"/Type /Page\b", reader.page.pdf(format=paper))) <= 5
+
+
+def test_the_cheapest_plan_is_cancelled_found_and_loaded_from_the_frontier(dashboard, lake):
+    page, held = dashboard.open("/?runs=50&v=1").page, []
+    page.route(
+        "**/exchange", lambda one: held.append(one) if '"job":' in one.request.post_data else one.continue_()
+    )
+    dashboard.go("Find a plan")
+    expect(page.get_by_role("heading", name="Searching for the cheapest plan")).to_be_visible()
+    dashboard.press("Cancel")
+    page.unroute("**/exchange")
+    dashboard.press("Search")
+    page.wait_for_selector("[data-chart=frontier] .main-svg")
+    answer = pondo.cheapest(lake, runs=50)
+    assert dollars(answer.cost) in dashboard.reload().headline
+    assert pondo.from_link(dashboard.press("Put it on the sliders").page.url, lake) == answer.scenario
+
+    def shown_risk():
+        plan = pondo.from_link(dashboard.settle().page.url, lake)
+        return pondo.simulate(lake, plan, runs=50, years=10).collapse_probability()
+
+    dot = page.locator("[data-chart=frontier] .trace").nth(1).locator(".point").nth(1)
+    dot.hover(force=True)
+    page.wait_for_selector(".hovertext")
+    dot.click(force=True)
+    risks = dashboard.plotted("frontier")["Cheapest plans"]["x"]
+    assert shown_risk() == risks[1]
+    page.get_by_text("The plans on this line").press("Enter")
+    page.get_by_role("button", name=f"Use the plan for {risks[-2]:.1%}").press("Enter")
+    assert shown_risk() == risks[-2]
 
 
 def test_an_unreachable_goal_says_so(dashboard):

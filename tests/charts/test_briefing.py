@@ -60,3 +60,20 @@ def test_the_briefing_says_what_it_rests_on(lake, plans, tmp_path):
     ):
         assert expected in text
     assert "<b>x</b>" not in page and "</script><i>" not in page
+
+
+@pytest.mark.parametrize("name", ["pend-oreille-2016", "tests/fixtures/one-predator.toml"])
+def test_cost_bycatch_and_the_frontier_are_there_only_if_the_lake_has_them(name, tmp_path):
+    lake = pondo.load_lake(name)
+    for file in ("b.html", "w.xlsx"):
+        pondo.write_report(tmp_path / file, lake, runs=20, within=5)
+    text = (tmp_path / "b.html").read_text().split("<main>")[1].split("</main>")[0]
+    parts = ("dollars in all", "fish killed a year", "weeks a year", "cheapest steady plan")
+    assert [part in text for part in parts] == [lake.has_costs] * 4
+    head, row = load_workbook(tmp_path / "w.xlsx")["Scorecard"].values
+    tolls = [value for title, value in zip(head, row, strict=True) if title.startswith(("Cost", "Bycatch"))]
+    result = pondo.simulate(lake, runs=20, years=5)
+    spent = (
+        [result.cost().sum().mean(), result.bycatch("bull_trout").mean(axis=None)] if lake.has_costs else []
+    )
+    assert tolls == pytest.approx(spent)

@@ -35,4 +35,10 @@ def test_dominated_respects_which_way_is_better_and_spares_ties():
         Objective(label="cost", kind="removed", better="lower"),
     ]
     card = pd.DataFrame({"safe": [0.9, 0.9, 0.5, 0.9, 0.4], "cost": [10, 10, 5, 12, 6]})
-    assert list(dominated(card, objectives)) == [False, False, False, True, True]
+    assert list(dominated(card, {one.label: one.better for one in objectives})) == [
+        False,
+        False,
+        False,
+        True,
+        True,
+    ]

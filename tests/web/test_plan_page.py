@@ -137,9 +137,27 @@ def test_the_goal_the_map_and_the_scorecard_follow_the_horizon(lake):
     expected = pondo.risk_map(lake, x="fishing", y="stocked_fry", **asked)
     assert drawn["map"]["data"][0]["z"] == expected.to_numpy().tolist()
     result = pondo.simulate(lake, runs=RUNS, years=4)
-    said = words(ask("/compare", form=form, plans=Plans.of(lake, {"a": lake.baseline}).text()))
-    assert "Risk of collapse within" in said and dollars(result.cost().sum().mean()) in said
+    reply = ask("/compare", form=form, plans=Plans.of(lake, {"a": lake.baseline}).text())
+    assert "'field': 'within'" in str(reply["parts"]["controls"])
+    said = words(reply)
+    assert dollars(result.cost().sum().mean()) in said
     assert f"within 4 years is {percent(result.collapse_probability())}" in said
+
+
+def test_plans_are_compared_in_weeks_dollars_and_bycatch():
+    lake = bundled_lakes()["pend-oreille-2016"]
+    plans = {"Usual": lake.baseline, "Double": lake.baseline.scale_fishing(2)}
+    card = pondo.compare(lake, plans, runs=RUNS)
+    form = {"runs": RUNS, "scores.x": str(card.shape[1] - 2), "scores.y": str(card.shape[1] - 1)}
+    reply = ask("/compare", lake, form=form, plans=Plans.of(lake, plans).text())
+    result, dot = (
+        pondo.simulate(lake, plans["Double"], runs=RUNS, years=10),
+        figures(reply)["plans-scores"]["data"][1],
+    )
+    spent = result.cost().sum().mean(), result.bycatch("bull_trout").mean(axis=None)
+    assert (*dot["x"], *dot["y"]) == pytest.approx(spent) and dot["name"] == "Double (dominated)"
+    weeks = result.effort("gillnet").iloc[0, 0]
+    assert "Gillnet, weeks a year" in words(reply) and f" {weeks:.3g} " in words(reply)
 
 
 def test_a_pin_is_named_for_what_it_changes(lake, kept):

@@ -17,7 +17,7 @@ from pondo.model.errors import InputError
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Page, Update
 from pondo.web.pinning import UNDO, pinned, repinned
-from pondo.web.sidebar import sampling_controls
+from pondo.web.sidebar import sampling_controls, within_control
 from pondo.web.summary import finding
 from pondo.web.visit import File, Visit
 
@@ -56,7 +56,7 @@ def side_panel(visit: Visit) -> list[Any]:
             *(_pin_row(at, plan) for at, plan in enumerate(plans)),
         ),
         controls.row(undo),
-        controls.box("within", "Risk of collapse within", visit.case.within, unit="years"),
+        within_control(visit),
         controls.section(
             "Add",
             pinning.pin_control(visit, "Pin the sliders"),
@@ -101,9 +101,9 @@ def results(visit: Visit) -> list[Any]:
             cards.warning(*warnings),
         ]
     warnings += comparison.cautions(cases)
-    places = {str(at): one.label for at, one in enumerate(objectives_of(visit.lake))}
+    places = {str(at): one.label for at, one in enumerate(comparison.score_columns(visit.case))}
     across, up = (
-        visit.choice("scores.x", list(places), list(places)[-1]),
+        visit.choice("scores.x", list(places), str(len(objectives_of(visit.lake)) - 1)),
         visit.choice("scores.y", list(places)),
     )
     charts = [comparison.score_chart(cases, int(across), int(up)), *comparison.trajectories(cases)]

@@ -34,7 +34,7 @@ LOADED = "That plan is on the sliders."
 def results(visit: Visit) -> list[Any]:
     question = Question.of(visit)
     if not visit.lake.has_costs:
-        where = "Add them to the lake's file, which the Inputs page saves and loads."
+        where = "Add them under Your lake > Inputs."
         how = cards.note(f"{NO_COSTS.partition('. ')[2]}. {where}")
         return [cards.headline("This lake has no costs, so no plan is cheaper than another.", how)]
     form = [_asked(visit, question), _limits(visit, question)]
@@ -46,7 +46,7 @@ def results(visit: Visit) -> list[Any]:
     visit.start_job = None if answer and line else "search"
     if not answer:
         return [*form, _waiting(html.H1, "Searching for the cheapest plan…", "The search has not finished.")]
-    top = finding(visit, answer.finding)
+    top = finding(visit, answer.finding, of="Means")
     if not line:
         below = [_waiting(html.P, "Pricing each level of risk…", "Other levels of risk are not priced yet.")]
     else:
@@ -81,6 +81,7 @@ def _asked(visit: Visit, question: Question) -> html.Div:
         controls.choice(
             "cheapest.phases", "Effort", str(goal.phases), {"1": "Steady", "2": "Start hard, then ease"}
         ),
+        controls.switch("uncertainty", "Uncertain inputs", case.sampling.uncertainty),
     )
     return html.Div(row, className="question")
 
@@ -181,7 +182,7 @@ def _frontier(visit: Visit, question: Question, table: pd.DataFrame) -> list[Any
             html.Th(f"{row.risk:.1%}", scope="row"),
             dollars(row.cost),
             *(words.amount(lake, dial, dial.of(row.scenario)) for dial in levers),
-            controls.button("Use", "use_point", repr(row.risk), name=f"Use the plan for {row.risk:.1%}"),
+            controls.button("Use", "use_point", str(row.risk), name=f"Use the plan for {row.risk:.1%}"),
         ]
         for row in efficient([table]).itertuples()
     ]
