@@ -174,7 +174,7 @@ def deviates_of(given: Input, values: Floats) -> Floats:
 
 def _is_informed(deviates: Floats) -> bool:
     """Whether the draws are narrower than the range or off its centre, by more than chance allows."""
-    chance = 3 / np.sqrt(deviates.size)
+    chance = 3 / np.sqrt(np.unique(deviates).size)  # a repeated draw says nothing new
     return bool(deviates.std() < min(0.8, 1 - chance) or abs(deviates.mean()) > max(0.4, chance))
 
 

@@ -145,7 +145,8 @@ def lake_and_record(lake: Lake, table: Table, **reading: Any) -> tuple[Lake, Rec
         f"This lake was already fitted, so it is fitted again from {prior.start_year}, with these "
         f"rows {how} its record."
     ]
-    notes += [f"Your edits to {some(lost)} describe {lake.start_year}, and are left out."] if lost else []
+    if lost:
+        notes.append(f"Your edits to {some(lost)} cannot be carried back to that year, and are left out.")
     return prior, replace(record, notes=(*notes, *record.notes))
 
 

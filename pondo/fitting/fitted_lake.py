@@ -18,7 +18,7 @@ from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
 from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed, unpacked
-from pondo.model.lake import Lake
+from pondo.model.lake import PRICES, Lake
 from pondo.model.scenario import FISHING_RATE
 from pondo.model.species import AgeStructured
 from pondo.model.summaries import band
@@ -228,7 +228,11 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     """The lake that was fitted, with the edits made since; and the edits that it cannot take."""
     assert lake.fit
     prior = Lake.checked(unpacked(lake.fit.prior))
-    known, carried, lost = prior.inputs, {}, []
+    known, carried = prior.inputs, {}
+    # The fit itself drops catches, and reshapes curves.
+    lost = [
+        path for path in known if path not in lake.inputs and (path.endswith(PRICES) or ".bycatch." in path)
+    ]
     for path, given in lake.inputs.items():
         as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
         if given != known.get(path) and not as_fitted:

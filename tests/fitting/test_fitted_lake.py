@@ -12,6 +12,7 @@ from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import lake_id, lake_text, parse_lake
 from pondo.fitting.diagnostics import diagnostics_of
 from pondo.fitting.fit import fit
+from pondo.fitting.fitted_lake import before_its_fit
 from tests.support import records
 from tests.support.twin import assert_twins
 
@@ -173,3 +174,8 @@ def test_effort_in_another_unit_keeps_what_each_f_costs(truth):
     gear, rate = fitted.gears["gillnet"], fitted.baseline.fishing["lake_trout"]["gillnet"]
     assert (gear.effort.value, gear.effort_unit) == (900, "net nights")
     assert 900 * gear.cost_per_effort.value / rate == pytest.approx(1.5 * 4000 / 0.01937, rel=0.1)
+
+
+def test_a_price_removed_since_the_fit_is_named_as_left_out(shipped):
+    assert before_its_fit(shipped)[1] == []
+    assert before_its_fit(shipped.edit({"prey.fry_cost": None}))[1] == ["prey.fry_cost"]

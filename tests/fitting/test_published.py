@@ -42,7 +42,8 @@ def test_the_readings_that_the_model_rejects_do_contradict_the_report(lake):
 
 
 def test_old_fish_are_counted_on_the_same_stock(lake):
-    numbers = twin.simulate(lake, lake.baseline, years=11).predators["lake_trout"].numbers[:, 8:].sum(axis=1)
+    by_age = twin.simulate(lake, lake.baseline, years=11).predators["lake_trout"].numbers
+    numbers = np.array(by_age)[:, 8:].sum(axis=1)
     check = next(one for one in lake_checks(lake, Sampling()) if "age 8 and older by" in one.label)
     assert check.ours == pytest.approx(1 - np.median(numbers[-1] / numbers[0]))
 
