@@ -67,6 +67,7 @@ def finding(lake: Lake, answer: Cheapest) -> str:
     cost += f", discounted at {100 * answer.discount:g}% a year" if answer.discount else ""
     risk = percent(answer.achieved)
     if not answer.reachable:
+        risk = f"{answer.achieved:.1%}" if answer.achieved < answer.goal + 0.01 else risk
         return f"No plan within these limits holds {goal}. The nearest has {risk}, and costs {cost}."
     eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
     return f"The cheapest plan that holds {goal} costs {cost}, with a risk of {risk}.{eases}"
@@ -197,13 +198,18 @@ def _margins(lake: Lake, used: list[Setting], unused: list[Setting]) -> str:
     return " ".join(said)
 
 
+def rebound(answer: Cheapest) -> str:
+    """A warning, if the plan only puts the collapse off."""
+    return (
+        f"The risk rises after the horizon, to {percent(answer.later_risk)} {soon(answer.later_years)}. "
+        "Set a longer horizon for a plan that lasts."
+    ) * (answer.later_risk - answer.achieved >= MARKED_RISE)
+
+
 def _afterwards(lake: Lake, answer: Cheapest) -> Iterator[str]:
     later = soon(answer.later_years)
-    if answer.later_risk - answer.achieved >= MARKED_RISE:
-        yield (
-            f"The risk rises after the horizon, to {percent(answer.later_risk)} {later}. "
-            "Set a longer horizon for a plan that lasts."
-        )
+    if rises := rebound(answer):
+        yield rises
     if answer.holding and answer.holding != answer.scenario and answer.later_risk_if_holding is not None:
         kept = [(one, one.dial.eased_in(answer.holding)) for one in answer.settings if one.eased is not None]
         yield (
@@ -232,7 +238,8 @@ def _limits(lake: Lake, answer: Cheapest) -> Iterator[str]:
     for name, killed in answer.bycatch.items():
         cap = answer.caps.get(name)
         capped = "" if cap is None else f", against a cap of {cap:,g}"
-        yield f"It kills {fish(killed)} {lake.predators[name].label} a year as bycatch{capped}."
+        binds = f" A higher cap may {gain}." if cap is not None and killed >= 0.97 * cap else ""
+        yield f"It kills {fish(killed)} {lake.predators[name].label} a year as bycatch{capped}.{binds}"
 
 
 def _prices(lake: Lake, answer: Cheapest) -> Iterator[str]:

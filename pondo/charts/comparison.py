@@ -61,11 +61,14 @@ def finding(cases: Cases) -> str:
 
 def cautions(cases: Cases) -> list[str]:
     """Plans whose score hides a later collapse."""
+    found = {name: one for name, case in cases.items() if rises_later(one := headline(case))}
+    each = [f"{percent(one.eventual_risk)} under “{name}”" for name, one in found.items()]
+    if len(found) > 1:
+        return [f"Within {_any(cases).sampling.years} years the chance of collapse rises to {listed(each)}."]
     return [
-        f"Under “{name}” the chance of collapse rises to {percent(found.eventual_risk)} "
-        f"within {case.sampling.years} years."
-        for name, case in cases.items()
-        if rises_later(found := headline(case))
+        f"Under “{name}” the chance of collapse rises to {percent(one.eventual_risk)} "
+        f"within {cases[name].sampling.years} years."
+        for name, one in found.items()
     ]
 
 
@@ -151,7 +154,8 @@ def trajectories(cases: Cases) -> list[Chart]:
         return Chart(
             f"plans-{key}",
             title,
-            note,
+            note
+            + " The band runs off the top." * bool(tables[shaded]["high"].max() > (y.range or (0, top))[1]),
             year_axis(lake, years),
             replace(y, range=y.range or (0, top)),
             lines,

@@ -161,7 +161,9 @@ def _changes(lake: Lake, plan: Scenario) -> list[str]:
 
 
 def _phase(lake: Lake, phase: Phase) -> str:
-    parts = [f"fishing × {phase.fishing_multiplier:g}"]
+    parts = (
+        [] if phase.fishing and phase.fishing_multiplier == 1 else [f"fishing × {phase.fishing_multiplier:g}"]
+    )
     for name, gears in phase.fishing.items():
         parts += [f"{fleet_name(lake, name, gear).lower()} F = {rate:.4g}" for gear, rate in gears.items()]
     for number, what in ((phase.stocked_fry, "fry"), (phase.prey_harvest, "harvested")):

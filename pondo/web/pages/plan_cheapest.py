@@ -147,7 +147,7 @@ def _plan(visit: Visit, answer: Answer) -> list[Any]:
     )
     rows = [[html.Th(lever, scope="row"), *cells] for lever, *cells in answer.rows]
     return [
-        cards.warning(*filter(None, [answer.doubt])),
+        cards.warning(*answer.warnings),
         cards.table("The plan, a year", answer.head, rows, "plan-levers"),
         buttons,
         html.Ul([html.Li(note) for note in answer.notes], className="remarks"),

@@ -14,7 +14,7 @@ from cachetools import LRUCache
 from pondo.charts import cheapest as words
 from pondo.charts.chart import Tile
 from pondo.decisions.case import Case
-from pondo.decisions.cheapest import CAP, Cheapest, answer_of, search_of
+from pondo.decisions.cheapest import CAP, answer_of, search_of
 from pondo.decisions.dials import BOUND, STOCKING, USUAL_BOUNDS, Space, dials_of
 from pondo.decisions.frontier import COLUMNS, frontier, frontier_goals, position
 from pondo.decisions.search import Notebook, Progress
@@ -128,7 +128,7 @@ class Answer(Kept):
     risk: float
     cost: float
     finding: str
-    doubt: str
+    warnings: tuple[str, ...]
     tiles: tuple[Tile, ...]
     head: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
@@ -196,8 +196,9 @@ def _answer(question: Question, notebook: Notebook, progress: Progress) -> Answe
     case, lake = question.case, question.case.lake
     sampling = case.sampling.replace(years=case.within)
     steady = search_of(lake, case.scenario, sampling, question.risk, notebook=notebook, **question.limits)
-    found: Cheapest = answer_of(steady, question.goal.phases, progress)
+    found = answer_of(steady, question.goal.phases, progress)
     table = words.plan_table(lake, found)
+    warnings = tuple(filter(None, [words.doubt(found), words.rebound(found)]))
     return Answer(
         key=question.key(ANSWER),
         reachable=found.reachable,
@@ -206,11 +207,11 @@ def _answer(question: Question, notebook: Notebook, progress: Progress) -> Answe
         risk=found.achieved,
         cost=found.cost,
         finding=words.finding(lake, found),
-        doubt=words.doubt(found),
+        warnings=warnings,
         tiles=tuple(words.tiles(lake, found, question.usual)),
         head=tuple(table.columns),
         rows=tuple(table.itertuples(index=False, name=None)),
-        notes=tuple(words.notes(lake, found)),
+        notes=tuple(note for note in words.notes(lake, found) if note not in warnings),
     )
 
 
