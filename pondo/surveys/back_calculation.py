@@ -176,7 +176,7 @@ def _at_capture(table: Reading, options: Declared) -> Iterator[str]:
 
 
 def _radius(name: str, title: str, *aliases: str) -> Variable:
-    looser = ("otolith radius", "radius", "rad", "distance")
+    looser = ("otolith radius", "oto radius", "radius", "rad", "distance")
     return Variable(name, About(title, low=1e-6, high=1e7), aliases, last_resorts=looser)
 
 
@@ -188,11 +188,14 @@ FISH = (
         "capture_radius",
         "Otolith radius at capture",
         *("radius at capture", "radcap", "otorad", "edge", "edge radius", "radius at edge"),
-        *("total radius", "otolith radius at capture", "otolith length", "scale radius", "rc"),
+        *("total radius", "otolith radius at capture", "otolith length", "scale radius", "rc", "sc", "oc"),
     ),
 )
 ANNULUS = Variable(
-    "annulus", About("Annulus, by number", high=200, whole=True), ("ring", "anu", "agei", "ann")
+    "annulus",
+    About("Annulus, by number", high=200, whole=True),
+    ("ring", "anu", "agei", "ann"),
+    last_resorts=("increment",),
 )
 ANNULUS_RADIUS = replace(
     _radius(

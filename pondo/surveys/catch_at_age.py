@@ -168,6 +168,18 @@ def _cells(rows: pd.DataFrame) -> pd.Series:
     return rows.groupby([name for name in ("age", "group", "sex") if name in rows], dropna=False).ngroup()
 
 
+def sizes_as_counts(table: Reading, _: Ages) -> Iterator[str]:
+    """In a table with a row a fish, a column headed "total" may be the total length."""
+    rows = table.rows
+    if "catch" not in rows or "catch_column" in table.choices or len(rows) < 4 * rows["age"].nunique():
+        return
+    if rows[["age", "catch"]].corr("spearman").to_numpy()[0, 1] > 0.7:
+        yield (
+            f"Column {quoted(table.columns['catch'])} was taken for numbers of fish, but rises with age as "
+            f"sizes do. If each row is one fish, choose no such column {flag('catch-column', 'none')}."
+        )
+
+
 def unread_counts(table: Reading, _: Ages) -> Iterator[str]:
     """Each row is taken for one fish, though some column falls with age as numbers of fish do."""
     ages = table.rows["age"].reset_index(drop=True)

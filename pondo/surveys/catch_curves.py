@@ -19,6 +19,7 @@ from pondo.surveys.catch_at_age import (
     aged_by_length,
     catch_at_age,
     several_catches,
+    sizes_as_counts,
     unread_counts,
 )
 from pondo.surveys.doubts import odd_counts, repeated_fish
@@ -186,7 +187,14 @@ def _estimator(name: str, title: str, help: str, checked_against: str, whole: bo
             Layout("age", (a_column_an_age(catch),)),
             Layout("catch", (age(whole), a_column_a_sex(catch))),
         ),
-        checks=(aged_by_length, unread_counts, repeated_fish, several_catches, odd_counts("catch", "age")),
+        checks=(
+            aged_by_length,
+            unread_counts,
+            sizes_as_counts,
+            repeated_fish,
+            several_catches,
+            odd_counts("catch", "age"),
+        ),
         with_option={"key": (PARTLY_KNOWN_AGE, catch, LENGTH)},
         **rest,
     )

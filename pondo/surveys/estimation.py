@@ -111,9 +111,10 @@ def find_table(
     for layout in estimator.layouts:
         variables = (*layout.variables, GROUP)
         can_be_chosen = {one.name for one in variables if not one.spread}
-        if not found.header.candidates.get(layout.instead_of) and chosen.keys() <= can_be_chosen:
-            header = find_header(sheets, variables, chosen, sheet)
-            if header.has(variables):
+        is_lacking = not found.header.candidates.get(layout.instead_of)
+        if (is_lacking or found.header.may_span_columns) and chosen.keys() <= can_be_chosen:
+            header = find_header(sheets if is_lacking else [found.header.sheet], variables, chosen, sheet)
+            if header.has(variables) and (is_lacking or header.position == found.header.position + 1):
                 return Found(header, variables)
     return found
 

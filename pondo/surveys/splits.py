@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pondo.model.errors import quoted
-from pondo.tables.columns import labels
+from pondo.tables.columns import filled_down, labels
 from pondo.tables.dates import date_readings
 from pondo.tables.header import words_in
 from pondo.tables.numbers import number_in
@@ -82,7 +82,8 @@ def splits(table: Reading) -> Iterator[Split]:
         kind = kind_of(column)
         if cells.nunique() > (MOST_DATES if kind == "date" else MOST_PARTS + 10):
             continue
-        names = labelled(cells)
+        filled = kind not in ("", "trait") and filled_down(cells.tolist())
+        names = labelled(pd.Series(filled, dtype=object) if filled else cells)
         distinct = names.dropna().unique().tolist()
         if kind == "date" and (dates := date_readings(distinct)):
             names = names.map(dict(zip(distinct, (str(date.year) for date in dates[0]), strict=True)))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NoReturn
 
 import numpy as np
@@ -48,6 +48,14 @@ def labels(cells: Sequence[Cell]) -> list[str | None]:
         text = cell_text(cell)[:80]
         names[cell] = spellings.setdefault(plain(text).rstrip("."), text)
     return [names[cell] for cell in cells]
+
+
+def filled_down(cells: Sequence[Cell]) -> list[Cell] | None:
+    """For labels that are each written once, at the top of their rows, as merged cells are saved to CSV."""
+    named = [cell for cell in cells if cell != ""]
+    if not (1 < len(named) == len(set(named)) <= len(cells) / 3 and cells[0] != ""):
+        return None
+    return [named[count - 1] for count in accumulate(int(cell != "") for cell in cells)]
 
 
 @dataclass

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.tables.reading import some
@@ -16,7 +17,7 @@ NO_COLUMN = "none"
 UNITS = (
     *("mm", "cm", "m", "in", "inch", "inches", "g", "grams", "kg", "lb", "lbs", "oz", "t", "mt", "tonnes"),
     *("y", "yr", "yrs", "year", "years", "mo", "months", "days", "thousands", "millions", "m3"),
-    *("kgs", "kt", "billions"),
+    *("kgs", "kt", "billions", "um", "μm", "microns"),
 )
 # Words that do not change what a column holds. "Log", "error" or "rate" would, so nothing looser is tried.
 FILLERS = {
@@ -136,6 +137,12 @@ class Header:
         """Whether some column could hold each of the variables that are required."""
         return all(self.candidates[one.name] for one in variables if one.required)
 
+    @property
+    def may_span_columns(self) -> bool:
+        """Whether the row below reaches under empty cells of this one, as a header's lower row would."""
+        below = next(iter(self.sheet.rows[self.position + 1 : self.position + 2]), [])
+        return any(cell != "" and not name for name, cell in zip_longest(self.names, below, fillvalue=""))
+
     def place_of(self, column: str, option: str) -> int:
         """The column that the user means, by its header or by the variable that it holds."""
         found = _named(column, self.names) or self.candidates.get(column.casefold(), [])
@@ -188,6 +195,10 @@ def _text_cells(row: list[Cell]) -> int:
 
 def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: Mapping[str, str]) -> Header:
     texts = [cell_text(cell) for cell in sheet.rows[position]]
+    if position and {"female", "male"} <= {SEXES.get(text.casefold()) for text in texts}:
+        # In a header of two rows, a column that is not split by sex is named in the upper.
+        upper = map(cell_text, sheet.rows[position - 1] + [""] * len(texts))
+        texts = [text or above for text, above in zip(texts, upper, strict=False)]
     names = [
         f"{text} [{letters(at)}]" if text and texts.count(text) > 1 else text for at, text in enumerate(texts)
     ]
@@ -204,8 +215,8 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
     for one in variables:
         if one.spread:
             # Rows of data can look like such a header, but only the header is wider than all above it.
-            widths = [len(row) - row.count("") for row in sheet.rows[: position + 1]]
-            is_widest = widths[-1] > max(widths[:-1], default=0)
+            widths = [len(row) - row.count("") for row in sheet.rows[:position]]
+            is_widest = len(texts) - texts.count("") > max(widths, default=0)
             candidates[one.name] = (
                 list(one.spread.find(names, sheet.rows[position + 1 :])) if is_widest else []
             )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted
-from pondo.tables.columns import Cells, labels
+from pondo.tables.columns import Cells, filled_down, labels
 from pondo.tables.header import Header, letters
 from pondo.tables.kept import as_yes_or_no, code_doubt, meeting, one_per, without_codes
 from pondo.tables.limits import refuse_too_sparse
@@ -17,7 +17,7 @@ from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.selection import ALL_ROWS, Selection, identity
 from pondo.tables.sheets import Cell, cell_text
 from pondo.tables.shifts import Rows, refuse_shifted
-from pondo.tables.variables import Variable
+from pondo.tables.variables import GROUP, Variable
 from pondo.tables.workbooks import UNCOMPUTED
 
 TOTAL = re.compile(
@@ -47,6 +47,10 @@ def read_rows(
     warnings: list[str] = []
     notes: list[str] = []
     doubts: list[str] = []
+    labelling = [header.place_of(one.column, "where") for one in selection.where if one.relation != "!="]
+    labelling += [at for one, at in wanted.items() if one == GROUP]
+    for at in set(labelling) - set(numeric.values()):
+        warnings += _fill_down(header, rows, at)
     for condition in selection.where:
         kept, said = meeting(header, rows, condition)
         left_out |= dict.fromkeys(rows.keys() - kept.keys(), f"not {condition}")
@@ -104,6 +108,14 @@ def _take_units(
             if stated[at] != header.names[at] and plain(text := str(stated[at]).strip("()[]")) not in MISSING:
                 units[one] = text
     return units
+
+
+def _fill_down(header: Header, rows: Rows, place: int) -> list[str]:
+    if not (filled := filled_down([row[place] for row in rows.values()])):
+        return []
+    for row, cell in zip(rows.values(), filled, strict=True):
+        row[place] = cell
+    return [f"Each value in column {quoted(header.names[place])} was taken for the empty cells below it too."]
 
 
 def _refuse_uncomputed(rows: Rows, places: Sequence[int]) -> None:

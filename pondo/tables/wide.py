@@ -69,7 +69,7 @@ def a_column_a_sex(variable: Variable) -> Variable:
         families: dict[str, dict[int, str]] = {}
         for at, (sex, rest) in enumerate(map(sex_and_rest, names)):
             whole, core = name_keys(rest)
-            if sex and (whole in known or core in known or (alone and not core)):
+            if sex and (whole in known or core in known or (alone and not core and "mean" not in whole)):
                 families.setdefault(whole, {})[at] = sex
         found = [
             one

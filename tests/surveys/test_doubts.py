@@ -255,3 +255,17 @@ def test_otoliths_from_two_waters():
     assert not said("back-calculation", stacked("bay", a=one, b=other))
     other[length] *= 0.75
     assert "--where bay=a" in said("back-calculation", stacked("bay", a=one, b=other))
+
+
+def test_a_label_written_once_holds_for_the_rows_below_it(fish):
+    table = stacked("lake", deep=fish, shallow=fish.assign(TL=0.7 * fish["TL"]))
+    table["lake"] = table["lake"].mask(table["lake"].duplicated())
+    assert "--where lake=deep" in said("growth", table)
+    settled("growth", table, fish, where="lake=deep")
+    assert estimate("growth", table, group="lake").groups["deep"]["k"] == estimate("growth", fish)["k"]
+
+
+def test_total_lengths_are_not_quietly_taken_for_counts(fish):
+    table = fish.rename(columns={"TL": "total"})
+    assert "--catch-column none" in said("chapman-robson", table)
+    settled("chapman-robson", table, fish, columns={"catch": "none"})

@@ -201,3 +201,19 @@ def test_spawning_biomass_gives_a_curve_that_no_lake_takes():
     table = examples.stock_recruit(np.random.default_rng(1))
     found = estimate("ricker", table.rename(columns={"stock": "SSB"}), columns={"stock": "ssb"})
     assert (found["alpha"], found.reading.unknown_units) == (estimate("ricker", table)["alpha"], ["stock"])
+
+
+def test_a_header_of_two_rows():
+    rows = "\n".join(f"{age},{she},{he}" for age, she, he in zip(AGES, FEMALES, MALES, strict=True))
+    by_sex = estimate("catch-curve", f"Age,Number,\n,Female,Male\n{rows}".encode())
+    assert by_sex["z"].value == approx(z_of(FEMALES + MALES))
+    ages, counts = (",".join(map(str, row)) for row in (AGES, MALES))
+    by_age = estimate("catch-curve", f",Age,,,,,,\nYear,{ages}\n2020,{counts}".encode())
+    assert by_age["z"].value == approx(z_of(MALES))
+
+
+def test_counts_by_sex_beside_their_mean_lengths():
+    table = pd.DataFrame(
+        {"age": AGES, "n_F": FEMALES, "mean_F": 50 * AGES, "n_M": MALES, "mean_M": 45 * AGES}
+    )
+    assert estimate("catch-curve", table)["z"].value == approx(z_of(FEMALES + MALES))
