@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,9 +22,25 @@ def compiled(function: Function, **options: bool) -> Function:
         return numba.njit(**OPTIONS, **options)(function)
 
 
+class _QuickCache(FunctionCache):
+    """numba readies its whole compiler to load a cached kernel, which is a quarter of pondo's start.
+
+    A kernel that allocates nothing needs none of it.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return self._load_overload(signature, context)
+        except OSError:
+            return None
+
+
 def in_place(function: Function) -> Function:
     """A kernel that allocates nothing. It counts no references, so it compiles and runs sooner."""
-    return compiled(function, _nrt=False)
+    kernel = compiled(function, _nrt=False)
+    if isinstance(getattr(kernel, "_cache", None), FunctionCache):
+        kernel._cache = _QuickCache(function)  # type: ignore[attr-defined]
+    return kernel
 
 
 def inlined(function: Function) -> Function:

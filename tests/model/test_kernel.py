@@ -194,6 +194,16 @@ assert len(kernel.project_logistic.signatures) == len(kernel.project_prey.signat
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
 
 
+def test_cached_kernels_load_without_the_compiler_and_give_the_same_numbers(lake):
+    script = """
+import pondo, sys
+print(pondo.simulate(pondo.load_lake(), runs=5, years=3, uncertainty=True).cost().sum().sum())
+assert "numba.np.arraymath" not in sys.modules
+"""
+    expected = pondo.simulate(lake, runs=5, years=3, uncertainty=True).cost().sum().sum()
+    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)) == expected > 0
+
+
 def test_the_size_of_a_batch_changes_no_number(lake, monkeypatch):
     def run():
         result = pondo.simulate(lake, ruled, runs=600, years=12, uncertainty=True)
