@@ -19,11 +19,13 @@ from pondo.web.settings import Settings
 
 def warm_server(settings: Settings | None = None) -> Flask:
     """The app for a host, with every page ready: nothing answers, /healthz included, until they are."""
+    from pondo.files.lakes import bundled_lakes
     from pondo.files.studies import study_checks
     from pondo.web.pages import PAGES
 
     server = _server(settings)
-    _draw_first_page()
+    for lake in bundled_lakes():  # a fitted lake needs a kernel of its own
+        _draw_first_page(form={"lake": lake})
     study_checks()
     for listing in PAGES:
         listing.load()
@@ -49,10 +51,10 @@ def _server(settings: Settings | None) -> Flask:
     return create_app(settings).server
 
 
-def _draw_first_page() -> None:
+def _draw_first_page(**request: Any) -> None:
     from pondo.web.exchange import respond
 
-    respond({})
+    respond(request)
 
 
 def gunicorn_options(settings: Settings) -> dict[str, Any]:
