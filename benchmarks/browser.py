@@ -1,17 +1,29 @@
-"""In Chromium: from a key press on a slider to the last paint, and from launch to the first chart."""
+"""In Chromium: from launch to the first chart, and from a key press on a slider to the last paint.
+
+`python -m benchmarks.browser [FOLDER]` also launches the pondo in that folder, such as an older release.
+"""
 
 import statistics
+import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
-from pondo.files.lakes import bundled_lakes
 from tests.support.browser import PROJECTOR, Dashboard, launch
-from tests.support.server import Server
+from tests.support.server import ROOT, Server
 
-MOVES, LAUNCHES = 9, 3
+MOVES, WARM_LAUNCHES = 5, 3
+VIEWS = {
+    "2006, overview": "lake=pend-oreille-2006",
+    "2006 with uncertainty, overview": "lake=pend-oreille-2006&uncertainty=1",
+    "Fitted, overview": "lake=pend-oreille-2016",
+    "2006, risk": "lake=pend-oreille-2006&view.tab=risk",
+    "Fitted, risk": "lake=pend-oreille-2016&view.tab=risk",
+}
 # An arrow key steps to a value that the page has asked for ahead. A jump lands, as a drag does, on a new one.
 KEYS = {"step": "ArrowUp", "jump": "PageUp"}
 # Times one move, and then Plotly.react alone between the same two figures of the same visible plots.
@@ -23,7 +35,7 @@ MOVE = """async (key) => {
     const figures = () => plots.map(({ data, layout }) => structuredClone({ data, layout }));
     const slider = document.querySelector("[data-field=scale] [role=slider]");
     slider.focus();
-    await pause(700);
+    await pause(400);
 
     const before = figures();
     let last = 0;
@@ -33,7 +45,8 @@ MOVE = """async (key) => {
     plots.forEach((plot) => plot.on("plotly_afterplot", note));
     let started = performance.now();
     slider.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
-    while (!last || document.body.dataset.busy === "true" || performance.now() - last < 900) await pause(50);
+    const isBusy = () => document.body.dataset.busy === "true" || pondo.plots.areBehind();
+    while (!last || isBusy() || performance.now() - last < 500) await pause(50);
     const page = last - started;
     changes.disconnect();
     plots.forEach((plot) => plot.removeListener("plotly_afterplot", note));
@@ -51,10 +64,12 @@ MOVE = """async (key) => {
 }"""
 
 
-def first_chart(browser: Any, cache: str) -> float:
+def first_chart(browser: Any, folder: Path, cache: str) -> float:
+    """Seconds, in a browser with nothing cached."""
     page = browser.new_page(viewport=PROJECTOR)
     started = time.perf_counter()
-    with Server(NUMBA_CACHE_DIR=cache) as server:
+    own = {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "", "NUMBA_CACHE_DIR": cache}
+    with Server(cwd=folder, **own) as server:
         page.goto(server.url, wait_until="commit")
         page.wait_for_selector(".js-plotly-plot .scatterlayer .trace", state="attached", timeout=120_000)
         seconds = time.perf_counter() - started
@@ -62,27 +77,43 @@ def first_chart(browser: Any, cache: str) -> float:
     return seconds
 
 
-def slider_moves(user: Dashboard, lake: str) -> None:
-    tabs = user.open(f"/?lake={lake}&v=1").page.locator("[data-set='view.tab']").all()
-    for tab in [one.get_attribute("data-value") for one in tabs[:2]]:
-        for kind, key in KEYS.items():
-            page = user.jump(f"/?lake={lake}&view.tab={tab}&scale=0.9&v=1").page
-            times = [page.evaluate(MOVE, key) for _ in range(MOVES)]
-            whole, alone = map(statistics.median, zip(*times, strict=True))
-            ratio = statistics.median(one / other for one, other in times)
-            print(f"{f'{lake}, {tab}, {kind}':52}{alone:6.0f} ms{whole:6.0f} ms{ratio:7.2f}x", flush=True)
+def launches(browser: Any, folders: list[Path]) -> None:
+    """The folders take turns. The first launch of each has to compile the kernels."""
+    with tempfile.TemporaryDirectory() as cache:
+        cold, *warm = (
+            [first_chart(browser, folder, f"{cache}/{at}") for at, folder in enumerate(folders)]
+            for _ in range(1 + WARM_LAUNCHES)
+        )
+    print(f"\n{'Launch to first chart':34}{'pondo':>9}" + f"{'other':>9}{'ratio':>8}" * (len(folders) > 1))
+    for label, (ours, *others) in {"Cold": cold, "Warm": map(min, zip(*warm, strict=True))}.items():
+        print(f"{label:34}{ours:7.1f} s" + "".join(f"{one:7.1f} s{ours / one:8.2f}" for one in others))
+
+
+def moves(user: Dashboard, link: str, key: str) -> tuple[float, ...]:
+    """The medians of the page's time, plotly's time and their ratio."""
+    page = user.jump(f"/?{link}&scale=0.9&v=1").page
+    times = [page.evaluate(MOVE, key) for _ in range(MOVES)]
+    return tuple(map(statistics.median, zip(*((*one, one[0] / one[1]) for one in times), strict=True)))
+
+
+def slider_moves(user: Dashboard) -> None:
+    print(f"\n{'Key press to last paint':34}{'plotly':>9}" + "".join(f"{one:>9}{'ratio':>8}" for one in KEYS))
+    waits = {}
+    for label, link in VIEWS.items():
+        found = [moves(user, link, key) for key in KEYS.values()]
+        waits[label], alone = np.array(found)[:, 0], statistics.mean(one[1] for one in found)
+        cells = "".join(f"{whole:6.0f} ms{ratio:8.2f}" for whole, _, ratio in found)
+        print(f"{label:34}{alone:6.0f} ms{cells}", flush=True)
+    step, jump = waits["Fitted, overview"] / waits["2006 with uncertainty, overview"]
+    print(f"Fitted against 2006 with uncertainty: {step:.2f} for a step, {jump:.2f} for a jump")
 
 
 def main() -> None:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
+    with sync_playwright() as playwright:
         browser = launch(playwright)
-        cold, *warm = (first_chart(browser, cache) for _ in range(1 + LAUNCHES))
-        print(f"\nLaunch to first chart: {cold:.1f} s cold (compiling), {min(warm):.1f} s warm")
-        print(f"{'Key press to last paint, median (target: 2x)':52}{'plotly':>9}{'page':>9}{'ratio':>8}")
-        with Server(NUMBA_CACHE_DIR=cache) as server:
-            user = Dashboard(browser.new_page(viewport=PROJECTOR), server.url)
-            for lake in bundled_lakes():
-                slider_moves(user, lake)
+        launches(browser, [ROOT, *(Path(folder).resolve() for folder in sys.argv[1:2])])
+        with Server() as server:
+            slider_moves(Dashboard(browser.new_page(viewport=PROJECTOR), server.url).open())
 
 
 if __name__ == "__main__":

@@ -7,6 +7,12 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+# Each new window would load its toolbar as web pages, a fifth of a test's time. This list replaces
+# Playwright's own, so it repeats what matters of that.
+UNUSED = (
+    "InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxPopup,WebUIReloadButton,"
+    "DestroyProfileOnBrowserClose,HttpsUpgrades,MediaRouter,OptimizationHints,PaintHolding,Translate"
+)
 PROJECTOR = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 SETTLE = """async () => {
@@ -27,7 +33,8 @@ def launch(playwright):
     """The system's Chromium if there is one, or else the one that Playwright has installed."""
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     return playwright.chromium.launch(
-        executable_path=os.environ.get("CHROMIUM") or next(found, None), args=QUIET
+        executable_path=os.environ.get("CHROMIUM") or next(found, None),
+        args=[*QUIET, f"--disable-features={UNUSED}"],
     )
 
 
