@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Annotated, Any, Literal, NoReturn, Self, TypeVar
 
@@ -220,6 +221,11 @@ class FrozenDict(dict[str, Value]):
     """A dict that cannot change, so that the records that hold one can key a cache."""
 
     def __hash__(self) -> int:  # type: ignore[override]
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since one slider move looks a lake up in caches hundreds of times."""
         return hash(frozenset(self.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
