@@ -1,4 +1,4 @@
-"""`python -m tests.support.trial_page`: the hosted server, plus a page of jobs and kept inputs."""
+"""`python -m tests.support.trial_page`: the server, plus a page of jobs and kept inputs."""
 
 import os
 import sys
@@ -8,8 +8,9 @@ from pathlib import Path
 from pondo.model.declared import About
 from pondo.model.errors import InputError
 from pondo.model.result import simulate
-from pondo.web import cards, controls, pages
+from pondo.web import cards, controls, pages, serving
 from pondo.web.page import NextStep, Page, Update
+from pondo.web.settings import Settings
 from pondo.web.visit import File
 
 COMMAND = (sys.executable, "-m", "tests.support.trial_page")
@@ -86,8 +87,5 @@ ACTIONS = {"table": upload, "squares": squares, "hold": hold, "toil": toil, "cle
 PAGE = Page("/trial", "Trial", results, actions=ACTIONS)
 
 if __name__ == "__main__":
-    from gunicorn.app.wsgiapp import run
-
     pages.PAGES.append(pages.Listing("/trial", "Trial", __name__, pages.DECIDE))
-    sys.argv = ["gunicorn", "--config", "config/gunicorn.py", "app:server"]
-    run()
+    serving.run(Settings.from_environment())

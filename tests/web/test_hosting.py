@@ -4,11 +4,13 @@ import base64
 import gzip
 import http.client
 import json
+import os
 import resource
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
@@ -22,8 +24,8 @@ JSON = {"Content-Type": "application/json"}
 EXCHANGE, VERSION_1 = "/exchange", "/_dash-update-component"
 
 
-def cap_memory():
-    resource.setrlimit(resource.RLIMIT_DATA, (1200 * 10**6,) * 2)
+def cap_memory(megabytes=1200):
+    resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 10**6,) * 2)
 
 
 @pytest.fixture(scope="module")
@@ -93,10 +95,34 @@ def test_version_1s_route_still_answers_and_no_other_post_does(server):
     assert fetch(server, "/_mcp", b"{}", JSON)[0] == 404
 
 
-def test_the_limit_on_runs_counts_the_predators(server, lake):
+@pytest.fixture(scope="module")
+def crowded(lake):
     one = lake.predators["lake_trout"]
     copies = {f"copy_{at}": one.model_copy(update={"label": f"copy {at}"}) for at in range(9)}
-    crowded = pondo.Lake.checked(dict(lake) | {"predators": lake.predators | copies})
+    return pondo.Lake.checked(dict(lake) | {"predators": lake.predators | copies})
+
+
+def test_twelve_predators_are_answered_within_a_memory_cap_or_refused_plainly(crowded, tmp_path):
+    def run(megabytes, *arguments):
+        return subprocess.run(
+            [sys.executable, *arguments],
+            preexec_fn=partial(cap_memory, megabytes),
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PONDO_THREADS": "1"},
+            capture_output=True,
+            text=True,
+        )
+
+    path = tmp_path / "crowded.toml"
+    path.write_text(lake_text(crowded))
+    # Holding every predator's noise and abundance would take 1,540 MB.
+    script = "import pondo, sys; print(pondo.simulate(pondo.load_lake(sys.argv[1]), runs=40_000).runs)"
+    answered = run(1000, "-c", script, path)
+    assert answered.stdout == "40000\n", answered.stderr
+    refused = run(400, "-m", "pondo", "run", "--lake", path, "--runs", "100000")
+    assert refused.returncode == 2 and "fewer runs or years" in refused.stderr, refused.stderr
+
+
+def test_the_limit_on_runs_counts_the_predators(server, crowded):
     own = {"lake_text": lake_text(crowded), "preferred_lake": lake_id(crowded), "form": {"view.tab": "time"}}
     assert "at most 1,785" in ask(server.url, changes={"runs": 5000}, **own)["errors"][0]
     assert ask(server.url, changes={"runs": 1785}, **own)["errors"] == []
