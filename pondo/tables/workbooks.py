@@ -20,6 +20,7 @@ from pondo.tables.limits import (
 UNCOMPUTED = "=?"  # stands in the cell of a formula whose value the file does not hold
 TAG = rb"<(?:\w+:)?"
 FORMULA = re.compile(rb"[<:]f[ >/]")
+NO_STORED_VALUE = re.compile(rb"f(?<=[</:]f)(?:>|(?: [^<>]*)?/>)\s*<(?!(?:\w+:)?v>[^<])")
 FILLED_CELL = re.compile(TAG + rb"c (?P<attributes>[^>]*)(?<!/)>(?P<inside>.*?)</(?:\w+:)?c>", re.DOTALL)
 VALUE = re.compile(TAG + rb"v(?: [^>]*)?>([^<]+)")
 PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{1,3})(\d+)""")
@@ -116,7 +117,8 @@ def _put(grid: Grid, row: int, column: int, value: Any) -> None:
 
 def _mark_faults(grid: Grid, xml: bytes, awaits_computing: bool) -> None:
     """Errors such as #DIV/0!, and formulas with no value, would otherwise pass for empty cells."""
-    if b't="e"' not in xml and not FORMULA.search(xml):
+    is_in_doubt = FORMULA.search(xml) and (awaits_computing or NO_STORED_VALUE.search(xml))
+    if b't="e"' not in xml and not is_in_doubt:
         return
     errors, formulas = {}, {}
     for attributes, inside in FILLED_CELL.findall(xml):
