@@ -56,7 +56,7 @@ several_waters, several_years = several("water", "waters"), several("year", "yea
 
 
 def ages_not_in_years(table: Reading, _: Any) -> Iterator[str]:
-    if "age" not in table.columns or table.units.get("age"):
+    if "age" not in table.columns or (table.units.get("age") and "age" not in table.unknown_units):
         return
     ages = np.setdiff1d(table.rows["age"].dropna(), CODES)
     if len(ages) > 2 and (ages[-2] > OLDEST_USUAL or not (ages % 12).any()):

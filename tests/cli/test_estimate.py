@@ -29,7 +29,7 @@ def test_the_example_runs_everywhere(name, command):
     assert command(name, *flags, input=example).stdout.startswith(finding(found))
     assert "Checked against" in command(name, "--help").stdout
     charts = survey_charts(found)
-    assert len(charts) == (2 if example else 1)
+    assert len(charts) == (2 if found.fit.residuals else 1)
     assert list(charts[0].series[0].y) == list(found.fit.plot.observed.y)
     assert all(len(Figure(figure(chart)).data) >= len(chart.series) for chart in charts)
 

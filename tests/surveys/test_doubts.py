@@ -246,6 +246,7 @@ def test_a_subsample_by_length_is_seen_under_any_header_and_by_other_estimators(
 def test_months_under_a_header_that_does_not_say_so(fish):
     table = fish[fish["age"] < 15].assign(age=fish["age"] * 12)
     assert "as months would" in said("growth", table)
+    assert "as months would" in said("growth", table.rename(columns={"age": "age_m"}))
     settled("growth", table.rename(columns={"age": "Alter (Monate)"}), fish[fish["age"] < 15])
 
 
