@@ -80,7 +80,7 @@ def doubt(answer: Cheapest) -> str:
     if answer.fresh_risk - simulation_error(answer.fresh_risk, answer.fresh_runs) > answer.goal:
         return "On fresh runs this plan misses the goal: search on more runs, or aim a little lower."
     if answer.uncertain_risk - simulation_error(answer.uncertain_risk, answer.fresh_runs) > answer.goal:
-        return "With uncertain inputs this plan misses the goal: switch them on to plan for them."
+        return "With uncertain inputs this plan misses the goal: to plan for them, search with them on."
     return ""
 
 
@@ -149,7 +149,7 @@ def _point_cost(setting: Setting) -> str:
 
 def notes(lake: Lake, answer: Cheapest) -> list[str]:
     """What a reader must know before acting on the answer, the most pressing first."""
-    parts = (_reasons, _afterwards, _limits, _prices)
+    parts = (_reasons, _afterwards, _limits, _prices, _side_effects)
     return [note for part in parts for note in part(lake, answer)]
 
 
@@ -262,3 +262,11 @@ def _prices(lake: Lake, answer: Cheapest) -> Iterator[str]:
     ]
     if untested:
         yield f"Assumed, with no range to test the answer against: {listed(untested)}."
+
+
+def _side_effects(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    left = listed([f"{fish(count)} {lake.predators[name].label}" for name, count in answer.abundance.items()])
+    yield (
+        f"It typically leaves {left} in {lake.start_year + answer.within}. "
+        "The search gives no weight to that, or to the lake's other objectives."
+    )

@@ -59,6 +59,7 @@ class Cheapest:
     achieved: float  # the chance of collapse, on the runs that were searched
     cost: float  # mean dollars in all over the `within` years
     bycatch: dict[str, float]  # mean fish killed a year
+    abundance: dict[str, float]  # the median fish left at the horizon
     goal: float
     within: int
     discount: float
@@ -166,13 +167,13 @@ def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
             search, point = eased, eased_point
     report(0.8)
     plan = plan_at(search, point)
-    achieved, cost, killed = _simulated(lake, plan, sampling, rate)
+    achieved, cost, killed, left = _simulated(lake, plan, sampling, rate)
     met = achieved <= search.goal
     switches = _switches(search, point, lambda done: report(0.8 + 0.15 * done)) if met else ()
     report(0.95)
     fresh_runs = min(max(sampling.runs, SEARCH_RUNS), MOST_RUN_YEARS // 10 // years)
     fresh = sampling.replace(runs=fresh_runs, seed=(sampling.seed + 1) % int(SEED.high + 1))
-    fresh_risk, fresh_cost, _ = _simulated(lake, plan, fresh, rate)
+    fresh_risk, fresh_cost, *_ = _simulated(lake, plan, fresh, rate)
     later_years = min(max(2 * years, years + 20), MOST_YEARS, MOST_RUN_YEARS // sampling.runs)
     later_risk, year = collapse_risk(lake, plan, sampling, later_years), search.space.ease_year
     stopped = year and plan.replace(phases=[Phase(start_year=year, fishing_multiplier=0, stocked_fry=0)])
@@ -184,6 +185,7 @@ def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
         achieved=achieved,
         cost=cost,
         bycatch=killed,
+        abundance=left,
         goal=search.goal,
         within=years,
         discount=rate,
@@ -216,11 +218,12 @@ def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
 
 def _simulated(
     lake: Lake, plan: Scenario, sampling: Sampling, discount: float
-) -> tuple[float, float, dict[str, float]]:
+) -> tuple[float, float, dict[str, float], dict[str, float]]:
     result = simulate(lake, plan, **dict(sampling))
     cost = result.cost().mul(discounts(discount, sampling.years), axis=0).sum().mean()
     killed = {name: float(result.bycatch(name).to_numpy().mean()) for name in lake.bycatch_species}
-    return result.collapse_probability(), float(cost), killed
+    left = {name: float(result.abundance(name).iloc[-1].median()) for name in lake.predators}
+    return result.collapse_probability(), float(cost), killed, left
 
 
 def _setting(search: Search, point: Floats, dial: Dial) -> Setting:

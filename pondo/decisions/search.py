@@ -21,8 +21,9 @@ COARSE, FINE = (0.5, 0.2), (0.1, 0.04, 0.015, 0.005)
 MOST_ROUNDS = 5  # at one length of step
 MOST_CORRECTIONS = 4
 MOST_CORNERS, SCATTERED, MOST_RESTARTS = 64, 60, 12
+HARDER = (0.6, 1, 1.15, 1.4, 2, 4, 100)  # times the steady plan, to start a plan that eases
 WORTHWHILE = 0.002  # the share of the cost that a round must save for another to follow
-EASING_SHARES = (0.9, 0.7, 0.45, 0.25, 0.1)  # of the horizon; late first, as it wins a tie
+EASING_SHARES = (0.9, 0.7, 0.45, 0.2, 0.0)  # of the horizon; late first, as it wins a tie
 
 
 @dataclass
@@ -101,23 +102,26 @@ class Search:
         def leader() -> int:
             return min(found, key=lambda after: found[after][0].rank(found[after][1]))
 
-        def ease_after(after: int, steps: Sequence[float]) -> None:
-            search, ones = replace(self, space=self.space.easing_in(first + after)), np.ones(len(steady))
-            starts = [
-                np.concatenate([np.minimum(steady * harder, 1), kept * ones])
-                for harder, kept in product((1, 1.3, 2, 100), (1, 0.5, 0))
-            ]
-            starts += [point for _, point in found.values()]
-            found[after] = search, search.descend(min(starts, key=search.rank), steps)
+        def ease_after(after: int, afresh: bool) -> None:
+            search = replace(self, space=self.space.easing_in(first + after))
+            if afresh:
+                ways = (min(starts, key=search.rank) for starts in _ways_to_ease(steady))
+                ends = [
+                    search.descend(one, (COARSE[-1], FINE[1])) for one in sorted(ways, key=search.rank)[:2]
+                ]
+            else:
+                ends = [search.descend(found[leader()][1], (COARSE[-1], FINE[1]))]
+            found[after] = search, min(ends, key=search.rank)
 
         for done, share in enumerate(EASING_SHARES):
             progress(done / (len(EASING_SHARES) + 3))
             if (after := min(max(round(share * years), 1), years - 1)) not in found:
-                ease_after(after, (*COARSE, FINE[1]))
+                ease_after(after, afresh=True)
         for stride in sorted({max(years // 10, 1), 1}, reverse=True):
-            for after in (leader() - stride, leader() + stride):
-                if 0 < after < years and after not in found:
-                    ease_after(after, (COARSE[-1], FINE[1]))
+            while untried := [
+                one for one in (leader() - stride, leader() + stride) if 0 < one < years and one not in found
+            ]:
+                ease_after(untried[0], afresh=False)
         search, point = found[leader()]
         return search, search.trim(search.descend(point, (*COARSE, *FINE)))
 
@@ -186,3 +190,13 @@ class Search:
                     short = lower[at]
                 lower[at] = (short + 3 * point[at]) / 4
         return point
+
+
+def _ways_to_ease(steady: Floats) -> list[list[Floats]]:
+    """Starts of rising strength, for each way to ease: all levers alike, or one stopped and the rest kept.
+
+    The steady plan itself is a poor start, since every single move from it is worse.
+    """
+    ones = np.ones(len(steady))
+    kept = [ones / 2, 0 * ones, *(1 - np.eye(len(steady))[steady > 0])]
+    return [[np.concatenate([np.minimum(steady * harder, 1), one]) for harder in HARDER] for one in kept]

@@ -66,24 +66,45 @@ def test_bounds_holds_caps_and_discounting_are_kept_to(priced):
     )
     assert result.bycatch("bull_trout").mean(axis=None) <= 90
     assert answer.cost == pytest.approx((result.cost().mean(axis=1) / 1.05 ** np.arange(10)).sum())
+    assert answer.abundance["rainbow_trout"] == result.abundance("rainbow_trout").loc[2015].median()
+    uncertain = pondo.simulate(priced, answer.scenario, runs=10_000, years=10, seed=2, uncertainty=True)
+    assert answer.uncertain_risk == uncertain.collapse_probability() != answer.fresh_risk
     assert shares == sorted(shares) and shares[-1] == 1
 
 
 def test_easing_off_saves_money_and_its_rebound_is_told(lake):
-    steady, eased = (pondo.cheapest(lake, within=20, phases=phases, runs=RUNS) for phases in (1, 2))
+    steady, eased = (pondo.cheapest(lake, phases=phases, runs=RUNS) for phases in (1, 2))
     assert eased.cost < 0.9 * steady.cost and eased.scenario.phases[0].start_year == eased.ease_year
-    assert (eased.achieved, eased.cost) == pytest.approx(simulated(lake, eased.scenario, 20))
+    assert (eased.achieved, eased.cost) == pytest.approx(simulated(lake, eased.scenario))
     stop = pondo.Phase(start_year=eased.ease_year, fishing_multiplier=0, stocked_fry=0)
-    assert eased.later_risk_if_stopped == simulated(lake, eased.scenario.replace(phases=[stop]), 40)[0]
-    assert simulated(lake, eased.holding, 40)[0] < eased.achieved + 0.05 < eased.later_risk
+    assert eased.later_risk_if_stopped == simulated(lake, eased.scenario.replace(phases=[stop]), 30)[0]
+    assert simulated(lake, eased.holding, 30)[0] < eased.achieved + 0.05 < eased.later_risk
     told = " ".join(words.notes(lake, eased))
     assert all(part in told for part in ("rises after the horizon", "To hold the gain", "Stopping all"))
     told = " ".join(words.notes(lake, steady))
     assert all(part in told for part in ("all goes to angling", "upper bound", "turns on an assumed cost"))
     switch = steady.switches[0]
     repriced = lake.edit({switch.path: switch.price})
-    costs = [simulated(repriced, plan, 20)[1] for plan in (switch.scenario, steady.scenario)]
+    costs = [simulated(repriced, plan)[1] for plan in (switch.scenario, steady.scenario)]
     assert switch.saving == pytest.approx(1 - costs[0] / costs[1])
+
+
+def test_no_two_phase_plan_on_a_grid_is_markedly_cheaper(lake):
+    """The best of them fishes one predator for a single year, and keeps on with the other."""
+    answer, usual = pondo.cheapest(lake, within=20, phases=2, runs=RUNS), lake.baseline
+    costs = []
+    for year, first, *kept in product((2007, 2010, 2015), (1, 2, 3), (0, 0.5), (0, 1)):
+        rates = {"lake_trout": first, "rainbow_trout": 3}
+        hard = {name: {"angling": times * usual.fishing[name]["angling"]} for name, times in rates.items()}
+        eased = {
+            name: {"angling": share * hard[name]["angling"]} for name, share in zip(hard, kept, strict=True)
+        }
+        phases = [pondo.Phase(start_year=year, fishing=eased)]
+        risk, cost = simulated(
+            lake, usual.scale_fishing(0).replace(fishing=hard, stocked_fry=0, phases=phases), 20
+        )
+        costs += [cost] * (risk <= 0.2)
+    assert answer.cost <= 1.03 * min(costs)
 
 
 def test_a_goal_out_of_reach_gives_the_nearest_plan(lake):
