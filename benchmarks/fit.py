@@ -23,7 +23,7 @@ from pondo.fitting.fit import fit, lake_and_record
 from pondo.fitting.fitter import Fitter, one_blas_thread
 from tests.support import records
 
-LAKES, DRAWS, REFITS = 200, 200, 8
+LAKES, DRAWS, REFITS = 600, 200, 8  # with 200 lakes, chance alone moves the coverage by three points
 FOLDER = Path(os.environ.get("PONDO_ASSESSMENTS", "assessments"))
 SETS = {"noaa-comparison": (None, 0.04), "icelandic-cod": (4, 0.05), "flack-lake-trout": (5, 0.2)}
 
@@ -32,9 +32,9 @@ def coverage() -> None:
     lake = records.trout_lake()
     cases: dict[str, tuple[int, dict[str, Any]]] = {
         "Catches, an index and one count": (LAKES, {}),
-        "The same, with one gear's ages": (LAKES // 2, {"with_ages": True}),
-        "True M is 1.5 times the lake's": (LAKES // 4, {"mortality_times": 1.5}),
-        "True selectivity is a year later": (LAKES // 4, {"selectivity_later": 1}),
+        "The same, with one gear's ages": (LAKES // 6, {"with_ages": True}),
+        "True M is 1.5 times the lake's": (LAKES // 12, {"mortality_times": 1.5}),
+        "True selectivity is a year later": (LAKES // 12, {"selectivity_later": 1}),
     }
     print(
         f"{'Last year, simulated lakes':36}{'lakes':>6}{'inside 95%':>12}{'bias':>8}{'error':>8}{'warned':>8}"
