@@ -206,4 +206,7 @@ def _hindcast(hindcast: Posterior) -> Iterator[Sequence[Any]]:
                 logs = np.log(expected[:, at])
                 middle, reach = np.median(logs), NORMAL_95 * np.hypot(logs.std(), seen.errors[at])
                 low, median, high = np.exp([middle - reach, middle, middle + reach]).tolist()
-                yield *_about(fitter, one), one.value, low, median, high, bool(low <= seen.values[at] <= high)
+                inside = (
+                    low <= seen.values[at] and one.value <= high
+                )  # a zero may be anything up to its floor
+                yield *_about(fitter, one), one.value, low, median, high, bool(inside)

@@ -31,7 +31,8 @@ def efforts_in(lake: Lake, years: np.ndarray, fits: Sequence[PredatorFit]) -> di
             if recorded is None and any(ratios):
                 recorded, unit = rates * np.exp(np.log(ratios).mean()), rows[0].unit
                 recorded[[one.year - years[0] for one in rows]] = [one.value for one in rows]
-        usual = np.full(years.size, declared.effort.value if declared.effort else np.nan)
+        is_working = any(rates.get(gear) for rates in lake.baseline.fishing.values())
+        usual = np.full(years.size, declared.effort.value * is_working if declared.effort else np.nan)
         own = np.max(from_rates, axis=0) if from_rates else usual
         if recorded is not None:
             unit = unit or declared.effort_unit or "units of effort"

@@ -63,7 +63,8 @@ class Seen(NamedTuple):
     """The observations, a row each."""
 
     terms: Any
-    values: Floats  # for ages, the share of the sample
+    values: Floats  # for ages, the share of the sample; for a zero, its floor
+    floors: Floats  # of a zero, which has no logarithm: added to both it and what is expected
     errors: Floats  # log SD; for ages, the size of the sample
     catchability_at: Places  # of log q
     sample_ends: Places  # for a sample's rows, the row after its last; 0 for the others
@@ -195,10 +196,12 @@ def compare(
         if not end:  # lognormal
             unscaled, catchability_at = expected[row] + TINY, seen.catchability_at[row]
             expected[row] = unscaled * exp(x[catchability_at])
-            residuals[row] = log(seen.values[row] / expected[row]) / seen.errors[row]
+            floored = expected[row] + seen.floors[row]
+            residuals[row] = log(seen.values[row] / floored) / seen.errors[row]
+            above_floor = expected[row] / floored
             for place in range(spare.size):
-                d_rows[row, place] *= -1 / (unscaled * seen.errors[row])
-            d_rows[row, catchability_at] -= 1 / seen.errors[row]
+                d_rows[row, place] *= -above_floor / (unscaled * seen.errors[row])
+            d_rows[row, catchability_at] -= above_floor / seen.errors[row]
             row += 1
             continue
         total = TINY  # multinomial, by its deviance

@@ -126,7 +126,7 @@ class Fit:
 def lake_and_record(lake: Lake, table: Table, **reading: Any) -> tuple[Lake, Record]:
     """What to fit. A fitted lake goes back to its priors, or its record would count twice.
 
-    Rows that all come after its record are added to that record; any others replace it.
+    Rows that all date from its start on are added to its record; any others replace that record.
     """
     if not isinstance(lake, Lake):
         raise InputError(f"lake: {quoted(lake)} is not a Lake; use pondo.load_lake()")
@@ -136,9 +136,11 @@ def lake_and_record(lake: Lake, table: Table, **reading: Any) -> tuple[Lake, Rec
         return lake, read_record(lake, table, **reading)
     prior, lost = before_its_fit(lake)
     record = read_record(prior, table, **reading)
-    if all(one.year > lake.start_year for one in record.observations):
+    if all(one.year >= one.earliest_year(lake.start_year) for one in record.observations):
         earlier = read_record(prior, lake.fit.record.encode(), name=lake.fit.record_name)
-        record, how = joined(prior, earlier, record), "added to"
+        restated = {one.occasion for one in record.observations}
+        kept = tuple(one for one in earlier.observations if one.occasion not in restated)
+        record, how = joined(prior, replace(earlier, observations=kept), record), "added to"
     else:
         how = "used in place of"
     notes = [

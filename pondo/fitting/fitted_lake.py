@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from pondo.fitting.diagnostics import Diagnostics, deviates_of
+from pondo.fitting.diagnostics import Diagnostics, deviates_of, diagnostics_of
 from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import SPARE
@@ -233,8 +233,10 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     lost = [
         path for path in known if path not in lake.inputs and (path.endswith(PRICES) or ".bycatch." in path)
     ]
+    retyped = _retyped(lake)
     for path, given in lake.inputs.items():
         as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
+        as_fitted &= path not in retyped
         if given != known.get(path) and not as_fitted:
             if any(part in path for part in OF_THE_START) or _is_in_a_new_unit(lake, prior, path):
                 lost.append(path)
@@ -246,7 +248,25 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
             prior = prior.edit({path: carried[path]})
         except InputError:  # it needs something else that the earlier lake lacks
             lost.append(path)
+    if lake.objectives != prior.objectives:
+        try:
+            prior = prior.edit({"objectives": lake.objectives})
+        except InputError:
+            lost.append("objectives")
     return prior, lost
+
+
+def _retyped(lake: Lake) -> set[str]:
+    """Estimates that were changed in the file, where their source still credits the fit."""
+    assert lake.fit
+    inputs, changed = lake.inputs, set()
+    for one in diagnostics_of(lake.fit).inputs.to_dict("records"):
+        given = inputs.get(path := one["input"])
+        if isinstance(given, Input) and not any(part in path for part in OF_THE_START):
+            now = np.array([given.low, given.value, given.high], float)
+            if not np.allclose(now, [one["after_low"], one["after"], one["after_high"]], rtol=2e-4, atol=0):
+                changed.add(path)
+    return changed
 
 
 def _is_in_a_new_unit(lake: Lake, prior: Lake, path: str) -> bool:

@@ -53,14 +53,20 @@ class Fitter:
         return [one for one in self.record.observations if one.species == species]
 
     def taken(self, species: str, usual: float) -> Floats:
-        """Fish removed each year, where the model takes catches as exact. A total fills its empty years."""
+        """Fish removed each year, where the model takes catches as exact.
+
+        A total fills its empty years. Other gaps follow the years around them, from the first on record.
+        """
         taken = np.full(self.years.size, np.nan)
         catches = (one for one in self.rows_of(species) if one.kind == "catch")
         for one in sorted(catches, key=lambda one: one.to_year - one.year):
             span = (self.years >= one.year) & (self.years <= one.to_year)
             empty = span & np.isnan(taken)
             taken[empty] = max(one.value - np.nansum(taken[span]), 0) / max(empty.sum(), 1)
-        return np.where(np.isnan(taken), float(usual), taken)
+        known = ~np.isnan(taken)
+        if not known.any():
+            return np.full(self.years.size, float(usual))
+        return np.interp(self.years, self.years[known], taken[known], left=usual)
 
     def efforts(self) -> dict[str, GearEffort]:
         with one_blas_thread():

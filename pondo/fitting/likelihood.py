@@ -14,11 +14,12 @@ ERROR_OF_A_ZERO = 1.0
 Term = tuple[int, int, int, int, float, float]  # a TERM, less its row
 
 
-def is_compared(one: Observation, is_logistic: bool) -> bool:
+def is_compared(one: Observation, unknowns: Unknowns) -> bool:
     """A zero catch or effort switches its gear off, and a logistic predator's catch is taken as exact."""
-    if one.kind not in ("catch", "effort"):
-        return True
-    return not is_logistic and bool(one.value or one.ages)
+    if one.kind == "effort":  # which says nothing of F in a year when it caught nothing
+        gears = [unknowns.gears.index(gear) for gear in one.gears]
+        return bool(unknowns.stock.is_fished[gears, one.year - unknowns.lake.first_year].any())
+    return one.kind != "catch" or (not unknowns.stock.is_logistic and bool(one.value or one.ages))
 
 
 def elapsed(one: Observation) -> float:
@@ -27,7 +28,7 @@ def elapsed(one: Observation) -> float:
 
 
 def positive(rows: Sequence[Observation]) -> tuple[Floats, Floats]:
-    """Values and log errors. A zero stands for about half the least that its series ever found."""
+    """Values and log errors. A zero is raised to its floor: half the least that its series ever found."""
     least: dict[object, float] = {}
     for one in rows:
         for key in (one.series, one.kind) if one.value else ():
@@ -50,6 +51,7 @@ def seen_in(rows: Sequence[Observation], unknowns: Unknowns, tonnes: Floats) -> 
     return Seen(
         terms=np.array(terms, TERM),
         values=values,
+        floors=values * [not one.value for one in rows],
         errors=errors,
         catchability_at=np.array([unknowns.catchability_at.get(one.series, SPARE) for one in rows], np.int64),
         sample_ends=np.array([ends[one.occasion] * (one.kind == "ages") for one in rows], np.int64),

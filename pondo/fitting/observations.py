@@ -36,6 +36,14 @@ class Observation:
         """What the rows of one sample of ages share."""
         return *self.series, self.year, self.to_year, self.month
 
+    @property
+    def is_of_fishing(self) -> bool:
+        return self.kind in ("catch", "effort") or bool(self.gears)
+
+    def earliest_year(self, start_year: int) -> int:
+        """Of a lake's start year, only the very end can be observed."""
+        return start_year + bool(self.is_of_fishing or self.month)
+
 
 @dataclass(frozen=True)
 class Record:

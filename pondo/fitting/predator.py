@@ -25,6 +25,7 @@ from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
 
 MOST_UNKNOWNS = 600
+MOST_TRIES = 50  # at a stock that outlasts its catches
 MODE_TOLERANCE, DRAW_TOLERANCE = 1e-4, 1e-2  # in chi-square; the second is a tenth of a standard error
 GRID = np.arange(-3.0, 3.5)  # deviates at which the evidence for a standard deviation is weighed
 ROUNDING = 0.05  # of the corner where the two halves of an input's range meet, in deviates
@@ -69,7 +70,7 @@ class PredatorFit:
                 f"{MOST_UNKNOWNS}; use fewer years, gears or surveys"
             )
         order = {one.occasion: at for at, one in enumerate(rows)}
-        compared = (one for one in rows if is_compared(one, self.stock.is_logistic))
+        compared = (one for one in rows if is_compared(one, self.unknowns))
         self.rows = sorted(compared, key=lambda one: order[one.occasion])
         tonnes, aged = np.zeros(self.stock.start.size), isinstance(self.predator, AgeStructured)
         if isinstance(self.predator, AgeStructured) and self.predator.weight:
@@ -125,6 +126,17 @@ class PredatorFit:
 
         return at
 
+    def _dies_out(self, x: Floats) -> bool:
+        """Only a logistic predator can, under catches that are taken as exact."""
+        return self.stock.is_logistic and not self.course(x).state.numbers[-1].any()
+
+    def _raised_to_last(self, x: Floats, spreads: Floats) -> Floats:
+        """With fish enough for the catches, since a stock that has died out gives the solver no slope."""
+        step = np.zeros(self.size + 1)
+        step[np.append(self.stock.input_at, self.stock.noise_at)] = 0.25
+        starts = (x + times * step[:-1] * spreads for times in range(MOST_TRIES))
+        return next((start for start in starts if not self._dies_out(start)), x)
+
     @cached_property
     def _first_mode(self) -> Minimum:
         """The better of two starts. Each lets the record in by degrees, so as not to be trapped."""
@@ -133,7 +145,7 @@ class PredatorFit:
             x = np.append(self.unknowns.first_guess, 0.0)
             x[self.stock.input_at[ABUNDANCE]] = more_fish
             x[self.stock.rate_at] -= more_fish
-            x = x[:-1]
+            x = self._raised_to_last(x[:-1], spreads)
             misses = self.course(x).residuals * self.seen.errors
             for place in self.unknowns.catchability_at.values():
                 own = misses[self.seen.catchability_at == place]
@@ -200,7 +212,17 @@ class PredatorFit:
     def draw(
         self, rng: np.random.Generator, start: Floats, weights: Floats | None = None
     ) -> tuple[Floats, bool]:
-        """The unknowns and then the three deviates of variation, and whether the refit converged."""
+        """The unknowns and then the three deviates of variation, and whether the refit converged.
+
+        A draw with too few fish for the recorded catches is drawn again.
+        """
+        for _ in range(MOST_TRIES if self.is_fitted else 1):
+            drawn, converged = self._draw(rng, start, weights)
+            if not self._dies_out(drawn[: self.size]):
+                break
+        return drawn, converged
+
+    def _draw(self, rng: np.random.Generator, start: Floats, weights: Floats | None) -> tuple[Floats, bool]:
         variation = np.array([np.interp(rng.random(), *table) for table in self._variation_quantiles])
         spreads, priors_moved = self.spreads(variation), rng.standard_normal(self.size)
         if not self.is_fitted:

@@ -115,7 +115,9 @@ class Unknowns:
         """Log F takes a random walk over the years in which the gear fished."""
         own = [one for one in self.rows if gear in one.gears and one.kind in ("catch", "effort")]
         years = self.lake.first_year + np.arange(self.years)
-        fished = years >= (0 if usual else min((one.year for one in own), default=np.inf))
+        fished = years >= (
+            0 if usual else min((one.year for one in own if self._needs(one, gear)), default=np.inf)
+        )
         for one in own:
             if not one.value and not one.ages:
                 fished &= (years < one.year) | (years > one.to_year)
@@ -133,6 +135,14 @@ class Unknowns:
                 places[at] = self.add(after=places[previous], sd=RECORDED_STEP if own else UNRECORDED_STEP)
             previous = at
         return fished.astype(float), places
+
+    def _needs(self, one: Observation, gear: str) -> bool:
+        """Whether a row shows an idle gear at work. A total does not, if another could have taken it."""
+        if one.gears == (gear,) or len(one.gears) < len(self.gears):
+            return True
+        alone = {row.gears for row in self.rows if row.kind == one.kind and row.year == one.year}
+        rates = self.lake.baseline.fishing[one.species]
+        return all((other,) in alone for other in one.gears if rates[other])
 
     def _survey_curve(self, ages: int, samples: list[Observation]) -> tuple[Floats, Places]:
         youngest = min(one.ages[0] for one in samples if one.ages)

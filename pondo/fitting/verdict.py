@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from pondo.fitting.diagnostics import Diagnostics, deviates_of
-from pondo.fitting.fitter import SURVEYS
+from pondo.fitting.fitter import SURVEYS, Fitter
+from pondo.fitting.observations import PREY
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import NOISE
@@ -32,6 +33,7 @@ class Verdict:
 
 def verdict_on(posterior: Posterior, found: Diagnostics) -> Verdict:
     findings = [*_misses(found), *_prey(posterior), *_inputs(posterior), *_foresight(posterior, found)]
+    findings += [*_zeros(found), *_exact_catches(posterior.fitter)]
     for fit in posterior.fitter.predators.values():
         findings += [*_predator(fit), *_gears(fit)] if fit.is_fitted else []
     if posterior.unconverged > MOST_UNCONVERGED:
@@ -72,6 +74,31 @@ def _misses(found: Diagnostics) -> Iterator[Finding]:
             )
         elif abs(worst.residual) > ROW_WARNING:
             yield WARNING, f"{series}: check {where}."
+
+
+def _zeros(found: Diagnostics) -> Iterator[Finding]:
+    zeros = found.residuals.query("observed == 0 and kind != 'ages'")
+    if len(zeros):
+        yield NOTE, "A 0 in a survey or at one age was read loosely, as fewer than the least of its series."
+    for one in zeros[(zeros.kind == "abundance") & zeros.age.isna()].itertuples():
+        yield (
+            WARNING,
+            f"{one.series}: row {one.row} is 0, but the fit has {one.fitted:,.0f} {one.unit}. "
+            "Give the most that the survey could have missed, with its error.",
+        )
+
+
+def _exact_catches(fitter: Fitter) -> Iterator[Finding]:
+    labels = {name: fit.predator.label for name, fit in fitter.predators.items() if fit.stock.is_logistic}
+    for species, label in (labels | {PREY: fitter.lake.prey.label}).items():
+        own = [one for one in fitter.rows_of(species) if one.kind == "catch"]
+        gaps = [year for year in fitter.years if not any(one.year <= year <= one.to_year for one in own)]
+        if own and gaps:
+            yield (
+                WARNING,
+                f"The record has no catch of {label} in {some(gaps)}. It follows the years around it, or "
+                "before the first, the lake's baseline. If none were taken, give catches of 0.",
+            )
 
 
 def _predator(fit: PredatorFit) -> Iterator[Finding]:

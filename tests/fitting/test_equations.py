@@ -22,6 +22,7 @@ ROWS = [
     ("lake_trout", "abundance", None, 2009, None, None, None, 4, 20000, None),
     ("lake_trout", "index", "trawl", 2005, None, None, None, None, 4, "kg a net"),
     ("lake_trout", "index", "trawl", 2011, None, None, None, 10, 2, "kg a net"),
+    ("lake_trout", "index", "trawl", 2012, None, None, None, 10, 0, "kg a net"),
     *(
         ("lake_trout", "ages", "trawl", 2010, None, age, None, 6, n, None)
         for age, n in [(2, 9), (3, 30), (4, 0), ("5+", 20)]

@@ -102,7 +102,6 @@ def test_a_row_means_what_was_typed_and_is_written_back(weighed, typed, meant):
         ({"unit": "boxes"}, "not understood"),
         ({"unit": "tons"}, "not understood"),
         ({"kind": "abundance", "unit": "fish per ha"}, "not understood"),
-        ({"month": 5}, "whole year"),
         (INDEX | {"month": 13}, "not 1 to 12"),
         (INDEX | {"to_year": 2009}, "span years"),
         ({"age": "05-Mar"}, "into a date"),

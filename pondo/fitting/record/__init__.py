@@ -72,6 +72,9 @@ def joined(lake: Lake, earlier: Record, later: Record) -> Record:
 def _sheets(table: bytes | pd.DataFrame, wanted: str | None, encoding: str | None) -> list[Sheet]:
     if not isinstance(table, bytes):
         refuse_too_long(len(table))
+        if table.columns.nlevels > 1:  # as `pivot` leaves them
+            titles = [" ".join(map(str, parts)).strip() for parts in table.columns]
+            table = table.set_axis(titles, axis=1)
         return [frame_sheet(table)]
     sheets = open_sheets(table, encoding)
     if sheets[0].separator and header_position(sheets[0]) is None:

@@ -23,11 +23,11 @@ from pondo.model.species import AgeStructured
 
 
 def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> Record:
-    rows = _with_one_spelling(rows, names, said)
+    rows = list(_parts_added(_with_one_spelling(rows, names, said)))
     _refuse_repeats(rows, said)
     _refuse_overlaps(rows, said)
     said.stop_at_faults()
-    rows = list(_folded(_sized(rows, said), names, said))
+    rows = _with_closed_years(list(_folded(_sized(rows, said), names, said)), said)
     _refuse_repeats(rows, said)
     rows = _with_one_unit(rows, said)
     _refuse_catch_without_effort(rows, said)
@@ -88,6 +88,30 @@ def _with_one_spelling(rows: list[Row], names: Names, said: Messages) -> list[Ro
     return spelt
 
 
+def _parts_added(rows: list[Row]) -> Iterator[Row]:
+    """A year's months as one row, and likewise its gears where the model does not tell them apart."""
+    for same in _groups(rows, lambda one: (one.occasion, one.ages, one.unit)):
+        parts = {row.part for row in same}
+        split_alike = len({tuple(map(bool, part)) for part in parts}) == 1
+        yield from [_sum(same)] if split_alike and 1 < len(parts) == len(same) else same
+
+
+def _with_closed_years(rows: list[Row], said: Messages) -> list[Row]:
+    """A catch of 0 at every age of its series is a catch of 0."""
+    catches = [row for row in rows if row.one.kind == "catch"]
+    kept = [row for row in rows if row.one.kind != "catch"]
+    for series in _groups(catches, lambda one: (one.species, one.gears, one.by_weight)):
+        caught = {row.one.ages for row in series if row.one.value and row.one.ages}
+        for year in _groups(series, lambda one: (one.year, one.to_year)):
+            listed = {row.one.ages for row in year}
+            if len(listed) > 1 and caught <= listed and not any(row.one.value for row in year):
+                said.note(year[0].place, "with no fish at any age, read as a year without fishing")
+                kept.append(year[0].changed(ages=None))
+            else:
+                kept += year
+    return kept
+
+
 def _refuse_repeats(rows: list[Row], said: Messages) -> None:
     for first, *others in _groups(rows, lambda one: (one.occasion, one.ages)):
         for row in others:
@@ -137,7 +161,10 @@ def _folded(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
             tail = beyond + [row for row in group if _span(row)[0] <= oldest <= _span(row)[1] < youngest]
             tail += [row for row in group if _span(row)[0] == oldest and row not in tail]
             _refuse_overlap(tail, said)
-            group = [*(row for row in group if row not in tail), _sum(sorted(tail, key=_span))]
+            plus = _sum(sorted(tail, key=_span))
+            group = [row for row in group if row not in tail] + [
+                plus.changed(ages=(_span(plus)[0], AND_OLDER))
+            ]
             said.note(
                 "", f"{names.label(tail[0].one.species)} older than {oldest} were added to the plus group"
             )
@@ -150,7 +177,7 @@ def _sum(rows: list[Row]) -> Row:
     total, error = math.fsum(row.one.value for row in rows), rows[0].one.error
     if total and any(row.one.error != error for row in rows):
         error = tidy(math.fsum(row.one.value * row.one.error for row in rows) / total)
-    return rows[0].changed(value=tidy(total), error=error, ages=(_span(rows[0])[0], AND_OLDER))
+    return rows[0].changed(value=tidy(total), error=error)
 
 
 def _zeros(rows: list[Row]) -> Iterator[Row]:

@@ -1,7 +1,7 @@
 """Each entry of a record as an observation, in the lake's keys and units."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -31,6 +31,7 @@ class Row:
     one: Observation
     unit: str = ""
     is_share: bool = False
+    part: tuple[int | None, str] = (None, "")  # the month or gear of a catch that the model takes whole
 
     def changed(self, **changes: Any) -> "Row":
         return replace(self, one=replace(self.one, **changes))
@@ -51,7 +52,7 @@ def rows_of(sheets: Sequence[Sequence[Entry]], names: Names, said: Messages) -> 
     observed = {row.one.species for row in rows}
     for entry in shared_efforts:
         with said.at(entry.place):
-            for species in _fished_by(entry, observed, names, said):
+            for species in _fished_by(entry, observed, names):
                 rows.append(_row(entry, "effort", species, names, said))
     return rows
 
@@ -87,12 +88,14 @@ def _species(entry: Entry, kind: Kind, usual: str | None, names: Names, said: Me
     return possible[0]
 
 
-def _fished_by(entry: Entry, observed: set[str], names: Names, said: Messages) -> Iterator[str]:
+def _fished_by(entry: Entry, observed: set[str], names: Names) -> list[str]:
+    """Whom an effort with no species is on: those it takes that have other rows, or else all it takes."""
     taken = names.taken_by(names.gears_named(entry.text("gear")))
-    if observed.isdisjoint(taken):
-        entry.number("value")
-        said.note(entry.place, "left out, as effort on species that have no other rows")
-    return (species for species in taken if species in observed)
+    if not taken:
+        raise InputError(
+            "is an effort, but no one predator of this lake is fished by that gear or those gears"
+        )
+    return [species for species in taken if species in observed] or taken
 
 
 def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -> Row:
@@ -122,6 +125,15 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
         source=_unescaped(entry.text("source"))[:LONGEST_SOURCE].strip(),
     )
     one = _with_gears(_for_species(one, names), entry, names, said)
+    part: tuple[int | None, str] = None, ""
+    if kind in ("catch", "effort"):
+        gears = names.gears_named(entry.text("gear"))
+        part, one = (
+            (one.month, gears[0] if len(gears) == 1 and not one.gears else ""),
+            replace(one, month=None),
+        )
+        if part[0]:
+            said.note("", f"{kind} given by month was added up, and taken as that of its whole year")
     _check_time(one, names)
     if kind == "ages":
         one = replace(one, sample=sample_of(entry))
@@ -129,7 +141,7 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
         one = replace(one, error=error_of(entry, one, value, counts_fish))
     for header in filter(entry.text, ("cv", "se", "low", "high") if kind == "ages" else ("sample",)):
         said.note(entry.place, f"`{header}` was not used, as it does not apply to {kind}")
-    return Row(entry.place, one, unit, is_share)
+    return Row(entry.place, one, unit, is_share, part)
 
 
 def _unescaped(text: str) -> str:
@@ -236,14 +248,11 @@ def _is_catch(one: Observation, gear: str, names: Names) -> bool:
 
 def _check_time(one: Observation, names: Names) -> None:
     lake = names.lake
-    is_fishing = one.kind in ("catch", "effort") or bool(one.gears)
-    if one.month and one.kind in ("catch", "effort"):
-        raise InputError(f"{one.kind} is for a whole year; add the months together and leave the month empty")
-    if one.to_year != one.year and (one.kind == "effort" or not is_fishing):
+    if one.to_year != one.year and (one.kind == "effort" or not one.is_of_fishing):
         raise InputError(f"only a catch and its ages can span years; give this {one.kind} one year")
     if one.to_year != one.year and one.month:
         raise InputError("has both a month and a to_year; leave one empty")
-    if one.year < (earliest := lake.first_year if is_fishing or one.month else lake.start_year):
+    if one.year < (earliest := one.earliest_year(lake.start_year)):
         raise InputError(
             f"year {one.year} is before the lake's start, the end of {lake.start_year}; "
             f"this row can be from {earliest} on, or else give the lake an earlier `start_year`"
