@@ -59,16 +59,17 @@ def slider(url: str, user: int) -> Task:
     def move(step: int) -> Callable[[], bool]:
         scale, fry, seed = round(0.5 + step / 100 + user / 10_000, 4), 1e6 * user, user % 4
         charts = figures(send(url, form={"scale": scale, "stocked_fry": fry, "seed": seed}, **own))
-        dots = [
-            next(one["y"][0] for one in charts[key]["data"] if one.get("name") == "This plan")
-            for key in ("risk", "eaten-late")
-        ]
+        risks, trout = (
+            next(one for one in charts[key]["data"] if one.get("name") == name)["y"]
+            for key, name in (("collapse", "This plan"), ("abundance", "Lake trout"))
+        )
 
         def is_right() -> bool:
             plan = lake.baseline.scale_fishing(scale).replace(stocked_fry=fry)
-            result = pondo.simulate(lake, plan, years=10, seed=seed)
-            eaten = result.consumption().loc[lake.report_years[1]].median()
-            return np.allclose(dots, [result.collapse_probability(), eaten], rtol=1e-12, atol=0)
+            result = pondo.simulate(lake, plan, years=len(risks) - 1, seed=seed)
+            chances = [result.collapse_probability(years) for years in range(len(risks))]
+            medians = result.abundance("lake_trout").median(axis=1)
+            return np.allclose([risks, trout], [chances, medians], rtol=1e-12, atol=0)
 
         return is_right
 
@@ -152,7 +153,7 @@ def peak_megabytes(server: Server) -> float:
 
 def heaviest_requests(url: str) -> None:
     """The most runs that the page allows, on the heavy views of each lake, with new draws each time."""
-    views = [{}, {"view.tab": "time", "view.span": "all"}, {"view.tab": "predator-lake_trout"}]
+    views = [{"view.tab": tab, "view.span": "all"} for tab in ("risk", "time", "predator-lake_trout")]
     forms = [
         view | {"lake": lake, "runs": 5000, "seed": seed, "uncertainty": True}
         for seed, lake, view in product(range(2), bundled_lakes(), views)
