@@ -157,8 +157,11 @@ def _survive(cohorts: Floats, own: OwnSurvival, ages: Ages, has_rule: bool, lane
     for age in range(ages.oldest + ages.plus_group):
         row, full = cohorts[age * BLOCK :], own.escaping[FULL, age]
         eased = own.escaping[EASED if has_rule else FULL, age]
-        if lanes == 1:
-            all_eased, all_full = eased[0], full[0]
+        all_eased, all_full = eased[0], full[0]
+        if lanes == 1 and not has_rule:
+            for lane in range(BLOCK):
+                row[lane] *= spared[lane] * all_full
+        elif lanes == 1:
             for lane in range(BLOCK):
                 row[lane] *= spared[lane] * _either(is_eased[lane], all_eased, all_full)
         else:
