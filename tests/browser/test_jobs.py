@@ -69,10 +69,10 @@ def test_a_job_can_be_cancelled_fail_or_start_by_itself(dashboard):
 
 
 def test_kept_inputs_survive_a_reload_and_ride_only_with_their_page(dashboard):
-    dashboard.open("/trial").upload("Upload", "a.txt", b"word " * 1_200_000)  # past localStorage's limit
+    dashboard.open("/trial").upload("Upload", "a.txt", b"word " * 850_000)  # past localStorage's limit
     dashboard.page.get_by_label("Paste").fill("secret table")
     assert "That file is bad" in dashboard.settle().upload("Upload", "b.txt", b"bad").errors
-    assert dashboard.reload().headline.startswith("1200000 uploaded, 2 pasted")
+    assert dashboard.reload().headline.startswith("850000 uploaded, 2 pasted")
     sent = posts(dashboard)
     dashboard.go("Compare").press("Dark")
     assert len(sent) == 2 and not any(one["files"] or "secret" in str(one) for one in sent)

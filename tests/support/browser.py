@@ -26,6 +26,12 @@ SETTLE = """async () => {
         await new Promise((done) => setTimeout(done, 15));
     }
 }"""
+WATCH = """() => void (window.hasAnswered = new Promise((done, fail) => {
+    const watch = new MutationObserver(() => done());
+    watch.observe(document.body, { attributeFilter: ["data-busy"] });
+    watch.observe(document.getElementById("errors"), { childList: true });
+    setTimeout(fail, 30000, new Error("the page neither sent nor refused the file"));
+}))"""
 expect.set_options(timeout=30_000)
 
 
@@ -108,8 +114,9 @@ class Dashboard:
 
     def upload(self, label, name, content):
         chooser = self.page.locator(".upload", has_text=label).locator("input[type=file]")
+        self.page.evaluate(WATCH)
         chooser.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
-        self.page.wait_for_timeout(200)
+        self.page.evaluate("hasAnswered")  # the browser reads the file in its own time
         return self.settle()
 
     def download(self, name):

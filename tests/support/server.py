@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -44,6 +45,8 @@ class Server:
         raise RuntimeError(f"the server did not start:\n{self.output()}")
 
     def stop(self):
+        if os.name != "nt":  # after SIGTERM alone, gunicorn waits for idle connections to close
+            self.process.send_signal(signal.SIGINT)
         self.process.terminate()
         self.process.wait(30)
 
