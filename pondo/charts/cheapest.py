@@ -234,7 +234,7 @@ def _limits(lake: Lake, answer: Cheapest) -> Iterator[str]:
     if bottom := [one for one in movable if 0 < one.value <= one.dial.low]:
         yield f"At the lower bound: {_labels(lake, bottom)}. A wider bound may {gain}."
     if idle := [one for one in answer.settings if not one.dial.usual]:
-        yield f"Not searched, since bounds are multiples of a baseline of 0: {_labels(lake, idle)}."
+        yield f"Not searched, since bounds are multiples of 0: {_labels(lake, idle)}. Start above 0 instead."
     for name, killed in answer.bycatch.items():
         cap = answer.caps.get(name)
         capped = "" if cap is None else f", against a cap of {cap:,g}"

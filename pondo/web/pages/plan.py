@@ -45,7 +45,8 @@ def results(visit: Visit) -> list[Any]:
 
 def _first_tab(visit: Visit) -> str:
     """Version 1's links name no tab when they mean "Meet a goal"."""
-    is_older = visit.is_from_link or any(key.startswith("goal.") for key in visit.form)
+    asked = {key.partition(".")[0] for key in visit.form}
+    is_older = (visit.is_from_link or "goal" in asked) and not asked & {"cheapest", "limits", "cap"}
     return "cheapest" if visit.lake.has_costs and not is_older else "goal"
 
 

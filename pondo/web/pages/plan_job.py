@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar
 import orjson
 import pandas as pd
 from cachetools import LRUCache
+from pydantic import Field
 
 from pondo.charts import cheapest as words
 from pondo.charts.chart import Tile
@@ -136,7 +137,7 @@ class Answer(Kept):
 
 
 class Frontier(Kept):
-    rows: tuple[tuple[float, bool, float, float, Scenario], ...]  # in COLUMNS
+    rows: tuple[tuple[float, bool, float, float, Scenario], ...] = Field(min_length=1)  # in COLUMNS
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(list(self.rows), columns=COLUMNS)
