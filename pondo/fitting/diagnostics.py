@@ -56,8 +56,9 @@ class Diagnostics:
         for name, own in self.retrospective.groupby("species"):
             whole = own[own.last_year == own.last_year.max()].set_index("year").abundance
             ends = own[(own.year == own.last_year) & (own.last_year < own.last_year.max())]
-            if len(ends):
-                rho[str(name)] = float((ends.set_index("year").abundance / whole).mean() - 1)
+            ratios = (ends.set_index("year").abundance / whole[whole > 0]).dropna()
+            if len(ratios):
+                rho[str(name)] = float(ratios.mean() - 1)
         return rho
 
     def packed(self) -> str:
@@ -167,7 +168,7 @@ def deviates_of(given: Input, values: Floats) -> Floats:
     """Where values lie in an input's range, as normal deviates: the inverse of `value_at`."""
     assert given.low is not None and given.high is not None
     scale = np.log if given.low > 0 else np.asarray
-    gap = scale(values) - scale(given.value)
+    gap = scale(np.maximum(values, 1e-300)) - scale(given.value)
     side = np.abs(scale(np.where(gap < 0, given.low, given.high)) - scale(given.value))
     return np.divide(NORMAL_95 * gap, side, out=np.zeros(gap.shape), where=side > 0)
 

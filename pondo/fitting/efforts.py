@@ -24,8 +24,10 @@ def efforts_in(lake: Lake, years: np.ndarray, fits: Sequence[PredatorFit]) -> di
     for gear, declared in lake.gears.items():
         from_rates, recorded, unit = [], None, ""
         for fit in (one for one in fits if gear in one.unknowns.gears):
-            rates = fit.fishing(fit.course(fit.mode.x).state)[0][fit.unknowns.gears.index(gear)]
-            from_rates.append(np.where(rates > 0, rates * effort_per_rate(lake, fit.name, gear), 0))
+            state = fit.course(fit.mode.x).state
+            rates = fit.fishing(state)[0][fit.unknowns.gears.index(gear)]
+            per_rate = effort_per_rate(lake, fit.name, gear) * fit.as_lakes_rate(gear, state)
+            from_rates.append(np.where(rates > 0, rates * per_rate, 0))
             rows = [one for one in fit.unknowns.rows if one.kind == "effort" and one.gears == (gear,)]
             ratios = [one.value / rates[one.year - years[0]] for one in rows if rates[one.year - years[0]]]
             if recorded is None and any(ratios):

@@ -68,8 +68,8 @@ class Posterior:
                 catch = rates * (selectivity @ dying.T)
             kept.append((state.numbers, rates, catch, selectivity))
             inputs.append(fit.drawn_inputs(draw, state))
-            expected.append(course.expected)
-        self.expected[fit.name] = np.array(expected[:MOST_EXPECTED_DRAWS])
+            expected += [course.expected] * (len(expected) < MOST_EXPECTED_DRAWS)
+        self.expected[fit.name] = np.array(expected)
         for path in inputs[0]:
             if self.fitter.lake.declared_input(path)[0].low is not None:
                 self.inputs[path] = np.array([one[path] for one in inputs])

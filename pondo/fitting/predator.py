@@ -214,9 +214,9 @@ class PredatorFit:
     ) -> tuple[Floats, bool]:
         """The unknowns and then the three deviates of variation, and whether the refit converged.
 
-        A draw with too few fish for the recorded catches is drawn again.
+        A draw with too few fish for the recorded catches is drawn again, unless the start has as few.
         """
-        for _ in range(MOST_TRIES if self.is_fitted else 1):
+        for _ in range(MOST_TRIES if self.is_fitted and not self._dies_out(start) else 1):
             drawn, converged = self._draw(rng, start, weights)
             if not self._dies_out(drawn[: self.size]):
                 break
@@ -250,6 +250,13 @@ class PredatorFit:
         is_estimated = (self.stock.curve_at[gears] != SPARE).any(axis=1)
         peak = np.where(is_estimated, state.selectivity[gears, self._peak_ages], 1.0)[:, None]
         return state.rates * peak, state.selectivity[gears] / peak
+
+    def as_lakes_rate(self, gear: str, state: State) -> float:
+        """The F on the lake's own selectivity that takes as many fish as F = 1 on the fitted one."""
+        at, fish = self.unknowns.gears.index(gear), state.numbers[:-1].sum(axis=0)
+        assert isinstance(self.predator, AgeStructured)
+        usual = fish @ self.predator.selectivity(gear)
+        return float(fish @ self.fishing(state)[1][at] / usual) if usual else 1.0
 
     def tonnes_eaten(self, numbers: Floats) -> Floats:
         """From numbers [..., age], before the scale, and for a logistic predator at a kilogram each."""

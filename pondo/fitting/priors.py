@@ -116,7 +116,7 @@ class Unknowns:
         own = [one for one in self.rows if gear in one.gears and one.kind in ("catch", "effort")]
         years = self.lake.first_year + np.arange(self.years)
         fished = years >= (
-            0 if usual else min((one.year for one in own if self._needs(one, gear)), default=np.inf)
+            0 if usual else min((one.year for one in own if self._starts(one, gear)), default=np.inf)
         )
         for one in own:
             if not one.value and not one.ages:
@@ -136,7 +136,7 @@ class Unknowns:
             previous = at
         return fished.astype(float), places
 
-    def _needs(self, one: Observation, gear: str) -> bool:
+    def _starts(self, one: Observation, gear: str) -> bool:
         """Whether a row shows an idle gear at work. A total does not, if another could have taken it."""
         if one.gears == (gear,) or len(one.gears) < len(self.gears):
             return True

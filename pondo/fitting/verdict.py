@@ -212,7 +212,7 @@ def _foresight(posterior: Posterior, found: Diagnostics) -> Iterator[Finding]:
         if (
             is_surveyed
             and not RHO_LIMITS[0] < rho < RHO_LIMITS[1]
-            and abs(np.log1p(rho)) > 2 * np.log(ends + 1).std()
+            and abs(np.log1p(max(rho, -0.999))) > 2 * np.log(ends + 1).std()
         ):
             way = "too many" if rho > 0 else "too few"
             yield (

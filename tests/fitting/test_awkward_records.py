@@ -149,3 +149,38 @@ def test_what_was_retyped_in_a_fitted_file_is_carried_into_the_next_fit(pond):
     text += '\n[[objectives]]\nlabel = "Roach"\nkind = "prey_persists"\n'
     prior, _ = before_its_fit(parse_lake("edited.toml", text.encode()))
     assert (prior.predators["pike"].growth_rate.high, prior.objectives[0].label) == (0.9, "Roach")
+
+
+def test_effort_stays_as_it_was_when_only_the_scale_of_selectivity_is_fitted_anew(reservoir):
+    halved = {"shape": "table", "shares": [0, 0, 0.15, 0.325, 0.5]}
+    gear = {"label": "Electrofishing", "effort": 10, "effort_unit": "days"}
+    lake = reservoir.edit(
+        {f"{SHOCK}.selectivity": halved, f"{SHOCK}.rate": 0.4, "gears.electrofishing": gear}
+    )
+    lake = lake.edit({"predators.walleye.recruitment_noise": 0})
+    walleye = lake.predators["walleye"]
+    z = 0.3 + 0.4 * walleye.selectivity("electrofishing") + 0.1 * walleye.selectivity("fyke_net")
+    caught = walleye.starting_numbers * 0.4 * walleye.selectivity("electrofishing") * -np.expm1(-z) / z
+    rows = [row("catch", 2031, caught[age], gear="electrofishing", age=age, cv=0.02) for age in range(2, 13)]
+    fitted = fit(lake, [*rows, row("abundance", 2030, 20000, cv=0.01)]).lake
+    assert fitted.baseline.fishing["walleye"]["electrofishing"] == pytest.approx(0.2, rel=0.15)
+    assert fitted.gears["electrofishing"].effort.value == pytest.approx(10, rel=0.1)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_stock_that_dies_out_is_a_doubt_with_no_rho(pond):
+    rows = [row("catch", year, 900) for year in range(2021, 2027)] + [row("index", 2021, 1)]
+    found = fit(pond.edit({"predators.pike.growth_noise": 0}), rows, "pike")
+    assert any("dying out" in doubt for doubt in found.lake.fit.doubts) and not found.mohns_rho
+
+
+def test_catch_rates_by_age_are_not_taken_for_a_handful_of_fish(reservoir):
+    rows = [
+        row("ages", 2031, n, species="pike", gear="trawl", age=age) for age, n in enumerate([0.4, 1.3, 0.2])
+    ]
+    assert {one.sample for one in read_record(reservoir, pd.DataFrame(rows)).observations} == {50}
+
+
+def test_a_range_may_run_past_the_oldest_age(reservoir):
+    rows = [row("abundance", 2031, 50, species="pike", age=8, to_age=99)]
+    assert read_record(reservoir, pd.DataFrame(rows)).observations[0].ages == (8, 12)

@@ -76,6 +76,6 @@ def sample_of(entry: Entry) -> float:
 
 def default_sample(values: list[float], are_shares: bool) -> Default:
     total, are_whole = math.fsum(values), all(value.is_integer() for value in values)
-    if are_shares or (not are_whole and (total < 1.05 or abs(total - 100) < 2)):
+    if are_shares or (not are_whole and total < 102):  # shares, percentages or catch rates
         return Default(SAMPLE_OF_SHARES)
     return Default(tidy(min(total, MOST_DEFAULT_SAMPLE)))

@@ -191,7 +191,8 @@ def _for_species(one: Observation, names: Names) -> Observation:
     if one.kind == "effort" and one.ages:
         raise InputError("an effort has no age; leave the age empty")
     oldest = int(predator.oldest_age.value)
-    age = max((age for age in one.ages or () if age != AND_OLDER), default=0)
+    first, last = one.ages or (0, 0)
+    age = last if predator.plus_group and last != AND_OLDER else first  # with no older fish, 8-99 is 8+
     if age > oldest and not (predator.plus_group and one.kind in ("ages", "catch")):
         advice = (
             f"give ages from {oldest} on as one row, {oldest}+" if predator.plus_group else "set `plus_group`"
