@@ -57,7 +57,7 @@ class Posterior:
         }
 
     def _predator(self, fit: PredatorFit, drawn: Floats) -> PredatorDraws:
-        kept, inputs, expected = [], [], []
+        kept, inputs, expected = [], [], list[Floats]()
         for draw in drawn:
             course = fit.course(draw[: fit.size])
             state, (rates, selectivity) = course.state, fit.fishing(course.state)

@@ -123,10 +123,11 @@ def test_months_and_gears_add_up_and_effort_needs_no_species(reservoir, rows, me
     assert [(one.species, one.value) for one in read_record(reservoir, text.encode()).observations] == meant
 
 
-def test_a_years_catch_is_not_added_to_one_of_its_months(reservoir):
-    text = b"year,species,kind,month,value\n2031,pike,catch,,10\n2031,pike,catch,3,4"
-    with pytest.raises(pondo.InputError, match="row 3: repeats row 2"):
-        read_record(reservoir, text)
+@pytest.mark.parametrize(("other", "fault"), [(",10", "repeats row 2"), ("4,", "is a month with no value")])
+def test_a_month_is_not_added_to_its_whole_year_or_to_an_unknown_month(reservoir, other, fault):
+    text = f"year,species,kind,month,value\n2031,pike,catch,3,4\n2031,pike,catch,{other}"
+    with pytest.raises(pondo.InputError, match=f"row 3: {fault}"):
+        read_record(reservoir, text.encode())
 
 
 def test_a_pivoted_frame_is_a_wide_sheet(reservoir):

@@ -63,6 +63,11 @@ def _entries(
         for column in values:
             place = f"{grid.prefix}row {number}" + f" (column {quoted(column.title)})" * (len(values) > 1)
             if is_blank(row[column.at]):
+                if _is_month_of_fishing(row, column, shared):
+                    said.fault(
+                        place,
+                        "is a month with no value, so its year has no total; give 0, or remove that year",
+                    )
                 said.note(place, "left out, as a gap with no value")
                 continue
             if _is_split(grid, row, column.at):
@@ -76,6 +81,14 @@ def _entries(
                 elif len({meanings.get(key_of(one), key_of(one)) for one in (stated, text)}) > 1:
                     said.fault(place, f"its {header} is {quoted(stated)}, but its header says {quoted(text)}")
             yield entry
+
+
+def _is_month_of_fishing(row: list[Cell], column: Column, shared: list[Column]) -> bool:
+    if "month" not in column.helpers or is_blank(row[column.helpers["month"].at]):
+        return False
+    stated = (str(row[one.at]) for one in shared if one.holds == "kind")
+    kind = column.says.get("kind") or next(stated, "catch" * ("gear column" in column.says))
+    return KINDS.get(key_of(kind)) in ("catch", "effort")
 
 
 def _is_split(grid: Grid, row: list[Cell], at: int) -> bool:
