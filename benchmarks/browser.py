@@ -38,15 +38,19 @@ MOVE = """async (key) => {
     await pause(400);
 
     const before = figures();
-    let last = 0;
-    const note = () => painted().then(() => (last = performance.now()));
+    let [last, unpainted] = [0, 0];
+    const note = async () => {
+        unpainted++;
+        await painted();
+        [last, unpainted] = [performance.now(), unpainted - 1];
+    };
     const changes = new MutationObserver(note);
     changes.observe(document.getElementById("controls"), { subtree: true, attributes: true });
     plots.forEach((plot) => plot.on("plotly_afterplot", note));
     let started = performance.now();
     slider.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
     const isBusy = () => document.body.dataset.busy === "true" || pondo.plots.areBehind();
-    while (!last || isBusy() || performance.now() - last < 500) await pause(50);
+    while (!last || unpainted || isBusy() || performance.now() - last < 500) await pause(50);
     const page = last - started;
     changes.disconnect();
     plots.forEach((plot) => plot.removeListener("plotly_afterplot", note));

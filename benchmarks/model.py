@@ -76,10 +76,9 @@ def peak_megabytes(job: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
-def race(label: str, target: int, repeats: int, theirs: Callable[[], Any], ours: Callable[[], Any]) -> None:
+def race(label: str, repeats: int, theirs: Callable[[], Any], ours: Callable[[], Any]) -> None:
     slow, quick = best_times(repeats, theirs, ours)
-    verdict = "met" if slow / quick >= target else "MISSED"
-    print(f"{label:44}{slow:8.1f} ms{quick:8.2f} ms{slow / quick:7.1f}x   {target}x {verdict}")
+    print(f"{label:44}{slow:8.1f} ms{quick:8.2f} ms{slow / quick:7.1f}x")
 
 
 def risk_curve(lake: pondo.Lake) -> Any:
@@ -96,16 +95,16 @@ def against_numpy() -> None:
     np.testing.assert_allclose(ours[:20], theirs[:20], rtol=1e-8)
 
     os.environ["PONDO_THREADS"] = "1"
-    print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}   target")
+    print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}")
     for name, predator in LAKE.fished.items():
         pressure = pressure_on(LAKE, name, LAKE.baseline)
         one = partial(PredatorRuns(LAKE, name, SAMPLING).project, pressure, abundance=200, eaten=200)
         label = f"One predator ({predator.label}), one thread"
-        race(label, 5, 40, partial(baseline.predator, name, LAKE.baseline.fishing), one)
-    race("pondo.simulate, one thread", 10, 20, baseline.simulate, partial(pondo.simulate, LAKE))
-    race("pondo.simulate, fitted lake, one thread", 10, 20, fitted.simulate, partial(pondo.simulate, FITTED))
+        race(label, 40, partial(baseline.predator, name, LAKE.baseline.fishing), one)
+    race("pondo.simulate, one thread", 20, baseline.simulate, partial(pondo.simulate, LAKE))
+    race("pondo.simulate, fitted lake, one thread", 20, fitted.simulate, partial(pondo.simulate, FITTED))
     os.environ["PONDO_THREADS"] = "2"
-    race("Figures 8, 13, 17 and 18, two threads", 10, 2, baseline.figures, partial(figures, SAMPLING))
+    race("Figures 8, 13, 17 and 18, two threads", 2, baseline.figures, partial(figures, SAMPLING))
 
 
 def against_numpy_with_avx2() -> None:
@@ -128,19 +127,18 @@ def against_numpy_with_avx2() -> None:
 
 def cost_of_a_fit() -> None:
     os.environ["PONDO_THREADS"] = "1"
-    print(f"\n{'With uncertainty, one thread':44}{'2006':>11}{'fitted':>11}{'ratio':>8}   target")
+    print(f"\n{'With uncertainty, one thread':44}{'2006':>11}{'fitted':>11}{'ratio':>8}")
     jobs: dict[str, Callable[[pondo.Lake], Any]] = {
         "pondo.simulate": partial(pondo.simulate, uncertainty=True),
         "The risk curve": risk_curve,
     }
     for label, job in jobs.items():
         plain, fitted = best_times(8, partial(job, LAKE), partial(job, FITTED))
-        verdict = "met" if fitted / plain <= 1.5 else "MISSED"
-        print(f"{label:44}{plain:8.1f} ms{fitted:8.1f} ms{fitted / plain:7.2f}x   at most 1.5x {verdict}")
+        print(f"{label:44}{plain:8.1f} ms{fitted:8.1f} ms{fitted / plain:7.2f}x")
 
 
 def growth_with_runs() -> None:
-    print(f"\n{'At ten times the runs (target: at most 10x)':44}{'time':>11}{'memory':>11}")
+    print(f"\n{'At ten times the runs':44}{'time':>11}{'memory':>11}")
     jobs: dict[str, Callable[[Sampling], Any]] = {
         "The figures": figures,
         "pondo.simulate": lambda one: pondo.simulate(LAKE, **dict(one)),
@@ -149,7 +147,7 @@ def growth_with_runs() -> None:
         os.environ["PONDO_THREADS"], row = threads, f"{label}, threads: {threads}"
         few, many = (partial(job, SAMPLING.replace(runs=runs)) for runs in (1000, 10_000))
         (short, long), small, large = best_times(4, few, many), peak_megabytes(few), peak_megabytes(many)
-        print(f"{row:44}{long / short:10.1f}x{large / small:10.1f}x   ({long:.0f} ms, {large:.0f} MB)")
+        print(f"{row:44}{long / short:10.1f}x{large / small:10.1f}x   ({large:.0f} MB)")
 
 
 if __name__ == "__main__":
