@@ -23,9 +23,9 @@ def test_no_public_name_argument_flag_or_route_has_gone(release):
     assert newly_needed == []
 
 
-@pytest.mark.parametrize("run", released.RUNS)
-def test_a_seed_gives_the_numbers_that_it_gave(release, run):
-    found = released.seeded_numbers(run)
-    for output, expected in json.loads((release / "seeded-numbers.json").read_text())[run].items():
-        # Processors differ in the last bits, by whether they fuse a multiply and an add.
-        assert_allclose(found[output], expected, rtol=1e-9, err_msg=output)
+def test_a_seed_gives_the_numbers_that_it_gave(release):
+    for run, outputs in json.loads((release / "seeded-numbers.json").read_text()).items():
+        found = released.seeded_numbers(run, release)
+        for output, expected in outputs.items():
+            # Processors differ in the last bits, by whether they fuse a multiply and an add.
+            assert_allclose(found[output], expected, rtol=1e-9, err_msg=f"{run}: {output}")

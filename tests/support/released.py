@@ -1,6 +1,6 @@
 """What a release must keep: its interface, and the numbers that its seeds give.
 
-`python -m tests.support.released FOLDER` records both, for a new release's fixtures.
+`python -m tests.support.released FOLDER` records both. FOLDER must hold a fitted-lake.toml.
 """
 
 import dataclasses
@@ -32,17 +32,22 @@ RUNS = {
         {"runs": 300},
     ),
     "uncertain": ({"prey_harvest": 5e4}, {"uncertainty": True, "runs": 1300, "seed": 3}),
+    "fitted": ({"phases": [{"start_year": 2020, "fishing_multiplier": 0.5}]}, {"runs": 300}),
 }
 
 
-def seeded_numbers(name):
+def seeded_numbers(name, folder):
     """The first run, the last and the mean of all, early and late, for every output."""
-    lake, (changes, sampling) = pondo.load_lake(), RUNS[name]
+    lake = pondo.load_lake(folder / "fitted-lake.toml") if name == "fitted" else pondo.load_lake()
+    changes, sampling = RUNS[name]
     result = pondo.simulate(lake, lake.baseline.replace(**changes), **sampling)
     tables = {"prey": result.prey_biomass(), "eaten": result.consumption()}
     for predator in lake.predators:
         tables |= {predator: result.abundance(predator), f"{predator} caught": result.catch(predator)}
-    rows = {key: table.loc[[2006, 2015, 2205]].to_numpy() for key, table in tables.items()}
+    if lake.fit:
+        tables |= {"cost": result.cost(), "bycatch": result.bycatch("bull_trout")}
+    years = [lake.start_year + after for after in (1, 10, 200)]
+    rows = {key: table.loc[years].to_numpy() for key, table in tables.items()}
     return {
         key: np.ravel([one[:, 0], one[:, -1], one.mean(axis=1)]).tolist() for key, one in rows.items()
     } | {
@@ -100,5 +105,5 @@ def _command(name, command):
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     (folder / "interface.txt").write_text("\n".join(interface()) + "\n")
-    numbers = [f'"{name}": {json.dumps(seeded_numbers(name))}' for name in RUNS]
+    numbers = [f'"{name}": {json.dumps(seeded_numbers(name, folder))}' for name in RUNS]
     (folder / "seeded-numbers.json").write_text("{\n" + ",\n".join(numbers) + "\n}\n")
