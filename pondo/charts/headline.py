@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from pondo.charts.chart import Tile
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
@@ -134,7 +135,8 @@ def tonnes(weight: float) -> str:
     return f"{rounded(round(weight, 3))} t"
 
 
-def model_limits(lake: Lake) -> list[str]:
+@lru_cache(maxsize=4)
+def model_limits(lake: Lake) -> tuple[str, ...]:
     """What a manager must be told: about the model itself, and then about this lake."""
     prey = lake.prey.label
     general = [
@@ -147,7 +149,7 @@ def model_limits(lake: Lake) -> list[str]:
         if path.endswith(PRICES) and given.origin == "assumed"
     ]
     guessed = [f"Costs rest on assumed inputs: {listed(assumed)}. Put in your own on the Inputs page."]
-    return [*general, *lake.limits, *(guessed if assumed else [])]
+    return (*general, *lake.limits, *(guessed if assumed else []))
 
 
 def basis(case: Case) -> str:

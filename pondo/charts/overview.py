@@ -18,11 +18,8 @@ BAND_ROOM = 2.5  # times the highest median: a long tail must not flatten every 
 
 
 def overview_charts(case: Case) -> list[Chart]:
-    """They run to twice the risk's horizon, so that a rebound after it shows."""
-    years = min(max(2 * case.within, case.span), case.sampling.years)
-    now, usual = (
-        course(one, years, with_catch=False) for one in (case, replace(case, scenario=case.lake.baseline))
-    )
+    years, baseline = case.outlook, replace(case, scenario=case.lake.baseline)
+    now, usual = course(case, years, False), course(baseline, years, False)
     return [_abundance(case, now, usual, years), _shares(case, now, years), _risk(case, now, usual, years)]
 
 

@@ -41,6 +41,11 @@ class Case:
         """The years that headline numbers need."""
         return max(self.within, self.report_year - self.lake.start_year)
 
+    @property
+    def outlook(self) -> int:
+        """The years on the first screen: twice the risk's horizon, so that a rebound after it shows."""
+        return min(max(2 * self.within, self.span), self.sampling.years)
+
 
 def over_horizon(
     lake: Lake, scenario: Scenario | None, within: int, **sampling: object
