@@ -75,6 +75,8 @@ class About:
                 f"{quoted(value)} may be thousands or a decimal; leave out the point or its last 0"
             )
         number = math.nan
+        if isinstance(value, str) and self.unit.startswith("dollars"):
+            value = value.strip().removeprefix("$")
         if isinstance(value, str | Real) and not isinstance(value, bool):
             grouped = isinstance(value, str) and GROUPED_THOUSANDS.fullmatch(value.strip())
             try:

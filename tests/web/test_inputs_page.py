@@ -43,7 +43,7 @@ def test_every_input_has_one_box(name):
 
 
 def test_a_lake_with_no_costs_can_be_given_them_and_lose_them(unpriced):
-    values = {f"{NET}.effort": "10", f"{NET}.cost_per_effort": "2,500", "prey.fry_cost": "0.02"}
+    values = {f"{NET}.effort": "10", f"{NET}.cost_per_effort": "$2,500", "prey.fry_cost": "0.02"}
     priced = after(typed(unpriced, values), changes={f"unit:{NET}": "nights"})
     assert "nights a year" in words(ask("/lake", priced, form=COSTS))
     cost = pondo.simulate(priced, runs=2, years=1).cost().iloc[0, 0]
