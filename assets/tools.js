@@ -75,9 +75,9 @@ window.pondo = window.pondo || {};
     const needsFile = /[?#]lake=own-/.test(location.href);
     try {
       await navigator.clipboard.writeText(location.href);
-      pondo.status.notice(
-        needsFile ? "Link copied. Send your lake file with it: the link needs it." : "Link copied.",
-      );
+      const file = needsFile ? " Send your lake file with it: the link needs it." : "";
+      const pins = /\/compare$/.test(location.pathname) ? " It has no pins: Save plans shares those." : "";
+      pondo.status.notice(`Link copied.${file}${pins}`);
     } catch {
       prompt("Copy this link:", location.href); // plain http has no clipboard
     }
