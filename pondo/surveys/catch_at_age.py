@@ -115,7 +115,7 @@ def catch_at_age(table: Reading, options: Ages) -> CatchAtAge:
                 f"too few points: catches rise until age {first:g}, "
                 "leaving under 3 ages with fish from there on"
             )
-        warnings.append(f"No ages were given, so the fit starts at the peak catch, age {first:g}.")
+        warnings.append(f"No ages to fit were chosen, so the fit starts at the peak catch, age {first:g}.")
     elif first < catch.index[0] or catch.index[-1] < last < np.inf:
         warnings.append(
             f"Ages {ages} were asked for; the table has {catch.index[0]:g} to {catch.index[-1]:g}."
