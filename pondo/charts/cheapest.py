@@ -70,7 +70,8 @@ def finding(lake: Lake, answer: Cheapest) -> str:
         risk = f"{answer.achieved:.1%}" if answer.achieved < answer.goal + 0.01 else risk
         return f"No plan within these limits holds {goal}. The nearest has {risk}, and costs {cost}."
     eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
-    return f"The cheapest plan that holds {goal} costs {cost}, with a risk of {risk}.{eases}"
+    safer = f" Its risk is only {risk}." if answer.achieved < answer.goal - 0.005 else ""
+    return f"The cheapest plan that holds {goal} costs {cost}.{safer}{eases}"
 
 
 def doubt(answer: Cheapest) -> str:
@@ -98,22 +99,22 @@ def tiles(lake: Lake, answer: Cheapest, usual: tuple[float, float]) -> list[Tile
     """What it costs, and how sure its risk is. `usual` is the risk and cost at the lake's usual rates."""
     end, colour = lake.start_year + answer.within, prey_colour(lake)
     error = points(simulation_error(answer.fresh_risk, answer.fresh_runs))
-    before = f"{capital(usual_rates(lake))}: {dollars(usual[1])}, at {percent(usual[0])} risk"
-    fresh = f"{error}, on {answer.fresh_runs:,} runs that the search never saw"
+    before = f"{capital(usual_rates(lake))}: {dollars(usual[1])}\nwith a risk of {percent(usual[0])}"
+    fresh = f"On {answer.fresh_runs:,} fresh runs\n{error}"
     row = [
         Tile(
             f"Mean cost, {lake.first_year}–{end}",
             dollars(answer.cost),
             before if math.isfinite(usual[1]) else "",
         ),
-        Tile("Risk as searched", f"{answer.achieved:.1%}", f"On {answer.runs:,} runs", colour),
-        Tile("Risk on fresh years", f"{answer.fresh_risk:.1%}", fresh, colour),
+        Tile(f"Risk by {end}", f"{answer.achieved:.1%}", f"On the {answer.runs:,} runs searched", colour),
+        Tile("Risk, checked again", f"{answer.fresh_risk:.1%}", fresh, colour),
     ]
     if not answer.uncertainty and answer.uncertain_risk != answer.fresh_risk:
         ranges = "Each drawn from its plausible range"
         row.append(Tile("With uncertain inputs", f"{answer.uncertain_risk:.1%}", ranges, colour))
     later = f"Risk by {lake.start_year + answer.later_years}"
-    row.append(Tile(later, percent(answer.later_risk), "If the plan carries on", colour))
+    row.append(Tile(later, f"{answer.later_risk:.1%}", "If the plan carries on", colour))
     for name, killed in answer.bycatch.items():
         label = f"{predator_name(lake, name)} killed"
         row.append(Tile(label, fish(killed), "A year, as bycatch", predator_colour(lake, name)))
@@ -122,10 +123,10 @@ def tiles(lake: Lake, answer: Cheapest, usual: tuple[float, float]) -> list[Tile
 
 def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
     """A row a lever, all in words."""
-    rows = []
+    rows, usual = [], capital(usual_rates(lake))
     for one in answer.settings:
         dial = one.dial
-        row = {"Each year": lever_label(lake, dial), "Baseline": amount(lake, dial, dial.of(lake.baseline))}
+        row = {"Each year": lever_label(lake, dial), usual: amount(lake, dial, dial.of(lake.baseline))}
         if answer.ease_year:
             row[f"To {answer.ease_year - 1}"] = amount(lake, dial, one.value)
             row[f"From {answer.ease_year}"] = amount(
@@ -133,7 +134,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
             )
         else:
             row["This plan"] = amount(lake, dial, one.value)
-        rows.append(row | {"A point less risk costs": _point_cost(one)})
+        rows.append(row | {"Cost to cut the risk one point": _point_cost(one)})
     return pd.DataFrame(rows)
 
 
@@ -166,12 +167,8 @@ def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
     if not used:
         yield "The goal is met with every lever at its lower bound, and more of any would save nothing."
         return
-    kinds = {one.dial.fleet and one.dial.fleet[1] for one in used}
-    if len(used) < len(movable):
-        gear = next(iter(kinds))
-        only = lake.gears[gear].label.lower() if gear else "stocking"
-        lead = f"The money all goes to {only}" if len(kinds) == 1 else "Not every lever pays"
-        yield f"{lead}. {_margins(lake, used, [one for one in movable if one not in used])}"
+    if dropped := [one for one in movable if one.dial.usual and not one.value and not one.eased]:
+        yield f"Left out, as not worth the cost for this goal: {_labels(lake, dropped)}."
     rewarded = {one.dial.fleet[1] for one in used if one.dial.fleet and not one.free}
     if labels := [
         one.label for key, one in lake.gears.items() if key in rewarded and not one.cost_per_effort
@@ -181,21 +178,6 @@ def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
             "fishing harder can cost less. The model assumes that the same reward buys any F, which it may "
             "not. Hold that lever still, or give it a cost for its effort, to see the alternative."
         )
-
-
-def _margins(lake: Lake, used: list[Setting], unused: list[Setting]) -> str:
-    dearest = max((one.point_cost for one in used if math.isfinite(one.point_cost)), default=math.nan)
-    said = []
-    if dearest <= 0:
-        said.append(f"More of {_labels(lake, used)} lowers the risk at no more cost.")
-    elif dearest > 0:
-        said.append(f"A point less risk costs up to {dollars(dearest)} by {_labels(lake, used)}.")
-    if priced := [one for one in unused if 0 < one.point_cost < math.inf]:
-        each = [f"{dollars(one.point_cost)} by {_labels(lake, [one])}" for one in priced]
-        said.append(f"{'It' if said else 'A point less risk'} would cost {listed(each)}.")
-    if idle := [one for one in unused if math.isinf(one.point_cost)]:
-        said.append(f"Adding a little of {_labels(lake, idle)} would lower the risk no further.")
-    return " ".join(said)
 
 
 def rebound(answer: Cheapest) -> str:

@@ -19,7 +19,7 @@ def cells(check: Check) -> list[str]:
     if not computed:
         difference = ""
     elif check.format == "percent":
-        difference = f"{round(100 * gap, 1) + 0.0:+.1f} points".replace("-", "−")
+        difference = f"{round(100 * gap, 1) + 0.0:+.1f} points".replace("-", "−").replace("+0.0", "0")
     else:
         difference = signed(gap / abs(check.published), 1) if check.published else rounded(gap)
     low, high = check.accepted or (0, 0)
@@ -80,6 +80,15 @@ def _is_foreseen(row: Recorded) -> bool:
 def outturn_cells(row: Recorded) -> list[str]:
     said, fitted = ("{1} ({0} to {2})".format(*map(rounded, limits)) for limits in (row.foreseen, row.fitted))
     return [_label(row), rounded(row.value, 6), said, "yes" if _is_foreseen(row) else "no", fitted]
+
+
+def outturn_caution(outturn: Outturn) -> str:
+    """For the top of the page, where "meets all" could be taken for a proven forecast."""
+    year, held = outturn.earlier.first_year, sum(map(_is_foreseen, outturn.rows))
+    return (
+        f"Matching a report is not foreseeing a lake: with fishing held at {year} rates, the {year} model "
+        f"foresaw {held} of the {len(outturn.rows)} values under “The real years”, below."
+    )
 
 
 def outturn_finding(outturn: Outturn) -> str:

@@ -146,7 +146,7 @@ def trajectories(cases: Cases) -> list[Chart]:
         low, high = (
             words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
         )
-        title = f"{what} in {end}: {low if low == high else f'{low} to {high}, depending on the plan'}"
+        title = f"{what} {end}: {low if low == high else f'{low} to {high}, depending on the plan'}"
         guides: list[Guide] = (
             level_guides(lake, key.removeprefix("abundance-")) if key.startswith("abundance-") else []
         )
@@ -167,7 +167,7 @@ def trajectories(cases: Cases) -> list[Chart]:
     charts = [
         overlaid(
             "collapse",
-            "Runs collapsed",
+            "Chance of collapse by",
             lambda one: one.collapse,
             chance,
             percent,
@@ -177,12 +177,19 @@ def trajectories(cases: Cases) -> list[Chart]:
     for name in lake.predators:
         label = predator_name(lake, name)
         pick = partial(lambda name, one: one.abundance[name], name)
-        charts.append(overlaid(f"abundance-{name}", label, pick, Axis(f"{label} (fish)"), fish, medians))
+        charts.append(
+            overlaid(f"abundance-{name}", f"{label} in", pick, Axis(f"{label} (fish)"), fish, medians)
+        )
     note = f"{medians} Runs mostly collapse or thrive, so read this with the chance of collapse."
     return [
         *charts,
         overlaid(
-            "biomass", f"{prey} biomass", lambda one: one.biomass, Axis(f"{prey} biomass (t)"), tonnes, note
+            "biomass",
+            f"{prey} biomass in",
+            lambda one: one.biomass,
+            Axis(f"{prey} biomass (t)"),
+            tonnes,
+            note,
         ),
     ]
 
@@ -203,7 +210,7 @@ def score_chart(cases: Cases, across: int = -1, up: int = 0) -> Chart:
 
     dots = [
         Series(
-            f"{name} (dominated)" if beaten[name] else name,
+            f"{name} (beaten)" if beaten[name] else name,
             [card.loc[name, x.label]],
             [card.loc[name, y.label]],
             kind="rings" if beaten[name] else "current",
@@ -213,9 +220,9 @@ def score_chart(cases: Cases, across: int = -1, up: int = 0) -> Chart:
     ]
     count = int(beaten.sum())
     title = (
-        f"{count} of {len(cases)} plans {'is' if count == 1 else 'are'} dominated"
+        f"{count} of {len(cases)} plans {'is' if count == 1 else 'are'} beaten"
         if count
-        else "No plan is dominated"
+        else "No plan is beaten"
     )
-    note = f"A hollow diamond is dominated: another plan is as good on both scores, and better on one.{never}"
+    note = f"A plan is beaten, and drawn hollow, if another is as good on both and better on one.{never}"
     return Chart("plans-scores", f"{title} on these two scores", note, axis(x), axis(y), dots)

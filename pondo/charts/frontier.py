@@ -77,8 +77,7 @@ def _next_points(rows: pd.DataFrame, risk: float) -> str:
     if math.isnan(there) or risk < STEP / 2:
         safest = rows.iloc[0]
         return f"The safest plan found has a risk of {percent(safest.risk)}, for {dollars(safest.cost)}"
-    step = "ten points" if risk >= STEP else f"{100 * risk:.0f} points"
-    span = f"The next {step} of safety, from {percent(risk)} to {percent(safer)},"
+    span = f"Cutting the risk from {percent(risk)} to {percent(safer)}"
     if there <= here:
-        return f"{span} cost nothing more: the least is {dollars(here)} for either"
-    return f"{span} add {dollars(there - here)} to a least cost of {dollars(here)}"
+        return f"{span} costs nothing more: the least is {dollars(here)} for either"
+    return f"{span} adds {dollars(there - here)} to a least cost of {dollars(here)}"

@@ -86,7 +86,7 @@ def _spending_tiles(case: Case) -> list[Tile]:
     else:
         usual = spending(replace(case, scenario=lake.baseline)).cost
         lines = [f"{dollars(usual / case.within)} at {usual_rates(lake)}"]
-    lines += [f"Kills {listed(killed)} a year"] if killed else []
+    lines.append(f"Kills {listed(killed)} a year" if killed else "Bycatch is not counted")
     return [Tile(f"Cost a year to {end}", dollars(spent.cost / case.within), "\n".join(lines))]
 
 
@@ -117,7 +117,8 @@ def tiles(case: Case) -> list[Tile]:
     ]
     for name in lake.predators:
         number, eaten, usually = now.abundance[name][1], now.eaten[name][1], usual.eaten[name][1]
-        change = f" ({signed(eaten / usually - 1)})" if usually > 1e-6 and eaten != usually else ""
+        differs = usually > 1e-6 and abs(eaten / usually - 1) >= 0.005
+        change = f" ({signed(eaten / usually - 1)})" if differs else ""
         detail = f"{against(number, usual.abundance[name][1])}\nThey eat {tonnes(eaten)}{change}"
         row.append(
             Tile(f"{predator_name(lake, name)} in {year}", fish(number), detail, predator_colour(lake, name))

@@ -148,6 +148,10 @@ def _changes(lake: Lake, plan: Scenario) -> list[str]:
             fleets, label = [fleet for fleet in usual.fleets if fleet[1] == key], gear.label.lower()
             alike = fishing(label, fleets)
             apart = (fishing(f"{lake.predators[one[0]].label} {label}", [one]).pop() for one in fleets)
+            if len(fleets) == 1 and any(alike):
+                name = fleets[0][0]
+                if effort := effort_at(lake, name, key, plan.fishing[name][key]):
+                    alike = {f"{label} {rounded(effort)} {gear.effort_unit}"}
             said += alike if len(alike) == 1 else apart
     said.append(change("stocking", plan.stocked_fry, usual.stocked_fry))
     said.append(change("harvest", plan.prey_harvest, usual.prey_harvest))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pondo.charts.chart import Axis, Chart, Guide, Series, Surface
+from pondo.charts.chart import Axis, Chart, Guide, Series, Surface, round_up
 from pondo.charts.naming import (
     fleet_name,
     input_name,
@@ -63,13 +63,15 @@ def solution_chart(lake: Lake, solution: Solution, outcome: str, suppress: str |
     colour = predator_colour(lake, suppress) if suppress else prey_colour(lake)
     label = "Fry stocked (millions a year)" if stocking else "Fishing on the chosen gears (× the sliders)"
     at = f"{rounded(answer)} million fry" if stocking else f"{answer:g} times the fishing"
+    # The search's far end is often many times the answer, which would squeeze the curve against the axis.
+    widest = amounts[-1] / per if stocking else min(amounts[-1], round_up(max(2, 2 * answer)))
     return Chart(
         "solution",
         f"At {at}, the {outcome} is {percent(solution.achieved)}",
         f"The dot is the {'answer' if solution.reachable else 'best within reach'}. "
         f"So that it holds on other seeds, each chance is the worse of {solution.runs:,} "
         f"and {max(solution.runs, SEARCH_RUNS):,} runs.",
-        Axis(label, (0, amounts[-1] / per)),
+        Axis(label, (0, widest if solution.reachable else amounts[-1] / per)),
         Axis("Chance of suppression" if suppress else "Chance of collapse", CHANCE_RANGE, "percent"),
         [
             Series(

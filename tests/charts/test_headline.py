@@ -29,6 +29,10 @@ def test_a_fitted_lake_shows_cost_bycatch_and_its_origin(tmp_path):
         assert expected in page
 
 
+def test_a_lake_that_counts_no_bycatch_says_so(lake):
+    assert headline.tiles(default_case(lake))[-1].detail.endswith("Bycatch is not counted")
+
+
 def test_a_lake_without_costs_shows_none():
     lake = pondo.load_lake("tests/fixtures/version-1/lake.toml")
     assert len(headline.tiles(default_case(lake))) == len(lake.predators) + 2
@@ -63,7 +67,7 @@ def test_effort_goes_with_f_and_back(lake):
 def test_a_plan_is_named_for_what_it_changes(lake):
     usual = lake.baseline
     nets = usual.scale_fishing(2, only=[("lake_trout", "gillnet")]).replace(stocked_fry=0)
-    assert plan_name(lake, nets) == "Gillnet ×2, no stocking"
+    assert plan_name(lake, nets) == "Gillnet 3 weeks, no stocking"
     assert plan_name(lake, usual.scale_fishing(1.3)) == "Fishing ×1.3"
     assert (
         plan_name(lake, usual.replace(fishing={"rainbow_trout": {"angling": 0}}))

@@ -155,7 +155,9 @@ def test_plans_are_compared_in_weeks_dollars_and_bycatch():
         figures(reply)["plans-scores"]["data"][1],
     )
     spent = result.cost().sum().mean(), result.bycatch("bull_trout").mean(axis=None)
-    assert (*dot["x"], *dot["y"]) == pytest.approx(spent) and dot["name"] == "Double (dominated)"
+    assert (*dot["x"], *dot["y"]) == pytest.approx(spent) and dot["name"] == "Double (beaten)"
+    unchosen = ask("/compare", lake, form={"runs": RUNS}, plans=Plans.of(lake, plans).text())
+    assert list(figures(unchosen)["plans-scores"]["data"][1]["x"]) == pytest.approx([spent[0]])
     weeks = result.effort("gillnet").iloc[0, 0]
     assert "Gillnet, weeks a year" in words(reply) and f" {weeks:.3g} " in words(reply)
 
@@ -175,7 +177,7 @@ def test_a_pin_is_named_for_what_it_changes(lake, kept):
     busy = lake.baseline.replace(stocked_fry=1e6, prey_harvest=9)
     for times, fleet in enumerate(busy.fleets, 2):
         busy = busy.scale_fishing(times, only=[fleet])
-    assert plan_name(lake, busy) == "Gillnet ×2, trap net ×3, lake trout angling ×4 and 3 more"
+    assert plan_name(lake, busy) == "Gillnet 3 weeks, trap net 39 weeks, lake trout angling ×4 and 3 more"
 
 
 def test_no_plan_has_the_colour_of_a_gear_or_a_species():

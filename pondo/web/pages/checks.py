@@ -44,17 +44,17 @@ def results(visit: Visit) -> list[Any]:
         f"Computed now, from {sampling.runs:,} runs of {sampling.years} years with seed {sampling.seed}. "
         "A result that was not used to calibrate is the stronger test: the fit never saw it."
     )
-    finding, rest = shown.verdict([*own, *studies]), None
+    finding, rest, real = shown.verdict([*own, *studies]), None, outturns(sampling)
     if waiting:
         visit.start_job, rest = "work", controls.button("Work out the rest", "work")
         to_come = f"Still to come: {len(waiting)} of the {len(STUDIES)} studies."
         finding = f"So far, {finding} {to_come}" if own or studies else to_come
     return [
-        cards.headline(finding, cards.note(how)),
+        cards.headline(finding, cards.note(how), *(cards.note(shown.outturn_caution(one)) for one in real)),
         _caveat(visit.lake),
         controls.row(controls.button("Download as CSV", "download"), rest),
         *_sections(own),
-        *map(_outturn, outturns(sampling)),
+        *map(_outturn, real),
         *_sections(studies),
     ]
 

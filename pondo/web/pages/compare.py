@@ -80,7 +80,7 @@ def _pin_row(at: int, plan: Plan) -> html.Div:
         [
             controls.box(f"{RENAME}{at}", f"Name of plan {at + 1}", plan.name, text=True, quiet=True),
             controls.button("Open", "open", str(at), resets=True, name=f"Open {plan.name}"),
-            controls.button("Remove", "remove", str(at), resets=True, name=f"Remove {plan.name}"),
+            controls.button("×", "remove", str(at), resets=True, name=f"Remove {plan.name}"),
         ],
         className="pinned",
     )
@@ -96,16 +96,17 @@ def results(visit: Visit) -> list[Any]:
         how = (
             "Set the sliders on Explore or Find a plan, name the plan and pin it. Pins stay in this browser."
         )
+        sent = "A link does not carry pins. To share them, use Save plans and Load plans."
         return [
-            cards.headline("Pin a plan or two to compare them.", cards.note(how)),
+            cards.headline("Pin a plan or two to compare them.", cards.note(how), cards.note(sent)),
             cards.warning(*warnings),
         ]
     warnings += comparison.cautions(cases)
     places = {str(at): one.label for at, one in enumerate(comparison.score_columns(visit.case))}
-    across, up = (
-        visit.choice("scores.x", list(places), str(len(objectives_of(visit.lake)) - 1)),
-        visit.choice("scores.y", list(places)),
-    )
+    price = len(objectives_of(visit.lake)) - (
+        not visit.lake.has_costs
+    )  # the cost, or else the last objective
+    across, up = visit.choice("scores.x", list(places), str(price)), visit.choice("scores.y", list(places))
     charts = [comparison.score_chart(cases, int(across), int(up)), *comparison.trajectories(cases)]
     pickers = (
         controls.dropdown("scores.x", "Score across", across, places),

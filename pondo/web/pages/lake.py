@@ -20,7 +20,7 @@ from pondo.web.page import Action, Page, Update
 from pondo.web.pages.lake_tables import PARTS, UNIT, Tables, optional_inputs
 from pondo.web.visit import Visit
 
-EDITED = "Edited on the Lake page"
+EDITED = "Edited on the Inputs page"
 ANY_UNIT = "units of effort"
 COSTS = "costs"
 

@@ -141,7 +141,7 @@ def _plan(visit: Visit, answer: Answer) -> list[Any]:
     buttons = controls.row(
         controls.button("Put it on the sliders", "use_cheapest", primary=True),
         controls.button("Pin this answer", "pin_cheapest"),
-        controls.button("Put the plan that holds the gain on the sliders", "use_cheapest", "holding")
+        controls.button("Use the plan that holds the gain", "use_cheapest", "holding")
         if answer.holding
         else None,
     )

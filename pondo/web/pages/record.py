@@ -24,7 +24,7 @@ EXCEL_MARK = b"\xef\xbb\xbf"  # or it would not read the file as UTF-8
 SIMULATED = "simulated-record.csv"
 AS_READ = {inputs.SHEET: None, inputs.ENCODING: None, "record.decimal": None}
 COLUMNS = [
-    ("year", "With to_year, a catch is the total over those years."),
+    ("year", "The year observed. For a catch over several years, add to_year."),
     ("species", "A predator or the prey, as the lake names it."),
     ("kind", "catch, effort, abundance, index, ages or biomass."),
     ("gear", "A gear, several joined by +, or a survey’s name. Empty is all gears."),
@@ -68,7 +68,6 @@ def _start(lake: Lake) -> list[Any]:
         cards.headline("Let the model learn from your lake’s record.", cards.note(lead)),
         zone,
         controls.row(controls.button("Try a simulated record", "try", resets=True)),
-        cards.note("Only one survey? ", controls.link("Start from it", "/new-survey"), ", with no fit."),
         _layout(),
         _priors(lake),
     ]
@@ -82,7 +81,7 @@ def _layout() -> Any:
 
 def _priors(lake: Lake) -> Any:
     how = (
-        "The fit starts from each input’s range, and holds an input with none fixed. A range that is too "
+        "The fit starts from each input’s range; an input without one stays fixed. A range that is too "
         "narrow gives bands that are too sure. "
     )
     back = controls.button("Go back to the lake before its fit", "unfit", resets=True)
