@@ -40,6 +40,7 @@ def test_studies_come_one_at_a_time_and_no_verdict_is_final_before_them(asked):
 def test_the_real_years_are_shown_whichever_lake_is_in_use(asked):
     for name in ("pend-oreille-2006", "pend-oreille-2016"):
         said = words(opened("/checks", lake=pondo.load_lake(name)))
+        assert said.index("Matching a report is not foreseeing") < said.index("Download as CSV")
         assert "The real years 2006–2016" in said and "96,991" in said and "so that is no test" in said
         assert ("The tests of its fit" in said) == name.endswith("2016")
 
