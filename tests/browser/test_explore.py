@@ -167,7 +167,7 @@ def test_quick_steps_take_effect_in_the_order_they_were_made(dashboard, lake):
     assert pondo.from_link(dashboard.settle().page.url, lake) == more.replace(
         fishing={"lake_trout": {"gillnet": 0.1}}
     )
-    assert pondo.from_link(dashboard.press("Open Plan 1").page.url, lake) == more
+    assert pondo.from_link(dashboard.press("Open Fishing ×1.3").page.url, lake) == more
 
 
 def test_a_bad_box_blocks_pinning_but_loses_no_other_change(dashboard, lake):
