@@ -13,12 +13,13 @@ from pondo.web.settings import Settings
 # The icon is inline, or the browser would fetch it again each time a slider changes the address.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}<script id="plotly" src="PLOTLY" async></script></body>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">
+<script id="plotly" src="PLOTLY" async fetchpriority="high"></script>{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
 
-def create_app(settings: Settings | None = None) -> Dash:
+def create_app(settings: Settings | None = None, compress: bool = True) -> Dash:
     settings = settings or Settings.from_environment()
     icon = quote((bundled("assets") / "icon.svg").read_text())
     app = Dash(
@@ -30,7 +31,7 @@ def create_app(settings: Settings | None = None) -> Dash:
         url_base_pathname=settings.url_prefix,
         suppress_callback_exceptions=True,
         serve_locally=True,
-        compress=True,
+        compress=compress,
         enable_mcp=False,
         shared_storage=None,
         add_log_handler=False,
@@ -46,7 +47,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     to_script("changed", Input({"field": ALL, "as": ALL}, "value"))
     to_script("uploaded", Input({"upload": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
     guard(app, settings)
-    add_routes(app.server, settings.url_prefix)
+    add_routes(app.server, settings.url_prefix, compress)
     return app
 
 

@@ -19,7 +19,7 @@ MOST_JSON_VALUES = 100_000
 
 def guard(app: Dash, settings: Settings) -> None:
     server = app.server
-    server.config.update(MAX_CONTENT_LENGTH=MOST_BODY_BYTES, COMPRESS_ALGORITHM=["gzip"], COMPRESS_LEVEL=3)
+    server.config.update(MAX_CONTENT_LENGTH=MOST_BODY_BYTES, COMPRESS_LEVEL=3)
     health_paths = {"/healthz", f"{settings.url_prefix}healthz"}
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; "

@@ -1,6 +1,7 @@
 """The routes that pondo adds to Dash's: the exchange, and plotly.js."""
 
 import gzip
+import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, partial
@@ -18,7 +19,7 @@ PLOTLY_JS = f"plotly-{plotly.__version__}.js"
 LARGE_BYTES = 1_000_000
 
 
-def add_routes(server: Flask, prefix: str) -> None:
+def add_routes(server: Flask, prefix: str, compress: bool) -> None:
     @server.post(f"{prefix}exchange")
     def exchange() -> Response:
         is_guess = "ahead" in request.args
@@ -41,14 +42,25 @@ def add_routes(server: Flask, prefix: str) -> None:
     @server.get(f"{prefix}{PLOTLY_JS}")
     def plotly_js() -> Response:
         headers = {"Cache-Control": "max-age=31536000, immutable", "Vary": "Accept-Encoding"}
-        if "gzip" in request.accept_encodings:
-            return Response(_plotly_js(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript")
-        return Response(gzip.decompress(_plotly_js()), 200, headers, "text/javascript")
+        if compress and "gzip" in request.accept_encodings:
+            return Response(_zipped_plotly(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript")
+        return Response(quick_plotly(), 200, headers, "text/javascript")
+
+
+def quick_plotly() -> bytes:
+    """plotly.js, with its two outer functions in a form that browsers compile at first sight.
+
+    As arrows, each makes them parse all 5 MB once more. Any other wrapper is left as it is.
+    """
+    script = (files("plotly") / "package_data/plotly.min.js").read_bytes()
+    arrows = rb'\(\s*function\(root, factory\).*?"use strict";var Plotly=\(\(\)=>\{'
+    functions = b'(run=>run())((function(){"use strict";var Plotly=(function(){'
+    return re.sub(arrows, functions, script[:1000], count=1, flags=re.DOTALL) + script[1000:]
 
 
 @cache
-def _plotly_js() -> bytes:
-    return gzip.compress((files("plotly") / "package_data/plotly.min.js").read_bytes(), 2)
+def _zipped_plotly() -> bytes:
+    return gzip.compress(quick_plotly(), 2)
 
 
 def _answer(prefix: str, read: Callable[[], Any], is_guess: bool = False) -> str:

@@ -37,18 +37,18 @@ def quick_server(settings: Settings) -> Flask:
     gc.disable()  # imports make little garbage, and looking for it takes a tenth of the start
     import pandas  # noqa: F401  (Dash's JSON encoder fails if it finds pandas half imported by another thread)
 
-    server = _server(settings)
+    server = _server(settings, compress=settings.host != "127.0.0.1")  # on one machine it only costs time
     pool("sliders", 1).submit(_draw_first_page).add_done_callback(lambda _: gc.enable())
     return server
 
 
-def _server(settings: Settings | None) -> Flask:
+def _server(settings: Settings | None, compress: bool = True) -> Flask:
     from pondo.web.app import create_app
 
     logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
     # A slider's answer takes the GIL back after every kernel. Beside an upload, it waits this long.
     sys.setswitchinterval(0.0005)
-    return create_app(settings).server
+    return create_app(settings, compress).server
 
 
 def _draw_first_page(**request: Any) -> None:

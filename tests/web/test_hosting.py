@@ -16,6 +16,7 @@ import pytest
 
 import pondo
 from pondo.files.lakes import lake_id, lake_text
+from pondo.web.routes import PLOTLY_JS
 from tests.support.pages import figures
 from tests.support.server import GUNICORN, SERVE, Server, ask
 
@@ -193,3 +194,8 @@ def test_a_busy_port_gets_a_helpful_message():
         and f"Port {port} is already in use" in refused.stderr
         and "--port" in refused.stderr
     )
+
+
+def test_plotly_is_served_in_the_form_that_loads_quickly(server):
+    _, body, _ = fetch(server, f"/{PLOTLY_JS}", headers={"Accept-Encoding": "gzip"})
+    assert b"var Plotly=(function(){" in gzip.decompress(body)[:1000]
