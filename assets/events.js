@@ -25,6 +25,12 @@ window.pondo = window.pondo || {};
       queueMicrotask(pondo.exchange.collect);
   }
 
+  function typed({ target }) {
+    if (!target.matches("input[type=text]")) return;
+    pondo.screen.enter(target);
+    queueMicrotask(pondo.exchange.collect); // not while a reply is taking the box off the page
+  }
+
   function uploaded() {
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       if (!value) continue;
@@ -51,6 +57,7 @@ window.pondo = window.pondo || {};
     pondo.prefix = prefix;
     await pondo.kept.load();
     document.addEventListener("click", pressed);
+    document.addEventListener("change", typed);
     for (const event of ["keydown", "pointermove"]) document.addEventListener(event, slid);
     window.addEventListener("popstate", pondo.exchange.openAddress);
     window.addEventListener("storage", pondo.exchange.redraw); // another tab has pinned a plan

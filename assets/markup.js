@@ -1,4 +1,4 @@
-// Writes Dash's html components and graphs straight into the page, touching only what has changed.
+// Writes Dash's html components, boxes and graphs straight into the page, touching only what has changed.
 // Through React, a slider's new text and figures take longer than plotly takes to draw them.
 window.pondo = window.pondo || {};
 
@@ -16,6 +16,8 @@ window.pondo = window.pondo || {};
       const [name, value] = [ATTRIBUTES[key] ?? key, after[key]];
       if (key === "children" || JSON.stringify(before[key]) === JSON.stringify(value)) continue;
       if (key === "style") setStyle(element, value ?? {});
+      else if (key === "value" && element.tagName === "INPUT") element.value = value;
+      else if (key === "id" && value?.field) element.id = JSON.stringify(value);
       else if (typeof value === "boolean" && !key.includes("-")) element.toggleAttribute(name, value);
       else if ((value ?? null) === null) element.removeAttribute(name);
       else element.setAttribute(name, value);
@@ -70,10 +72,11 @@ window.pondo = window.pondo || {};
     for (const extra of present.slice(children.length)) extra.remove();
   }
 
-  // Whether `fill` can draw it: not if it is, or holds, one of Dash's controls.
+  // Whether `fill` can draw it: not if it is, or holds, a slider, menu, text area or upload.
   const isPlain = (child) =>
     !isNode(child) ||
     isGraph(child) ||
+    child.type === "Input" ||
     (child.namespace === "dash_html_components" && childrenOf(child).every(isPlain));
 
   pondo.markup = { fill, isPlain, isNode, childrenOf };

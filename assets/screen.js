@@ -1,22 +1,23 @@
-// Puts a reply on the screen. Dash draws the controls and the frame that holds them, which seldom
-// changes. Everything else goes into slots in that frame, which Dash leaves empty and markup.js fills.
+// Puts a reply on the screen. Dash draws the sliders and menus, and the frame that holds them, which
+// seldom changes. All else goes into slots in that frame, which Dash leaves empty and markup.js fills.
 window.pondo = window.pondo || {};
 
 ((pondo) => {
   const SLOT = { type: "Div", namespace: "dash_html_components" };
   const parts = {}; // by id: the shape of the frame that Dash has, and the props of each control in it
   const touched = {}; // for each form key, the control that the user last moved: its slider or its box
+  const entered = new Map(); // what the user has just put in boxes, by their ids
   let heading = 1; // the way that a value last went
 
   const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
   const allControls = () => Object.values(parts).flatMap((part) => [...part.controls.values()]);
 
-  // Parts a component into its frame, which is returned, and the slots and controls in `found`.
+  // Parts a component into its frame, which is returned, and the slots in `found`.
   function frameOf(node, place, found) {
     const { isNode, isPlain, childrenOf } = pondo.markup;
     if (!isNode(node)) return node;
-    if (node.props.id?.field) found.controls.set(JSON.stringify(node.props.id), node.props);
-    if (node.type === "Graph") return frameOf({ ...SLOT, props: { children: node } }, place, found);
+    if (node.type === "Graph" || node.type === "Input")
+      return frameOf({ ...SLOT, props: { children: node } }, place, found);
     if (node.namespace !== SLOT.namespace) return node;
     const props = { ...node.props, disable_n_clicks: true };
     if (isPlain(node)) {
@@ -28,9 +29,16 @@ window.pondo = window.pondo || {};
     return { ...node, props };
   }
 
+  function controlsIn(node) {
+    if (!pondo.markup.isNode(node)) return [];
+    if (node.props.id?.field) return [[JSON.stringify(node.props.id), node.props]];
+    return pondo.markup.childrenOf(node).flatMap(controlsIn);
+  }
+
   function showPart(id, children, unaccepted) {
-    const found = { slots: new Map(), controls: new Map() };
-    const frame = frameOf({ ...SLOT, props: { id, children } }, id, found).props.children;
+    const whole = { ...SLOT, props: { id, children } };
+    const found = { slots: new Map(), controls: new Map(controlsIn(whole)) };
+    const frame = frameOf(whole, id, found).props.children;
     const before = parts[id] ?? { shape: "null", controls: new Map() };
     const shape = JSON.stringify(frame, (_, value) => (value?.id?.field ? value.id : value));
     // What the user has done since the request left is newer than the reply.
@@ -40,7 +48,9 @@ window.pondo = window.pondo || {};
     }
     parts[id] = { shape, controls: found.controls };
     if (shape === before.shape) {
-      for (const [key, props] of found.controls) updateControl(before.controls.get(key), props);
+      for (const [key, props] of found.controls) {
+        if (props.id.as !== "box") updateControl(before.controls.get(key), props);
+      }
     } else {
       if (before.shape === "null") document.getElementById(id).replaceChildren();
       ReactDOM.flushSync(() => dash_clientside.set_props(id, { children: structuredClone(frame) }));
@@ -84,7 +94,11 @@ window.pondo = window.pondo || {};
   function userChanges() {
     const found = { changes: {}, texts: {} };
     for (const control of allControls()) {
-      const [now, { field, as }] = [dash_component_api.getLayout(control.id)?.props, control.id];
+      const { field, as } = control.id;
+      const now =
+        as === "box"
+          ? entered.get(JSON.stringify(control.id))
+          : dash_component_api.getLayout(control.id)?.props;
       if (!now || same(now.value, control.value)) continue;
       heading = now.value < control.value ? -1 : 1;
       control.value = now.value;
@@ -92,6 +106,7 @@ window.pondo = window.pondo || {};
       found.changes[field] = now.value ?? null;
       if (as === "area") found.texts[field] = now.value;
     }
+    entered.clear();
     return found;
   }
 
@@ -133,6 +148,7 @@ window.pondo = window.pondo || {};
   pondo.screen = {
     show,
     userChanges,
+    enter: ({ id, value }) => entered.set(id, { value }),
     nextMoves,
     has: (field) => allControls().some(({ id }) => id.field === field),
   };

@@ -10,7 +10,7 @@ from pondo.model.declared import Declared, plain_number
 
 
 def _bound(key: str, kind: str) -> dict[str, str]:
-    return {"field": key, "as": kind}
+    return {"as": kind, "field": key}  # in the order in which Dash writes an id
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -27,9 +27,7 @@ def _input(key: str, value: Any, placeholder: str = "", numeric: bool = True) ->
     # A text box, since a number box hands over nothing at all for a bad entry, and the message names it.
     text = plain_number(value) if isinstance(value, float) else "" if value is None else str(value)
     mode: Any = "decimal" if numeric and not text.startswith("-") else "text"
-    return dcc.Input(
-        id=_bound(key, "box"), value=text, type="text", inputMode=mode, debounce=True, placeholder=placeholder
-    )
+    return dcc.Input(id=_bound(key, "box"), value=text, type="text", inputMode=mode, placeholder=placeholder)
 
 
 def box(
