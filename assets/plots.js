@@ -23,10 +23,31 @@ window.pondo = window.pondo || {};
     }
   });
 
+  // All of a figure but where its lines run; null if that could move its axes, or it has more than lines.
+  function frameOf({ data, layout }) {
+    if (!layout.xaxis.range || !layout.yaxis.range || data.some(({ type }) => type !== "scatter"))
+      return null;
+    return JSON.stringify([layout, data.map(({ x, y, ...rest }) => [x.length, y.length, rest])]);
+  }
+
+  // Half the work of Plotly.react, which also draws the axes again.
+  async function moveLines(element, plot) {
+    const data = plot.props.figure.data.map(({ x, y }) => ({ x, y }));
+    const atOnce = { transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+    plot.isMoving = true; // another figure given to plotly meanwhile could be overwritten by this one
+    const moving = Plotly.animate(element, { data }, atOnce);
+    element.emit("plotly_afterplot");
+    await moving.catch(() => {});
+    plot.isMoving = false;
+    if (isBehind(plot)) refresh();
+  }
+
   function draw(element, plot) {
-    const isFirst = !plot.size;
+    if (plot.isMoving) return;
+    const [isFirst, before] = [!plot.size, plot.frame];
     plot.size ??= sizeOf(element);
-    plot.drawnText = plot.text;
+    [plot.drawnText, plot.frame] = [plot.text, frameOf(plot.props.figure)];
+    if (before && before === plot.frame) return moveLines(element, plot);
     Plotly.react(element, { ...plot.props.figure, config: plot.props.config });
     if (!isFirst) return;
     sizes.observe(element);

@@ -179,3 +179,25 @@ def test_a_bad_box_blocks_pinning_but_loses_no_other_change(dashboard, lake):
         dashboard.press("30% more"), lake, lake.baseline.scale_fishing(1.3).replace(stocked_fry=20e6)
     )
     assert "Pin a plan" in dashboard.go("Compare").headline
+
+
+@pytest.mark.parametrize(
+    "view", ["view.tab=overview", "view.tab=predator-lake_trout", "lake=pend-oreille-2016&view.tab=time"]
+)
+def test_lines_that_were_only_moved_are_drawn_as_they_would_be_afresh(dashboard, view):
+    drawn = """parts => parts.map((part) =>
+        ["d", "transform", "x", "y", "display"].map((name) => part.getAttribute(name)) + part.textContent)"""
+    page = dashboard.open(f"/?{view}&scale=0.9&v=1").page
+    page.evaluate("""() => {
+        const animate = Plotly.animate;
+        Plotly.animate = (...given) => (window.moved = true) && animate(...given);
+    }""")
+    parts = page.locator(".cartesianlayer :is(path, text)")
+    before = parts.evaluate_all(drawn)
+    for _ in range(3):
+        page.get_by_role("slider", name="All fishing").press("ArrowUp")
+    dashboard.settle()
+    moved = parts.evaluate_all(drawn)
+    assert page.evaluate("window.moved") and moved != before
+    dashboard.reload()
+    assert moved == parts.evaluate_all(drawn)
