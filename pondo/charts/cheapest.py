@@ -156,6 +156,7 @@ def notes(lake: Lake, answer: Cheapest) -> list[str]:
 
 def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = [one for one in answer.settings if one.dial.low < one.dial.high]
+    held = [one for one in answer.settings if one not in movable]
     if free := [one for one in movable if one.free]:
         yield (
             f"The lake gives no price for {_labels(lake, free)}, so the search takes that as free. "
@@ -167,7 +168,15 @@ def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
     if not used:
         yield "The goal is met with every lever at its lower bound, and more of any would save nothing."
         return
-    if dropped := [one for one in movable if one.dial.usual and not one.value and not one.eased]:
+    kinds, unused = (
+        {one.dial.fleet and one.dial.fleet[1] for one in used},
+        [one for one in movable if one not in used],
+    )
+    if len(kinds) == 1 and unused and not any(one.value for one in (*unused, *held)):
+        gear = kinds.pop()
+        only = lake.gears[gear].label.lower() if gear else "stocking"
+        yield f"The money all goes to {only}{_margin(used, unused)}."
+    elif dropped := [one for one in movable if one.dial.usual and not one.value and not one.eased]:
         yield f"Left out, as not worth the cost for this goal: {_labels(lake, dropped)}."
     rewarded = {one.dial.fleet[1] for one in used if one.dial.fleet and not one.free}
     if labels := [
@@ -178,6 +187,16 @@ def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
             "fishing harder can cost less. The model assumes that the same reward buys any F, which it may "
             "not. Hold that lever still, or give it a cost for its effort, to see the alternative."
         )
+
+
+def _margin(used: list[Setting], unused: list[Setting]) -> str:
+    ours, others = max(one.point_cost for one in used), min(one.point_cost for one in unused)
+    if math.isinf(others):
+        return ", since a little of any other lever would not lower the risk"
+    if not ours < others or others <= 0:
+        return ", since no mix with the other levers was cheaper"
+    cost = f"at most {dollars(ours)}" if ours > 0 else "nothing"
+    return f", which cuts the risk one point for {cost}; any other lever would take {dollars(others)} or more"
 
 
 def rebound(answer: Cheapest) -> str:

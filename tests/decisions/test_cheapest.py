@@ -168,4 +168,4 @@ def test_the_frontier_falls_and_each_point_is_its_plan(priced):
     assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
     assert [one.name for one in chart.series[2:]] == ["Hard", "2006 rates"]
     assert (*chart.series[-1].x, *chart.series[-1].y) == pytest.approx((risk, cost / 1e6))
-    assert f"from {risk:.0%} to {risk - 0.1:.0%}, add $" in chart.title
+    assert f"from {risk:.0%} to {risk - 0.1:.0%} adds $" in chart.title
