@@ -5,7 +5,9 @@ import json
 import pytest
 from numpy.testing import assert_allclose
 
+import pondo
 from tests.support import released
+from tests.support.pages import figures, opened, words
 from tests.support.server import ROOT
 
 RELEASES = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/interface.txt"))
@@ -29,3 +31,14 @@ def test_a_seed_gives_the_numbers_that_it_gave(release):
         for output, expected in outputs.items():
             # Processors differ in the last bits, by whether they fuse a multiply and an add.
             assert_allclose(found[output], expected, rtol=1e-9, err_msg=f"{run}: {output}")
+
+
+def test_version_2s_fitted_lake_and_link_open_whole():
+    folder = ROOT / "tests/fixtures/version-2"
+    lake = pondo.load_lake(folder / "fitted-lake.toml")
+    reply = opened("/record", lake=lake)
+    assert reply["errors"] == [] and "pend-oreille.csv" in words(reply) and figures(reply)
+    assert pondo.fit(lake, lake.fit.record.encode(), draws=10).lake.fit.record == lake.fit.record
+    path, _, link = (folder / "link.txt").read_text().strip().partition("?")
+    reply = opened(path, f"?{link}")
+    assert reply["errors"] == [] and sorted(reply["link"][1:].split("&")) == sorted(link.split("&"))
