@@ -6,10 +6,11 @@ import logging
 import os
 import socket
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from flask import Flask
+from flask import Flask, request
 
 from pondo.model.errors import InputError
 from pondo.model.threads import pool
@@ -35,9 +36,15 @@ def warm_server(settings: Settings | None = None) -> Flask:
 def quick_server(settings: Settings) -> Flask:
     """The app for a laptop: the model loads while the browser does, and other pages when they are opened."""
     gc.disable()  # imports make little garbage, and looking for it takes a tenth of the start
-    import pandas  # noqa: F401  (Dash's JSON encoder fails if it finds pandas half imported by another thread)
-
     server = _server(settings, compress=settings.host != "127.0.0.1")  # on one machine it only costs time
+
+    @server.before_request
+    def await_pandas() -> None:
+        """Dash's JSON encoder fails on components if it finds pandas half imported by another thread."""
+        if request.path.endswith("_dash-layout"):
+            import_module("pandas")
+
+    pool("sliders", 1).submit(import_module, "pandas")
     pool("sliders", 1).submit(_draw_first_page).add_done_callback(lambda _: gc.enable())
     return server
 
@@ -51,10 +58,10 @@ def _server(settings: Settings | None, compress: bool = True) -> Flask:
     return create_app(settings, compress).server
 
 
-def _draw_first_page(**request: Any) -> None:
+def _draw_first_page(**asked: Any) -> None:
     from pondo.web.exchange import respond
 
-    respond(request)
+    respond(asked)
 
 
 def gunicorn_options(settings: Settings) -> dict[str, Any]:
