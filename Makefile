@@ -22,7 +22,6 @@ bench: .venv/browser
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.fit
 	$(BIN)/python -m benchmarks.cheapest
-	$(BIN)/python -m benchmarks.cheapest
 	$(BIN)/python -m benchmarks.browser
 	$(BIN)/python -m benchmarks.load
 

@@ -17,7 +17,8 @@ from pondo.charts.naming import (
     usual_rates,
 )
 from pondo.charts.words import capital, dollars, fish, listed, percent, rounded
-from pondo.decisions.cheapest import MARKED_RISE, MARKED_SAVING, Cheapest, Setting
+from pondo.decisions.case import MARKED_RISE
+from pondo.decisions.cheapest import MARKED_SAVING, Cheapest, Setting
 from pondo.decisions.dials import Dial
 from pondo.decisions.spending import effort_at
 from pondo.model.lake import Lake
@@ -168,10 +169,8 @@ def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
     if not used:
         yield "The goal is met with every lever at its lower bound, and more of any would save nothing."
         return
-    kinds, unused = (
-        {one.dial.fleet and one.dial.fleet[1] for one in used},
-        [one for one in movable if one not in used],
-    )
+    kinds = {one.dial.fleet and one.dial.fleet[1] for one in used}
+    unused = [one for one in movable if one not in used]
     if len(kinds) == 1 and unused and not any(one.value for one in (*unused, *held)):
         gear = kinds.pop()
         only = lake.gears[gear].label.lower() if gear else "stocking"

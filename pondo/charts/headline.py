@@ -7,7 +7,7 @@ from functools import lru_cache
 from pondo.charts.chart import Tile
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
 from pondo.charts.words import capital, dollars, fish, listed, percent, rounded, signed
-from pondo.decisions.case import Case
+from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
 from pondo.decisions.spending import spending
@@ -38,7 +38,7 @@ def risk_sentence(case: Case) -> str:
 
 
 def rises_later(found: Headline) -> bool:
-    return found.eventual_risk - found.risk >= 0.05
+    return found.eventual_risk - found.risk >= MARKED_RISE
 
 
 def later_risk(case: Case) -> str:

@@ -9,7 +9,7 @@ from pondo.charts.naming import predator_colour, predator_name, prey_colour, usu
 from pondo.charts.past import highest, past_series
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
-from pondo.charts.timeline import banded, eaten_areas, with_past, year_axis
+from pondo.charts.timeline import banded, eaten_areas, stacked, with_past, year_axis
 from pondo.charts.words import capital, fish, percent
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Course, course
@@ -54,7 +54,7 @@ def _abundance(case: Case, now: Course, usual: Course, years: int) -> Chart:
 def _shares(case: Case, now: Course, years: int) -> Chart:
     lake, year, (x, guides) = case.lake, case.report_year, with_past(case, years)
     areas, prey = eaten_areas(lake, now), lake.prey.label
-    totals = np.bincount(np.hstack([one.x for one in areas]), np.hstack([one.y for one in areas]))
+    totals = stacked(areas)
     shares = [replace(one, y=np.divide(one.y, totals[np.asarray(one.x)].clip(min=1e-300))) for one in areas]
     eaten = {name: table["median"][year] for name, table in now.eaten.items()}
     name = max(eaten, key=eaten.__getitem__)

@@ -45,7 +45,7 @@ def level_guides(lake: Lake, name: str) -> list[Guide]:
 def time_charts(case: Case, years: int) -> list[Chart]:
     found = course(case, years)
     return [
-        *(abundance_chart(case, name, table) for name, table in found.abundance.items()),
+        *(_abundance_chart(case, name, table) for name, table in found.abundance.items()),
         *_prey_charts(case, found, years),
         *(_catch_chart(case, name, by_gear, years) for name, by_gear in found.catch.items()),
     ]
@@ -72,8 +72,7 @@ def _of_the_past(lake: Lake, species: str) -> str:
     return f" {how} up to {lake.start_year}."
 
 
-def abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
-    """`table` is the predator's entry in a Course's `abundance`."""
+def _abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
     lake, median, years = case.lake, table["median"], len(table) - 1
     label, colour, (x, guides) = (
         predator_name(lake, name),
@@ -113,6 +112,11 @@ def eaten_areas(lake: Lake, found: Course) -> list[Series]:
     return areas
 
 
+def stacked(areas: list[Series]) -> np.ndarray:
+    """Their total, indexed by the year itself."""
+    return np.bincount(np.hstack([one.x for one in areas]), np.hstack([one.y for one in areas]))
+
+
 def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
     lake, colour, prey = case.lake, prey_colour(case.lake), capital(case.lake.prey.label)
     years, lost = found.biomass.index, found.collapse["median"]
@@ -125,7 +129,7 @@ def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
     ]
     fate = f"{prey} last to {years[-1]} in {percent(1 - lost.iloc[-1])} of runs"
     eaten, total = eaten_areas(lake, found), _summed(found.eaten)
-    most_eaten = np.bincount(np.hstack([one.x for one in eaten]), np.hstack([one.y for one in eaten])).max()
+    most_eaten = stacked(eaten).max()
     unfitted = [
         one.label for name, one in lake.predators.items() if lake.fit and name not in lake.fit.species
     ]

@@ -11,6 +11,7 @@ from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS
 
 WITHIN = About("Risk within", "years", 1, MOST_YEARS, whole=True)
+MARKED_RISE = 0.05  # in the risk after the horizon
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pondo.decisions.case import over_horizon
+from pondo.decisions.case import MARKED_RISE, over_horizon
 from pondo.decisions.dials import USUAL_BOUNDS, Bounds, Dial, Space, dials_of
 from pondo.decisions.plans import RISK, SEARCH_RUNS
 from pondo.decisions.pricing import Pricing, discounts, reward_path
@@ -27,7 +27,6 @@ DISCOUNT = About("Discount rate", "a fraction a year", 0, 1)
 PHASES = About("Phases", "", 1, 2, whole=True)
 CAP = About("Most bycatch", "fish killed a year", 0, 1e9)
 MARKED_SAVING = 0.03
-MARKED_RISE = 0.05
 NUDGE = 0.15  # of a lever's range
 
 

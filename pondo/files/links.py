@@ -139,10 +139,8 @@ def changed(lake: Lake, fields: Fields, change: tuple[str, Any]) -> Fields:
     """The fields with one changed. Setting a rate by hand first folds the scale into all the rates."""
     key, value = change
     if key.endswith(AS_EFFORT):
-        key, fleets = (
-            key.removesuffix(AS_EFFORT),
-            {"fishing.{}.{}".format(*one): one for one in lake.baseline.fleets},
-        )
+        key = key.removesuffix(AS_EFFORT)
+        fleets = {f"fishing.{name}.{gear}": (name, gear) for name, gear in lake.baseline.fleets}
         if key not in fleets:
             raise InputError(unknown("setting", key, fleets))
         value = rate_at(lake, *fleets[key], value)

@@ -102,9 +102,8 @@ class _Builder:
             return
         shares = draws.numbers[:, -1] / np.maximum(draws.abundance[:, -1:], 1e-200)
         usual, scale = np.median(shares, axis=0), self.changes[f"{path}.starting_abundance"]["value"]
-        if usual @ predator.counted_share > max(
-            1e-6, 1e-8 * usual.sum()
-        ):  # else they have died out, and the old ages serve
+        # Where the counted fish have died out, the old ages serve.
+        if usual @ predator.counted_share > max(1e-6, 1e-8 * usual.sum()):
             numbers = [_short(one) for one in np.minimum(usual * scale, 1e12)]
             self.changes[f"{path}.age_structure"] = {"shape": "counts", "numbers": _entry(numbers, how)}
             self.by_age(f"{path}.age_structure", shares, usual)

@@ -189,6 +189,13 @@ def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc
     return dcc.Upload(html.Button(label, className="button"), id=identity, className="upload")
 
 
+def drop_zone(invitation: str, chooser: dcc.Upload) -> dcc.Upload:
+    """An `upload` of a table, made into a large target."""
+    parts = [html.Strong(invitation), chooser.children, html.Small("CSV or Excel")]
+    chooser.children = html.Div(parts, className="drop-zone")
+    return chooser
+
+
 def row(*children: Any) -> html.Div:
     return html.Div([child for child in children if child is not None], className="row")
 

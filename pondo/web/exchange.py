@@ -24,7 +24,7 @@ from pondo.web import shell
 from pondo.web.messages import OwnLake, Reply, Request
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import PAGES
-from pondo.web.visit import File, Visit, in_words
+from pondo.web.visit import File, Visit, in_words, lake_file
 
 log = logging.getLogger("pondo")
 
@@ -222,7 +222,7 @@ def _action(page: Page, name: str) -> Action | None:
         return Update(download=File(f"pondo-{key}.csv", csv_bytes(chart.table())))
 
     def download_lake(visit: Visit, _: str) -> Update:
-        return Update(download=File(f"lake-{lake_id(visit.lake)}.toml", lake_text(visit.lake).encode()))
+        return Update(download=lake_file(visit.lake))
 
     actions: dict[str, Action] = {"csv": csv, "download_lake": download_lake, **page.actions}
     return actions.get(name)

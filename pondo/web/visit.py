@@ -12,6 +12,7 @@ from pondo.charts.theme import Look
 from pondo.charts.words import capital
 from pondo.decisions.case import Case
 from pondo.files import links
+from pondo.files.lakes import lake_id, lake_text
 from pondo.files.links import Fields
 from pondo.model.declared import Declared
 from pondo.model.draws import Sampling
@@ -32,6 +33,10 @@ CONTROL_NAMES = {"years": "length of a run", "within": "count risk within", "sca
 class File(NamedTuple):
     name: str
     content: bytes
+
+
+def lake_file(lake: Lake) -> File:
+    return File(f"lake-{lake_id(lake)}.toml", lake_text(lake).encode())
 
 
 class Job(Declared):

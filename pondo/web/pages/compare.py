@@ -103,9 +103,8 @@ def results(visit: Visit) -> list[Any]:
         ]
     warnings += comparison.cautions(cases)
     places = {str(at): one.label for at, one in enumerate(comparison.score_columns(visit.case))}
-    price = len(objectives_of(visit.lake)) - (
-        not visit.lake.has_costs
-    )  # the cost, or else the last objective
+    # The cost follows the objectives. With no costs, the last objective stands in.
+    price = len(objectives_of(visit.lake)) - (not visit.lake.has_costs)
     across, up = visit.choice("scores.x", list(places), str(price)), visit.choice("scores.y", list(places))
     charts = [comparison.score_chart(cases, int(across), int(up)), *comparison.trajectories(cases)]
     pickers = (

@@ -7,7 +7,7 @@ from dash import html
 
 from pondo.charts import fit_summary
 from pondo.charts.past import prior_of
-from pondo.files.lakes import lake_id, lake_text
+from pondo.files.lakes import lake_id
 from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.record import example_record, record_table
 from pondo.model.errors import InputError
@@ -18,7 +18,7 @@ from pondo.web.pages import record_inputs as inputs
 from pondo.web.pages.record_diagnostics import bullets, table, tabs, verdict
 from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Understood
 from pondo.web.pages.record_job import first_step, fitter_for, take_step
-from pondo.web.visit import File, Visit
+from pondo.web.visit import File, Visit, lake_file
 
 EXCEL_MARK = b"\xef\xbb\xbf"  # or it would not read the file as UTF-8
 SIMULATED = "simulated-record.csv"
@@ -55,11 +55,7 @@ def results(visit: Visit) -> list[Any]:
 
 
 def _start(lake: Lake) -> list[Any]:
-    zone = inputs.upload_button("Choose a file")
-    zone.children = html.Div(
-        [html.Strong("Drop your record here"), zone.children, html.Small("CSV or Excel")],
-        className="drop-zone",
-    )
+    zone = controls.drop_zone("Drop your record here", inputs.upload_button("Choose a file"))
     lead = (
         f"Give the catches and surveys since {lake.start_year}. Once the lake is fitted to them, every "
         "slider, chart and plan starts where your record ends, with bands for what it leaves open."
@@ -190,8 +186,7 @@ def fit(visit: Visit, _: str) -> Update:
     step = take_step(fitter, visit.job)
     if isinstance(step, NextStep):
         return Update(next_step=step)
-    done = File(f"lake-{lake_id(step)}.toml", lake_text(step).encode())
-    return Update(keep={RESULT: done}, notice="The fit is ready, on the Monitoring record page.")
+    return Update(keep={RESULT: lake_file(step)}, notice="The fit is ready, on the Monitoring record page.")
 
 
 def use(visit: Visit, _: str) -> Update:
@@ -225,8 +220,7 @@ def _record_of(lake: Lake) -> File:
 
 
 def save(visit: Visit, _: str) -> Update:
-    lake = inputs.kept_result(visit)
-    return Update(download=File(f"lake-{lake_id(lake)}.toml", lake_text(lake).encode()))
+    return Update(download=lake_file(inputs.kept_result(visit)))
 
 
 def _example(visit: Visit) -> File:

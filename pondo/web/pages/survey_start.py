@@ -48,9 +48,8 @@ def start(visit: Visit, work: Work) -> list[Any]:
 
 
 def _no_table() -> list[Any]:
-    zone = controls.upload("Choose a file", DROPPED, most_bytes=MOST_BYTES)
-    zone.children = html.Div(
-        [html.Strong("Drop it here"), zone.children, html.Small("CSV or Excel")], className="drop-zone"
+    zone = controls.drop_zone(
+        "Drop it here", controls.upload("Choose a file", DROPPED, most_bytes=MOST_BYTES)
     )
     calculators = (one for one in ESTIMATORS.values() if not one.variables)
     with_files = (one for one in ESTIMATORS.values() if one.variables)
