@@ -40,12 +40,14 @@ def _abundance(case: Case, now: Course, usual: Course, years: int) -> Chart:
     name = max(ends, key=lambda one: abs(ends[one][1] - ends[one][0]))
     (first, last), label = ends[name], predator_name(lake, name)
     title = f"{label} {'rise' if last > first else 'fall'} from {fish(first)} to {fish(last)} by {year}"
+    top = round_up(max(most, highest(past)))
+    note = "Medians; 95% bands run off the top." if highest(lines) > top else "Medians, and 95% of runs."
     return Chart(
         "abundance",
         f"{label} stay near {fish(first)} to {year}" if fish(first) == fish(last) else title,
-        "Medians, and 95% of runs." + (f" Fitted up to {lake.start_year}." if past else ""),
+        note + (f" Fitted to {lake.start_year}." if past else ""),
         x,
-        Axis("Abundance (fish)", (0, round_up(max(most, highest(past))))),
+        Axis("Abundance (fish)", (0, top)),
         lines + past,
         guides,
     )

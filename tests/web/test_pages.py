@@ -80,6 +80,11 @@ def test_the_first_screen_is_the_librarys_abundance_shares_and_risk(name):
     assert min(min(one["x"]) for one in drawn["abundance"]["data"]) == 2005
 
 
+def test_the_first_screen_says_when_a_band_is_cut_off():
+    assert "run off the top" in words(opened("/", "?lake=pend-oreille-2016&v=1"))
+    assert "run off the top" not in words(opened())
+
+
 def test_the_long_run_gets_its_own_risk_curve_only_where_it_differs():
     def curves(lake):
         traces = figures(opened("/", f"?lake={lake}&view.tab=risk&v=1"))["risk"]["data"]
