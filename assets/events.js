@@ -2,6 +2,9 @@
 window.pondo = window.pondo || {};
 
 ((pondo) => {
+  const MOST_FILES = 36; // the server takes a few more, which leaves room for a job's results
+  const MOST_MB = 11.5; // what fits in a request
+
   function pressed(event) {
     for (const menu of document.querySelectorAll(".submenu[open]")) {
       if (!menu.querySelector("summary").contains(event.target)) menu.open = false;
@@ -35,22 +38,27 @@ window.pondo = window.pondo || {};
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       if (!value) continue;
       const id = JSON.parse(property.slice(0, property.lastIndexOf(".")));
-      const file = {
-        name: dash_component_api.getLayout(id).props.filename,
-        base64: value.split(",")[1] ?? "",
-      };
+      const names = [dash_component_api.getLayout(id).props.filename].flat();
+      const files = [value].flat().map((url, at) => ({ name: names[at], base64: url.split(",")[1] ?? "" }));
       dash_clientside.set_props(id, { contents: null }); // so that the same file can be chosen again
-      if (file.base64.length * 0.75 > id.most_bytes + 2) {
-        pondo.status.errors([`${file.name}: is larger than the limit of ${id.most_bytes / 1e6} MB`]);
-        continue;
-      }
-      pondo.exchange.afterTyping({
-        action: id.upload,
-        resets: true,
-        keep: id.keep,
-        files: { [id.upload]: file },
-      });
+      const keyOf = (file) => (Array.isArray(value) ? `${id.upload}:${file.name.slice(-150)}` : id.upload);
+      const byKey = Object.fromEntries(files.map((file) => [keyOf(file), file]));
+      const faults = uploadFaults(files, id.most_bytes, { ...pondo.exchange.keptFiles(), ...byKey });
+      if (faults.length) pondo.status.errors(faults);
+      else pondo.exchange.afterTyping({ action: id.upload, resets: true, keep: id.keep, files: byKey });
     }
+  }
+
+  // `allFiles` would then ride with each of the page's requests.
+  function uploadFaults(files, mostBytes, allFiles) {
+    const bytesOf = (file) => file.base64.length * 0.75 - 2;
+    const tooLarge = files.filter((file) => bytesOf(file) > mostBytes);
+    if (tooLarge.length)
+      return tooLarge.map((file) => `${file.name}: is larger than the limit of ${mostBytes / 1e6} MB`);
+    const all = Object.values(allFiles);
+    if (all.length > MOST_FILES || all.reduce((sum, file) => sum + bytesOf(file), 0) > MOST_MB * 1e6)
+      return [`A page holds at most ${MOST_FILES} files, of ${MOST_MB} MB in all. Remove some first.`];
+    return [];
   }
 
   async function begin(prefix) {

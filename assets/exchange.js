@@ -125,7 +125,7 @@ window.pondo = window.pondo || {};
 
   function store(reply, request, step = {}) {
     const uploaded = step.keep && !reply.action_failed ? step.files : {};
-    const dropped = reply.drop_file ? { [reply.drop_file]: null } : {};
+    const dropped = Object.fromEntries([reply.drop_file ?? []].flat().map((name) => [name, null]));
     pondo.kept.update(request.path, { files: { ...uploaded, ...dropped, ...reply.keep } });
     if (reply.download) pondo.tools.save(reply.download.name, reply.download.base64);
     reply.notices.forEach(pondo.status.notice);
@@ -227,5 +227,7 @@ window.pondo = window.pondo || {};
     return isCalm ? moves.map((changes) => requestFor({ changes })) : [];
   }
 
-  pondo.exchange = { openAddress, collect, afterTyping, redraw, present, takeStep, requestsFor };
+  const keptFiles = () => pondo.kept.of(state.path).files;
+
+  pondo.exchange = { keptFiles, openAddress, collect, afterTyping, redraw, present, takeStep, requestsFor };
 })(window.pondo);

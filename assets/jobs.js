@@ -1,4 +1,4 @@
-// Runs a long job a step at a time (see pondo/web/page.py), beside the queue of what the user does.
+// Runs a long job a step at a time (see pondo/web/jobs.py), beside the queue of what the user does.
 window.pondo = window.pondo || {};
 
 ((pondo) => {
@@ -12,7 +12,6 @@ window.pondo = window.pondo || {};
 
   // Goes on from `step`, sending `request` each time with the job's state.
   async function run(request, step, pieces = []) {
-    if (!pieces.length && step.piece !== null) pieces.push(step.piece);
     cancel();
     running = new AbortController();
     const { signal } = running;
@@ -27,6 +26,7 @@ window.pondo = window.pondo || {};
         if (signal.aborted) return;
         pondo.exchange.takeStep(reply, request);
         step = reply.next_step;
+        if (step?.starts_over) pieces.length = 0;
         if (typeof step?.piece === "string") pieces.push(step.piece);
       }
     } catch (error) {

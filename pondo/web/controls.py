@@ -7,6 +7,7 @@ from dash import dcc, html
 
 from pondo.charts.words import capital
 from pondo.model.declared import Declared, plain_number
+from pondo.web.visit import File
 
 
 def _bound(key: str, kind: str) -> dict[str, str]:
@@ -180,13 +181,23 @@ def link(label: str, path: str) -> html.A:
     return html.A(label, href=path.lstrip("/"), **attributes(data_page=path))
 
 
-def upload(label: str, name: str, *, most_bytes: int, keep: bool = False) -> dcc.Upload:
+def upload(
+    label: str, name: str, *, most_bytes: int, keep: bool = False, several: bool = False
+) -> dcc.Upload:
     """Puts a file in `visit.files[name]` and calls the action `name`, if the page has one.
 
     With `keep`, the browser sends the file again with every request from this page, even after a reload.
+    With `several`, it takes many files at once, each in place of any of the same name: see `uploaded`.
     """
     identity = {"upload": name, "most_bytes": most_bytes, "keep": keep}
-    return dcc.Upload(html.Button(label, className="button"), id=identity, className="upload")
+    return dcc.Upload(
+        html.Button(label, className="button"), id=identity, className="upload", multiple=several
+    )
+
+
+def uploaded(files: Mapping[str, File], name: str) -> dict[str, File]:
+    """The files of an `upload` of several, oldest first, by their keys in `visit.files`."""
+    return {key: file for key, file in files.items() if key.startswith(f"{name}:")}
 
 
 def drop_zone(invitation: str, chooser: dcc.Upload) -> dcc.Upload:

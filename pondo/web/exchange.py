@@ -94,7 +94,8 @@ class Exchange:
             self.errors += map(in_words, error.faults)
             return
         self.page = self._page(update.go_to) if update.go_to else self.page
-        self.files.pop(update.drop_file or "", None)
+        for name in [update.drop_file] if isinstance(update.drop_file, str) else update.drop_file or ():
+            self.files.pop(name, None)
         self.files |= update.keep
         fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
         carried = {"refused": visit.refused, "left_out": visit.left_out, "worked_out": visit.worked_out}

@@ -17,6 +17,7 @@ from pondo.model.errors import InputError
 from pondo.web.page import NextStep
 from pondo.web.visit import File, Job
 
+MOST_FILES = 40  # of one page
 Key = Annotated[str, Field(max_length=200)]
 Form = Annotated[dict[Key, StrictBool | int | float | str | None], Field(max_length=MOST_FIELDS)]
 Toml = Annotated[str, Field(max_length=MOST_TOML_BYTES)]
@@ -48,7 +49,7 @@ class Request(Declared):
     preferred_lake: Key = DEFAULT_LAKE
     own_lakes: dict[Key, Key] = Field(default_factory=dict, max_length=50)
     plans: Toml | None = None
-    files: dict[Key, EncodedFile] = Field(default_factory=dict, max_length=8)
+    files: dict[Key, EncodedFile] = Field(default_factory=dict, max_length=MOST_FILES)
     dark: bool = False
     large: bool = False
 
@@ -82,7 +83,7 @@ class Reply:
     plans: str | None = None
     download: File | None = None
     keep: Mapping[str, File] = field(default_factory=dict)
-    drop_file: str | None = None
+    drop_file: str | tuple[str, ...] | None = None
     action_failed: bool = False  # so its upload is not worth keeping
     # Of long jobs, whose steps draw nothing and leave the user's newer settings alone:
     start_job: str | None = None

@@ -26,31 +26,15 @@ which may not pass 16 MB (a file grows by a third on the way).
 - The text of a `controls.text_area` is kept. Read it with `visit.text(key)`, and clear it with
   `Update(form={key: None})`.
 - The file of a `controls.upload(..., keep=True)` is kept, unless its action raises InputError.
+- An upload with `several=True` adds each file to those kept; `controls.uploaded` lists them.
 - `Update(keep={"name": File(...)})` keeps anything else, such as a job's result.
 - Kept files are in `visit.files`, and `Update(drop_file="name")` forgets one. They may come from an
   older pondo, so give what you keep a version.
 
-**A long job** is an action that returns `Update(next_step=NextStep(...))`. The browser shows its
-progress with a Cancel button, and calls the action again until it returns no next step:
+**A long job** is an action that the browser calls again and again, with a progress bar and a Cancel
+button. jobs.py says how to write one.
 
-    def count(visit: Visit, _: str) -> Update:
-        if visit.job is None:  # the button: check the inputs, and leave the work to the steps
-            return Update(next_step=NextStep("Counting", 0, state="0"))
-        batch = BATCH.named("state", visit.job.state)
-        if batch == BATCHES:
-            return Update(keep={"total": File("total.txt", add_up(visit.job.pieces))})
-        last = batch + 1 == BATCHES
-        return Update(
-            next_step=NextStep("Counting", batch / BATCHES, str(batch + 1), piece=work(batch), gather=last)
-        )
-
-- Keep a step to a few seconds. Steps take turns in a lane of their own, on any worker. One whose
-  worker dies is sent again, so it must depend on its visit alone.
-- State and pieces come back from the browser: check them like any other input.
-- Every step sees the form, lake and kept inputs as they were when the job began. The user may change
-  them meanwhile, so record in the result what it was worked out for.
 - The rest of a step's Update takes effect as usual, so `keep` can show results as they come.
-  InputError ends the job with its message. A tab runs one job at a time.
 - `results` may set `visit.start_job = "name"` to have that action called with no button. It is called
   afresh after each change by the user, for as long as `results` asks.
 """
@@ -65,11 +49,14 @@ from pondo.web.visit import File, Visit
 
 @dataclass(frozen=True)
 class NextStep:
+    """What the browser is to do next in a long job. jobs.py makes these."""
+
     label: str  # beside the progress bar
     done: float  # the share of the job, from 0 to 1
     state: str = ""  # comes back as `visit.job.state`
     piece: str | None = None  # the browser collects these, and does not send them back until asked
     gather: bool = False  # asks: the next step gets every piece so far in `visit.job.pieces`
+    starts_over: bool = False  # the browser forgets the pieces that it has
 
 
 @dataclass(frozen=True)
@@ -82,7 +69,7 @@ class Update:
     plans: str | None = None  # the pinned plans, as stored in the browser
     download: File | None = None
     keep: Mapping[str, File] = field(default_factory=dict)  # for this page's `visit.files` from now on
-    drop_file: str | None = None  # the name of a kept file to forget
+    drop_file: str | tuple[str, ...] | None = None  # the name of a kept file to forget, or of several
     notice: str = ""
     go_to: str | None = None  # another page's path
     next_step: NextStep | None = None

@@ -26,12 +26,14 @@ def posts(user):
     return sent
 
 
-def hold_step(user, state):
+def hold_step(user, count):
     """The list that gets the first request for that step of a job, which is not let through."""
     held = []
 
     def route(one):
-        wanted = one.request.post_data_json.get("job", {}).get("state") == state and not held
+        wanted = (
+            one.request.post_data_json.get("job", {}).get("state", "").startswith(f" {count} ") and not held
+        )
         held.append(one) if wanted else one.continue_()
 
     user.page.route(EXCHANGE, route)
@@ -61,7 +63,7 @@ def test_a_job_can_be_cancelled_fail_or_start_by_itself(dashboard):
     dashboard.press("Cancel")
     held[0].continue_()
     assert "squares: none" in dashboard.type("first", 12).headline
-    assert [one["job"]["state"] for one in sent if "job" in one] == ["0", "1"]
+    assert [one["job"]["state"].split()[0] for one in sent if "job" in one] == ["0", "1"]
     dashboard.press("Square")
     expect(dashboard.page.get_by_role("alert")).to_contain_text("13 is unlucky")
     dashboard.type("first", 1).choose("automatic", "Automatic")
@@ -78,6 +80,24 @@ def test_kept_inputs_survive_a_reload_and_ride_only_with_their_page(dashboard):
     assert len(sent) == 2 and not any(one["files"] or "secret" in str(one) for one in sent)
     assert dashboard.go("Trial").page.get_by_label("Paste").input_value() == "secret table"
     assert dashboard.press("Clear").reload().headline.startswith("0 uploaded, 0 pasted")
+
+
+def test_several_files_are_kept_together_and_one_of_the_same_name_is_replaced(dashboard):
+    def drop(**contents):
+        files = [{"name": name, "mimeType": "text/csv", "buffer": text} for name, text in contents.items()]
+        dashboard.page.locator(".upload", has_text="Add sheets").locator("input").set_input_files(files)
+
+    shown = dashboard.open("/trial").page.locator(".note")
+    drop(catch=b"first", effort=b"second")
+    expect(shown).to_have_text("first second")
+    drop(catch=b"mended", ages=b"third")
+    expect(shown).to_have_text("mended second third")
+    drop(ages=b"lost", huge=b"x" * 200)
+    expect(dashboard.page.get_by_role("alert")).to_contain_text("huge: is larger than the limit")
+    dashboard.reload()
+    expect(shown).to_have_text("mended second third")
+    dashboard.press("Clear").reload()
+    expect(shown).to_have_text("")
 
 
 def test_a_paste_that_is_too_large_spoils_nothing(visitor):

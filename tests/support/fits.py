@@ -24,12 +24,19 @@ def fitted(kind="plain"):
         return pondo.fit(trout_lake(), record(kind), draws=DRAWS)
 
 
+def job_replies(ask, action, spoil=lambda pieces: pieces):
+    """Every reply of a job. `ask` takes the action and the job, and adds the rest of the request."""
+    replies, pieces = [ask(action=action)], []
+    while step := replies[-1].get("next_step"):
+        if step["starts_over"]:
+            pieces = []
+        if step["piece"] is not None:
+            pieces.append(step["piece"])
+        job = {"state": step["state"], "pieces": spoil(pieces) if step["gather"] else []}
+        replies.append(ask(action=action, job=job))
+    return replies
+
+
 def run_job(ask, action, spoil=lambda pieces: pieces):
-    """The last reply. `ask` takes the action and the job, and adds the rest of the request."""
-    reply, pieces = ask(action=action), []
-    while step := reply.get("next_step"):
-        pieces += [step["piece"]] if step["piece"] else []
-        reply = ask(
-            action=action, job={"state": step["state"], "pieces": spoil(pieces) if step["gather"] else []}
-        )
-    return reply
+    """A job's last reply."""
+    return job_replies(ask, action, spoil)[-1]

@@ -8,8 +8,8 @@ from pathlib import Path
 from pondo.model.declared import About
 from pondo.model.errors import InputError
 from pondo.model.result import simulate
-from pondo.web import cards, controls, pages, serving
-from pondo.web.page import NextStep, Page, Update
+from pondo.web import cards, controls, jobs, pages, serving
+from pondo.web.page import Page, Update
 from pondo.web.settings import Settings
 from pondo.web.visit import File
 
@@ -32,6 +32,10 @@ def results(visit):
     return [
         cards.headline(f"{words} uploaded, {len(visit.text('pasted').split())} pasted, squares: {squares}"),
         controls.upload("Upload", "table", most_bytes=10**7, keep=True),
+        controls.upload("Add sheets", "sheets", most_bytes=100, keep=True, several=True),
+        cards.note(
+            " ".join(sheet.content.decode() for sheet in controls.uploaded(visit.files, "sheets").values())
+        ),
         controls.text_area("pasted", "Paste", visit.text("pasted")),
         controls.box("first", "First", visit.text("first")),
         controls.switch("automatic", "Automatic", False),
@@ -45,19 +49,18 @@ def upload(visit, _):
 
 def squares(visit, _):
     first = About("First", whole=True).named("first", visit.text("first") or 1)
-    if visit.job is None:
-        return Update(next_step=NextStep("Squaring", 0, "0"))
-    done = int(visit.job.state)
-    if done == STEPS:
-        return Update(
-            keep={"squares": File("squares", " ".join(visit.job.pieces).encode())}, form={"scale": 2}
-        )
-    if first + done == 13:
-        raise InputError("13 is unlucky.")
-    step = NextStep(
-        "Squaring", (done + 1) / STEPS, str(done + 1), str((first + done) ** 2), done + 1 == STEPS
+
+    def work(numbers):
+        if first + numbers[0] == 13:
+            raise InputError("13 is unlucky.")
+        return b" ".join(b"%d" % (first + number) ** 2 for number in numbers)
+
+    def finish(pieces):
+        return Update(keep={"squares": File("squares", b" ".join(pieces))}, form={"scale": 2})
+
+    return jobs.in_batches(
+        visit, about=first, total=STEPS, work=work, finish=finish, label=lambda _: "Squaring"
     )
-    return Update(next_step=step)
 
 
 def hold(_, name):
@@ -79,13 +82,14 @@ def toil(visit, name):
     return Update()
 
 
-def clear(*_):
-    return Update(form={"pasted": None}, drop_file="table")
+def clear(visit, _):
+    return Update(form={"pasted": None}, drop_file=("table", *controls.uploaded(visit.files, "sheets")))
 
 
 ACTIONS = {"table": upload, "squares": squares, "hold": hold, "toil": toil, "clear": clear}
 PAGE = Page("/trial", "Trial", results, actions=ACTIONS)
 
 if __name__ == "__main__":
+    jobs.STEP_SECONDS = 0
     pages.PAGES.append(pages.Listing("/trial", "Trial", __name__, pages.DECIDE))
     serving.run(Settings.from_environment())

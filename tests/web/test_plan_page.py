@@ -1,5 +1,7 @@
 """Find a plan: the cheapest plan as a job, its frontier, the horizon, and what is pinned."""
 
+from functools import partial
+
 import pytest
 
 import pondo
@@ -9,23 +11,21 @@ from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.words import dollars, percent
 from pondo.files.lakes import bundled_lakes
 from pondo.files.scenarios import Plans, parse_plans
+from pondo.web import jobs
 from pondo.web.pages import plan_job
+from tests.support.fits import job_replies
 from tests.support.pages import ask, figures, file, opened, words
 
 RUNS = 50
 FORM = {"plan.tab": "cheapest", "runs": RUNS}
 
 
-def searched(form, between_steps=lambda: None, **request):
+def searched(form, **request):
     """Runs the job as the browser does: what it keeps, and its steps."""
-    reply, files, steps = ask("/plan", form=form, action="search", **request), {}, []
-    while step := reply.get("next_step"):
-        steps.append(step)
-        between_steps()
-        reply = ask("/plan", form=form, action="search", job={"state": step["state"]}, **request)
-        assert reply["errors"] == []
-        files |= reply["keep"]
-    return files, steps
+    replies = job_replies(partial(ask, "/plan", form=form, **request), "search")
+    assert [error for reply in replies for error in reply["errors"]] == []
+    files = {name: kept for reply in replies for name, kept in reply["keep"].items()}
+    return files, [reply["next_step"] for reply in replies[:-1]]
 
 
 @pytest.fixture(scope="module")
@@ -43,13 +43,12 @@ def test_a_newcomer_lands_on_the_cheapest_plan_and_old_links_on_their_goal(lake)
 
 
 def test_a_search_in_many_steps_gives_the_librarys_answer(lake, monkeypatch):
-    monkeypatch.setattr(plan_job, "STEP_SECONDS", 0)
+    monkeypatch.setattr(jobs, "STEP_SECONDS", 0)
     monkeypatch.setattr(plan_job, "frontier_goals", lambda *_: [0.3])
     form = FORM | {"within": 12, "cheapest.risk": 30, "cheapest.phases": 2, "cheapest.discount": 4}
     form |= {"limits.lake_trout.angling.hold": "1", "fishing.lake_trout.angling": 0.4}
     form |= {"limits.stocking.low": 1, "limits.stocking.high": 1, "limits.lake_trout.gillnet.high": 0}
-    calls = iter(range(1000))
-    files, steps = searched(form, lambda: next(calls) == 5 and plan_job._notebooks.clear())  # a new worker
+    files, steps = searched(form)
     answer = pondo.cheapest(
         lake,
         lake.baseline.replace(fishing={"lake_trout": {"angling": 0.4}}),

@@ -5,6 +5,7 @@ import pytest
 
 import pondo
 from pondo.files.lakes import lake_id, parse_lake
+from pondo.web import jobs
 from pondo.web.pages import record_job
 from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD
 from tests.support import fits
@@ -23,7 +24,7 @@ def content(encoded):
 
 
 def test_the_fit_is_the_librarys_though_every_step_finds_a_new_worker(monkeypatch):
-    monkeypatch.setattr(record_job, "STEP_SECONDS", 0)
+    monkeypatch.setattr(jobs, "STEP_SECONDS", 0)
     monkeypatch.setattr(record_job, "thread_count", lambda: 7)
 
     def elsewhere(**request):
@@ -50,14 +51,14 @@ def test_the_fit_is_the_librarys_though_every_step_finds_a_new_worker(monkeypatc
     ],
 )
 def test_pieces_that_come_back_wrong_give_no_lake(monkeypatch, spoil):
-    monkeypatch.setattr(record_job, "STEP_SECONDS", 0)
+    monkeypatch.setattr(jobs, "STEP_SECONDS", 0)
     monkeypatch.setattr(record_job, "thread_count", lambda: 20)
     reply = fits.run_job(pasted, "fit", spoil)
-    assert (reply["errors"], reply["keep"]) == ([record_job.SPOILT], {})
+    assert (reply["errors"], reply["keep"]) == ([jobs.SPOILT], {})
 
 
 def test_a_fit_too_large_to_send_back_is_refused_at_its_start(monkeypatch):
-    monkeypatch.setattr(record_job, "MOST_REQUEST_BYTES", 200_000)
+    monkeypatch.setattr(jobs, "MOST_REQUEST_BYTES", 200_000)
     most = pasted(form={"record.draws": 2000}, action="fit")["errors"][0].split("at most ")[1].split(".")[0]
     assert pasted(form={"record.draws": int(most)}, action="fit")["next_step"]
     assert pasted(action="fit", job={"state": "-1"})["errors"]

@@ -1,15 +1,14 @@
 """The search for the cheapest plan and its frontier as a long job, and what the browser keeps of it."""
 
 import hashlib
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar
 
+import numpy as np
 import orjson
 import pandas as pd
-from cachetools import LRUCache
 from pydantic import Field
 
 from pondo.charts import cheapest as words
@@ -18,21 +17,19 @@ from pondo.decisions.case import Case
 from pondo.decisions.cheapest import CAP, answer_of, search_of
 from pondo.decisions.dials import BOUND, STOCKING, USUAL_BOUNDS, Space, dials_of
 from pondo.decisions.frontier import COLUMNS, frontier, frontier_goals, position
+from pondo.decisions.pricing import Trial
 from pondo.decisions.search import Notebook, Progress
 from pondo.files.lakes import lake_id
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.scenario import Scenario
 from pondo.model.version import __version__
+from pondo.web import jobs
 from pondo.web.page import NextStep, Update
 from pondo.web.visit import File, Visit
 
-STEP_SECONDS = 0.7
 ANSWER, FRONTIER = "cheapest", "frontier"
 STAGES = {ANSWER: "Searching for the cheapest plan", FRONTIER: "Pricing each level of risk"}
-DESCENTS = About("Descents", whole=True)
-# Only a short cut: a worker that lacks a search's notebook does that work again, to the same end.
-_notebooks: LRUCache[str, Notebook] = LRUCache(8)
 
 
 class Goal(Declared):
@@ -160,37 +157,66 @@ class Paused(Exception):
 
 
 def search(visit: Visit, _: str) -> Update:
+    """The job's next step. Its pieces are what each step has added to the search's notebook."""
     question = Question.of(visit)
-    has_frontier = kept(visit, question, FRONTIER, Frontier)
+
+    def begin(stage: str) -> NextStep:
+        return jobs.first_step(question.key(stage), STAGES[stage], stage)
+
+    def after_answer() -> NextStep | None:
+        return None if kept(visit, question, FRONTIER, Frontier) else begin(FRONTIER)
+
     if visit.job is None:
-        if not kept(visit, question, ANSWER, Answer):
-            return Update(next_step=_step(ANSWER))
-        return Update(next_step=None if has_frontier else _step(FRONTIER))
-    stage, _, count = visit.job.state.partition(" ")
+        return Update(next_step=after_answer() if kept(visit, question, ANSWER, Answer) else begin(ANSWER))
+    stage = jobs.stage_of(visit)
     if stage not in STAGES:
-        raise InputError("The search has lost its place; start it again.")
-    key, before, shares = question.key(stage), DESCENTS.named("state", count), [0.0]
-    # Taken out, so that a step that is broken off leaves no half-written notebook.
-    notebook, deadline = _notebooks.pop(key, Notebook()), time.monotonic() + STEP_SECONDS
+        raise InputError(jobs.SPOILT)
+    step, shares = jobs.Step(visit, question.key(stage)), [0.0]
+    pieces = step.earlier_pieces()
+    notebook, before = _notebook_from(pieces), _notebook_from(pieces)
 
     def pause_if_due() -> None:
-        if len(notebook.descents) > before and time.monotonic() >= deadline:
+        if step.seconds_left() <= 0:
             raise Paused
 
+    notebook.after_descent = pause_if_due
     work: Callable[[Question, Notebook, Progress], Kept] = _answer if stage == ANSWER else _frontier
     try:
-        result = work(question, replace(notebook, read=0, after_descent=pause_if_due), shares.append)
+        result = work(question, notebook, shares.append)
     except Paused:
-        _notebooks[key] = notebook
-        return Update(next_step=_step(stage, shares[-1], len(notebook.descents)))
+        piece, count = _additions(notebook, before), len(notebook.descents)
+        return step.pause(piece, count=count, label=STAGES[stage], done=shares[-1], gather=True)
     return Update(
         keep={stage: File(f"{stage}.json", result.model_dump_json().encode())},
-        next_step=None if has_frontier or stage == FRONTIER else _step(FRONTIER),
+        next_step=after_answer() if stage == ANSWER else None,
     )
 
 
-def _step(stage: str, done: float = 0.0, descents: int = 0) -> NextStep:
-    return NextStep(STAGES[stage], done, f"{stage} {descents}")
+def _additions(notebook: Notebook, before: Notebook) -> bytes:
+    trials = [
+        (ease_year, point, tuple(trial))
+        for ease_year, tried in notebook.tried.items()
+        for point, trial in tried.items()
+        if point not in before.tried.get(ease_year, ())
+    ]
+    return orjson.dumps(
+        [trials, notebook.descents[len(before.descents) :]], default=lambda array: array.tolist()
+    )
+
+
+def _notebook_from(pieces: list[bytes]) -> Notebook:
+    notebook = Notebook()
+    try:
+        for trials, descents in map(orjson.loads, pieces):
+            for ease_year, point, fields in trials:
+                values: list[Any] = [
+                    np.array(field) if isinstance(field, list) else field for field in fields
+                ]
+                notebook.tried.setdefault(ease_year, {})[tuple(point)] = Trial(*values)
+            notebook.descents += map(np.array, descents)
+    except (TypeError, ValueError):
+        raise InputError(jobs.SPOILT) from None
+    return notebook
 
 
 def _answer(question: Question, notebook: Notebook, progress: Progress) -> Answer:

@@ -13,11 +13,11 @@ from pondo.fitting.record import example_record, record_table
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.web import cards, controls
-from pondo.web.page import Action, NextStep, Page, Update
+from pondo.web.page import Action, Page, Update
 from pondo.web.pages import record_inputs as inputs
 from pondo.web.pages.record_diagnostics import bullets, table, tabs, verdict
 from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Understood
-from pondo.web.pages.record_job import first_step, fitter_for, take_step
+from pondo.web.pages.record_job import fit_step, fitter_for
 from pondo.web.visit import File, Visit, lake_file
 
 EXCEL_MARK = b"\xef\xbb\xbf"  # or it would not read the file as UTF-8
@@ -180,13 +180,8 @@ def _in_use(visit: Visit, is_main: bool = False) -> list[Any]:
 def fit(visit: Visit, _: str) -> Update:
     read, settings = inputs.understood(visit), visit.read("record", inputs.Settings)
     fitter = fitter_for(read.prior, read.record, settings.draws, settings.seed)
-    if visit.job is None:
-        kept = sum(len(file.content) for file in visit.files.values()) + len(visit.text(PASTE).encode())
-        return Update(next_step=first_step(fitter, kept))
-    step = take_step(fitter, visit.job)
-    if isinstance(step, NextStep):
-        return Update(next_step=step)
-    return Update(keep={RESULT: lake_file(step)}, notice="The fit is ready, on the Monitoring record page.")
+    notice = "The fit is ready, on the Monitoring record page."
+    return fit_step(visit, fitter, lambda lake: Update(keep={RESULT: lake_file(lake)}, notice=notice))
 
 
 def use(visit: Visit, _: str) -> Update:
