@@ -2,28 +2,24 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from os import PathLike
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from pondo.fitting.diagnostics import Diagnostics, diagnose
-from pondo.fitting.fitted_lake import before_its_fit, fitted_lake
+from pondo.fitting.fitted_lake import fitted_lake
 from pondo.fitting.fitter import Fitter, one_blas_thread
-from pondo.fitting.observations import PREY, Record
 from pondo.fitting.posterior import Posterior, PredatorDraws
-from pondo.fitting.record import joined, read_record
+from pondo.fitting.record import Table
+from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.verdict import verdict_on
 from pondo.model.ages import OLDEST_AGE, Floats
 from pondo.model.declared import About
-from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.errors import InputError, unknown
 from pondo.model.fitted import DRAWS, SEED, Fitted
 from pondo.model.lake import Lake
-from pondo.tables.reading import some
 
-Table: TypeAlias = str | PathLike[str] | bytes | pd.DataFrame
 DRAWS_IN_A_BATCH = 50
 AGE = About("Age", "years", 0, OLDEST_AGE, whole=True)
 
@@ -121,35 +117,6 @@ class Fit:
     def _table(self, values: Floats) -> pd.DataFrame:
         years = pd.RangeIndex(self.lake.first_year - values.shape[1], self.lake.first_year, name="year")
         return pd.DataFrame(values.T, years, pd.RangeIndex(len(values), name="draw"), copy=True)
-
-
-def lake_and_record(lake: Lake, table: Table, **reading: Any) -> tuple[Lake, Record]:
-    """What to fit. A fitted lake goes back to its priors, or its record would count twice.
-
-    Rows that all date from its start on are added to its record; any others replace that record.
-    """
-    if not isinstance(lake, Lake):
-        raise InputError(f"lake: {quoted(lake)} is not a Lake; use pondo.load_lake()")
-    if PREY in lake.predators:
-        raise InputError(f"predators: a record uses {PREY!r} for the prey; give that predator another key")
-    if lake.fit is None:
-        return lake, read_record(lake, table, **reading)
-    prior, lost = before_its_fit(lake)
-    record = read_record(prior, table, **reading)
-    if all(one.year >= one.earliest_year(lake.start_year) for one in record.observations):
-        earlier = read_record(prior, lake.fit.record.encode(), name=lake.fit.record_name)
-        restated = {one.occasion for one in record.observations}
-        kept = tuple(one for one in earlier.observations if one.occasion not in restated)
-        record, how = joined(prior, replace(earlier, observations=kept), record), "added to"
-    else:
-        how = "used in place of"
-    notes = [
-        f"This lake was already fitted, so it is fitted again from {prior.start_year}, with these "
-        f"rows {how} its record."
-    ]
-    if lost:
-        notes.append(f"Your edits to {some(lost)} cannot be carried back to that year, and are left out.")
-    return prior, replace(record, notes=(*notes, *record.notes))
 
 
 def finished(fitter: Fitter, drawn: Floats) -> Fit:

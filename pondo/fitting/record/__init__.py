@@ -3,6 +3,7 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -22,8 +23,9 @@ from pondo.tables.limits import MOST_BYTES
 from pondo.tables.sheets import SEPARATORS, Sheet, frame_sheet, open_sheets, text_sheet
 from pondo.tables.text import decode_and_guess, read_bytes
 
-__all__ = ["example_record", "joined", "read_record", "record_table", "record_text", "series_name"]
+__all__ = ["Table", "example_record", "joined", "read_record", "record_table", "record_text", "series_name"]
 
+Table: TypeAlias = str | PathLike[str] | bytes | pd.DataFrame
 UNNAMED = "the record"
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
 
-from pondo.fitting.observations import Observation, Record
+from pondo.fitting.observations import PREY, Observation, Record
 from pondo.fitting.record.cells import AND_OLDER, tidy
 from pondo.fitting.record.errors import (
     DEFAULT_CV,
@@ -15,10 +15,11 @@ from pondo.fitting.record.errors import (
     default_sample,
 )
 from pondo.fitting.record.messages import Messages, refuse_too_long
-from pondo.fitting.record.rows import Row
+from pondo.fitting.record.rows import Row, can_recover
 from pondo.fitting.record.totals import without_totals
 from pondo.fitting.record.words import Names, key_of
 from pondo.model.errors import InputError, quoted
+from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
 
 
@@ -41,7 +42,7 @@ def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> 
         raise InputError(
             f"ends in {names.lake.start_year}, the lake's start; add rows from {names.lake.first_year} on"
         )
-    _note_defaults([row.one for row in rows], said)
+    _note_defaults([row.one for row in rows], names, said)
     return Record(name, tuple(row.one for row in rows), said.notes)
 
 
@@ -106,7 +107,7 @@ def _with_closed_years(rows: list[Row], said: Messages) -> list[Row]:
             listed = {row.one.ages for row in year}
             if len(listed) > 1 and caught <= listed and not any(row.one.value for row in year):
                 said.note(year[0].place, "with no fish at any age, read as a year without fishing")
-                kept.append(year[0].changed(ages=None))
+                kept.append(year[0].changed(ages=None, error_is_given=True))  # none is exact
             else:
                 kept += year
     return kept
@@ -177,7 +178,8 @@ def _sum(rows: list[Row]) -> Row:
     total, error = math.fsum(row.one.value for row in rows), rows[0].one.error
     if total and any(row.one.error != error for row in rows):
         error = tidy(math.fsum(row.one.value * row.one.error for row in rows) / total)
-    return rows[0].changed(value=tidy(total), error=error)
+    is_given = any(row.one.error_is_given for row in rows)
+    return rows[0].changed(value=tidy(total), error=error, error_is_given=is_given)
 
 
 def _zeros(rows: list[Row]) -> Iterator[Row]:
@@ -246,8 +248,23 @@ def _refuse_catch_without_effort(rows: list[Row], said: Messages) -> None:
             )
 
 
-def _note_defaults(observations: list[Observation], said: Messages) -> None:
-    for name in dict.fromkeys(default_name(one) for one in observations if isinstance(one.error, Default)):
+def error_is_estimated(observation: Observation, lake: Lake) -> bool:
+    """Whether the fit finds this value's error, and so uses no default."""
+    if observation.error_is_given or observation.is_of_fishing:
+        return False
+    is_prey_survey = observation.species == PREY and observation.kind != "biomass"
+    return is_prey_survey or observation.kind == "spawners" or can_recover(lake)
+
+
+def _note_defaults(observations: list[Observation], names: Names, said: Messages) -> None:
+    by_default = [
+        observation
+        for observation in observations
+        if not (observation.error_is_given or error_is_estimated(observation, names.lake))
+    ]
+    for name in dict.fromkeys(map(default_name, by_default)):
+        if name == "stocked":
+            continue  # taken as exact
         said.note("", f"where no error was given for {name}, the default CV of {DEFAULT_CV[name]:g} was used")
     if any(isinstance(one.sample, Default) for one in observations):
         said.note(

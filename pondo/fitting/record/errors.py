@@ -13,6 +13,8 @@ DEFAULT_CV = {
     "abundance": 0.2,
     "index": 0.25,
     "biomass": 0.2,
+    "spawners": 0.25,
+    "stocked": 0.05,
 }
 LEAST_CV = 0.001
 LIKELY_PERCENT = 5
@@ -23,7 +25,7 @@ Z_95 = 1.96
 
 
 class Default(float):
-    """An error or a sample size that the record did not give."""
+    """A sample size that the record did not give."""
 
 
 def log_error(cv: float) -> float:
@@ -38,8 +40,12 @@ def default_name(one: Observation) -> str:
     return "catch at age" if one.kind == "catch" and one.ages else one.kind
 
 
-def error_of(entry: Entry, one: Observation, value: float, counts_fish: bool) -> float:
-    """The standard deviation of the logarithm. `value` is as typed, in the unit of its limits."""
+def default_error(observation: Observation) -> float:
+    return log_error(DEFAULT_CV[default_name(observation)])
+
+
+def error_of(entry: Entry, value: float, counts_fish: bool) -> float | None:
+    """The standard deviation of the logarithm, if given. `value` is as typed, in the unit of its limits."""
     cv = entry.number("cv")
     low, high, standard_error = (entry.number(header, counts_fish) for header in ("low", "high", "se"))
     if (low is None) != (high is None):
@@ -58,7 +64,7 @@ def error_of(entry: Entry, one: Observation, value: float, counts_fish: bool) ->
     elif value and standard_error is not None:
         error = log_error(min(standard_error / value, 2 * MOST_CV))
     else:
-        return Default(log_error(DEFAULT_CV[default_name(one)]))
+        return None
     if error > log_error(MOST_CV):
         raise InputError(f"its error is beyond a cv of {MOST_CV:,}, so it says nothing; remove the row")
     return error

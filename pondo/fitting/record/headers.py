@@ -128,7 +128,9 @@ def column_titled(at: int, title: str, names: Names) -> Column:
     words = _with_gears_whole(_words(text), names)
     if "%" in words:
         units.append("%")
-    says |= {"unit": " ".join(units), "species": _take(words, names.species), "kind": _take(words, KINDS)}
+    says["species"] = _take(words, names.species)
+    says["kind"] = _kind_among(words, units)
+    says["unit"] = " ".join(units)
     holds = _take(words, QUALIFIERS) or "value"
     idle = ("%", *FILLERS, *(("95",) if holds != "value" else ()))
     whole = " ".join(words)
@@ -140,6 +142,19 @@ def column_titled(at: int, title: str, names: Names) -> Column:
     if holds == "value" and not says["kind"] and any(key_of(word) in SURVEY for word in words):
         says["usual kind"] = "index"
     return Column(at, title, holds, {header: text for header, text in says.items() if text})
+
+
+def _kind_among(words: list[str], units: list[str]) -> str:
+    """Takes the kind from the words. A spawners' abundance, index or biomass is still of spawners."""
+    before = [word.casefold() for word in words]
+    kinds = list(iter(partial(_take, list(words), KINDS), ""))
+    if "spawners" not in kinds or set(kinds) - {"spawners", "abundance", "index", "biomass"}:
+        return _take(words, {key: kind for key, kind in KINDS.items() if kind != "spawners"})
+    for _ in kinds:
+        _take(words, KINDS)
+    if not units and ("biomass" in kinds or "ssb" in before):
+        units.append("biomass")
+    return "redds" if {"redd", "redds"} & set(before) else "spawners"
 
 
 def _is_name(text: str, names: Names) -> bool:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pondo.model.errors import InputError
 
 MOST_ROWS = 5000
-MOST_YEARS = 60
+MOST_YEARS = 100
 MOST_MESSAGES = 25
 MOST_PLACES = 6
 

@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from pondo.fitting.observations import PREY, Kind, Observation
+from pondo.fitting.observations import PREY, YEARLY_TOTALS, Kind, Observation
 from pondo.fitting.record.cells import AND_OLDER, Entry, tidy
-from pondo.fitting.record.errors import error_of, sample_of
+from pondo.fitting.record.errors import default_error, error_of, sample_of
 from pondo.fitting.record.messages import MOST_YEARS, Messages
 from pondo.fitting.record.words import SHARE, SURVEY, Names, key_of, kind_named
 from pondo.model.errors import InputError, quoted
+from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
 from pondo.tables.numbers import plain
 from pondo.tables.units import MULTIPLES, TO_TONNES, unit_factor
 
 WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram(me)?)s?|lbs?|pounds?|biomass|ssb|weights?)\b")
 COUNTED = ("adults", "adult", "aged", "caught", "individual", "pieces")
+YOUNG = ("fry", "fingerling", "fingerlings", "stocked")
 UNNAMED_SURVEY = "survey"
 LONGEST_NAME = 60
 LONGEST_SOURCE = 300
@@ -74,7 +76,7 @@ def _only_predator(entries: Sequence[Entry], names: Names) -> str | None:
 def _species(entry: Entry, kind: Kind, usual: str | None, names: Names, said: Messages) -> str:
     if entry.text("species"):
         return names.species_named(entry.text("species"))
-    if kind == "biomass":
+    if kind in ("biomass", "stocked"):
         return PREY
     gears = names.gears_named(entry.text("gear")) if kind == "catch" else names.gears_in(entry.text("gear"))
     possible = [usual] if usual else names.taken_by(gears) if gears else list(names.lake.predators)
@@ -110,7 +112,10 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
     factor, by_weight = _scale(kind, "" if is_share and kind == "ages" else unit)
     if kind == "biomass" and species != PREY:
         kind = "abundance"
-    counts_fish = factor == 1 and not by_weight and not is_share and kind in ("catch", "abundance", "ages")
+    elif kind == "abundance" and species == PREY and by_weight:
+        kind = "biomass"
+    is_count = kind in ("catch", "abundance", "ages", "spawners", "stocked")
+    counts_fish = is_count and factor == 1 and not by_weight and not is_share
     value = entry.number("value", counts_fish) or 0.0
     one = Observation(
         entry.row,
@@ -126,8 +131,8 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
     )
     one = _with_gears(_for_species(one, names), entry, names, said)
     part: tuple[int | None, str] = None, ""
-    if kind in ("catch", "effort"):
-        gears = names.gears_named(entry.text("gear"))
+    if kind in YEARLY_TOTALS:
+        gears = (entry.text("gear"),) if kind == "stocked" else names.gears_named(entry.text("gear"))
         part, one = (
             (one.month, gears[0] if len(gears) == 1 and not one.gears else ""),
             replace(one, month=None),
@@ -137,8 +142,10 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
     _check_time(one, names)
     if kind == "ages":
         one = replace(one, sample=sample_of(entry))
+    elif error := error_of(entry, value, counts_fish):
+        one = replace(one, error=error)
     else:
-        one = replace(one, error=error_of(entry, one, value, counts_fish))
+        one = replace(one, error=default_error(one), error_is_given=False)
     for header in filter(entry.text, ("cv", "se", "low", "high") if kind == "ages" else ("sample",)):
         said.note(entry.place, f"`{header}` was not used, as it does not apply to {kind}")
     return Row(entry.place, one, unit, is_share, part)
@@ -156,6 +163,18 @@ def _scale(kind: Kind, unit: str) -> tuple[float, bool]:
     if kind in ("effort", "index"):
         return 1.0, kind == "index" and bool(WEIGHT.search(re.split(r"/|\bper\b", text)[0]))
     text = re.sub(r"[()]", " ", text)
+    if kind == "stocked":
+        if (fry := unit_factor(text, [MULTIPLES], (*COUNTED, *YOUNG))) is None or WEIGHT.search(text):
+            raise InputError(
+                f"unit {quoted(unit)} is not a number of fry, which is what the model stocks; "
+                "give the fry that came of them, in fish, thousands or millions"
+            )
+        return fry, False
+    if kind == "spawners":  # an index, so any unit serves; those that are known are converted
+        for known, is_weight in (([MULTIPLES], False), ([MULTIPLES, TO_TONNES], True)):
+            if (factor := unit_factor(text, known, (*COUNTED, "spawners", "redds"))) is not None:
+                return factor, is_weight
+        return _scale("index", unit)
     as_fish = unit_factor(text, [MULTIPLES], COUNTED)
     if as_fish is not None and not WEIGHT.search(text) and not (kind == "biomass" and text):
         return as_fish, kind == "biomass"
@@ -174,11 +193,15 @@ def _for_species(one: Observation, names: Names) -> Observation:
     if one.species == PREY:
         return _for_prey(one, names)
     predator = names.lake.predators[one.species]
+    if one.kind == "stocked":
+        raise InputError(f"the model stocks only the prey, not {label}; leave these values out")
+    if one.kind == "spawners" and one.ages:
+        raise InputError("spawners are all the mature fish; leave the age empty, or call this an index")
     if not isinstance(predator, AgeStructured):
         if one.kind in ("effort", "ages") or one.ages or one.by_weight:
             raise InputError(
                 f"this lake follows {label} as one number of adults, so it takes their abundance, "
-                "index and catch in fish, with no ages, weights or effort"
+                "index, spawners and catch in fish, with no ages, weights or effort"
             )
         return one
     if one.by_weight and predator.weight is None:
@@ -201,21 +224,30 @@ def _for_species(one: Observation, names: Names) -> Observation:
     return one
 
 
+def can_recover(lake: Lake) -> bool:
+    return getattr(lake.prey, "model", None) == "gompertz"
+
+
+def _has_own_scale(observation: Observation) -> bool:
+    is_prey_count = observation.kind == "abundance" and observation.species == PREY
+    return is_prey_count or observation.kind in ("index", "spawners")
+
+
 def _for_prey(one: Observation, names: Names) -> Observation:
     prey = names.lake.prey
-    if one.kind not in ("biomass", "catch") or one.ages:
+    if one.kind in ("effort", "ages") or (one.ages and not _has_own_scale(one)):
         raise InputError(
-            f"this lake follows {prey.label} as one biomass, so it takes only their `biomass` and "
-            "their `catch`, with no ages"
+            f"this lake follows {prey.label} as one biomass, so it takes no effort or samples of ages, "
+            "and no `biomass`, `catch` or `stocked` by age"
         )
-    if one.kind == "biomass" and not one.value:
+    if one.kind == "biomass" and not one.value and not can_recover(names.lake):
         raise InputError(
             f"a biomass of 0 cannot be fitted, since {prey.label} that collapse never return in the model; "
             "give the least that the survey could detect, or leave the value empty"
         )
-    if one.kind == "biomass" or not one.by_weight:
+    if one.kind != "catch" or not one.by_weight:
         return one
-    if not prey.harvest_weight.value:
+    if not (prey.harvest_weight and prey.harvest_weight.value):
         raise InputError(
             "is a weight, but the prey's `harvest_weight` is 0; set it, or give the value in fish"
         )
@@ -224,14 +256,24 @@ def _for_prey(one: Observation, names: Names) -> Observation:
 
 def _with_gears(one: Observation, entry: Entry, names: Names, said: Messages) -> Observation:
     gear, survey = _unescaped(entry.text("gear")), _unescaped(entry.text("survey"))
-    if one.kind in ("abundance", "biomass"):
+    if one.kind == "stocked":
+        return one
+    if one.kind in ("abundance", "biomass") and not _has_own_scale(one):
         if names.gears_in(gear) != () or survey:
             said.note(entry.place, f"{one.kind} is of the whole lake, so its gear or survey was not used")
         return one
-    if one.kind == "index" or (one.kind == "ages" and (survey or not _is_catch(one, gear, names))):
+    if _has_own_scale(one) or (one.kind == "ages" and (survey or not _is_catch(one, gear, names))):
         gears = names.gears_in(survey or gear)
         name = (survey or gear)[:LONGEST_NAME].strip() if gears is None else "+".join(gears)
-        return replace(one, survey=name or UNNAMED_SURVEY)
+        if not name and "redd" in plain(f"{entry.text('kind')} {entry.text('unit')}"):
+            name = "redds"
+        if one.species == PREY and one.ages:  # the prey have no ages, so an age is a survey of its own
+            age = re.sub(r"^ages?[ _-]?", "", plain(entry.text("age")))
+            age = "-".join(filter(None, (age, entry.text("to_age"))))
+            return replace(one, survey=f"{name[: LONGEST_NAME - 15]} age {age}".strip(), ages=None)
+        return replace(
+            one, survey=name or (one.kind if one.kind in ("abundance", "spawners") else UNNAMED_SURVEY)
+        )
     if isinstance(names.lake.predators.get(one.species), AgeStructured):
         return replace(one, gears=names.gears_of(one.species, gear))
     if killers := [key for key in names.gears_named(gear) if key in names.lake.gears_killing(one.species)]:
@@ -249,7 +291,7 @@ def _is_catch(one: Observation, gear: str, names: Names) -> bool:
 
 def _check_time(one: Observation, names: Names) -> None:
     lake = names.lake
-    if one.to_year != one.year and (one.kind == "effort" or not one.is_of_fishing):
+    if one.to_year != one.year and (one.kind in ("effort", "stocked") or not one.is_of_fishing):
         raise InputError(f"only a catch and its ages can span years; give this {one.kind} one year")
     if one.to_year != one.year and one.month:
         raise InputError("has both a month and a to_year; leave one empty")

@@ -20,7 +20,7 @@ SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
 TITLED: dict[str, set[str]] = {
     "species": set(KINDS.values()),
     "gear": {"catch", "effort", "index", "ages"},
-    "survey": {"index", "ages"},
+    "survey": {"index", "ages", "spawners"},
     "unit": {"catch", "abundance", "biomass"},
 }
 

@@ -7,7 +7,8 @@ import re
 import pandas as pd
 
 from pondo.fitting.observations import PREY, Observation, Record
-from pondo.fitting.record.errors import LIKELY_PERCENT, Default, cv_of, log_error
+from pondo.fitting.record.checks import error_is_estimated
+from pondo.fitting.record.errors import LIKELY_PERCENT, Default, cv_of, default_error, log_error
 from pondo.fitting.record.words import Names
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
@@ -52,6 +53,7 @@ def _cells(one: Observation, names: Names) -> dict[str, str]:
     is_open = first != last and last == _oldest(names.lake, one)
     like_a_catch = one.kind == "ages" and bool(one.survey) and names.gears_in(one.survey) is not None
     weight = "biomass" if one.kind == "index" else "t"
+    by_default = not one.error_is_given and one.error == default_error(one)
     return {
         "species": one.species,
         "kind": one.kind,
@@ -64,7 +66,7 @@ def _cells(one: Observation, names: Names) -> dict[str, str]:
         "month": str(one.month or ""),
         "value": _number(one.value),
         "unit": weight if one.by_weight else _as_text(one.unit),
-        "cv": _cv(one.error) if one.error else "",
+        "cv": _cv(one.error) if one.error and not by_default else "",
         "sample": _number(one.sample) if one.sample else "",
         "source": _as_text(one.source),
     }
@@ -102,7 +104,7 @@ def _species(lake: Lake, one: Observation) -> str:
 def _gear_or_survey(lake: Lake, one: Observation) -> str:
     keys = one.gears or tuple(one.survey.split("+"))
     if not all(key in lake.gears for key in keys):
-        return one.survey
+        return "" if one.survey == one.kind else one.survey
     if len(one.gears) > 1 and len(one.gears) == len(lake.fished[one.species].fishing):
         return "all gears"
     labels = [lake.gears[key].label for key in keys]
@@ -158,7 +160,7 @@ def _described(lake: Lake, series: list[Observation]) -> dict[str, object]:
         "Years": _range(min(each.year for each in series), max(each.to_year for each in series)),
         "Rows": len(series),
         "Values": _values(series),
-        "Error": _error(series),
+        "Error": _error(lake, series),
     }
 
 
@@ -169,11 +171,13 @@ def _values(series: list[Observation]) -> str:
     return _range(*ends) + " t" * (series[0].by_weight and series[0].kind != "index")
 
 
-def _error(series: list[Observation]) -> str:
+def _error(lake: Lake, series: list[Observation]) -> str:
+    if all(error_is_estimated(observation, lake) for observation in series):
+        return "estimated by the fit"
     used = [one.sample or one.error for one in series]
     if series[0].kind == "ages":
         text = f"samples of {_range(f'{min(used):.4g}', f'{max(used):.4g}')} fish"
     else:
         text = f"CV {_range(*(f'{100 * cv_of(end):.3g}' for end in (min(used), max(used))))}%"
-    defaults = sum(isinstance(one, Default) for one in used)
+    defaults = sum(isinstance(each.sample, Default) or not each.error_is_given for each in series)
     return text + (" (default)" if defaults == len(used) else " (partly default)" if defaults else "")

@@ -33,6 +33,9 @@ _KINDS: dict[Kind, str] = {
     "ages": "age composition, age compositions, age comp, age comps, age frequency, age sample, "
     "age structure, age distribution, catch ages",
     "biomass": "standing stock, biomass estimate",
+    "spawners": "spawner, redds, redd, escapement, spawning stock, spawning run, spawning adults, "
+    "spawning population, spawning fish, spawner count, spawner counts, redd count, redd counts, ssb",
+    "stocked": "stocking, stockings, planted, fry stocked, stocked fry, fry released, hatchery releases",
 }
 KINDS = _by_key(_KINDS)
 SURVEY = ("survey", "surveys")  # a kind on its own, and otherwise part of a survey's name
