@@ -1,6 +1,6 @@
 """What a chart says, apart from how it is drawn. Its figure and its CSV both come from this."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 TIDY_COLUMNS = ["chart", "series", "x_label", "x", "y_label", "y", "low", "high", "z_label", "z"]
+BAND_ROOM = 2.5  # times the highest line or point
 
 
 @dataclass(frozen=True)
@@ -105,3 +106,24 @@ def round_up(value: float) -> float:
         return 1.0
     power = 10.0 ** np.floor(np.log10(value))
     return float(next(step * power for step in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if step * power >= value))
+
+
+def axis_top(series: Iterable[Series], at_least: float = 0.0) -> float:
+    """A round top for an axis. Every line and point fits, but a band's long tail may not flatten them."""
+    highest_line = highest_band = 0.0
+    for drawn in series:
+        highest_line = max(highest_line, _highest(drawn.y))
+        highest_band = max(highest_band, _highest(drawn.high))
+    return round_up(max(at_least, highest_line, min(highest_band, BAND_ROOM * highest_line)))
+
+
+def cut_off_note(series: Iterable[Series], top: float) -> str:
+    """The end of a chart's note, if a band does not fit under `top`."""
+    return " Bands run off the top." if any(_highest(drawn.high) > top for drawn in series) else ""
+
+
+def _highest(values: ArrayLike | None) -> float:
+    if values is None:
+        return 0.0
+    array = np.asarray(values, dtype=float)
+    return float(array.max(initial=0.0, where=np.isfinite(array)))

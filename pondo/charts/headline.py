@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from pondo.charts.chart import Tile
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
-from pondo.charts.words import capital, dollars, fish, listed, percent, rounded, signed
+from pondo.charts.words import capital, dollars, fish, listed, percent, points, rounded, signed
 from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
@@ -16,10 +16,6 @@ from pondo.model.lake import PRICES, Lake
 
 def _both(case: Case) -> tuple[Headline, Headline]:
     return headline(case), headline(replace(case, scenario=case.lake.baseline))
-
-
-def points(error: float) -> str:
-    return f"±{100 * error:.1f} points"
 
 
 def finding(case: Case) -> str:

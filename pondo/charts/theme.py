@@ -1,6 +1,8 @@
 """The one look of every figure."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 FONT = "'Source Sans 3', system-ui, sans-serif"
 # Okabe and Ito's colour-blind-safe set, extended with Paul Tol's "muted" set.
@@ -12,10 +14,14 @@ PALETTE = (
 PLAN_COLOURS = ("#3D4654", "#C2185B", "#00838F", "#7E57C2", "#689F38", "#A1662F", "#F06292", "#9E9D24")
 ACCENT = "#D55E00"
 GREY = "#8A9099"
+# The least contrast of a line with the paper. On white, more would spoil the colour-blind-safe set.
+DARK_CONTRAST, LIGHT_CONTRAST = 5.0, 2.2
 
 
 @dataclass(frozen=True)
 class Look:
+    """The theme and the size of type that a figure is drawn in."""
+
     dark: bool = False
     large: bool = False  # for the back of the room
 
@@ -40,11 +46,28 @@ class Look:
         return 20 if self.large else 13
 
     def paint(self, colour: str | None, opacity: float = 1.0, text: bool = False) -> str:
-        """A series colour, moved toward the ink on dark paper and for text, to keep its contrast."""
-        own, ink = _channels(colour or self.ink), _channels(self.ink)
-        shift = 0.25 * self.dark + 0.2 * text
-        red, green, blue = (round(a + (b - a) * shift) for a, b in zip(own, ink, strict=True))
+        """A "#rrggbb" colour as CSS, moved toward the ink as far as it takes to stand out from the paper."""
+        least = DARK_CONTRAST if self.dark else LIGHT_CONTRAST
+        shift = (0.25 if self.dark else 0.0) + (0.2 if text else 0.0)
+        red, green, blue = _standing_out(colour or self.ink, self.ink, self.paper, shift, least)
         return f"rgba({red},{green},{blue},{opacity})"
+
+
+@lru_cache(maxsize=256)
+def _standing_out(colour: str, ink: str, paper: str, shift: float, least: float) -> list[int]:
+    while True:
+        mixed = [round(a + (b - a) * shift) for a, b in zip(_channels(colour), _channels(ink), strict=True)]
+        darker, lighter = sorted((_luminance(mixed), _luminance(_channels(paper))))
+        if (lighter + 0.05) / (darker + 0.05) >= least:
+            return mixed
+        shift += 0.02
+
+
+def _luminance(channels: Iterable[int]) -> float:
+    """As WCAG 2 defines it."""
+    shares = (channel / 255 for channel in channels)
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in shares)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
 
 def _channels(colour: str) -> bytes:

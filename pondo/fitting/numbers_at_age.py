@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from pondo.fitting.restart import COUNT
 from pondo.model.ages import OLDEST_AGE
-from pondo.model.declared import GROUPED_THOUSANDS, About
+from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
+from pondo.model.typed_numbers import GROUPED_THOUSANDS
 from pondo.tables.header import Header, find_header, letters
 from pondo.tables.numbers import written
 from pondo.tables.reading import Reading

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -22,6 +23,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError, core_schema
 
 from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.typed_numbers import typed_number
 
 Path = tuple[str | int, ...]
 Fault = tuple[Path, str]
@@ -29,7 +31,6 @@ Origin = Literal["published", "derived", "calibrated", "assumed"]
 Value = TypeVar("Value")
 
 MOST_FAULTS_LISTED = 40
-GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
 GROUPED_BY_POINTS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 
 
@@ -62,7 +63,7 @@ class About:
         return f"{self.title}. {self.help}".strip()
 
     def number(self, value: object) -> float:
-        """`value`, which may be typed text, as a number within bounds."""
+        """`value`, which may be typed text such as "15 million", as a number within bounds."""
         if value is None or (isinstance(value, str) and not value.strip()):
             raise InputError(f"is empty; enter {self.allowed}")
         if (
@@ -75,14 +76,11 @@ class About:
                 f"{quoted(value)} may be thousands or a decimal; leave out the point or its last 0"
             )
         number = math.nan
-        if isinstance(value, str) and self.unit.startswith("dollars"):
-            value = value.strip().removeprefix("$")
-        if isinstance(value, str | Real) and not isinstance(value, bool):
-            grouped = isinstance(value, str) and GROUPED_THOUSANDS.fullmatch(value.strip())
-            try:
-                number = float(re.sub("[, ]", "", str(value)) if grouped else value)
-            except (ValueError, OverflowError):
-                number = math.nan
+        if isinstance(value, str):
+            number = typed_number(value, self.unit)
+        elif isinstance(value, Real) and not isinstance(value, bool):
+            with suppress(OverflowError):
+                number = float(value)
         if not self.low <= number <= self.high or (self.whole and not number.is_integer()):
             raise InputError(f"{quoted(value)} is not allowed; use {self.allowed}")
         return int(number) if self.whole else number + 0.0

@@ -79,8 +79,7 @@ def _shipped_lakes(lake: Lake) -> list[html.Div]:
 def use_lake(visit: Visit, key: str) -> Update:
     if key not in bundled_lakes():
         raise InputError(unknown("lake", key, bundled_lakes()))
-    form = visit.starting_over() | _usual_tops(visit) | {"within": visit.form.get("within")}
-    return Update(lake=bundled_lakes()[key], is_original=True, form=form)
+    return Update(lake=bundled_lakes()[key], is_original=True, form=visit.starting_over(key))
 
 
 def _usual_tops(visit: Visit) -> Fields:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from typing import Any, NamedTuple, TypeVar
+from urllib.parse import parse_qsl, urlencode
 
 from pondo.charts.chart import Chart, round_up
 from pondo.charts.theme import Look
@@ -15,10 +16,10 @@ from pondo.files import links
 from pondo.files.lakes import lake_id, lake_text
 from pondo.files.links import Fields
 from pondo.model.declared import Declared
-from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
+from pondo.model.typed_numbers import typed_number
 
 Settings = TypeVar("Settings", bound=Declared)
 Built = TypeVar("Built")
@@ -27,6 +28,9 @@ Built = TypeVar("Built")
 MOST_RUNS = 10_000
 MOST_CELLS = 5_000_000
 SLIDER_TOP = "reach."
+SET_ASIDE = "left."  # and a lake's id: its sliders, while another lake is in use
+MOST_SET_ASIDE = 8
+SHARED_BY_LAKES = ("runs", "years", "seed", "within")
 CONTROL_NAMES = {"years": "length of a run", "within": "count risk within", "scale": "all fishing"}
 
 
@@ -128,11 +132,9 @@ class Visit:
             raise InputError("No file arrived; choose it again.")
         return self.files[name]
 
-    def starting_over(self) -> Fields:
-        """The form changes that leave a new lake at its baseline. Runs, horizon and seed stay."""
-        return dict.fromkeys(
-            key for key in self.form if links.is_case_key(key) and key not in Sampling.model_fields
-        )
+    def starting_over(self, lake: str | None = None) -> Fields:
+        """The form changes for moving to a new lake, or back to the one whose id is `lake`."""
+        return switching(self.form, lake)
 
     def text(self, key: str, default: str = "") -> str:
         """What was typed in a control that stays out of the link."""
@@ -179,6 +181,27 @@ class Visit:
                 self.refused[change[0]] = error.faults
         self.form = {key: one for key, one in self.form.items() if not belongs(key)} | kept
         return built, kept
+
+
+def switching(form: Fields, lake: str | None) -> Fields:
+    """The form changes for a change of lake: this one's sliders are set aside, and that one's come back.
+
+    A lake that is new to the visit starts at its baseline. SHARED_BY_LAKES stay as they are.
+    """
+    if lake == form.get("lake"):
+        return {}
+    own = {
+        key: value
+        for key, value in form.items()
+        if (links.is_case_key(key) and key not in SHARED_BY_LAKES) or key.startswith(SLIDER_TOP)
+    }
+    oldest = [key for key in form if key.startswith(SET_ASIDE)][:-MOST_SET_ASIDE]
+    returning = dict(parse_qsl(str(form.get(f"{SET_ASIDE}{lake}", "")))[: links.MOST_SALVAGED])
+    for key in returning:
+        if key.startswith(SLIDER_TOP):
+            returning[key] = typed_number(returning[key])  # type: ignore[assignment]
+    aside = {f"{SET_ASIDE}{form.get('lake')}": urlencode(own) or None}
+    return dict.fromkeys([*own, *oldest, f"{SET_ASIDE}{lake}"]) | returning | aside
 
 
 def _affordable(case: Case) -> Case:

@@ -108,8 +108,12 @@ def test_effort_typed_in_sets_f_and_a_later_f_replaces_a_bad_effort(lake):
 def test_the_other_shipped_lake_starts_at_its_own_rates():
     form = {"fishing.lake_trout.gillnet": 1.5, "within": 20, "seed": 4}
     reply = ask(form=form, action="use_lake", argument="pend-oreille-2016")
-    assert reply["form"] == {"lake": "pend-oreille-2016", "within": 20, "seed": 4}
+    assert reply["link"] == "?lake=pend-oreille-2016&seed=4&within=20&v=1"
     assert "illustration" in words(reply) and "At recent rates" in words(reply)
+    moved = ask(form=reply["form"], changes={"scale": 1.2})
+    back = ask(form=moved["form"], action="use_lake", argument="pend-oreille-2006")
+    assert back["link"] == ask(form=form)["link"] and not back["errors"]
+    assert ask(form=back["form"], action="use_lake", argument="pend-oreille-2016")["link"] == moved["link"]
 
 
 def test_the_first_page_loads_no_other():
