@@ -1,7 +1,7 @@
 """Fits a lake to its monitoring record."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +11,7 @@ from pondo.fitting.diagnostics import Diagnostics, diagnose
 from pondo.fitting.fitted_lake import fitted_lake
 from pondo.fitting.fitter import Fitter, one_blas_thread
 from pondo.fitting.posterior import Posterior, PredatorDraws
-from pondo.fitting.record import Table
+from pondo.fitting.record import Tables, columns_table
 from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.verdict import verdict_on
 from pondo.model.ages import OLDEST_AGE, Floats
@@ -63,6 +63,11 @@ class Fit:
     def prey_biomass(self) -> pd.DataFrame:
         """Tonnes at the end of each year."""
         return self._table(self._posterior.biomass)
+
+    @property
+    def columns(self) -> pd.DataFrame:
+        """How each column of the record was read: its species, kind, gear, unit, timing and error."""
+        return columns_table(self._posterior.fitter.record.columns)
 
     @property
     def residuals(self) -> pd.DataFrame:
@@ -130,8 +135,9 @@ def finished(fitter: Fitter, drawn: Floats) -> Fit:
 
 def fit(
     lake: Lake,
-    record: Table,
+    record: Tables,
     *,
+    columns: Mapping[str, str | None] | None = None,
     draws: int = 1000,
     seed: int = 1,
     sheet: str | None = None,
@@ -139,15 +145,19 @@ def fit(
     encoding: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Fit:
-    """Fit a lake to a record: a file's path, its bytes or a DataFrame. Read the result's `warnings`.
+    """Fit a lake to a record: a file's path, its bytes, a DataFrame, or a list of them.
+
+    Read the result's `warnings`, and check its `columns`. To correct one, give its header as it should
+    read, or None to leave it out: `columns={"FWIN": "walleye fall netting index", "Temp": None}`.
 
     Every input with a plausible range is estimated, with that range as its prior. `progress` is
     called with the share that is done.
     """
     draws, seed = int(DRAWS.named("draws", draws)), int(SEED.named("seed", seed))
-    fitter = Fitter(
-        *lake_and_record(lake, record, sheet=sheet, decimal=decimal, encoding=encoding), draws, seed
+    prior, read = lake_and_record(
+        lake, record, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
     )
+    fitter = Fitter(prior, read, draws, seed)
     batches = []
     for first in range(0, fitter.total, DRAWS_IN_A_BATCH):
         batches.append(fitter.draw(range(fitter.total)[first : first + DRAWS_IN_A_BATCH]))

@@ -107,6 +107,15 @@ class _Builder:
             numbers = [_short(one) for one in np.minimum(usual * scale, 1e12)]
             self.changes[f"{path}.age_structure"] = {"shape": "counts", "numbers": _entry(numbers, how)}
             self.by_age(f"{path}.age_structure", shares, usual)
+        # One year in which every gear was idle is a closure, not the end of the programme.
+        is_fished = fit.stock.is_fished.any(axis=0)
+        was_closed = fit.is_fitted and is_fished[-2:].tolist() == [True, False]
+        last_open = self.end - 1 if was_closed else self.end
+        if was_closed:
+            self.warnings.append(
+                f"No gear took {predator.label} in {self.end}. That was taken for a closure of one year, so "
+                "the baseline carries on as in the years before; if fishing has ended, set those rates to 0."
+            )
         for at, gear in enumerate(predator.fishing):
             fishery, recent = f"{path}.fishing.{gear}", _recent(fit.stock.is_fished[at])
             self.changes[f"{fishery}.catch"] = None
@@ -119,7 +128,7 @@ class _Builder:
             )
             self.variables[f"{fishery}.rate"] = np.log(rates / rate)
             entry = _entry(rate, f"the median F of {years[0]}-{years[-1]}")
-            stopped = years[-1] < self.end
+            stopped = years[-1] < last_open
             self.changes[f"{fishery}.rate"] = _entry(0, f"it stopped after {years[-1]}") if stopped else entry
             self.changes[f"{fishery}.rate_at_effort"] = entry if stopped else None
             if (fit.stock.curve_at[at] != SPARE).any():
@@ -195,7 +204,9 @@ def _joint_draws(variables: dict[str, Floats], room: int) -> str:
 def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> Lake:
     built, fitter = _Builder(posterior, found), posterior.fitter
     lake, record, end = fitter.lake, fitter.record, fitter.record.last_year
-    verdict = replace(verdict, warnings=(*verdict.warnings, *built.warnings))
+    verdict = replace(
+        verdict, warnings=(*(line[:600] for line in record.warnings), *verdict.warnings, *built.warnings)
+    )
     fit = {
         "record_name": record.name[:200],
         "first_year": lake.start_year,
@@ -205,6 +216,7 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "pondo_version": __version__,
         "species": list(dict.fromkeys(one.species for one in record.observations)),
         **vars(verdict),
+        "columns": record.corrections or None,
         "record": record_text(lake, record),
         "prior": packed(lake.model_dump(exclude_none=True)),
         "tables": found.packed(),

@@ -1,6 +1,6 @@
 """A monitoring record as the fit reads it: checked against a lake, and in its keys and units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 PREY = "prey"  # in place of a predator's key
@@ -55,10 +55,35 @@ class Observation:
 
 
 @dataclass(frozen=True)
+class ColumnReading:
+    """How a column of a wide sheet, a block of ages, or one series of a long sheet was read."""
+
+    key: str  # its name in `columns=`
+    table: str  # its file and sheet
+    header: str
+    status: Literal["understood", "assumed", "question", "left out"]
+    species: str = ""
+    kind: str = ""
+    gear: str = ""  # or survey
+    ages: str = ""
+    unit: str = ""
+    timing: str = ""
+    error: str = ""
+    points: tuple[tuple[int, float], ...] = ()  # its values by year, as typed; ages are added up
+    message: str = ""  # the question, or the defaults that were applied
+    is_refused: bool = False  # whether the question stops the fit
+    assumed: tuple[str, ...] = ()  # the cells that hold a default
+    correction: str = ""  # what the user said of it
+
+
+@dataclass(frozen=True)
 class Record:
     name: str
     observations: tuple[Observation, ...]
     notes: tuple[str, ...] = ()  # what the reader assumed or left out
+    warnings: tuple[str, ...] = ()  # guesses that would sway the fit if they were wrong
+    columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
+    corrections: tuple[tuple[str, str], ...] = ()  # `columns=` as it applied; "" leaves a column out
 
     @property
     def last_year(self) -> int:

@@ -80,6 +80,10 @@ class Fitted(Declared):
     doubts: tuple[Sentence, ...] = Field(default=(), description="Reasons not to trust the fit.")
     warnings: tuple[Sentence, ...] = Field(default=(), description="Lesser weaknesses of the fit.")
     notes: tuple[Sentence, ...] = Field(default=(), description="What the fit had to assume.")
+    columns: tuple[tuple[Sentence, Sentence], ...] | None = Field(
+        default=None,
+        description='Headers, each with how to read it in the next file too; "" leaves its column out.',
+    )
     record: str = Field(repr=False, description="The record as it was understood, as CSV.")
     prior: str = Field(repr=False, description="The lake before the fit, packed.")
     tables: str = Field(repr=False, description="The fitted past and the diagnostics, packed.")

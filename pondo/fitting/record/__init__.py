@@ -1,5 +1,6 @@
 """Reads a monitoring record, from a file, pasted text or a DataFrame, and checks it against a lake."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,7 @@ from pondo.fitting.record.checks import checked_record
 from pondo.fitting.record.example import example_record
 from pondo.fitting.record.grid import MOST_TITLE_ROWS, grid_of, header_position
 from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.readings import columns_table
 from pondo.fitting.record.rows import Row, rows_of
 from pondo.fitting.record.sheets import entries_of
 from pondo.fitting.record.text import record_table, record_text, series_name
@@ -23,9 +25,20 @@ from pondo.tables.limits import MOST_BYTES
 from pondo.tables.sheets import SEPARATORS, Sheet, frame_sheet, open_sheets, text_sheet
 from pondo.tables.text import decode_and_guess, read_bytes
 
-__all__ = ["Table", "example_record", "joined", "read_record", "record_table", "record_text", "series_name"]
+__all__ = [
+    "Table",
+    "Tables",
+    "columns_table",
+    "example_record",
+    "joined",
+    "read_record",
+    "record_table",
+    "record_text",
+    "series_name",
+]
 
 Table: TypeAlias = str | PathLike[str] | bytes | pd.DataFrame
+Tables: TypeAlias = Table | Sequence[Table]
 UNNAMED = "the record"
 
 
@@ -34,6 +47,7 @@ def read_record(
     table: str | PathLike[str] | bytes | pd.DataFrame,
     *,
     name: str | None = None,
+    columns: object = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
