@@ -68,6 +68,7 @@ class Free(Declared):
 class Report(Declared):
     citation: str
     start_year: int
+    aftermath: str = ""  # what the real prey went on to do, in a sentence for the first screen
     figures: dict[str, str]  # a chart's key, and the report's figure that it follows
     free: dict[str, Free]
     groups: tuple[Group, ...]

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 
 from pondo.charts import planning
+from pondo.charts.levers import lever_name, map_chart
 from pondo.charts.naming import fleet_name
 from pondo.charts.words import capital, listed
 from pondo.decisions.case import Case
@@ -167,14 +168,14 @@ def _risks(case: Case, x: str, y: str) -> pd.DataFrame:
 
 def _map_tab(visit: Visit) -> list[Any]:
     x, y, others = _axes(visit)
-    names = {key: planning.lever_name(lever) for key, lever in levers_of(visit.lake).items()}
+    names = {key: lever_name(lever) for key, lever in levers_of(visit.lake).items()}
     pickers = (
         controls.dropdown("map.x", "Across", x, names),
         controls.dropdown("map.y", "Up", y, {key: names[key] for key in others}),
     )
     return [
         controls.row(*pickers),
-        cards.chart_grid(visit, [planning.map_chart(visit.case, _risks(visit.case, x, y))], columns=1),
+        cards.chart_grid(visit, [map_chart(visit.case, _risks(visit.case, x, y))], columns=1),
     ]
 
 

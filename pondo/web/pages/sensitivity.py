@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from pondo.charts.levers import tornado
 from pondo.charts.naming import input_name, soon
-from pondo.charts.planning import tornado
 from pondo.charts.words import percent, rounded
 from pondo.decisions.case import Case
 from pondo.decisions.sensitivity import sensitivity
