@@ -14,12 +14,11 @@ import pandas as pd
 from pondo.model.errors import InputError, quoted
 from pondo.tables.limits import MOST_BYTES, MOST_COLUMNS, refuse_too_many
 from pondo.tables.text import decode_and_guess, refuse_oversize
-from pondo.tables.workbooks import workbook_grids
+from pondo.tables.workbooks import Cell as Cell
+from pondo.tables.workbooks import workbook_rows
 
 SEPARATORS = "\t;,|"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-Cell = str | float  # a workbook's numbers stay numbers, so they need no guess at a decimal mark
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,10 @@ def open_sheets(content: bytes, encoding: str | None = None) -> list[Sheet]:
     if content.startswith(OLD_EXCEL):
         raise InputError("is an old or password-protected Excel file; save it as .xlsx or CSV")
     if is_workbook(content):
-        sheets = _workbook(content)
+        sheets = [
+            Sheet(name, [number for number, _ in rows], [cells for _, cells in rows])
+            for name, rows in workbook_rows(content)
+        ]
     else:
         text, guess = decode_and_guess(content, encoding=encoding)
         sheets = [replace(text_sheet(text), guessed_encoding=guess)]
@@ -66,24 +68,19 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     """Rows are numbered as they would be in a file, with the header first."""
     frame = frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return _Budget().sheet("", ([_cell(value) for value in row] for row in [frame.columns, *cells]))
+    return _sheet([_cell(value) for value in row] for row in [frame.columns, *cells])
 
 
-class _Budget:
-    """Stops reading as soon as a file, all its sheets together, passes a limit."""
-
-    rows = cells = 0
-
-    def sheet(self, name: str, rows: Iterable[Sequence[Cell]], separator: str | None = None) -> Sheet:
-        sheet = Sheet(name, [], [], separator)
-        for number, row in enumerate(rows, 1):
-            if filled := len(row) - row.count(""):
-                self.rows += 1
-                self.cells += filled
-                sheet.numbers.append(number)
-                sheet.rows.append(list(row[:MOST_COLUMNS]))
-                refuse_too_many(self.rows, self.cells)
-        return sheet
+def _sheet(rows: Iterable[Sequence[Cell]], separator: str | None = None) -> Sheet:
+    """Stops reading as soon as the rows pass a limit."""
+    sheet, cells = Sheet("", [], [], separator), 0
+    for number, row in enumerate(rows, 1):
+        if filled := len(row) - row.count(""):
+            cells += filled
+            sheet.numbers.append(number)
+            sheet.rows.append(list(row[:MOST_COLUMNS]))
+            refuse_too_many(len(sheet.rows), cells)
+    return sheet
 
 
 def _cell(value: Any) -> Cell:
@@ -94,20 +91,12 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def _workbook(content: bytes) -> list[Sheet]:
-    budget = _Budget()
-    return [
-        budget.sheet(name, ([one if type(one) is float else _cell(one) for one in row] for row in grid))
-        for name, grid in workbook_grids(content)
-    ]
-
-
 def text_sheet(text: str, separator: str | None = None) -> Sheet:
     # Excel's "sep=" hint, and the fence around text copied from a document, are not rows of the table.
     hint = re.match(r'"?sep=(.)"?\n', text)
     text = re.sub(r"(?m)^```\w*$", "", text[hint.end() - 1 :] if hint else text)
     separator = hint[1] if hint else separator or _separator(text)
-    return _Budget().sheet("", _records(text, separator), separator)
+    return _sheet(_records(text, separator), separator)
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

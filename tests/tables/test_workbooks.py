@@ -1,9 +1,14 @@
 import io
+import re
 import zipfile
+from datetime import date, datetime, time, timedelta
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import PatternFill
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from pondo.model.errors import InputError
 from pondo.tables import limits
@@ -80,3 +85,37 @@ def test_too_many_rows_are_refused_before_any_is_parsed():
     rows = b"<row><c><v>not a number</v></c></row>" * limits.MOST_ROWS
     with pytest.raises(InputError, match="250,000 rows"):
         open_sheets(workbook(xml=[(b"</sheetData>", rows + b"</sheetData>")]))
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+@pytest.mark.parametrize("iso_dates", [False, True])
+def test_each_kind_of_cell_is_read_as_a_spreadsheet_shows_it(epoch, iso_dates):
+    cells = {
+        "2024-05-28": date(2024, 5, 28),
+        "2024-05-28 14:30:00": datetime(2024, 5, 28, 14, 30),
+        "14:30:00": time(14, 30),
+        "1 day, 2:00:00": timedelta(hours=26),
+        "True": True,
+        "Łebsko & <Wigry>": " Łebsko & <Wigry> ",
+        "TL (mm)": CellRichText("TL ", TextBlock(InlineFont(b=True), "(mm)")),
+        412.5: 412.5,
+    }
+    book, file = Workbook(iso_dates=iso_dates), io.BytesIO()
+    book.epoch = epoch
+    book.active.append(list(cells.values()))
+    book.active["H1"].number_format = '[Red]0.0 "mm";\\d0'
+    book.save(file)
+    assert open_sheets(file.getvalue())[0].rows == [list(cells)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [(rb' r="[A-Z]*\d+"', b""), (rb"<(/?)(?=\w)", rb"<\1x:"), (rb"><", b">\n  <")],
+    ids=["cells with no address", "prefixed names", "indented"],
+)
+def test_other_programs_xml_reads_the_same(pattern, replacement):
+    edited = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook())) as saved, zipfile.ZipFile(edited, "w") as archive:
+        for part in saved.namelist():
+            archive.writestr(part.replace("sheet1", "Sheet1"), re.sub(pattern, replacement, saved.read(part)))
+    assert values(edited.getvalue()) == VALUES
