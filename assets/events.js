@@ -34,6 +34,12 @@ window.pondo = window.pondo || {};
     queueMicrotask(pondo.exchange.collect); // not while a reply is taking the box off the page
   }
 
+  function pinnedByEnter({ key, target, isComposing, repeat }) {
+    if (key !== "Enter" || isComposing || repeat || !target.matches(".pin input")) return;
+    pondo.screen.enter(target);
+    target.closest(".pin").querySelector("button").click();
+  }
+
   function uploaded() {
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       if (!value) continue;
@@ -66,6 +72,7 @@ window.pondo = window.pondo || {};
     await pondo.kept.load();
     document.addEventListener("click", pressed);
     document.addEventListener("change", typed);
+    document.addEventListener("keydown", pinnedByEnter);
     for (const event of ["keydown", "pointermove"]) document.addEventListener(event, slid);
     window.addEventListener("popstate", pondo.exchange.openAddress);
     window.addEventListener("storage", pondo.exchange.redraw); // another tab has pinned a plan

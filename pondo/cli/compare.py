@@ -22,7 +22,7 @@ from pondo.decisions.comparison import scorecard
 def compare(files: tuple[str, ...], as_json: bool, **chosen: Any) -> None:
     """Score the plans in scenario files or plans files against the lake's objectives."""
     case = options.case_of(**chosen)
-    cases = named_cases(case, options.plans_in(files, case.lake))
+    cases = options.cases_in(files, case) or named_cases(case, {})
     card = scorecard(cases)
     for caution in comparison.cautions(cases):
         warn(caution)

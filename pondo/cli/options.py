@@ -49,10 +49,14 @@ def case_of(lake: str, scenario: str | None = None, within: int = RISK_YEARS, **
     return replace(usual, scenario=plan, sampling=usual.sampling.replace(**given), within=within)
 
 
-def plans_in(paths: Sequence[str], lake: Lake) -> dict[str, Scenario]:
-    """Every plan in these scenario files and plans files."""
+def cases_in(paths: Sequence[str], case: Case) -> dict[str, Case]:
+    """Every plan in these scenario files and plans files, with its cautions, on the runs of `case`."""
+    lake = case.lake
     plans = Plans.checked({"plans": [plan for path in paths for plan in read_plans(path, lake).plans]})
-    return {plan.name: _heeding_lake(plan, lake) for plan in plans.plans}
+    return {
+        plan.name: replace(case, scenario=_heeding_lake(plan, lake), cautions=plan.cautions)
+        for plan in plans.plans
+    }
 
 
 def _heeding_lake(plan: Plan, lake: Lake) -> Scenario:

@@ -21,6 +21,6 @@ from pondo.cli import options
 def report(files: tuple[str, ...], output: str, scenario: str | None, **chosen: Any) -> None:
     """Write a briefing on the plans in scenario files or plans files; with none, on the baseline."""
     case = options.case_of(**chosen)
-    plans = options.plans_in([*files, *filter(None, [scenario])], case.lake)
-    write_cases(output, (named_cases(case, {}) if scenario and not files else {}) | named_cases(case, plans))
+    cases = options.cases_in([*files, *filter(None, [scenario])], case)
+    write_cases(output, cases if files else named_cases(case, {}) | cases)
     click.echo(f"Wrote {output}")

@@ -1,6 +1,6 @@
 """Everything that fixes the numbers on a page or in a briefing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
@@ -21,6 +21,7 @@ class Case:
     sampling: Sampling
     report_years: tuple[int, int]
     within: int = RISK_YEARS  # the years over which risk and cost are counted
+    cautions: tuple[str, ...] = field(default=(), compare=False)  # that came with the plan, and fix no number
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "within", WITHIN.named("within", self.within))

@@ -61,7 +61,7 @@ def flattened(data: Any, prefix: str = "") -> Fields:
     if not isinstance(data, dict):
         return {} if data is None else {prefix[:-1]: data}
     return {
-        path: leaf for key, one in data.items() for path, leaf in flattened(one, f"{prefix}{key}.").items()
+        path: leaf for key, part in data.items() for path, leaf in flattened(part, f"{prefix}{key}.").items()
     }
 
 
@@ -101,7 +101,7 @@ def case_fields(case: Case) -> Fields:
 
 def case_from(lake: Lake, fields: Fields) -> Case:
     """The case that these fields describe. `scale` multiplies all the fishing that they give."""
-    # In a phase, an empty box means "as on the sliders".
+    # In a phase, an empty box means "as on the sliders", and for a rule's survey error, "no survey".
     tree = _nested({key: value for key, value in fields.items() if not _is_blank_override(key, value)})
     usual = default_case(lake)
     sampling = usual.sampling.replace(**{key: tree.pop(key) for key in Sampling.model_fields if key in tree})
@@ -152,8 +152,9 @@ def changed(lake: Lake, fields: Fields, change: tuple[str, Any]) -> Fields:
 
 
 def _is_blank_override(key: str, value: Any) -> bool:
-    optional = key.startswith("phases.") and not key.endswith(("start_year", "fishing_multiplier"))
-    return optional and str(value or "").strip() == "" and value != 0
+    in_a_phase = key.startswith("phases.") and not key.endswith(("start_year", "fishing_multiplier"))
+    in_a_rule = key.startswith("rules.") and key.endswith(".survey_error")
+    return (in_a_phase or in_a_rule) and str(value or "").strip() == "" and value != 0
 
 
 def salvage(fields: Fields, build: Callable[[Fields], Built]) -> tuple[Built, Fields, list[str]]:
@@ -188,12 +189,18 @@ def case_link(case: Case) -> str:
 
 
 def to_link(scenario: Scenario, lake: Lake) -> str:
-    """What to add to a dashboard's address to open this scenario."""
+    """What to add to a dashboard's address to open this scenario on this lake.
+
+    "http://127.0.0.1:8050/" + pondo.to_link(lake.baseline.scale_fishing(1.3), lake)
+    """
     return case_link(replace(default_case(lake), scenario=lake.complete_scenario(scenario)))
 
 
 def from_link(link: str, lake: Lake) -> Scenario:
-    """The scenario in a link, which must be whole and made with this lake. Other settings are passed over."""
+    """The scenario in a link, which must be whole and made with this lake. Other settings are passed over.
+
+    plan = pondo.from_link("/?lake=pend-oreille-2006&stocked_fry=5000000&v=1", lake)
+    """
     fields, faults = link_fields(link)
     if not is_known_as(lake, fields.get("lake")):
         faults.append(f"This link needs the lake {quoted(fields['lake'])}, not {lake_id(lake)!r}.")

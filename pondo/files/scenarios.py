@@ -1,29 +1,34 @@
 """Scenario files, and files of pinned plans. The browser stores its pins as the text of the latter."""
 
-from collections.abc import Iterator, Mapping
+import base64
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from pondo.files import formats
 from pondo.files.formats import MOST_TOML_BYTES, write_bytes
 from pondo.files.lakes import lake_id
-from pondo.model.declared import Declared, Fault, Label, entries
+from pondo.model.declared import Declared, Fault, Label, Sentence, entries
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
 from pondo.tables.text import read_bytes
 
 MOST_PLANS = 8
+MOST_CAUTIONS = 8
 
 
 class Plan(Declared):
-    """A named scenario, and the id of the lake that it was made on."""
+    """A named scenario, the id of the lake that it was made on, and what its search warned of."""
 
     name: Label
     lake: Label | None = None
+    cautions: tuple[Sentence, ...] = Field(default=(), max_length=MOST_CAUTIONS)
     scenario: Scenario
 
     @field_validator("name")
@@ -57,8 +62,8 @@ class Plans(Declared):
     @classmethod
     def of(cls, lake: Lake, scenarios: Mapping[str, Scenario]) -> Self:
         plans = [
-            {"name": name, "lake": lake_id(lake), "scenario": lake.complete_scenario(one)}
-            for name, one in scenarios.items()
+            {"name": name, "lake": lake_id(lake), "scenario": lake.complete_scenario(scenario)}
+            for name, scenario in scenarios.items()
         ]
         return cls.checked({"plans": plans})
 
@@ -66,15 +71,28 @@ class Plans(Declared):
         return {plan.name: plan.on(lake) for plan in self.plans}
 
     def text(self) -> str:
-        return formats.to_toml(
-            formats.header(formats.PLANS) | self.model_dump(mode="json", exclude_defaults=True)
-        )
+        header = _header(formats.PLANS, self.plans)
+        return formats.to_toml(header | self.model_dump(mode="json", exclude_defaults=True))
+
+
+def _header(kind: str, plans: Sequence[Plan]) -> dict[str, Any]:
+    """The oldest version that holds these plans, so that a colleague's older pondo can read them."""
+    return formats.header(kind) | {"version": 2 if any(map(_needs_version_2, plans)) else 1}
+
+
+def _needs_version_2(plan: Plan) -> bool:
+    new_rules = (
+        rule.watches or rule.applies or rule.survey_error is not None or rule.fishing_multiplier > 1
+        for rule in plan.scenario.rules.values()
+    )
+    return bool(plan.cautions) or any(new_rules) or any(phase.removals for phase in plan.scenario.phases)
 
 
 def _scenario_plan(data: dict[str, Any], lake: Lake, name: str) -> Plan:
     """A scenario file lists only what it changes; the rest is the lake's baseline."""
     levers = formats.body(data, formats.SCENARIO)
     about = {"name": levers.pop("name", name[:80] or "Scenario"), "lake": levers.pop("lake", None)}
+    about["cautions"] = levers.pop("cautions", ())
     return Plan.checked(about | {"scenario": lake.complete_scenario(lake.baseline.replace(**levers))})
 
 
@@ -89,6 +107,21 @@ def parse_plans(name: str, content: bytes, lake: Lake) -> Plans:
     return formats.from_toml(name, content, build)
 
 
+def plans_for_a_link(text: str) -> str:
+    """The text of a plans file as one short word that an address can hold."""
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def plans_from_a_link(word: str) -> str:
+    """The reverse of `plans_for_a_link`."""
+    unpacker = zlib.decompressobj()
+    with suppress(ValueError, zlib.error):
+        content = unpacker.decompress(base64.urlsafe_b64decode(f"{word}=="), MOST_TOML_BYTES)
+        if unpacker.eof:
+            return content.decode()
+    raise InputError("The plans in this link are damaged or cut short. Ask for the link again.")
+
+
 def read_plans(path: str | PathLike[str], lake: Lake) -> Plans:
     return parse_plans(str(path), read_bytes(path, MOST_TOML_BYTES), lake)
 
@@ -97,24 +130,44 @@ def read_scenario(path: str | PathLike[str], lake: Lake) -> Plan:
     return formats.from_path(path, lambda data: _scenario_plan(data, lake, Path(path).stem))
 
 
-def scenario_text(lake: Lake, scenario: Scenario) -> str:
-    levers = lake.complete_scenario(scenario).model_dump(mode="json", exclude_defaults=True)
-    return formats.to_toml(formats.header(formats.SCENARIO) | {"lake": lake_id(lake)} | levers)
+def scenario_text(lake: Lake, scenario: Scenario, cautions: Sequence[str] = ()) -> str:
+    plan = Plan.checked(
+        {"name": "Scenario", "scenario": lake.complete_scenario(scenario), "cautions": cautions}
+    )
+    about = {"lake": lake_id(lake)} | plan.model_dump(
+        mode="json", include={"cautions"}, exclude_defaults=True
+    )
+    levers = plan.scenario.model_dump(mode="json", exclude_defaults=True)
+    return formats.to_toml(_header(formats.SCENARIO, [plan]) | about | levers)
 
 
 def load_scenario(path: str | PathLike[str], lake: Lake) -> Scenario:
-    """A scenario file, checked against the lake. Levers that it leaves out are at the baseline."""
+    """The scenario in a file, checked against the lake. Levers that it leaves out are at the baseline.
+
+    plan = pondo.load_scenario("nets.toml", lake)
+    """
     return read_scenario(path, lake).scenario
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str], lake: Lake) -> None:
+    """Write every lever of a scenario, and the lake's id, as a TOML file that `load_scenario` reads.
+
+    pondo.save_scenario(lake.baseline.scale_fishing(1.3), "harder.toml", lake)
+    """
     write_bytes(path, scenario_text(lake, scenario).encode())
 
 
 def load_plans(path: str | PathLike[str], lake: Lake) -> dict[str, Scenario]:
-    """The named scenarios in a file that the Compare page, or `save_plans`, has saved."""
+    """The scenarios, by name, in a file that the Compare page or `save_plans` has saved.
+
+    pondo.compare(lake, pondo.load_plans("pondo-plans.toml", lake))
+    """
     return read_plans(path, lake).on(lake)
 
 
 def save_plans(plans: Mapping[str, Scenario], path: str | PathLike[str], lake: Lake) -> None:
+    """Write up to eight scenarios, by name, as a file that the Compare page and `load_plans` read.
+
+    pondo.save_plans({"As now": lake.baseline, "Harder": harder}, "plans.toml", lake)
+    """
     write_bytes(path, Plans.of(lake, plans).text().encode())
