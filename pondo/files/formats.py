@@ -15,8 +15,9 @@ from pondo.tables.text import decode, read_bytes, refuse_oversize
 Loaded = TypeVar("Loaded")
 
 LAKE, SCENARIO, PLANS = "pondo-lake", "pondo-scenario", "pondo-plans"
-# Version 2 of a lake only adds optional keys. Any other change needs a migration in `body`.
-VERSIONS = {LAKE: 2, SCENARIO: 1, PLANS: 1}
+# Versions 2 and 3 of a lake only add optional keys, and another model of the prey.
+# Any other change needs a migration in `body`.
+VERSIONS = {LAKE: 3, SCENARIO: 1, PLANS: 1}
 MOST_TOML_BYTES = 500_000
 # The parser's time grows with the square of a dotted key's length.
 LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){30}""")

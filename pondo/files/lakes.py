@@ -21,6 +21,7 @@ from pondo.model.lake import PRICES, Lake
 from pondo.model.species import AgeStructured
 
 DEFAULT_LAKE = "pend-oreille-2006"
+KEYS_OF_VERSION_3 = ("starting_level", "starvation", "recruitment_follows", "follows_record")
 PREAMBLE = (
     "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
     "calibrated or assumed. Where given, low and high are its plausible range (the central 95%).",
@@ -86,7 +87,19 @@ def as_version_1(lake: Lake) -> Lake:
     """The lake less its costs, if it needs nothing else that version 1 of the format lacks."""
     prices = {path: None for path in lake.inputs if path.endswith(PRICES)}
     prices |= {f"gears.{gear}.effort_unit": None for gear in lake.gears}
-    return lake if _needs_version_2(lake) else lake.edit(prices)
+    return lake if _needs_version_2(lake) or _needs_version_3(lake.model_dump()) else lake.edit(prices)
+
+
+def _version_needed(lake: Lake) -> int:
+    """The oldest format that holds this lake, so that a colleague's older pondo can open it if any can."""
+    if _needs_version_3(lake.model_dump()):
+        return 3
+    return 1 if not _needs_version_2(lake) and lake == as_version_1(lake) else 2
+
+
+def _needs_version_3(data: dict[str, Any]) -> bool:
+    tables = (value for value in data.values() if isinstance(value, dict))
+    return any(data.get(key) is not None for key in KEYS_OF_VERSION_3) or any(map(_needs_version_3, tables))
 
 
 def _needs_version_2(lake: Lake) -> bool:
@@ -112,9 +125,7 @@ def lake_text(lake: Lake) -> str:
     document = tomlkit.document()
     for line in PREAMBLE:
         document.add(tomlkit.comment(line))
-    # A lake that needs nothing newer can still be opened by a colleague's older pondo.
-    older = not _needs_version_2(lake) and lake == as_version_1(lake)
-    document.update(formats.header(formats.LAKE) | ({"version": 1} if older else {}))
+    document.update(formats.header(formats.LAKE) | {"version": _version_needed(lake)})
     _fill(document, lake)
     return tomlkit.dumps(document)
 

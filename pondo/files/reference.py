@@ -3,7 +3,7 @@
 from inspect import cleandoc
 from typing import Literal, get_args, get_origin
 
-from pondo.model import ages, species
+from pondo.model import ages, prey, species
 from pondo.model.declared import Column, Declared
 from pondo.model.fitted import Fitted
 from pondo.model.gears import Bycatch, Gear
@@ -20,7 +20,8 @@ TABLES: dict[type[Declared], str] = {
     Lake: "The top level",
     Gear: "`[gears.NAME]`",
     Bycatch: "`[gears.NAME.bycatch.PREDATOR]`",
-    species.Prey: "`[prey]`",
+    prey.GompertzPrey: '`[prey]` with `model = "gompertz"`',
+    prey.Prey: "`[prey]` with no `model`",
     species.AgeStructured: '`[predators.NAME]` with `model = "age_structured"`',
     species.Fishery: "`[predators.NAME.fishing.GEAR]`",
     species.LogisticGrowth: '`[predators.NAME]` with `model = "logistic"`',

@@ -16,8 +16,9 @@ from pondo.model.ages import Floats
 from pondo.model.draws import value_at
 from pondo.model.lake import Lake
 from pondo.model.lanes import BLOCK, lanes
+from pondo.model.prey import Prey
 from pondo.model.run_inputs import as_records, kernel_inputs
-from pondo.model.species import LogisticGrowth, Prey
+from pondo.model.species import LogisticGrowth
 
 START = "prey.starting_biomass"
 BLOCKS_WITH_BIOMASS = 4

@@ -26,8 +26,9 @@ from pondo.model.declared import (
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.fitted import Fitted
 from pondo.model.gears import Gear
-from pondo.model.scenario import LEVEL, YEAR, Scenario
-from pondo.model.species import MOST_GEARS, AgeStructured, LogisticGrowth, Predator, Prey
+from pondo.model.prey import AnyPrey, GompertzPrey
+from pondo.model.scenario import LEVEL, PREY, YEAR, Scenario
+from pondo.model.species import MOST_GEARS, AgeStructured, LogisticGrowth, Predator
 
 MOST_PREDATORS = 12
 MOST_YEARS = 1000
@@ -83,11 +84,15 @@ class Lake(Declared):
     report: Name | None = Field(
         default=None, description="The bundled report whose results this lake reproduces."
     )
+    follows_record: bool | None = Field(
+        default=None,
+        description="If true, its years and gears are taken from the record that it is fitted to.",
+    )
     limits: tuple[Sentence, ...] = Field(
         default=(), max_length=30, description="What a manager must be told."
     )
     gears: Listed[Gear] = Field(default=Roster(), max_length=MOST_GEARS, description="A table for each gear.")
-    prey: Prey = Field(description="The one prey.")
+    prey: AnyPrey = Field(description="The one prey.")
     predators: Listed[Predator] = Field(
         min_length=1, max_length=MOST_PREDATORS, description="A table for each predator."
     )
@@ -176,6 +181,19 @@ class Lake(Declared):
         return {".".join(map(str, path)): about for path, about, _ in declared_inputs(self)}
 
     @property
+    def starts_collapsed(self) -> bool:
+        """Whether most runs start below the collapse level, so that the question is one of recovery."""
+        prey = self.prey
+        return isinstance(prey, GompertzPrey) and prey.starting_level.value < prey.collapse_level.value
+
+    @property
+    def has_feedback(self) -> bool:
+        """Whether the prey's level changes any predator's numbers."""
+        return isinstance(self.prey, GompertzPrey) and any(
+            predator.starvation for predator in self.predators.values()
+        )
+
+    @property
     def has_costs(self) -> bool:
         rewards = (fishery.reward for one in self.fished.values() for fishery in one.fishing.values())
         priced = (gear.cost_per_effort or gear.reward for gear in self.gears.values())
@@ -243,6 +261,17 @@ class Lake(Declared):
                 raise InputError(
                     f"phases[{number}].start_year: {phase.start_year} is before this lake's "
                     f"first year; use {self.first_year} or later"
+                )
+        for name, rule in scenario.rules.items():
+            if rule.watches not in (None, PREY, *self.predators):
+                raise InputError(
+                    f"rules.{name}.watches: {unknown('species', rule.watches, [*self.predators, PREY])}"
+                )
+        for lever in ("stocked_fry", "prey_harvest"):
+            settings = {getattr(part, lever) for part in (scenario, *scenario.phases)}
+            if settings - {None, getattr(self.baseline, lever)} and (lacking := self.prey.lacks(lever)):
+                raise InputError(
+                    f"{lever}: this lake cannot say what a change would do; give it {' and '.join(lacking)}"
                 )
         return self.baseline.replace(**dict(scenario))
 

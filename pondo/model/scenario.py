@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pondo.model.declared import About, Declared, FrozenDict, Named
+from pondo.model.declared import About, Declared, FrozenDict, Name, Named
 from pondo.model.errors import InputError, unknown
 
 MOST_PHASES = 20
+PREY = "prey"  # in place of a predator's key
 FISHING_RATE = About("Fishing mortality, F", "per year", 0, 20, help="Instantaneous, on fully selected fish.")
 MULTIPLIER = About("Fishing multiplier", "", 0, 20)
 SCALE = About("Fishing multiplier", "", 0, 1000)  # wider, as the rates that it gives are checked too
@@ -17,7 +18,8 @@ STOCKED_FRY = About("Fry stocked", "fry a year", 0, 1e10)
 PREY_HARVEST = About("Harvest", "fish a year", 0, 1e10)
 REMOVALS = About("Removals", "adults a year", 0, 1e9)
 YEAR = About("Year", "", 1, 9999, whole=True)
-LEVEL = About("Abundance", "fish", 0, 1e9)
+LEVEL = About("Abundance", "fish", 0, 1e12)
+SURVEY_ERROR = About("Survey error", "log SD", 0, 2)
 
 Rates = Named[Named[Annotated[float, FISHING_RATE]]]
 Removals = Named[Annotated[float, REMOVALS]]
@@ -36,19 +38,40 @@ class Phase(Declared):
     fishing: Rates = FrozenDict()
     stocked_fry: Annotated[float | None, STOCKED_FRY] = None
     prey_harvest: Annotated[float | None, PREY_HARVEST] = None
+    removals: Removals | None = None
 
     @field_validator("fishing")
     @classmethod
     def _only_what_is_set(cls, fishing: Rates) -> Rates:
         return FrozenDict({name: gears for name, gears in fishing.items() if gears})
 
+    @field_validator("removals")
+    @classmethod
+    def _none_if_empty(cls, removals: Removals | None) -> Removals | None:
+        return removals or None
+
 
 class Rule(Declared):
-    """Ease fishing on a predator once it ends a year below one level, until it ends one above another."""
+    """Changes the fishing on one predator while a species is scarce, or while it is plentiful.
+
+    Fishing is multiplied by `fishing_multiplier` once the species is read below `ease_below`, and
+    until it is read above `resume_above`. With `applies="above"` it is the other way round: from a
+    reading above `resume_above` until one below `ease_below`.
+
+    The rule `watches` the fished predator itself, unless it names another or "prey". Levels are fish
+    for a predator, tonnes for Hansen's prey, and a share of usual for Gompertz prey. With a
+    `survey_error`, the log SD of a survey, the rule reads that survey a year late. Without one it
+    knows the true number at once, which no manager does.
+
+        Rule(watches="prey", ease_below=0.3, resume_above=0.6, fishing_multiplier=2, survey_error=0.3)
+    """
 
     ease_below: Annotated[float, LEVEL]
     resume_above: Annotated[float, LEVEL]
-    fishing_multiplier: Annotated[float, About("Fishing while eased", "", 0, 1)] = 0.0
+    fishing_multiplier: Annotated[float, About("Fishing while the rule applies", "", 0, 20)] = 0.0
+    watches: Name | None = None
+    survey_error: Annotated[float | None, SURVEY_ERROR] = None
+    applies: Literal["below", "above"] | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -132,10 +155,13 @@ def name_faults(data: Mapping[str, Any], known: Scenario) -> list[str]:
 
     rates = {"fishing": data.get("fishing")}
     phases = data.get("phases")
+    faults = strangers("removals", data.get("removals"), "predator", known.removals)
     for number, phase in enumerate(phases if isinstance(phases, Sequence) else (), 1):
         if isinstance(phase, Mapping | Phase):
             rates[f"phases[{number}].fishing"] = dict(phase).get("fishing")
-    faults = strangers("removals", data.get("removals"), "predator", known.removals)
+            faults += strangers(
+                f"phases[{number}].removals", dict(phase).get("removals"), "predator", known.removals
+            )
     faults += strangers("rules", data.get("rules"), "fished predator", known.fishing)
     for place, given in rates.items():
         faults += strangers(place, given, "fished predator", known.fishing)

@@ -1,9 +1,10 @@
-"""The inputs of each kind of predator, and of the prey."""
+"""The inputs of each kind of predator."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from pondo.model.ages import (
@@ -31,21 +32,28 @@ from pondo.model.declared import (
     one_of,
 )
 from pondo.model.errors import InputError, unknown
-from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, STOCKED_FRY
+from pondo.model.scenario import FISHING_RATE, REMOVALS
 
 MOST_GEARS = 12
 CURVE = "Shape: table, ogive, ramp, logistic or dome."
-ABUNDANCE = About("Starting abundance", "fish", 1, 1e9, may_vary=True, help="Counted fish at the start.")
-BIOMASS = About("Starting biomass", "t", 0.001, 1e7, may_vary=True)
+ABUNDANCE = About("Starting abundance", "fish", 1, 1e12, may_vary=True, help="Counted fish at the start.")
 CONSUMPTION_SCALE = About(
     "Consumption scale", "ratio", 0, 100, may_vary=True, help="Multiplies the prey eaten by each fish."
 )
 SUPPRESSION_LEVEL = About(
-    "Suppressed at", "fish", 0, 1e9, help="The predator counts as suppressed at this abundance or below."
+    "Suppressed at", "fish", 0, 1e12, help="The predator counts as suppressed at this abundance or below."
+)
+STARVATION = About(
+    "Starvation",
+    "per year",
+    0,
+    5,
+    may_vary=True,
+    help="Added to natural mortality when there is no prey at all. It needs prey of the Gompertz model.",
 )
 
 
-def _noise(title: str) -> About:
+def yearly_noise(title: str) -> About:
     return About(title, "log SD", 0, 2, may_vary=True, help="Standard deviation of the yearly log error.")
 
 
@@ -62,7 +70,7 @@ class Fishery(Declared):
     rate: Annotated[Input, FISHING_RATE]
     catch: Annotated[
         Input | None,
-        About("Reported catch", "fish", 0, 1e9, help="What F was solved from; the model itself reads F."),
+        About("Reported catch", "fish", 0, 1e12, help="What F was solved from; the model itself reads F."),
     ] = None
     rate_at_effort: Annotated[
         Input | None,
@@ -98,9 +106,15 @@ class AgeStructured(Drawn):
         Input, About("Recruits per spawner, alpha", "fish", 0, 1e4, may_vary=True, help="At low density.")
     ]
     density_dependence: Annotated[
-        Input, About("Density dependence, beta", "per spawner", 1e-10, 1, may_vary=True)
+        Input, About("Density dependence, beta", "per spawner", 1e-14, 1, may_vary=True)
     ]
-    recruitment_noise: Annotated[Input, _noise("Recruitment variation")]
+    recruitment_follows: bool | None = Field(
+        default=None,
+        description="If true, each run scales alpha to its own M and beta to its own starting abundance, "
+        "so that wide ranges of those two still describe a stock near its balance.",
+    )
+    recruitment_noise: Annotated[Input, yearly_noise("Recruitment variation")]
+    starvation: Annotated[Input | None, STARVATION] = None
     consumption: Annotated[
         Column,
         About("Prey eaten per counted fish", "kg a year", 0, 1000, help="By age from 0; the last repeats."),
@@ -163,6 +177,27 @@ class AgeStructured(Drawn):
         """By one fish of each age in a year, before the consumption scale."""
         return self.counted_share * extended(self.consumption, self.ages)
 
+    @property
+    def lives_on_prey(self) -> NDArray[np.bool_]:
+        """The ages that can starve: those with a ration, of which at least half are counted."""
+        share = self.counted_share
+        return (self.kilograms_eaten > 0) & (share >= share.max() / 2)
+
+    def spawners_per_recruit(self, natural_mortality: Any) -> Any:
+        """Over an unfished life, for one M or an array of them."""
+        alive = np.exp(-np.multiply.outer(natural_mortality, self.ages))
+        if self.plus_group:
+            alive[..., -1] /= 1 - np.exp(-natural_mortality)
+        return alive @ self.maturity.at(self.ages)
+
+    def followed_recruitment(self, natural_mortality: Any, starting_abundance: Any) -> tuple[Any, Any]:
+        """What multiplies alpha and beta in runs with this M and this start; see `recruitment_follows`."""
+        usual = self.spawners_per_recruit(self.natural_mortality.value) if self.recruitment_follows else 0
+        if not usual:
+            return 1.0, 1.0
+        own = self.spawners_per_recruit(natural_mortality) + 1e-100
+        return usual / own, self.starting_abundance.value / starting_abundance
+
     def selectivity(self, gear: str) -> Floats:
         return self.fishing[gear].selectivity.at(self.ages)
 
@@ -174,7 +209,8 @@ class LogisticGrowth(Drawn):
     starting_abundance: Annotated[Input, ABUNDANCE]
     growth_rate: Annotated[Input, About("Growth rate, r", "per year", 0, 2, may_vary=True)]
     carrying_capacity: Annotated[Input, About("Carrying capacity, K", "fish", 1, 1e9, may_vary=True)]
-    growth_noise: Annotated[Input, _noise("Yearly variation")]
+    growth_noise: Annotated[Input, yearly_noise("Yearly variation")]
+    starvation: Annotated[Input | None, STARVATION] = None
     consumption: Annotated[Input, About("Prey eaten per adult", "kg a year", 0, 1000, may_vary=True)]
     consumption_scale: Annotated[Input, CONSUMPTION_SCALE]
     removals: Annotated[Input, REMOVALS]
@@ -182,39 +218,3 @@ class LogisticGrowth(Drawn):
 
 
 Predator = Annotated[AgeStructured | LogisticGrowth, one_of("model", AgeStructured, LogisticGrowth)]
-
-
-class Prey(Drawn):
-    """The prey, followed as one biomass."""
-
-    starting_biomass: Annotated[Input, BIOMASS]
-    production_rate: Annotated[
-        Input, About("Production per tonne", "per year", 0, 20, may_vary=True, help="At low biomass.")
-    ]
-    peak_biomass: Annotated[Input, About("Biomass at peak production", "t", 0.001, 1e7, may_vary=True)]
-    production_noise: Annotated[Input, _noise("Production variation")]
-    other_deaths: Annotated[
-        Input,
-        About(
-            "Other deaths with no predation",
-            "share of production",
-            0,
-            100,
-            may_vary=True,
-            help="Capped at 1.",
-        ),
-    ]
-    other_deaths_decline: Annotated[
-        Input, About("Fall in other deaths with predation", "per share eaten", 0, 100, may_vary=True)
-    ]
-    other_deaths_noise: Annotated[Input, _noise("Variation in other deaths")]
-    usual_fry: Annotated[Input, STOCKED_FRY]
-    fry_survival: Annotated[Input, About("Fry survival to autumn", "share", 0, 1, may_vary=True)]
-    fry_weight: Annotated[Input, About("Fry weight in autumn", "g", 0, 1000, may_vary=True)]
-    fry_cost: Annotated[Input | None, About("Cost of each fry", "dollars", 0, 1e4, may_vary=True)] = None
-    harvest: Annotated[Input, PREY_HARVEST]
-    harvest_weight: Annotated[Input, About("Weight of a harvested fish", "g", 0, 1e5, may_vary=True)]
-    observed_biomass: Annotated[
-        Input | None,
-        About("Production curve holds up to", "t", 0.001, 1e7, help="Charts shade any biomass above it."),
-    ] = None

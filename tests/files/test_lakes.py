@@ -63,7 +63,7 @@ def test_all_faults_are_listed_at_once_each_with_its_place(lake):
     ("content", "message"),
     [
         (b"", "is not a pondo-lake file"),
-        (b'format = "pondo-lake"\nversion = 3', "version 3, from a newer pondo"),
+        (b'format = "pondo-lake"\nversion = 4', "version 4, from a newer pondo"),
         (b'format = "pondo-plans"\nversion = 1', "a pondo-lake file is needed"),
         (b"name = = 1", "not valid TOML.*line 1"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pondo import InputError, Lake
 from pondo.model import ages, species
 from pondo.model.declared import Column, Input
+from pondo.model.prey import Prey
 from pondo.model.scenario import FISHING_RATE, MULTIPLIER, PREY_HARVEST, REMOVALS, STOCKED_FRY
 
 LABELS = st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]), min_size=1, max_size=12)
@@ -77,7 +78,7 @@ def lakes(draw):
     }
     try:
         return Lake.checked(
-            data | {"gears": {gear: {"label": gear} for gear in gears}, "prey": draw(inputs_of(species.Prey))}
+            data | {"gears": {gear: {"label": gear} for gear in gears}, "prey": draw(inputs_of(Prey))}
         )
     except InputError:  # an age structure with no counted fish
         return assume(False)
