@@ -21,6 +21,7 @@ from pondo.tables.text import read_bytes
 
 MOST_PLANS = 8
 MOST_CAUTIONS = 8
+NEW_IN_VERSION_2 = {"watches", "survey_error", "applies", "removals"}  # of a rule or a phase
 
 
 class Plan(Declared):
@@ -81,11 +82,12 @@ def _header(kind: str, plans: Sequence[Plan]) -> dict[str, Any]:
 
 
 def _needs_version_2(plan: Plan) -> bool:
-    new_rules = (
-        rule.watches or rule.applies or rule.survey_error is not None or rule.fishing_multiplier > 1
-        for rule in plan.scenario.rules.values()
+    rules = plan.scenario.rules.values()
+    parts = (*rules, *plan.scenario.phases)
+    keys = {key for part in parts for key in part.model_dump(exclude_none=True)}
+    return bool(plan.cautions or keys & NEW_IN_VERSION_2) or any(
+        rule.fishing_multiplier > 1 for rule in rules
     )
-    return bool(plan.cautions) or any(new_rules) or any(phase.removals for phase in plan.scenario.phases)
 
 
 def _scenario_plan(data: dict[str, Any], lake: Lake, name: str) -> Plan:
