@@ -11,6 +11,7 @@ from .files.lakes import load_lake as load_lake
 from .files.lakes import save_lake as save_lake
 from .files.links import from_link as from_link
 from .files.links import to_link as to_link
+from .files.new_lake import new_lake as new_lake
 from .files.scenarios import load_plans as load_plans
 from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import save_plans as save_plans

@@ -24,6 +24,7 @@ COMMANDS = {
     "sensitivity": "Show which inputs move the risk most.",
     "calibrate": "Refit the unpublished inputs to the published results.",
     "lake": "Print a lake as commented TOML.",
+    "new": "Start a new lake from the names of its fish.",
     "fit": "Fit a lake to its monitoring record.",
     "survey": "Start a lake again from a new survey.",
     "study": "Run one of the four companion studies.",
