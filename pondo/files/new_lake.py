@@ -7,7 +7,7 @@ from typing import Any
 from pondo.files.predators import as_label, predator_of
 from pondo.fitting.new_lake import REMOVAL, idle_fishery, key_for, with_limits_of_scale
 from pondo.fitting.observations import PREY
-from pondo.fitting.record.words import key_of
+from pondo.fitting.roster import objective_for, refuse_same_name
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import MOST_PREDATORS, Lake
 from pondo.model.prey import default_prey
@@ -70,14 +70,3 @@ def new_lake(name: str, *, predators: Sequence[str | Mapping[str, Any]], prey: s
         ],
     }
     return with_limits_of_scale(Lake.checked(lake))
-
-
-def objective_for(key: str, label: str) -> dict[str, str]:
-    """The scorecard's column for a new predator."""
-    return {"label": f"Number of {label}"[:80], "kind": "abundance", "predator": key, "better": "lower"}
-
-
-def refuse_same_name(label: str, others: Sequence[str]) -> None:
-    """A record could not tell two such apart."""
-    if key_of(label) in map(key_of, others):
-        raise InputError(f"{quoted(label)} is named twice; give each its own name")

@@ -11,28 +11,35 @@ from pondo.charts.naming import input_name, predator_name
 from pondo.charts.words import capital
 from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import bundled_lakes, describe, lake_id, parse_lake
+from pondo.fitting.roster import rebalanced
 from pondo.model.declared import Column, Input
 from pondo.model.errors import InputError, unknown
 from pondo.model.gears import Gear
-from pondo.model.lake import Lake
+from pondo.model.lake import PRICES, Lake
 from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
+from pondo.web.pages import lake_roster
 from pondo.web.pages.lake_tables import PARTS, UNIT, Tables, optional_inputs
 from pondo.web.visit import Visit
 
 EDITED = "Edited on the Inputs page"
 ANY_UNIT = "units of effort"
-COSTS = "costs"
+COSTS, ROSTER = "costs", "roster"
+SOUGHT = "input"  # the form key by which another page sends the user to one input
 
 warnings.filterwarnings("ignore", category=UserWarning, module=__name__)  # an edit's cautions are on the page
 
 
 def results(visit: Visit) -> list[Any]:
-    lake, tables = visit.lake, Tables(visit)
+    lake, sought = visit.lake, _sought(visit)
+    tables = Tables(visit, sought)
     tabs = {f"predators.{name}": predator_name(lake, name) for name in lake.predators}
     tabs |= {"prey": capital(lake.prey.label), COSTS: "Effort, costs and bycatch"}
+    tabs[ROSTER] = "Species and gears"
     if (tab := visit.choice("inputs.of", list(tabs))) == COSTS:
         shown = tables.of_costs()
+    elif tab == ROSTER:
+        shown = lake_roster.sections(visit)
     else:
         charts = prey_charts(lake) if tab == "prey" else predator_charts(lake, tab.split(".")[1])
         shown = [cards.chart_grid(visit, charts, 3 if len(charts) == 3 else 2), *tables.of_species(tab)]
@@ -46,16 +53,29 @@ def results(visit: Visit) -> list[Any]:
     ]
 
 
+def _sought(visit: Visit) -> str:
+    """The path of the input that a link asks for, whose tab is then the one shown."""
+    path, lake = str(visit.form.pop(SOUGHT, None) or ""), visit.lake
+    if path not in lake.inputs and path not in optional_inputs(lake):
+        return ""
+    part, key = path.split(".")[:2]
+    if part == "gears" or path.endswith(PRICES):
+        visit.form["inputs.of"] = COSTS
+    else:
+        visit.form["inputs.of"] = part if part == "prey" else f"{part}.{key}"
+    is_waiting = part == "gears" and path.endswith(".cost_per_effort") and not lake.gears[key].effort
+    return f"gears.{key}.effort" if is_waiting else path
+
+
 def _headline(lake: Lake, original: Lake) -> html.Div:
     inputs, before = lake.inputs, original.inputs
-    fitted, assumed = (
-        sum(one.origin == origin for one in inputs.values()) for origin in ("calibrated", "assumed")
-    )
-    changed = sum(one != before.get(path) for path, one in inputs.items())
+    origins = [given.origin for given in inputs.values()]
+    fitted, assumed = origins.count("calibrated"), origins.count("assumed")
+    changed = sum(given != before.get(path) for path, given in inputs.items())
     edited = f" You have changed {changed}." if changed else ""
     meaning = (
         "Published values are printed in a source, derived ones are arithmetic on those, and calibrated ones "
-        f"are fitted to {'a record or to ' * bool(lake.fit)}published results. "
+        f"are fitted to {'a record or to ' if lake.fit else ''}published results. "
         "Type over any value: every page then uses your lake."
     )
     return cards.headline(
@@ -78,7 +98,7 @@ def _of_its_fit(lake: Lake) -> list[Any]:
 
 def _file_row(visit: Visit, edited: bool) -> html.Div:
     in_use = lake_id(visit.lake)
-    shelf = {name: f"{one.name}, as shipped" for name, one in bundled_lakes().items()} | visit.own_lakes
+    shelf = {name: f"{lake.name}, as shipped" for name, lake in bundled_lakes().items()} | visit.own_lakes
     others = [
         controls.button(label, f"lake:{key}", resets=True) for key, label in shelf.items() if key != in_use
     ]
@@ -117,7 +137,8 @@ def edit(visit: Visit, _: str) -> Update:
                 lake = _added(lake, path, value)
         except InputError as error:
             visit.refused |= dict.fromkeys(keys.values(), _in_words(lake, error))
-    return Update(lake=None if lake is visit.lake else lake, form=dict.fromkeys(typed))
+    lake, names = lake_roster.with_typed_names(visit, lake)
+    return Update(lake=None if lake is visit.lake else rebalanced(lake), form=dict.fromkeys([*typed, *names]))
 
 
 def _in_words(lake: Lake, error: InputError) -> tuple[str, ...]:
@@ -178,7 +199,7 @@ def reset(visit: Visit, path: str) -> Update:
     if gear := _gear_of_effort(original, path):
         changes[f"{path}_unit"] = gear.effort_unit  # the old number is in the old unit
     try:
-        return Update(lake=lake.edit(changes))
+        return Update(lake=rebalanced(lake.edit(changes)))
     except InputError as error:
         raise InputError(*_in_words(lake, error)) from None
 
@@ -229,5 +250,6 @@ ACTIONS: dict[str, Action] = {
     "upload": upload,
     "add_bycatch": add_bycatch,
     "remove_bycatch": remove_bycatch,
+    **lake_roster.ACTIONS,
 }
 PAGE = Page("/lake", "Inputs", results, actions=ACTIONS)

@@ -19,16 +19,17 @@ UNIT = "unit"  # like those, the start of a form key
 HEAD = ["Input", "Value", "Plausible low", "Plausible high", "Origin", "Source", "Reset"]
 ABOUT_COSTS = (
     "All of these are optional: type in an empty row to add one, and empty its value to remove it. "
-    "A cost for each unit of effort, or a bycatch, needs the gear’s effort first."
+    "A cost for each unit of effort, or a bycatch, needs the gear’s effort first. "
+    "A gear that does not fish yet also needs the F that this effort would bring."
 )
 
 
 def optional_inputs(lake: Lake) -> dict[str, tuple[About, bool]]:
     """Those that the page can add or remove, by path: the declaration, and whether it is a list."""
     records: dict[str, Declared] = {f"gears.{key}": gear for key, gear in lake.gears.items()}
-    records |= {f"predators.{name}": one for name, one in lake.predators.items()} | {"prey": lake.prey}
+    records |= {f"predators.{name}": fish for name, fish in lake.predators.items()} | {"prey": lake.prey}
     for name, predator in lake.fished.items():
-        records |= {f"predators.{name}.fishing.{gear}": one for gear, one in predator.fishing.items()}
+        records |= {f"predators.{name}.fishing.{gear}": fishery for gear, fishery in predator.fishing.items()}
     return {
         f"{place}.{name}": (about, field.annotation == Column | None)
         for place, record in records.items()
@@ -40,18 +41,23 @@ def optional_inputs(lake: Lake) -> dict[str, tuple[About, bool]]:
 
 def cautions_of(lake: Lake, original: Lake) -> dict[str, str]:
     """What the user must know of an input, by its path: that it is idle, or what an edit of a fit does."""
-    return dict(one.partition(": ")[::2] for one in edit_cautions(original, lake)) | idle_inputs(lake)
+    return dict(line.partition(": ")[::2] for line in edit_cautions(original, lake)) | idle_inputs(lake)
 
 
 class Tables:
-    def __init__(self, visit: Visit) -> None:
+    """`sought` is the path of an input that the user was sent to, whose box takes the focus."""
+
+    def __init__(self, visit: Visit, sought: str = "") -> None:
+        self.sought, self.could_lack = sought, optional_inputs(visit.original)
         self.lake, self.inputs, self.before = visit.lake, visit.lake.inputs, visit.original.inputs
         optional = {path: about for path, (about, _) in optional_inputs(self.lake).items()}
         self.declarations = self.lake.declarations | optional
         self.cautions = cautions_of(self.lake, visit.original)
 
     def of_species(self, place: str) -> list[Any]:
-        paths = (one for one in self.declarations if one.startswith(f"{place}.") and not one.endswith(PRICES))
+        paths = (
+            path for path in self.declarations if path.startswith(f"{place}.") and not path.endswith(PRICES)
+        )
         return [self._table("Inputs", paths)]
 
     def of_costs(self) -> list[Any]:
@@ -60,7 +66,7 @@ class Tables:
 
     def _of_gear(self, key: str) -> html.Section:
         lake, gear, place = self.lake, self.lake.gears[key], f"gears.{key}"
-        fisheries = {name: one.fishing[key] for name, one in lake.fished.items() if key in one.fishing}
+        fisheries = {name: fish.fishing[key] for name, fish in lake.fished.items() if key in fish.fishing}
         paths, buttons = [f"{place}.{name}" for name in ("effort", "cost_per_effort", "reward")], []
         for name, fishery in fisheries.items():
             is_wanted = {
@@ -69,9 +75,12 @@ class Tables:
             }
             own = (field for field, wanted in is_wanted.items() if wanted or getattr(fishery, field))
             paths += [f"predators.{name}.fishing.{key}.{field}" for field in own]
+        if f".fishing.{key}." in self.sought and self.sought.endswith(PRICES) and self.sought not in paths:
+            paths.append(self.sought)
         for name, predator in lake.predators.items():
             is_taken = name in (gear.bycatch or ())
-            paths += [f"{place}.bycatch.{name}.{field}" for field in Bycatch.model_fields if is_taken]
+            if is_taken:
+                paths += [f"{place}.bycatch.{name}.{field}" for field in Bycatch.model_fields]
             if gear.effort and name not in fisheries:
                 label = f"{'Remove' if is_taken else 'Add'} bycatch of {predator.label}"
                 action = "remove_bycatch" if is_taken else "add_bycatch"
@@ -112,12 +121,12 @@ class Tables:
             return [html.Td([input_value(given), html.Small("Set by a new survey")], colSpan=3)]
         has_range = given and self.declarations[path].may_vary
         ends = [box(end, getattr(given, end)) if has_range else "" for end in PARTS[1:]]
-        return [html.Td(one) for one in (box("value", given and given.value), *ends)]
+        return [html.Td(cell) for cell in (box("value", given and given.value), *ends)]
 
     def _row(self, path: str) -> html.Tr:
         given, name = self.inputs.get(path), input_name(self.lake, path)
         is_changed = given != self.before.get(path)
-        can_reset = is_changed and (path in self.before or ".bycatch." not in path)
+        can_reset = is_changed and (path in self.before or path in self.could_lack)
         reset = (
             controls.button("Reset", "reset", path, resets=True, name=f"Reset {name}") if can_reset else ""
         )
@@ -126,5 +135,6 @@ class Tables:
         source = html.Td([given.source if given else "", *caution])
         return html.Tr(
             [self._title(path), *self._values(path), html.Td(origin), source, html.Td(reset)],
-            className="changed" if is_changed else "",
+            className="changed" if can_reset or (is_changed and ".bycatch." in path) else "",
+            **controls.attributes(data_sought="true" if path == self.sought else None),
         )
