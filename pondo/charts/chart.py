@@ -14,6 +14,8 @@ BAND_ROOM = 2.5  # times the highest line or point
 
 @dataclass(frozen=True)
 class Axis:
+    """One axis: its title, its range and how its numbers are written."""
+
     label: str  # with its unit
     range: tuple[float, float] | None = None  # give one, so that the axis holds still under a slider
     # percent and change take fractions; names are categories, even if they look like numbers
@@ -43,7 +45,7 @@ class Guide:
     at: float
     label: str = ""
     until: float | None = None
-    label_at_end: bool = False  # of a level rule: on the right, not the left
+    label_at_end: bool = False  # of a level rule or range: on the right, not the left
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Surface:
 
 @dataclass(frozen=True)
 class Chart:
+    """A finding, how to read it, and the values that show it. `figure` draws it; `table` lists it."""
+
     key: str  # letters, digits, dashes and underscores; unique on its page
     title: str  # the finding, with today's numbers
     note: str  # how to read it, and the published figure that it follows
@@ -71,15 +75,16 @@ class Chart:
     sideways: bool = False  # bars run across: x holds the row names and is drawn down the side
     wide: bool = False  # takes a whole row of the page
     narrow: bool = False  # has no room for names at the ends of its lines
+    low: bool = False  # has no room to say that years are years
 
     def table(self) -> pd.DataFrame:
         """Every plotted value, a row a point, in TIDY_COLUMNS."""
         parts = [
-            pd.DataFrame({"series": one.name, "x": np.asarray(one.x), "y": np.asarray(one.y)}).assign(
-                low=np.nan if one.low is None else np.asarray(one.low),
-                high=np.nan if one.high is None else np.asarray(one.high),
+            pd.DataFrame({"series": drawn.name, "x": np.asarray(drawn.x), "y": np.asarray(drawn.y)}).assign(
+                low=np.nan if drawn.low is None else np.asarray(drawn.low),
+                high=np.nan if drawn.high is None else np.asarray(drawn.high),
             )
-            for one in self.series
+            for drawn in self.series
         ]
         if self.surface:
             x, y = np.meshgrid(np.asarray(self.surface.x), np.asarray(self.surface.y))

@@ -20,16 +20,19 @@ LINES = ("line", "dashed", "area")
 
 
 def figure(chart: Chart, look: Look | None = None) -> Json:
+    """The chart as plotly's `data` and `layout`, in the light theme unless `look` says otherwise."""
     look = look or Look()
     traces = [_contours(chart, chart.surface, look)] if chart.surface else []
-    traces += [_band(one, look) for one in chart.series if one.kind in LINES and one.low is not None]
-    traces += [_trace(chart, one, look) for one in chart.series]
-    named = [one for one in chart.series if one.labelled]
+    traces += [
+        _band(series, look) for series in chart.series if series.kind in LINES and series.low is not None
+    ]
+    traces += [_trace(chart, series, look) for series in chart.series]
+    named = [series for series in chart.series if series.labelled]
     direct = _labels_fit(chart, named)
     right = 1.8 * look.font_size
     if direct:
         traces.append(_end_labels(chart, named, look))
-        right = 10 + 0.5 * look.font_size * max(len(one.name) for one in named)
+        right = 10 + 0.5 * look.font_size * max(len(series.name) for series in named)
     across, down = (chart.y, chart.x) if chart.sideways else (chart.x, chart.y)
     layout: Json = {
         "font": {"family": FONT, "size": look.font_size, "color": look.muted},
@@ -44,13 +47,16 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
         "hovermode": "closest",
         "hoverlabel": {"font": {"family": FONT}, "namelength": -1},
         "dragmode": False,
-        "barmode": "relative" if any(one.kind == "stack" for one in chart.series) else "group",
+        "barmode": "relative" if any(series.kind == "stack" for series in chart.series) else "group",
         "shapes": [_guide(guide, look) for guide in chart.guides],
     }
-    if any(one.base is not None for one in chart.series):
+    if chart.low and chart.x.format == "year":
+        del layout["xaxis"]["title"]
+        layout["margin"] |= {"t": 8, "b": 2 * look.font_size}
+    if any(series.base is not None for series in chart.series):
         layout["barmode"] = "overlay"
     if chart.sideways:
-        names = list(dict.fromkeys(str(name) for one in chart.series for name in np.asarray(one.x)))
+        names = list(dict.fromkeys(str(name) for series in chart.series for name in np.asarray(series.x)))
         # Wrapped, or on a phone the names would leave the bars no room.
         lines = ["<br>".join(map(escape, wrap(name, max(22, len(name) // 2 + 6)))) for name in names]
         ticks = {"tickvals": [escape(name) for name in names], "ticktext": lines}
@@ -60,7 +66,7 @@ def figure(chart: Chart, look: Look | None = None) -> Json:
 
 def legend(chart: Chart) -> list[Series]:
     """The series that need naming beside the chart, because their lines are not labelled."""
-    named = [one for one in chart.series if one.labelled]
+    named = [series for series in chart.series if series.labelled]
     return named if len(named) > 1 and not _labels_fit(chart, named) else []
 
 
@@ -167,30 +173,32 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
 
 
 def _labels_fit(chart: Chart, named: list[Series]) -> bool:
-    short_lines = all(one.kind in LINES and len(one.name) <= 15 and np.size(one.y) for one in named)
+    short_lines = all(
+        series.kind in LINES and len(series.name) <= 15 and np.size(series.y) for series in named
+    )
     if chart.narrow or not (chart.y.range and 2 <= len(named) <= 5 and short_lines):
         return False
-    return all(np.isfinite(np.asarray(one.y, dtype=float)[-1]) for one in named)
+    return all(np.isfinite(np.asarray(series.y, dtype=float)[-1]) for series in named)
 
 
 def _end_labels(chart: Chart, named: list[Series], look: Look) -> Json:
     """Each line's name at its right end, nudged apart where they would overlap."""
     bottom, top = chart.y.range or (0, 1)
-    ends = np.array([np.asarray(one.y, dtype=float)[-1] for one in named])
-    stacked = np.array([one.kind == "area" for one in named])
-    heights = np.clip(np.where(stacked, np.cumsum(ends * stacked) - ends / 2, ends), bottom, top)
+    ends = np.array([np.asarray(series.y, dtype=float)[-1] for series in named])
+    stacked = np.array([series.kind == "area" for series in named])
+    heights = np.clip(np.where(stacked, np.cumsum(np.where(stacked, ends, 0)) - ends / 2, ends), bottom, top)
     order, gaps = np.argsort(heights, kind="stable"), 0.08 * (top - bottom) * np.arange(len(named))
     raised = np.maximum.accumulate(heights[order] - gaps)
     heights[order] = np.minimum(raised, top - gaps[-1]) + gaps
-    edge = chart.x.range[1] if chart.x.range else max(float(np.max(np.asarray(one.x))) for one in named)
+    edge = chart.x.range[1] if chart.x.range else max(float(np.max(np.asarray(series.x))) for series in named)
     return {
         "type": "scatter",
         "mode": "text",
         "x": [float(edge)] * len(named),
         "y": heights.tolist(),
-        "text": [f" {escape(one.name)}" for one in named],
+        "text": [f" {escape(series.name)}" for series in named],
         "textposition": "middle right",
-        "textfont": {"color": [look.paint(one.colour, text=True) for one in named]},
+        "textfont": {"color": [look.paint(series.colour, text=True) for series in named]},
         "cliponaxis": False,
         "hoverinfo": "skip",
         "showlegend": False,
@@ -220,7 +228,9 @@ def _guide(guide: Guide, look: Look) -> Json:
     own, other = guide.axis, "y" if guide.axis == "x" else "x"
     shaded = guide.until is not None
     label: Json = {"text": escape(guide.label), "font": {"color": look.muted, "size": look.font_size - 1}}
-    if shaded:
+    if shaded and guide.label_at_end:
+        label |= {"textposition": "bottom right", "yanchor": "bottom", "padding": 1}
+    elif shaded:
         label |= {"textposition": "top left"}
     elif own == "x":
         label |= {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
@@ -237,6 +247,6 @@ def _guide(guide: Guide, look: Look) -> Json:
         f"{other}0": 0,
         f"{other}1": 1,
         "line": {"color": look.muted, "width": 0 if shaded else 1, "dash": "dot"},
-        "fillcolor": look.paint(look.muted, 0.1),
+        "fillcolor": look.paint(look.muted, 0.2 if guide.label_at_end else 0.1),
         "label": label,
     }

@@ -5,42 +5,62 @@ from dataclasses import replace
 from functools import lru_cache
 
 from pondo.charts.chart import Tile
+from pondo.charts.fate import fate_of, prey_amount, shares_are_assumed, tonnes
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
-from pondo.charts.words import capital, dollars, fish, listed, percent, points, rounded, signed
+from pondo.charts.words import capital, chance, dollars, fish, listed, percent, points, signed
 from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
 from pondo.decisions.spending import spending
 from pondo.model.lake import PRICES, Lake
+from pondo.model.prey import GompertzPrey
+
+NO_CHANGE = 0.005  # a relative change that rounds to none
 
 
 def _both(case: Case) -> tuple[Headline, Headline]:
     return headline(case), headline(replace(case, scenario=case.lake.baseline))
 
 
+def quoted_chance(case: Case, risk: float) -> str:
+    """A risk in words, as the chance of the lake's fate: of recovery if its prey start collapsed."""
+    return chance(fate_of(case.lake).chance(risk), case.sampling.runs)
+
+
 def finding(case: Case) -> str:
+    """The headline, and any warning of what follows its horizon."""
     return risk_sentence(case) + later_risk(case)
 
 
 def risk_sentence(case: Case) -> str:
-    (now, usual), lake = _both(case), case.lake
-    chance = f"the chance that {lake.prey.label} collapse {soon(case.within)} is {percent(now.risk)}"
+    """The chance of collapse, or of recovery, under this plan and at the baseline."""
+    (now, usual), lake, fate = _both(case), case.lake, fate_of(case.lake)
+    planned, before = quoted_chance(case, now.risk), quoted_chance(case, usual.risk)
+    said = f"the chance that {lake.prey.label} {fate.verb} {soon(case.within)} is {planned}"
     if case.scenario == lake.baseline:
-        return f"At {usual_rates(lake)}, {chance}."
-    if percent(now.risk) == percent(usual.risk):
-        return f"{capital(chance)}, the same as at {usual_rates(lake)}."
-    way = "down" if now.risk < usual.risk else "up"
-    return f"{capital(chance)}, {way} from {percent(usual.risk)} at {usual_rates(lake)}."
+        return f"At {usual_rates(lake)}, {said}."
+    if planned == before:
+        return f"{capital(said)}, the same as at {usual_rates(lake)}."
+    way = "down" if fate.chance(now.risk) < fate.chance(usual.risk) else "up"
+    return f"{capital(said)}, {way} from {before} at {usual_rates(lake)}."
 
 
 def rises_later(found: Headline) -> bool:
+    """Whether the risk's horizon hides a marked rise after it."""
     return found.eventual_risk - found.risk >= MARKED_RISE
 
 
 def later_risk(case: Case) -> str:
     """A sentence to append, if the horizon hides a rebound."""
     found = headline(case)
-    return f" Within {case.sampling.years} years it is {percent(found.eventual_risk)}." * rises_later(found)
+    if not rises_later(found):
+        return ""
+    return f" Within {case.later} years it is {quoted_chance(case, found.eventual_risk)}."
+
+
+def has_caveats(case: Case) -> bool:
+    """Whether some plan on this lake could have a caveat that the first screen's charts do not show."""
+    return case.later > case.outlook or not case.sampling.uncertainty
 
 
 def left_open(case: Case) -> str:
@@ -48,11 +68,14 @@ def left_open(case: Case) -> str:
     if case.sampling.uncertainty:
         return f"This includes the uncertainty of {'the fit and ' if case.lake.fit else ''}the inputs."
     swing = widest_swing(case)
-    if swing is None or percent(swing[1]) == percent(swing[2]):
+    if swing is None:
         return ""
-    path, low, high = swing
+    path, *risks = swing
+    low, high = (quoted_chance(case, risk) for risk in sorted(risks, key=fate_of(case.lake).chance))
+    if low == high:
+        return ""
     name = input_name(case.lake, path)
-    return f"{name} is uncertain: its range alone could make this {percent(low)} to {percent(high)}."
+    return f"{name} is uncertain: its range alone could make the chance {low} to {high}."
 
 
 def _killed(case: Case) -> list[str]:
@@ -65,7 +88,7 @@ def spending_sentence(case: Case) -> str:
     cost, killed = spending(case).cost, _killed(case)
     parts = [f"costs {dollars(cost / case.within)}"] if math.isfinite(cost) else []
     parts += [f"kills {listed(killed)} as bycatch"] if killed else []
-    return f"In an average year to {case.lake.start_year + case.within} it {listed(parts)}." * bool(parts)
+    return f"In an average year to {case.lake.start_year + case.within} it {listed(parts)}." if parts else ""
 
 
 def _spending_tiles(case: Case) -> list[Tile]:
@@ -87,69 +110,99 @@ def _spending_tiles(case: Case) -> list[Tile]:
 
 
 def tiles(case: Case) -> list[Tile]:
-    (now, usual), lake, year = _both(case), case.lake, case.report_year
-    is_usual, rates, prey = case.scenario == lake.baseline, usual_rates(lake), capital(lake.prey.label)
+    """The row of numbers under the headline: the chance, each predator, the prey, and the cost."""
+    predators = (_predator_tile(case, name) for name in case.lake.predators)
+    return [_chance_tile(case), *predators, _prey_tile(case), *_spending_tiles(case)]
 
-    def against(value: float, before: float) -> str:
-        if is_usual:
-            return f"At {rates}"
-        if before < 1e-6:
-            return f"None at {rates}"
-        return (
-            f"As at {rates}"
-            if abs(value / before - 1) < 0.005
-            else f"{signed(value / before - 1)} against {rates}"
-        )
 
-    before = f"At {rates}" if is_usual else f"{percent(usual.risk)} at {rates}"
-    detail = f"{before}\n{points(now.risk_error)} simulation error"
-    row = [
-        Tile(
-            f"{prey} collapse by {lake.start_year + case.within}",
-            percent(now.risk),
-            detail,
-            prey_colour(lake),
-        )
+def _against(case: Case, value: float, before: float) -> str:
+    rates = usual_rates(case.lake)
+    if case.scenario == case.lake.baseline:
+        return f"At {rates}"
+    if before < 1e-6:
+        return f"None at {rates}"
+    change = value / before - 1
+    return f"As at {rates}" if abs(change) < NO_CHANGE else f"{signed(change)} against {rates}"
+
+
+def _chance_tile(case: Case) -> Tile:
+    (now, usual), lake, rates = _both(case), case.lake, usual_rates(case.lake)
+    before = (
+        f"At {rates}" if case.scenario == lake.baseline else f"{quoted_chance(case, usual.risk)} at {rates}"
+    )
+    return Tile(
+        f"{capital(lake.prey.label)} {fate_of(lake).verb} by {lake.start_year + case.within}",
+        quoted_chance(case, now.risk),
+        f"{before}\n{points(now.risk_error)} simulation error",
+        prey_colour(lake),
+    )
+
+
+def _predator_tile(case: Case, name: str) -> Tile:
+    (now, usual), lake = _both(case), case.lake
+    number, eaten, usually = now.abundance[name][1], now.eaten[name][1], usual.eaten[name][1]
+    lines = [_against(case, number, usual.abundance[name][1])]
+    if lake.prey.has_tonnes:
+        differs = usually > 1e-6 and abs(eaten / usually - 1) >= NO_CHANGE
+        lines.append(f"They eat {tonnes(eaten)}" + (f" ({signed(eaten / usually - 1)})" if differs else ""))
+    elif shares_are_assumed(lake) and (total := sum(median for _, median, _ in now.eaten.values())):
+        lines.append(f"{percent(eaten / total)} of predation, assumed")
+    label = f"{predator_name(lake, name)} in {case.report_year}"
+    return Tile(label, fish(number), "\n".join(lines), predator_colour(lake, name))
+
+
+def _prey_tile(case: Case) -> Tile:
+    """Hansen's prey die out or thrive, so their median says little, and the tonnes eaten stand for them."""
+    (now, usual), lake, prey = _both(case), case.lake, capital(case.lake.prey.label)
+    if isinstance(lake.prey, GompertzPrey):
+        label, (low, median, high), before = f"{prey} in {case.report_year}", now.prey, usual.prey[1]
+    else:
+        label, (low, median, high) = f"{prey} eaten in {case.report_year}", now.total_eaten
+        before = usual.total_eaten[1]
+    least = prey_amount(lake, low).split()[0].removesuffix("%")
+    spread = f"95% of runs: {least}–{prey_amount(lake, high).removesuffix(' of usual')}"
+    detail = f"{_against(case, median, before)}\n{spread}"
+    if not lake.prey.has_tonnes:
+        label += ", of usual"
+    return Tile(label, prey_amount(lake, median).removesuffix(" of usual"), detail, prey_colour(lake))
+
+
+def _general_limits(lake: Lake) -> list[str]:
+    prey = lake.prey.label
+    if not isinstance(lake.prey, GompertzPrey):
+        return [
+            f"Predators do not respond to {prey}: they eat the same however few are left, "
+            "and a collapse is for good."
+        ]
+    limits = [
+        f"The {prey} are one stock with no ages. Their food, disease and the weather are only good and bad "
+        "years, so the model cannot say when a sudden fall will come.",
     ]
-    for name in lake.predators:
-        number, eaten, usually = now.abundance[name][1], now.eaten[name][1], usual.eaten[name][1]
-        differs = usually > 1e-6 and abs(eaten / usually - 1) >= 0.005
-        change = f" ({signed(eaten / usually - 1)})" if differs else ""
-        detail = f"{against(number, usual.abundance[name][1])}\nThey eat {tonnes(eaten)}{change}"
-        row.append(
-            Tile(f"{predator_name(lake, name)} in {year}", fish(number), detail, predator_colour(lake, name))
+    if never_hungry := [predator.label for predator in lake.predators.values() if not predator.starvation]:
+        limits.append(f"{capital(listed(never_hungry))} eat less when {prey} are scarce, but never starve.")
+    if not lake.prey.has_tonnes:
+        limits.append(
+            f"The weight of {prey} in the lake is not known, so they are a share of their usual level."
         )
-    low, median, high = now.total_eaten
-    detail = f"{against(median, usual.total_eaten[1])}\n95% of runs: {rounded(round(low, 3))}–{tonnes(high)}"
-    return [
-        *row,
-        Tile(f"{prey} eaten in {year}", tonnes(median), detail, prey_colour(lake)),
-        *_spending_tiles(case),
-    ]
-
-
-def tonnes(weight: float) -> str:
-    return f"{rounded(round(weight, 3))} t"
+    if shares_are_assumed(lake):
+        limits.append("Each predator’s share of the predation rests on its assumed numbers and ration.")
+    return limits
 
 
 @lru_cache(maxsize=4)
 def model_limits(lake: Lake) -> tuple[str, ...]:
     """What a manager must be told: about the model itself, and then about this lake."""
-    prey = lake.prey.label
-    general = [
-        f"Predators do not respond to {prey}: they eat the same however few are left, "
-        "and a collapse is for good."
-    ]
     assumed = [
         input_name(lake, path).lower()
         for path, given in lake.inputs.items()
         if path.endswith(PRICES) and given.origin == "assumed"
     ]
     guessed = [f"Costs rest on assumed inputs: {listed(assumed)}. Put in your own on the Inputs page."]
-    return (*general, *lake.limits, *(guessed if assumed else []))
+    return (*_general_limits(lake), *lake.limits, *(guessed if assumed else []))
 
 
 def basis(case: Case) -> str:
+    """How the numbers were made: "1,000 runs, seed 1, inputs taken as exact"."""
     sampling = case.sampling
     inputs = "input uncertainty included" if sampling.uncertainty else "inputs taken as exact"
     return f"{sampling.runs:,} runs, seed {sampling.seed}, {inputs}"

@@ -1,85 +1,107 @@
-"""The three charts beside the sliders: abundance, who eats the prey, and the chance of collapse."""
+"""The charts beside the sliders: the prey, their chance of collapse, the predators and who eats the prey."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
+from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note
+from pondo.charts.fate import fate_of, prey_axis, prey_guides
 from pondo.charts.naming import predator_colour, predator_name, prey_colour, usual_rates
-from pondo.charts.past import highest, past_series
+from pondo.charts.past import NOT_FITTED, past_series
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
-from pondo.charts.timeline import banded, eaten_areas, stacked, with_past, year_axis
-from pondo.charts.words import capital, fish, percent
+from pondo.charts.timeline import (
+    banded,
+    fate_table,
+    least_prey_top,
+    prey_past,
+    prey_title,
+    share_chart,
+    with_past,
+    year_axis,
+)
+from pondo.charts.words import capital, chance, fish
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Course, course
 
-BAND_ROOM = 2.5  # times the highest median: a long tail must not flatten every line
-
 
 def overview_charts(case: Case) -> list[Chart]:
+    """The first screen's four charts, over the case's `outlook`."""
     years, baseline = case.outlook, replace(case, scenario=case.lake.baseline)
     now, usual = course(case, years, False), course(baseline, years, False)
-    return [_abundance(case, now, usual, years), _shares(case, now, years), _risk(case, now, usual, years)]
+    return [
+        _prey(case, now, usual),
+        _fate(case, now, usual),
+        _abundance(case, now, usual),
+        share_chart(case, now, "shares", case.report_year),
+    ]
 
 
-def _abundance(case: Case, now: Course, usual: Course, years: int) -> Chart:
-    lake, year, (x, guides) = case.lake, case.report_year, with_past(case, years)
-    lines, past = [], []
-    for name, table in now.abundance.items():
-        colour = predator_colour(lake, name)
-        lines.append(banded(predator_name(lake, name), table, colour))
-        if lake.fit and name in lake.fit.species:
-            past += [
-                replace(one, name=f"{lines[-1].name}: {one.name.lower()}", colour=colour, labelled=False)
-                for one in past_series(lake.fit, name, "abundance", colour)
-            ]
-    tables = [table.to_numpy().T for found in (now, usual) for table in found.abundance.values()]
-    most = max(min(high.max(), BAND_ROOM * median.max()) for _, median, high in tables)
-    ends = {name: table["median"][[lake.start_year, year]].tolist() for name, table in now.abundance.items()}
-    name = max(ends, key=lambda one: abs(ends[one][1] - ends[one][0]))
-    (first, last), label = ends[name], predator_name(lake, name)
-    title = f"{label} {'rise' if last > first else 'fall'} from {fish(first)} to {fish(last)} by {year}"
-    top = round_up(max(most, highest(past)))
-    note = "Medians; 95% bands run off the top." if highest(lines) > top else "Medians, and 95% of runs."
+def _usual_line(case: Case, usual: Series) -> list[Series]:
+    if case.scenario == case.lake.baseline:
+        return []
+    return [Series(capital(usual_rates(case.lake)), usual.x, usual.y, kind="dashed", colour=GREY)]
+
+
+def _prey(case: Case, now: Course, usual: Course) -> Chart:
+    lake, (x, guides) = case.lake, with_past(case, case.outlook)
+    line, before = (banded("This plan", found.biomass, prey_colour(lake)) for found in (now, usual))
+    past = prey_past(lake)
+    top = axis_top([line, before, *past], least_prey_top(lake))
+    dots = "; dots are the record" if len(past) > 1 else ""
+    if past and past[0].name == NOT_FITTED:
+        dots = "; the past is not fitted"
     return Chart(
-        "abundance",
-        f"{label} stay near {fish(first)} to {year}" if fish(first) == fish(last) else title,
-        note + (f" Fitted to {lake.start_year}." if past else ""),
+        "prey",
+        prey_title(lake, now, case.report_year),
+        f"Median and 95% of runs{dots}.{cut_off_note([line, *past], top)}",
         x,
-        Axis("Abundance (fish)", (0, top)),
-        lines + past,
-        guides,
+        prey_axis(lake, top),
+        # The plan's own colours are explained by the chart beside this one.
+        [replace(series, labelled=False) for series in (line, *_usual_line(case, before), *past)],
+        prey_guides(lake, top) + guides,
     )
 
 
-def _shares(case: Case, now: Course, years: int) -> Chart:
-    lake, year, (x, guides) = case.lake, case.report_year, with_past(case, years)
-    areas, prey = eaten_areas(lake, now), lake.prey.label
-    totals = stacked(areas)
-    shares = [replace(one, y=np.divide(one.y, totals[np.asarray(one.x)].clip(min=1e-300))) for one in areas]
-    eaten = {name: table["median"][year] for name, table in now.eaten.items()}
-    name = max(eaten, key=eaten.__getitem__)
-    title = f"No {prey} are eaten in {year}"
-    if totals[year]:
-        share = percent(eaten[name] / totals[year])
-        title = f"{predator_name(lake, name)} take {share} of the {prey} eaten in {year}"
-    rules = [replace(guide, label="") for guide in guides]  # a label would be lost in the colours
-    y = Axis(f"Share of {prey} eaten", (0, 1), "percent")
-    return Chart("shares", title, "Each predator’s share, from its median.", x, y, shares, rules)
+def _fate(case: Case, now: Course, usual: Course) -> Chart:
+    lake, colour, fate = case.lake, prey_colour(case.lake), fate_of(case.lake)
+    line, before = (banded("This plan", fate_table(lake, found), colour) for found in (now, usual))
+    end, last = lake.start_year + case.within, lake.start_year + case.outlook
+    by_year = fate_table(lake, now)["median"]
+    at_end, at_last = (chance(by_year[year], case.sampling.runs) for year in (end, last))
+    title = f"{capital(lake.prey.label)} {fate.verb} in {at_end} of runs by {end}"
+    dot = Series(f"By {end}", [end], [by_year[end]], kind="current", colour=colour, labelled=False)
+    return Chart(
+        fate.noun,
+        title if at_last == at_end else f"{title}, and {at_last} by {last}",
+        "So far, with 95% simulation error.",
+        year_axis(lake, case.outlook),
+        Axis(f"Chance of {fate.noun}", CHANCE_RANGE, "percent"),
+        [line, *_usual_line(case, before), dot],
+        [Guide("x", end)],
+    )
 
 
-def _risk(case: Case, now: Course, usual: Course, years: int) -> Chart:
-    lake, colour, chance = case.lake, prey_colour(case.lake), now.collapse["median"]
-    end, last = lake.start_year + case.within, lake.start_year + years
-    series = [banded("This plan", now.collapse, colour)]
-    before = usual.collapse["median"]
-    if case.scenario != lake.baseline:
-        series.append(Series(capital(usual_rates(lake)), before.index, before, kind="dashed", colour=GREY))
-    series.append(Series(f"By {end}", [end], [chance[end]], kind="current", colour=colour, labelled=False))
-    title = f"{capital(lake.prey.label)} collapse in {percent(chance[end])} of runs by {end}"
-    if percent(chance[last]) != percent(chance[end]):
-        title += f", and {percent(chance[last])} by {last}"
-    note = "So far, with 95% simulation error."
-    y = Axis("Chance of collapse", CHANCE_RANGE, "percent")
-    return Chart("collapse", title, note, year_axis(lake, years), y, series, [Guide("x", end)])
+def _abundance(case: Case, now: Course, usual: Course) -> Chart:
+    lake, year, (x, guides) = case.lake, case.report_year, with_past(case, case.outlook)
+    lines, past = [], []
+    for name, table in now.abundance.items():
+        label, colour = predator_name(lake, name), predator_colour(lake, name)
+        lines.append(banded(label, table, colour))
+        if lake.fit and name in lake.fit.species:
+            past += [
+                replace(series, name=f"{label}: {series.name.lower()}", colour=colour, labelled=False)
+                for series in past_series(lake.fit, name, "abundance", colour)
+            ]
+    top = axis_top([*lines, *past, *(banded("", table, None) for table in usual.abundance.values())])
+    ends = {name: table["median"][[lake.start_year, year]].tolist() for name, table in now.abundance.items()}
+    name = max(ends, key=lambda predator: abs(ends[predator][1] - ends[predator][0]))
+    (first, last), label = ends[name], predator_name(lake, name)
+    title = f"{label} {'rise' if last > first else 'fall'} from {fish(first)} to {fish(last)} by {year}"
+    return Chart(
+        "abundance",
+        f"{label} stay near {fish(first)} to {year}" if fish(first) == fish(last) else title,
+        "Medians; bands run off the top." if cut_off_note(lines + past, top) else "Medians and 95% of runs.",
+        x,
+        Axis("Abundance (fish)", (0, top)),
+        lines + past,
+        [replace(guide, label="") for guide in guides],
+    )

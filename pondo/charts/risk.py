@@ -4,7 +4,7 @@ import math
 
 from pondo.charts import overlay
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
-from pondo.charts.headline import tonnes
+from pondo.charts.fate import tonnes
 from pondo.charts.naming import follows, predator_colour, predator_name, prey_colour, soon
 from pondo.charts.words import capital, percent, signed
 from pondo.decisions.case import Case

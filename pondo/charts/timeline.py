@@ -5,20 +5,31 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
-from pondo.charts.headline import tonnes
+from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
+from pondo.charts.fate import (
+    fate_of,
+    prey_amount,
+    prey_axis,
+    prey_guides,
+    shares_are_assumed,
+    tonnes,
+    usual_amount,
+)
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
-from pondo.charts.past import highest, joint_catches, past_of, past_series
+from pondo.charts.past import joint_catches, past_of, past_series
 from pondo.charts.risk import CHANCE_RANGE
-from pondo.charts.words import capital, fish, listed, percent
+from pondo.charts.words import capital, chance, fish, listed, percent
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Course, course
 from pondo.fitting.observations import PREY
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 
 
 def banded(name: str, table: pd.DataFrame, colour: str | None) -> Series:
-    return Series(name, table.index, table["median"], table["low"], table["high"], colour=colour)
+    """One of a Course's tables, as a line in its band."""
+    low, median, high = table.to_numpy().T
+    return Series(name, table.index.to_numpy(), median, low, high, colour=colour)
 
 
 def _summed(tables: dict[str, pd.DataFrame]) -> pd.Series:
@@ -26,33 +37,37 @@ def _summed(tables: dict[str, pd.DataFrame]) -> pd.Series:
 
 
 def year_axis(lake: Lake, years: int) -> Axis:
+    """From the lake's start, for so many years."""
     return Axis("Year", (lake.start_year, lake.start_year + years), "year")
 
 
-def beyond_the_data(lake: Lake, top: float) -> list[Guide]:
-    limit = lake.prey.observed_biomass
-    return [Guide("y", limit.value, "Beyond the data", until=top)] if limit and limit.value < top else []
+beyond_the_data = prey_guides
 
 
 def level_guides(lake: Lake, name: str) -> list[Guide]:
+    """A predator's suppression level, and any floor that an objective sets."""
     level = lake.predators[name].suppression_level
-    floors = [one.level for one in lake.objectives if one.predator == name and one.kind == "at_least"]
-    return ([Guide("y", level.value, "Suppressed", label_at_end=True)] if level else []) + [
-        Guide("y", at, "Objective", label_at_end=True) for at in floors if at
-    ]
+    guides = [Guide("y", level.value, "Suppressed", label_at_end=True)] if level else []
+    for objective in lake.objectives:
+        if objective.predator == name and objective.kind == "at_least" and objective.level:
+            guides.append(Guide("y", objective.level, "Objective", label_at_end=True))
+    return guides
 
 
 def time_charts(case: Case, years: int) -> list[Chart]:
+    """The Over time tab: each predator, the prey, and each predator's catch."""
     found = course(case, years)
     return [
         *(_abundance_chart(case, name, table) for name, table in found.abundance.items()),
-        *_prey_charts(case, found, years),
+        _prey_chart(case, found, years),
+        _fate_chart(case, found, years),
+        _eaten_chart(case, found, years),
         *(_catch_chart(case, name, by_gear, years) for name, by_gear in found.catch.items()),
     ]
 
 
 def _phases(case: Case, years: int) -> list[Guide]:
-    starts = (one.start_year for one in case.scenario.phases)
+    starts = (phase.start_year for phase in case.scenario.phases)
     return [Guide("x", year - 1) for year in starts if year <= case.lake.start_year + years]
 
 
@@ -65,107 +80,184 @@ def with_past(case: Case, years: int) -> tuple[Axis, list[Guide]]:
     return x, [Guide("x", lake.start_year, "Projected"), *phases]
 
 
-def _of_the_past(lake: Lake, species: str) -> str:
-    if lake.fit is None:
+def _of_the_past(lake: Lake, species: str, past: list[Series]) -> str:
+    if lake.fit is None or not past:
         return ""
     how = "Fitted to the record" if species in lake.fit.species else "Not fitted, but run on by the model"
     return f" {how} up to {lake.start_year}."
 
 
 def _abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
-    lake, median, years = case.lake, table["median"], len(table) - 1
-    label, colour, (x, guides) = (
-        predator_name(lake, name),
-        predator_colour(lake, name),
-        with_past(case, years),
-    )
+    lake, median = case.lake, table["median"]
+    label, colour, years = predator_name(lake, name), predator_colour(lake, name), len(table) - 1
+    x, guides = with_past(case, years)
     end, now = f"{fish(median.iloc[-1])} by {table.index[-1]}", f" in {lake.start_year}" if lake.fit else ""
     title = f"{label} go from {fish(median.iloc[0])}{now} to {end}"
     if median.min() < 0.75 * min(median.iloc[0], median.iloc[-1]):
         title = f"{label} fall to {fish(median.min())} in {median.idxmin()}, then recover to {end}"
     past = past_series(lake.fit, name, "abundance", colour)
-    top = round_up(
-        max(table["high"].max(), 1.6 * lake.predators[name].starting_abundance.value, highest(past))
-    )
+    series = [banded(label, table, colour), *past]
+    top = axis_top(series, 1.6 * lake.predators[name].starting_abundance.value)
     ruled = " Phases start at the upright lines." if _phases(case, years) else ""
     return Chart(
         f"time-abundance-{name}",
         title,
-        f"The median, and 95% of runs.{_of_the_past(lake, name)}{ruled}",
+        f"The median, and 95% of runs.{_of_the_past(lake, name, past)}{ruled}{cut_off_note(series, top)}",
         x,
         Axis(f"{label} (fish)", (0, top)),
-        [banded(label, table, colour), *past],
+        series,
         level_guides(lake, name) + guides,
     )
 
 
-def eaten_areas(lake: Lake, found: Course) -> list[Series]:
-    past, areas = past_of(lake.fit).bands if lake.fit else {}, []
-    for name, table in found.eaten.items():
-        years, eaten = table.index.to_numpy(), table["median"].to_numpy()
-        if before := past.get((name, "eaten", "")):
-            years = np.append(np.asarray(before.x)[:-1], years)
-            eaten = np.append(np.asarray(before.y)[:-1], eaten)
-        areas.append(
-            Series(predator_name(lake, name), years, eaten, kind="area", colour=predator_colour(lake, name))
-        )
-    return areas
+def prey_past(lake: Lake) -> list[Series]:
+    """The prey's fitted band and then the record's points, in the unit of `prey_axis`."""
+    return past_series(lake.fit, PREY, "biomass", prey_colour(lake))
 
 
-def stacked(areas: list[Series]) -> np.ndarray:
-    """Their total, indexed by the year itself."""
-    return np.bincount(np.hstack([one.x for one in areas]), np.hstack([one.y for one in areas]))
+def least_prey_top(lake: Lake) -> float:
+    """The least that the prey's axis shows, so that it holds still while they fall."""
+    prey = lake.prey
+    if isinstance(prey, GompertzPrey):
+        return max(1, 1.2 * prey.recovery_level.value) * usual_amount(prey)
+    return 4 * prey.peak_biomass.value
 
 
-def _prey_charts(case: Case, found: Course, span: int) -> list[Chart]:
-    lake, colour, prey = case.lake, prey_colour(case.lake), capital(case.lake.prey.label)
-    years, lost = found.biomass.index, found.collapse["median"]
-    (x, guides), past = with_past(case, span), past_series(lake.fit, PREY, "biomass", colour)
-    most = max(found.biomass["high"].max(), found.single_runs.max(axis=None), highest(past))
-    top = round_up(max(most, 4 * lake.prey.peak_biomass.value))
+def prey_title(lake: Lake, found: Course, year: int) -> str:
+    """Where the prey's median goes by `year`."""
+    label, (first, last) = capital(lake.prey.label), found.biomass["median"][[lake.start_year, year]]
+    start, end = prey_amount(lake, first), prey_amount(lake, last)
+    if last == 0 and not isinstance(lake.prey, GompertzPrey):
+        return f"{label} start at {start}, and have died out by {year} in most runs"
+    if start == end:
+        return f"{label} stay near {start} to {year}"
+    way = "rise" if last > first else "fall"
+    return f"{label} {way} from {start.removesuffix(' of usual')} to {end} by {year}"
+
+
+def _prey_chart(case: Case, found: Course, span: int) -> Chart:
+    lake, colour, years = case.lake, prey_colour(case.lake), found.biomass.index
+    (x, guides), past = with_past(case, span), prey_past(lake)
     singles = [
-        Series(f"Run {run + 1}", years, values, kind="faint", colour=colour, labelled=False)
+        Series(f"Run {run + 1}", years.to_numpy(), values, kind="faint", colour=colour, labelled=False)
         for run, values in enumerate(found.single_runs.to_numpy().T)
     ]
-    fate = f"{prey} last to {years[-1]} in {percent(1 - lost.iloc[-1])} of runs"
-    eaten, total = eaten_areas(lake, found), _summed(found.eaten)
-    most_eaten = stacked(eaten).max()
-    unfitted = [
-        one.label for name, one in lake.predators.items() if lake.fit and name not in lake.fit.species
-    ]
-    now = f" in {lake.start_year}" if lake.fit else ""
+    series = [banded("Median", found.biomass, colour), *past]
+    if isinstance(lake.prey, GompertzPrey):
+        top = axis_top(series, least_prey_top(lake))
+        title = prey_title(lake, found, years[-1])
+        note = "Thin lines are single runs, which rise and fall far more than the thick median."
+    else:
+        top = axis_top([*series, *singles], least_prey_top(lake))
+        lasting = chance(1 - found.collapse["median"].iloc[-1], case.sampling.runs)
+        title = f"{capital(lake.prey.label)} last to {years[-1]} in {lasting} of runs"
+        note = "Thin lines are single runs: most collapse or thrive, so the thick median alone misleads."
+    return Chart(
+        "time-biomass",
+        title,
+        note + _of_the_past(lake, PREY, past) + cut_off_note(series, top),
+        x,
+        prey_axis(lake, top),
+        [*singles, *series],
+        prey_guides(lake, top) + [replace(guide, label="") for guide in guides],
+    )
+
+
+def fate_table(lake: Lake, found: Course) -> pd.DataFrame:
+    """The chance by each year of what the lake's headline asks about: collapse, or recovery."""
+    return found.recovery if lake.starts_collapsed else found.collapse
+
+
+def _fate_chart(case: Case, found: Course, span: int) -> Chart:
+    lake, fate, table = case.lake, fate_of(case.lake), fate_table(case.lake, found)
+    done = "Recovered" if fate.is_good else "Collapsed"
+    ever = " at least once" if isinstance(lake.prey, GompertzPrey) else ""
+    by_the_end = chance(table["median"].iloc[-1], case.sampling.runs)
+    return Chart(
+        f"time-{fate.noun}",
+        f"The chance of {fate.noun} by {table.index[-1]} is {by_the_end}",
+        f"The share of runs that have {done.lower()}{ever} by each year, with 95% simulation error.",
+        year_axis(lake, span),
+        Axis(f"Chance of {fate.noun} so far", CHANCE_RANGE, "percent"),
+        [banded(done, table, prey_colour(lake))],
+        _phases(case, span),
+    )
+
+
+def _eaten(lake: Lake, found: Course) -> tuple[np.ndarray, np.ndarray]:
+    """The years, and the median eaten [predator, year]. The past leads, if the fit knew every predator."""
+    years = found.total_eaten.index.to_numpy()
+    eaten = np.array([table["median"].to_numpy() for table in found.eaten.values()])
+    bands = past_of(lake.fit).bands if lake.fit else {}
+    past = [bands[name, "eaten", ""] for name in found.eaten if (name, "eaten", "") in bands]
+    if len(past) < len(eaten):
+        return years, eaten
+    before = np.array([band.y for band in past])[:, :-1]
+    return np.append(np.asarray(past[0].x)[:-1], years), np.hstack([before, eaten])
+
+
+def _areas(lake: Lake, years: np.ndarray, parts: np.ndarray) -> list[Series]:
     return [
-        Chart(
-            "time-biomass",
-            fate,
-            "Thin lines are single runs: most collapse or thrive, so the thick median alone misleads."
-            + _of_the_past(lake, PREY),
-            x,
-            Axis(f"{prey} biomass (t)", (0, top)),
-            [*singles, banded("Median", found.biomass, colour), *past],
-            beyond_the_data(lake, top) + [replace(one, label="") for one in guides],
-        ),
-        Chart(
-            "time-collapse",
-            f"The chance of collapse by {years[-1]} is {percent(lost.iloc[-1])}",
-            "The share of runs that have collapsed by each year, with 95% simulation error.",
-            year_axis(lake, span),
-            Axis("Chance of collapse so far", CHANCE_RANGE, "percent"),
-            [banded("Collapsed", found.collapse, colour)],
-            _phases(case, span),
-        ),
-        Chart(
-            "time-eaten",
-            f"Predation goes from {tonnes(total.iloc[0])}{now} to {tonnes(total.iloc[-1])} a year "
-            f"by {years[-1]}",
-            f"Each predator's median, stacked. They eat the same however few {lake.prey.label} are left."
-            + (f" Not fitted: {listed(unfitted)}." if unfitted else ""),
-            x,
-            Axis(f"{prey} eaten (t a year)", (0, round_up(max(most_eaten, 1.3 * total.iloc[0])))),
-            eaten,
-            guides,
-        ),
+        Series(predator_name(lake, name), years, part, kind="area", colour=predator_colour(lake, name))
+        for name, part in zip(lake.predators, parts, strict=True)
     ]
+
+
+def _eaten_axis(case: Case, years: np.ndarray) -> tuple[Axis, list[Guide]]:
+    span = int(years[-1]) - case.lake.start_year
+    if years[0] < case.lake.start_year:
+        return with_past(case, span)
+    return year_axis(case.lake, span), _phases(case, span)
+
+
+def share_chart(case: Case, found: Course, key: str, year: int) -> Chart:
+    """Each predator's share of the prey eaten, titled with the largest in `year`."""
+    lake, prey = case.lake, case.lake.prey.label
+    years, eaten = _eaten(lake, found)
+    shares = eaten / eaten.sum(axis=0).clip(min=1e-300)
+    in_year = shares[:, year - years[0]]
+    title = f"No {prey} are eaten in {year}"
+    if in_year.any():
+        biggest = predator_name(lake, list(lake.predators)[in_year.argmax()])
+        title = f"{biggest} take {percent(in_year.max())} of the {prey} eaten in {year}"
+    x, guides = _eaten_axis(case, years)
+    is_assumed = shares_are_assumed(lake)
+    return Chart(
+        key,
+        title,
+        "Assumed: the record cannot tell." if is_assumed else "Shares of their medians.",
+        x,
+        Axis("Assumed share" if is_assumed else f"Share of {prey} eaten", (0, 1), "percent"),
+        _areas(lake, years, shares),
+        [replace(guide, label="") for guide in guides],  # a label would be lost in the colours
+    )
+
+
+def _eaten_chart(case: Case, found: Course, span: int) -> Chart:
+    lake, end = case.lake, case.lake.start_year + span
+    if not lake.prey.has_tonnes:
+        return share_chart(case, found, "time-eaten", end)
+    (years, eaten), total = _eaten(lake, found), _summed(found.eaten)
+    x, guides = _eaten_axis(case, years)
+    note = f"They eat the same however few {lake.prey.label} are left."
+    if isinstance(lake.prey, GompertzPrey):
+        note = f"They eat less when {lake.prey.label} are scarce."
+    if lake.fit:
+        unfitted = [
+            predator.label for name, predator in lake.predators.items() if name not in lake.fit.species
+        ]
+        note += f" Not fitted: {listed(unfitted)}." if unfitted else ""
+    now = f" in {lake.start_year}" if lake.fit else ""
+    top = round_up(max(eaten.sum(axis=0).max(), 1.3 * total.iloc[0]))
+    return Chart(
+        "time-eaten",
+        f"Predation goes from {tonnes(total.iloc[0])}{now} to {tonnes(total.iloc[-1])} a year by {end}",
+        f"Each predator's median, stacked. {note}",
+        x,
+        Axis(f"{capital(lake.prey.label)} eaten (t a year)", (0, top)),
+        _areas(lake, years, eaten),
+        guides,
+    )
 
 
 def _catch_chart(case: Case, name: str, catches: dict[str, pd.DataFrame], years: int) -> Chart:
@@ -175,14 +267,16 @@ def _catch_chart(case: Case, name: str, catches: dict[str, pd.DataFrame], years:
         lines.append(banded(lake.gears[gear].label, table, gear_colour(lake, gear)))
         if before := past_series(lake.fit, name, "catch", gear_colour(lake, gear), gear):
             past += [_joined(before[0], lines[-1]), *before[1:]]
-    top = round_up(max(0.4 * predator.starting_abundance.value, highest(lines + past)))
+    top = axis_top(lines + past, 0.4 * predator.starting_abundance.value)
     first, last = (f"{fish(total.iloc[at])} in {total.index[at]}" for at in (0, -1))
+    title = f"The {predator.label} catch goes from {first} to {last}"
     by = "By gear" if len(lines) > 1 else f"By {lines[0].name.lower()}"
-    dots = " Dots are recorded yearly catches." if any(one.kind == "points" for one in past) else ""
+    dots = " Dots are recorded yearly catches." if any(series.kind == "points" for series in past) else ""
     return Chart(
         f"time-catch-{name}",
-        f"The {predator.label} catch goes from {first} to {last}",
-        f"{by}: the median, and 95% of runs.{_of_the_past(lake, name)}{dots}",
+        title if total.any() else f"This plan catches no {predator.label}",
+        f"{by}: the median, and 95% of runs.{_of_the_past(lake, name, past)}{dots}"
+        + cut_off_note(lines + past, top),
         x,
         Axis("Catch (fish a year)", (0, top)),
         lines + past,

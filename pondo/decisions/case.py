@@ -6,6 +6,7 @@ from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError
 from pondo.model.lake import MOST_YEARS, Lake
+from pondo.model.prey import GompertzPrey
 from pondo.model.result import prepared
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import RISK_YEARS
@@ -16,6 +17,8 @@ MARKED_RISE = 0.05  # in the risk after the horizon
 
 @dataclass(frozen=True)
 class Case:
+    """A plan on a lake, with its runs and the years that are reported. It is checked, and can key a cache."""
+
     lake: Lake
     scenario: Scenario
     sampling: Sampling
@@ -36,6 +39,7 @@ class Case:
 
     @property
     def report_year(self) -> int:
+        """The year that tiles report on."""
         return self.report_years[1]
 
     @property
@@ -47,6 +51,14 @@ class Case:
     def outlook(self) -> int:
         """The years on the first screen: twice the risk's horizon, so that a rebound after it shows."""
         return min(max(2 * self.within, self.span), self.sampling.years)
+
+    @property
+    def later(self) -> int:
+        """The years over which to look for a collapse that the risk's horizon hides.
+
+        Prey that can come back will dip below any level sooner or later, so a whole run says nothing of them.
+        """
+        return self.outlook if isinstance(self.lake.prey, GompertzPrey) else self.sampling.years
 
 
 def over_horizon(

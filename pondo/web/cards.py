@@ -8,15 +8,18 @@ from dash import dcc, html
 
 from pondo.charts.chart import Chart, Tile
 from pondo.charts.figure import CONFIG, figure, legend
+from pondo.charts.theme import Look
 from pondo.web import controls
 from pondo.web.visit import Visit
 
 
 def headline(finding: str, *below: Any) -> html.Div:
+    """A page's one sentence, and what stands under it."""
     return html.Div([html.H1(finding), *below], className="headline")
 
 
 def note(*text: Any) -> html.P:
+    """A quiet paragraph of text and links."""
     return html.P(list(text), className="note")
 
 
@@ -26,16 +29,19 @@ def warning(*lines: str) -> html.Div:
 
 
 def answer(sentence: str, action: html.Button | None, met: bool) -> html.Div:
+    """A search's result with the button that uses it; tinted if the goal was not `met`."""
     return html.Div([html.P(sentence), action], className="answer" if met else "answer unmet")
 
 
-def tiles(numbers: Iterable[Tile]) -> html.Div:
+def tiles(numbers: Iterable[Tile], look: Look | None = None) -> html.Div:
+    """A row of headline numbers, each under a rule of its own colour."""
+    paint = (look or Look()).paint
     return html.Div(
         [
             html.Div(
                 [html.Span(tile.label), html.Strong(tile.value), html.Small(tile.detail)],
                 className="tile",
-                style={"--own": tile.colour} if tile.colour else None,
+                style={"--own": paint(tile.colour)} if tile.colour else None,
             )
             for tile in numbers
         ],
@@ -43,12 +49,13 @@ def tiles(numbers: Iterable[Tile]) -> html.Div:
     )
 
 
-def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.Div:
-    """Charts with their export buttons; one at a time when presenting."""
+def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2, low: bool = False) -> html.Div:
+    """Charts with their export buttons; one at a time when presenting. `low` fits two rows on a screen."""
     visit.charts += charts
     if not (visit.look.large and charts):
-        fitted = (replace(chart, narrow=columns > 2 and not chart.wide) for chart in charts)
-        return html.Div([_chart(visit, chart) for chart in fitted], className=f"charts of-{columns}")
+        fitted = (replace(chart, narrow=low or (columns > 2 and not chart.wide), low=low) for chart in charts)
+        kind = f"charts of-{columns} low" if low else f"charts of-{columns}"
+        return html.Div([_chart(visit, chart) for chart in fitted], className=kind)
     keys = [chart.key for chart in charts]
     at = keys.index(visit.form["slide"]) if visit.form.get("slide") in keys else 0
     steps = {"Previous": keys[at - 1], "Next": keys[(at + 1) % len(keys)]}
@@ -63,7 +70,7 @@ def chart_grid(visit: Visit, charts: Sequence[Chart], columns: int = 2) -> html.
 
 
 def _chart(visit: Visit, chart: Chart) -> html.Figure:
-    rows = max((len(one.x) for one in chart.series), default=0) if chart.sideways else 0  # type: ignore[arg-type]
+    rows = max((len(series.x) for series in chart.series), default=0) if chart.sideways else 0  # type: ignore[arg-type]
     height = {"height": f"{max(280, round(90 + rows * 2.6 * visit.look.font_size))}px"} if rows else {}
     graph = dcc.Graph(
         id={"chart": chart.key},
@@ -72,8 +79,8 @@ def _chart(visit: Visit, chart: Chart) -> html.Figure:
         style={"height": "var(--chart-height)"} | height,
     )
     keys = [
-        html.Li(one.name, className=one.kind, style={"--own": visit.look.paint(one.colour)})
-        for one in legend(chart)
+        html.Li(series.name, className=series.kind, style={"--own": visit.look.paint(series.colour)})
+        for series in legend(chart)
     ]
     exports = [
         controls.browser_button("PNG", "png", name=f"Save {chart.key} as PNG"),
@@ -102,7 +109,7 @@ def table(
         return html.Tr([cell if isinstance(cell, html.Td | html.Th) else html.Td(cell) for cell in cells])
 
     grid = html.Table(
-        [html.Thead(html.Tr([html.Th(one) for one in head])), html.Tbody([line(one) for one in rows])]
+        [html.Thead(html.Tr([html.Th(title) for title in head])), html.Tbody([line(row) for row in rows])]
     )
     return html.Div(
         grid,

@@ -6,15 +6,25 @@ from typing import Any
 from dash import html
 
 from pondo.charts.chart import round_up
-from pondo.charts.naming import fleet_name, gear_colour, levers, predator_name, prey_colour, usual_rates
-from pondo.charts.words import capital, percent, rounded
-from pondo.decisions.curves import gear_groups, only_gears
+from pondo.charts.naming import (
+    fleet_name,
+    gear_colour,
+    input_place,
+    levers,
+    predator_colour,
+    predator_name,
+    prey_colour,
+    usual_rates,
+)
+from pondo.charts.words import capital, listed, percent, rounded
+from pondo.decisions.fishing import gear_groups, is_fished, only_gears, start_fishing, unfished
 from pondo.decisions.plans import most_fry
 from pondo.decisions.spending import effort_at
-from pondo.files.lakes import bundled_lakes, lake_id
+from pondo.files.lakes import DEFAULT_LAKE, bundled_lakes, lake_id
 from pondo.files.links import AS_EFFORT, Fields, flattened
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
+from pondo.model.prey import Lever
 from pondo.model.scenario import Scenario
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Action, Update
@@ -22,44 +32,85 @@ from pondo.web.visit import SLIDER_TOP, Visit
 
 MOST_SCALE = 2.5
 MORE = 1.3
+TRIAL_RATE = 0.3  # the F of the preset that starts fishing a predator
+MOST_SLIDERS_IN_VIEW = 4  # of predators; past that, removals go under More settings
 
 
 def sidebar(visit: Visit) -> list[Any]:
+    """The side panel: the shipped lakes, presets, a slider for each lever, and the pin."""
     lake, scenario = visit.lake, visit.case.scenario
     presets = {"reset": "Reset" if lake.fit else f"Reset to {lake.first_year}"} | {
-        key: label for key, (label, _) in _presets(visit).items()
+        key: label for key, (label, _) in _presets(lake).items()
     }
     panel: list[Any] = [
         *_shipped_lakes(lake),
         controls.row(*(controls.button(label, "preset", key, resets=True) for key, label in presets.items())),
     ]
-    if lake.fished:
+    if is_fished(lake.baseline) or "scale" in visit.form:  # a multiple of no fishing would do nothing
         panel.append(_scale_slider(visit))
     for name, rates in scenario.fishing.items():
-        panel.append(
-            controls.section(
-                f"{predator_name(lake, name)} fishing, F",
-                *(_rate_slider(visit, name, gear) for gear in rates),
-            )
-        )
-    top, usual = most_fry(lake), lake.baseline.stocked_fry
-    stocking = controls.slider(
+        sliders = (_rate_slider(visit, name, gear) for gear in rates)
+        panel.append(controls.section(f"{predator_name(lake, name)} fishing, F", *sliders))
+    removals = [_removal_slider(visit, name) for name in scenario.removals]
+    if removals and len(scenario.fleets) < MOST_SLIDERS_IN_VIEW:
+        panel.append(controls.section("Adults removed a year", *removals))
+        removals = []
+    stocking = _lacking(lake, "stocked_fry", "Stocking") or _stocking_slider(visit)
+    prey = controls.section(capital(lake.prey.label), stocking, within_control(visit))
+    return [*panel, prey, _more(visit, removals), pinning.pin_control(visit)]
+
+
+def _step(top: float) -> float:
+    return 10 ** math.floor(math.log10(top / 60))
+
+
+def _stocking_slider(visit: Visit) -> html.Div:
+    lake, fry = visit.lake, visit.case.scenario.stocked_fry
+    return controls.slider(
         "stocked_fry",
         "Fry stocked",
-        scenario.stocked_fry,
+        fry,
         low=0,
-        high=visit.slider_top("stocked_fry", top, scenario.stocked_fry),
-        step=10 ** math.floor(math.log10(top / 60)),
-        mark=(usual, _usual_mark(lake)),
-        readout=f"{rounded(scenario.stocked_fry / 1e6)} million a year",
-        colour=prey_colour(lake),
+        high=visit.slider_top("stocked_fry", most_fry(lake), fry),
+        step=_step(most_fry(lake)),
+        mark=(lake.baseline.stocked_fry, _usual_mark(lake)),
+        readout=f"{rounded(fry / 1e6)} million a year",
+        colour=visit.look.paint(prey_colour(lake)),
     )
-    prey = controls.section(capital(lake.prey.label), stocking, within_control(visit))
-    return [*panel, prey, _more(visit), pinning.pin_control(visit)]
+
+
+def _removal_slider(visit: Visit, name: str) -> html.Div:
+    lake, key, removed = visit.lake, f"removals.{name}", visit.case.scenario.removals[name]
+    start, usual = lake.predators[name].starting_abundance.value, lake.baseline.removals[name]
+    top = round_up(max(start / 2, 2 * usual))
+    return controls.slider(
+        key,
+        predator_name(lake, name),
+        removed,
+        low=0,
+        high=visit.slider_top(key, top, removed),
+        step=max(_step(top), 1),
+        mark=(usual, _usual_mark(lake)),
+        readout=f"Removes {percent(removed / start)} of today’s adults a year",
+        colour=visit.look.paint(predator_colour(lake, name)),
+        name=f"{predator_name(lake, name)} removed",
+    )
+
+
+def _lacking(lake: Lake, lever: Lever, title: str) -> html.P | None:
+    """In place of a lever that the lake cannot work out: which inputs it needs, and the way to them."""
+    paths = lake.prey.lacks(lever)
+    if not paths:
+        return None
+    names = listed([f"“{input_place(lake, path)[1]}”" for path in paths])
+    way = controls.link(f"Give {'it' if len(paths) == 1 else 'them'} on Inputs", f"/lake?input={paths[0]}")
+    return cards.note(f"{title} cannot be changed without {names}. ", way)
 
 
 def within_control(visit: Visit) -> html.Label:
-    return controls.box("within", "Count risk within", visit.case.within, unit="years")
+    """The box for the years over which the headline's chance is counted."""
+    label = "Recovery within" if visit.lake.starts_collapsed else "Count risk within"
+    return controls.box("within", label, visit.case.within, unit="years")
 
 
 def _usual_mark(lake: Lake) -> str:
@@ -68,15 +119,20 @@ def _usual_mark(lake: Lake) -> str:
 
 def _shipped_lakes(lake: Lake) -> list[html.Div]:
     """Only beside one of them: a user's own lake has nothing to do with these."""
-    options = {
-        key: f"{one.start_year} record" if one.fit else f"{one.first_year} study"
-        for key, one in bundled_lakes().items()
-    }
-    in_use = lake_id(lake)
+    of_default_water, others = {}, {}
+    for key, shipped in bundled_lakes().items():
+        water = key.rstrip("0123456789-")
+        if DEFAULT_LAKE.startswith(water):
+            label = f"{shipped.start_year} record" if shipped.fit else f"{shipped.first_year} study"
+            of_default_water[key] = label
+        else:
+            others[key] = key.replace("-", " ").title()
+    options, in_use = of_default_water | others, lake_id(lake)
     return [controls.action_choice("Start from", "use_lake", in_use, options)] if in_use in options else []
 
 
 def use_lake(visit: Visit, key: str) -> Update:
+    """Switch to a shipped lake, with its sliders as they were last left."""
     if key not in bundled_lakes():
         raise InputError(unknown("lake", key, bundled_lakes()))
     return Update(lake=bundled_lakes()[key], is_original=True, form=visit.starting_over(key))
@@ -115,7 +171,7 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
     predator, usual = lake.fished[name], lake.baseline.fishing[name]
     # Baranov, for fish that this gear selects fully, against natural deaths and the other gears.
     age = predator.selectivity(gear).argmax()
-    at_age = {one: rate * predator.selectivity(one)[age] for one, rate in rates.items()}
+    at_age = {other: rate * predator.selectivity(other)[age] for other, rate in rates.items()}
     z = predator.natural_mortality.value + sum(at_age.values())
     key = f"fishing.{name}.{gear}"
     top = min(max(predator.chart_rates_to, round_up(MOST_SCALE * max(usual.values()))), 8)
@@ -129,7 +185,7 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
         step=0.01,
         mark=(usual[gear], _usual_mark(lake)),
         readout=f"Takes {percent(at_age[gear] / z * -math.expm1(-z))} of fully selected fish a year",
-        colour=gear_colour(lake, gear),
+        colour=visit.look.paint(gear_colour(lake, gear)),
         name=fleet_name(lake, name, gear),
         other_unit=None
         if effort is None
@@ -139,20 +195,20 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
     )
 
 
-def _more(visit: Visit) -> html.Details:
-    lake, scenario = visit.lake, visit.case.scenario
-    removals = [
-        controls.box(f"removals.{name}", f"{predator_name(lake, name)} removed", adults, unit="a year")
-        for name, adults in scenario.removals.items()
-    ]
-    harvest = controls.box(
-        "prey_harvest", f"{capital(lake.prey.label)} harvest", scenario.prey_harvest, unit="fish a year"
+def _more(visit: Visit, removals: list[html.Div]) -> html.Details:
+    lake = visit.lake
+    harvest = _lacking(lake, "prey_harvest", "Harvest") or controls.box(
+        "prey_harvest",
+        f"{capital(lake.prey.label)} harvest",
+        visit.case.scenario.prey_harvest,
+        unit="fish a year",
     )
     save = controls.row(controls.button("Save as a scenario file", "save_scenario"))
     return controls.collapsible("More settings", harvest, *removals, *sampling_controls(visit), save)
 
 
 def sampling_controls(visit: Visit) -> list[Any]:
+    """Controls for the runs, their length and seed, and the reporting years."""
     sampling, (early, late) = visit.case.sampling, visit.case.report_years
     return [
         controls.switch("uncertainty", "Include input uncertainty", sampling.uncertainty),
@@ -164,22 +220,28 @@ def sampling_controls(visit: Visit) -> list[Any]:
     ]
 
 
-def _presets(visit: Visit) -> dict[str, tuple[str, Scenario | float]]:
+def _presets(lake: Lake) -> dict[str, tuple[str, Scenario | float]]:
     """Each preset's label, and its rates: a scenario's, or a multiple of the baseline's."""
-    lake, groups = visit.lake, gear_groups(visit.lake)
-    if not groups:
-        return {}
-    alone = {
-        f"only-{at}": (f"{capital(group)} only", only_gears(lake.baseline, gears))
-        for at, (group, gears) in enumerate(groups.items())
-        if len(groups) > 1
-    }
-    return {"none": ("No fishing", 0.0), **alone, "more": (f"{MORE - 1:.0%} more", MORE)}
+    baseline = lake.baseline
+    presets: dict[str, tuple[str, Scenario | float]] = {}
+    if is_fished(baseline):
+        alone = {
+            f"only-{at}": (f"{capital(group)} only", only_gears(baseline, gears))
+            for at, (group, gears) in enumerate(gear_groups(lake).items())
+        }
+        in_use = {key: found for key, found in alone.items() if is_fished(found[1])}
+        presets["none"] = "No fishing", 0.0
+        if len(in_use) > 1:
+            presets |= in_use
+        presets["more"] = f"{MORE - 1:.0%} more", MORE
+    if unfished(baseline):
+        presets["start"] = f"Remove at F = {TRIAL_RATE}", start_fishing(baseline, TRIAL_RATE)
+    return presets
 
 
 def preset(visit: Visit, key: str) -> Update:
     """Reset puts back every lever; the other presets set the fishing and leave the rest."""
-    baseline, presets = visit.lake.baseline, _presets(visit)
+    baseline, presets = visit.lake.baseline, _presets(visit.lake)
     if key == "reset":
         return Update(form=visit.showing(baseline) | _usual_tops(visit))
     if key not in presets:

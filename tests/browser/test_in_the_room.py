@@ -40,7 +40,7 @@ def test_presenting_shows_one_large_chart_with_live_sliders(dashboard):
     page.get_by_role("slider", name="All fishing").press("End")
     assert dashboard.settle().plotted("shares")["Lake trout"]["y"][-1] < before
     page.keyboard.press("Escape")
-    expect(page.locator("[data-chart]")).to_have_count(3)
+    expect(page.locator("[data-chart]")).to_have_count(4)
 
 
 def test_dark_mode_reaches_the_charts_and_is_remembered(dashboard):

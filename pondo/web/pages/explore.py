@@ -1,4 +1,4 @@
-"""The main page: sliders beside three charts, and the report's figures a tab away."""
+"""The main page: sliders beside four charts, and the report's figures a tab away."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from pondo.charts.risk import consumption_charts, risk_chart
 from pondo.charts.suppression import group_chart, rate_charts
 from pondo.charts.timeline import time_charts
 from pondo.charts.words import capital
+from pondo.files.reports import report_of
 from pondo.model.declared import Declared
 from pondo.web import cards, controls, phases, sidebar
 from pondo.web.page import Page
@@ -19,6 +20,8 @@ from pondo.web.visit import Visit
 
 
 class View(Declared):
+    """The choices that stand above the charts."""
+
     unit: Literal["tonnes", "shares"] = "tonnes"
     others: Literal["off", "held"] = "off"
     span: Literal["10", "30", "all"] = "30"
@@ -26,18 +29,20 @@ class View(Declared):
 
 
 def results(visit: Visit) -> list[Any]:
+    """The headline, the tiles, and the charts of the chosen tab alone."""
     lake, view = visit.lake, visit.read("view", View)
-    tabs = {"overview": "Overview", "risk": f"{capital(lake.prey.label)} risk"}
+    question = "recovery" if lake.starts_collapsed else "risk"
+    tabs = {"overview": "Overview", "risk": f"{capital(lake.prey.label)} {question}"}
     tabs |= {f"predator-{name}": predator_name(lake, name) for name in lake.fished}
     tabs |= {"time": "Over time", "phases": "Phases and rules"}
     if view.published or view.unit == "shares":  # a link with these and no tab is to the risk tab
         visit.form.setdefault("view.tab", "risk")
     tab = visit.choice("view.tab", list(tabs))
+    tab_row = controls.tabs("view.tab", "Charts", tab, tabs)
     editor = phases.editor(visit) if tab == "phases" else []
-    options: list[Any] = []
     if tab == "overview":
-        charts = overview_charts(visit.case)
-    elif tab == "risk":
+        return [*summary(visit), tab_row, cards.chart_grid(visit, overview_charts(visit.case), low=True)]
+    if tab == "risk":
         options, charts = _risk(visit, view)
     elif tab in ("time", "phases"):
         options, charts = _over_time(visit, view)
@@ -45,7 +50,7 @@ def results(visit: Visit) -> list[Any]:
         options, charts = _predator(visit, view, tab.removeprefix("predator-"))
     return [
         *summary(visit),
-        controls.tabs("view.tab", "Charts", tab, tabs),
+        tab_row,
         *editor,
         controls.row(*options),
         cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 and tab != "risk" else 2),
@@ -58,26 +63,24 @@ def _published(visit: Visit, view: View, applies: bool) -> list[Any]:
 
 
 def _risk(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
-    case = visit.case
-    unit = controls.choice(
-        "view.unit",
-        f"{capital(visit.lake.prey.label)} eaten in",
-        view.unit,
-        {"tonnes": "tonnes", "shares": "shares"},
-    )
+    case, prey = visit.case, visit.lake.prey
+    options = _published(visit, view, case.scenario == visit.lake.baseline)
+    if prey.has_tonnes:
+        units = {"tonnes": "tonnes", "shares": "shares"}
+        options.insert(0, controls.choice("view.unit", f"{capital(prey.label)} eaten in", view.unit, units))
     charts = [
         replace(risk_chart(case, view.published), wide=True),
-        *consumption_charts(case, view.unit == "shares", view.published),
+        *consumption_charts(case, view.unit == "shares" or not prey.has_tonnes, view.published),
     ]
-    return [unit, *_published(visit, view, case.scenario == visit.lake.baseline)], charts
+    return options, charts
 
 
 def _predator(visit: Visit, view: View, name: str) -> tuple[list[Any], list[Chart]]:
     alone = view.others == "off"
     several = len(visit.lake.fished[name].fishing) > 1
-    words = (
-        ("off, as published", "held at my settings") if several else ("none, as published", "as in my plan")
-    )
+    words = ["off", "held at my settings"] if several else ["none", "as in my plan"]
+    if report_of(visit.lake):
+        words[0] += ", as published"
     others = controls.choice(
         "view.others",
         "Other gears" if several else "Phases and rules",
