@@ -81,7 +81,7 @@ def prey_guides(lake: Lake, top: float) -> list[Guide]:
     prey = lake.prey
     if not isinstance(prey, GompertzPrey):
         limit = prey.observed_biomass
-        guides = [Guide("y", 0, "Collapsed: none left", label_at_end=True)]
+        guides = [Guide("y", 0, "Died out", label_at_end=True)]
         if limit and limit.value < top:
             guides.append(Guide("y", limit.value, "Beyond the data", until=top))
         return guides

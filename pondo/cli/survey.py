@@ -37,13 +37,14 @@ def _ages(path: str) -> dict[int, float]:
 @click.option(
     "--ages", multiple=True, metavar="PREDATOR=FILE", help="A table with a column of ages and one of fish."
 )
-@click.option("--prey-biomass", type=float, metavar="TONNES")
+@click.option("--prey-biomass", metavar="TONNES")
+@click.option(
+    "--prey-level", metavar="SHARE", help="Of usual, such as 0.3 or 30%, where tonnes are not known."
+)
 @click.option("--catch", multiple=True, metavar="PREDATOR.GEAR=FISH", help="A year's catch, to solve F from.")
 @click.option("--output", "-o", metavar="FILE", help="The lake file to write.  [default: print it]")
 @options.lake_option
-def survey(
-    start_year: int, prey_biomass: float | None, output: str | None, lake: str, **given: tuple[str, ...]
-) -> None:
+def survey(start_year: int, output: str | None, lake: str, **given: Any) -> None:
     """Start a lake again from a survey at the end of START_YEAR."""
     catches: dict[str, dict[str, float]] = {}
     for fleet, fish in _pairs("--catch", given["catch"]).items():
@@ -54,7 +55,8 @@ def survey(
         start_year,
         abundance=_pairs("--abundance", given["abundance"]),
         numbers_at_age={name: _ages(path) for name, path in _pairs("--ages", given["ages"]).items()},
-        prey_biomass=prey_biomass,
+        prey_biomass=given["prey_biomass"],
+        prey_level=given["prey_level"],
         catches=catches,
     )
     if output:

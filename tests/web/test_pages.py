@@ -55,7 +55,7 @@ def test_the_header_lists_each_page_as_it_calls_itself():
     assert [one.title for one in PAGES] == [one.load().title for one in PAGES]
     header = words({"parts": opened("/new-survey")["parts"]["header"]})
     assert (
-        "Decide Explore Find a plan Compare Your lake Inputs Monitoring record Field files "
+        "Decide Explore Find a plan Compare Your lake Monitoring record Inputs Field files "
         "Evidence Checks Sensitivity Studies"
     ) in header
 
@@ -65,7 +65,7 @@ def test_the_first_screen_is_the_librarys_abundance_shares_and_risk(name):
     lake = pondo.load_lake(name)
     result, end = pondo.simulate(lake, lake.baseline.scale_fishing(0.8), years=24), lake.start_year + 12
     drawn = figures(opened("/", f"?lake={name}&scale=0.8&within=12&v=1"))
-    assert list(drawn) == ["abundance", "shares", "collapse"]
+    assert list(drawn) == ["prey", "collapse", "abundance", "shares"]
 
     def at_the_end(chart, series):
         trace = next(one for one in drawn[chart]["data"] if one.get("name") == series)
@@ -77,6 +77,7 @@ def test_the_first_screen_is_the_librarys_abundance_shares_and_risk(name):
     )
     assert at_the_end("shares", "Bull trout") == pytest.approx(eaten["bull_trout"] / sum(eaten.values()))
     assert at_the_end("collapse", "This plan") == result.collapse_probability(12)
+    assert at_the_end("prey", "This plan") == pytest.approx(result.prey_biomass().loc[end].median())
     assert min(min(one["x"]) for one in drawn["abundance"]["data"]) == 2005
 
 
@@ -128,7 +129,7 @@ def test_the_first_page_loads_no_other():
 def test_all_sliders_at_an_end_give_finite_charts(lake, end):
     sliders = [node["props"] for node in nodes(opened()["parts"]) if node["type"] == "Slider"]
     link = "?" + "&".join(f"{slider['id']['field']}={slider[end]}" for slider in sliders) + "&v=1"
-    assert len(sliders) == 6
+    assert len(sliders) == 7
     for path in ("/", "/plan", "/sensitivity"):
         for reply in every_tab(path, lake, link):
             assert_sensible(reply)
@@ -173,7 +174,7 @@ def test_published_points_are_drawn_only_at_the_reports_settings(lake):
 
 
 def test_the_headline_warns_when_ten_years_hide_a_later_collapse():
-    assert "Within 200 years it is 100%" in words(
+    assert "Within 200 years it is >99%" in words(
         opened("/", "?phases.1.start_year=2016&phases.1.fishing_multiplier=0&v=1")
     )
     assert "Within 200 years it is" not in words(opened())

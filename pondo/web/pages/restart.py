@@ -4,22 +4,28 @@ from typing import Any
 
 from dash import html
 
+from pondo.charts.fate import usual_amount
 from pondo.charts.naming import input_name, predator_name
 from pondo.charts.words import capital, rounded
 from pondo.fitting.catch_rates import CATCH
 from pondo.fitting.numbers_at_age import AGE, numbers_at_age
-from pondo.fitting.restart import start_from_survey
+from pondo.fitting.restart import COUNT, FOUND_NONE, SURVEYED_BIOMASS, start_from_survey
 from pondo.model.declared import About, plain_number
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 from pondo.model.scenario import YEAR
-from pondo.model.species import ABUNDANCE, BIOMASS, AgeStructured
+from pondo.model.species import AgeStructured
 from pondo.web import cards, controls
 from pondo.web.page import Page, Update
 from pondo.web.visit import Visit
 
+LEVEL = About("Level", "% of usual", 0, 10_000)
+PREVIEWED = ("starting_abundance", "starting_biomass", "starting_level", ".rate", "age_structure.numbers")
+
 
 def results(visit: Visit) -> list[Any]:
+    """The survey's boxes, and what the lake would start from."""
     lake = visit.lake
 
     def box(key: str, label: str, unit: str = "", now: float | None = None) -> html.Label:
@@ -29,7 +35,13 @@ def results(visit: Visit) -> list[Any]:
     year = controls.box(
         "new.year", "Start year", visit.text("new.year"), placeholder=f"now {lake.start_year}"
     )
-    biomass = box("biomass", f"{capital(lake.prey.label)} biomass", "t", lake.prey.starting_biomass.value)
+    prey, label = lake.prey, capital(lake.prey.label)
+    if not isinstance(prey, GompertzPrey):
+        biomass = box("biomass", f"{label} biomass", "t", prey.starting_biomass.value)
+    elif prey.has_tonnes:
+        biomass = box("biomass", f"{label} biomass", "t", prey.starting_level.value * usual_amount(prey))
+    else:
+        biomass = box("level", label, LEVEL.unit, 100 * prey.starting_level.value)
     sections = []
     for name, predator in lake.predators.items():
         boxes, pasted = [box(f"abundance.{name}", "Abundance", "fish", predator.starting_abundance.value)], []
@@ -62,7 +74,7 @@ def results(visit: Visit) -> list[Any]:
     replaces = "This lake is fitted to a record. A survey replaces that fit; to keep it, add to the record."
     return [
         cards.headline("Start from a new survey.", cards.note(how), cards.note(*more)),
-        cards.warning(*[replaces] * bool(lake.fit)),
+        cards.warning(replaces) if lake.fit else cards.warning(),
         controls.row(year, biomass),
         *sections,
         html.Div(controls.button("Start from this survey", "start", primary=True), className="section"),
@@ -78,7 +90,7 @@ def _preview(visit: Visit) -> list[Any]:
         return []
     before, rows = old.inputs, []
     for path, given in new.inputs.items():
-        if path.endswith(("starting_abundance", "starting_biomass", ".rate", "age_structure.numbers")):
+        if path.endswith(PREVIEWED):
             kept = given == before.get(path)
             values = given.value if isinstance(given.value, tuple) else [given.value]
             shown = "; ".join(rounded(value, 5) for value in values)
@@ -90,12 +102,15 @@ def _preview(visit: Visit) -> list[Any]:
                 ]
             )
     table = cards.table("What the lake will start from", ["Input", "Value", "From"], rows)
-    return [controls.section(f"What the lake will start from, at the end of {new.start_year}", table)]
+    none = cards.warning(*(limit for limit in new.limits if limit.startswith(FOUND_NONE)))
+    return [controls.section(f"What the lake will start from, at the end of {new.start_year}", none, table)]
 
 
 def start(visit: Visit, _: str) -> Update:
+    """Make the surveyed lake the user's own, and show it."""
     lake = _surveyed(visit)
-    notice = f"The lake now starts at the end of {lake.start_year}."
+    cautions = (limit for limit in lake.limits if limit.startswith(FOUND_NONE))
+    notice = " ".join([f"The lake now starts at the end of {lake.start_year}.", *cautions])
     return Update(lake=lake, is_original=True, form=visit.starting_over(), go_to="/", notice=notice)
 
 
@@ -111,11 +126,14 @@ def _surveyed(visit: Visit) -> Lake:
             faults.extend(error.faults)
             return None
 
-    year, biomass = number("year", "Start year", YEAR, needed=True), number("biomass", "Biomass", BIOMASS)
+    year = number("year", "Start year", YEAR, needed=True)
+    # A box of another lake's may linger in the form.
+    biomass = number("biomass", "Biomass", SURVEYED_BIOMASS) if lake.prey.has_tonnes else None
+    level = None if lake.prey.has_tonnes else number("level", capital(lake.prey.label), LEVEL)
     abundance, ages, catches = {}, {}, {}
     for name in lake.predators:
         label = predator_name(lake, name)
-        abundance[name] = number(f"abundance.{name}", f"{label} abundance", ABUNDANCE)
+        abundance[name] = number(f"abundance.{name}", f"{label} abundance", COUNT)
         gears = lake.baseline.fishing.get(name, ())
         catches[name] = (
             _given(
@@ -145,6 +163,7 @@ def _surveyed(visit: Visit) -> Lake:
         abundance=_given(abundance),
         numbers_at_age=_given(ages),
         prey_biomass=biomass,
+        prey_level=None if level is None else level / 100,
         catches=_given(catches),
     )
 
