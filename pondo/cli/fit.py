@@ -1,7 +1,12 @@
 """pondo fit"""
 
+import ast
+import re
+import shlex
 import sys
 import warnings
+from collections.abc import Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -14,26 +19,49 @@ from pondo.cli.output import json_option, print_json, print_table, warn
 from pondo.files.lakes import lake_id, load_lake, save_lake
 from pondo.fitting.fit import Fit
 from pondo.fitting.fit import fit as fit_lake
-from pondo.fitting.record import example_record
-from pondo.model.errors import InputError
+from pondo.fitting.observations import ColumnReading
+from pondo.fitting.record import RecordRefused, Table, columns_table, example_record
+from pondo.fitting.to_fit import lake_and_record
+from pondo.model.errors import InputError, quoted
 from pondo.model.fitted import Fitted
 from pondo.model.version import __version__
 from pondo.tables.limits import MOST_BYTES
 
+TEXT = r"""(?:'[^'\\]*'|"[^"\\]*")"""
+ADVICE = re.compile(rf"columns=(\{{{TEXT}: (?:{TEXT}|None)\}})")
+
 
 @click.command()
-@click.argument("record", required=False)
+@click.argument("record", nargs=-1)
 @options.lake_option
 @click.option("--output", "-o", default="fitted-lake.toml", show_default=True, help="The lake file to write.")
 @click.option("--draws", type=int, default=1000, show_default=True, help="Refits that make up the bands.")
 @click.option("--seed", type=int, default=1, show_default=True)
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADER=READING",
+    help='Correct a column, as in "FWIN=walleye fall index" or "Catch=unit=t"; "Temp=" leaves it out.',
+)
+@click.option("--check", is_flag=True, help="Print how each column is read, and stop.")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet.  [default: all that hold a record]")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The file's decimal mark.")
 @click.option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode.")
 @click.option("--example", is_flag=True, help="Print a simulated record for the lake, and stop.")
 @json_option
-def fit(record: str | None, lake: str, output: str, example: bool, as_json: bool, **settings: Any) -> None:
-    """Fit a lake to its monitoring RECORD: CSV, TSV or xlsx, or - for standard input.
+def fit(
+    record: tuple[str, ...],
+    lake: str,
+    output: str,
+    draws: int,
+    seed: int,
+    example: bool,
+    check: bool,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Fit a lake to its monitoring RECORD: one or more CSV, TSV or xlsx files, or - for standard input.
 
     The lake's plausible ranges are the priors. The fitted lake starts where the record ends.
     """
@@ -45,19 +73,41 @@ def fit(record: str | None, lake: str, output: str, example: bool, as_json: bool
     if not record:
         click.echo(example_record(before), nl=False)
         return
-    _check_writable(output, record)
-    table = sys.stdin.buffer.read(MOST_BYTES + 1) if record == "-" else record
+    if not check:
+        _check_writable(output, record)
+    tables: list[Table] = [sys.stdin.buffer.read(MOST_BYTES + 1) if path == "-" else path for path in record]
+    reading["columns"] = dict(map(_correction, reading["columns"]))
+    try:
+        read = lake_and_record(before, tables, **reading)[1]
+    except RecordRefused as refusal:
+        _print_columns(refusal.columns, to_stderr=True)
+        raise InputError(*map(_with_flags, refusal.faults)) from None
+    if not as_json:
+        _print_columns(read.columns)
+    if check:
+        for warning in read.warnings:
+            warn(_with_flags(warning))
+        if as_json:
+            print_json({"columns": columns_table(read.columns).to_dict("records"), "notes": read.notes})
+        else:
+            click.echo("\n  ".join(["Notes", *read.notes]) if read.notes else "Nothing was assumed.")
+        return
     bar: Any = click.progressbar(length=100, label="Fitting", file=sys.stderr, hidden=not sys.stderr.isatty())
     with bar, warnings.catch_warnings(action="ignore", category=UserWarning):  # said below, once
         found = fit_lake(
-            before, table, progress=lambda done: bar.update(int(100 * done) - bar.pos), **settings
+            before,
+            tables,
+            draws=draws,
+            seed=seed,
+            progress=lambda done: bar.update(int(100 * done) - bar.pos),
+            **reading,
         )
     kept = found.lake.fit
     assert kept
     for doubt in kept.doubts:
         warn(f"this fit is in doubt. {doubt}")
     for warning in kept.warnings:
-        warn(warning)
+        warn(_with_flags(warning))
     save_lake(found.lake, output)
     if as_json:
         print_json(
@@ -68,12 +118,43 @@ def fit(record: str | None, lake: str, output: str, example: bool, as_json: bool
         click.echo(f"Wrote {output}" + (", but settle the doubts before you use it." if kept.doubts else "."))
 
 
-def _check_writable(output: str, record: str) -> None:
+def _correction(text: str) -> tuple[str, str | None]:
+    """Split at the first equals sign outside brackets, since a header may have "(n=30)"."""
+    parts = re.fullmatch(r"((?:\([^()]*\)|[^=])++)=(.*)", text, re.DOTALL)
+    if not parts:
+        raise InputError(
+            f"--column: {quoted(text)} is not allowed; use HEADER=READING, or HEADER= to leave it out"
+        )
+    return parts[1], None if parts[2].strip().casefold() in ("", "none") else parts[2]
+
+
+def _with_flags(message: str) -> str:
+    """A message's advice for Python, as it is typed in a shell."""
+
+    def as_flag(advice: re.Match[str]) -> str:
+        ((header, reading),) = ast.literal_eval(advice[1]).items()
+        return "--column " + shlex.quote(f"{header}={reading or ''}")
+
+    return ADVICE.sub(as_flag, message)
+
+
+def _print_columns(readings: Sequence[ColumnReading], to_stderr: bool = False) -> None:
+    if not readings:
+        return
+    table = columns_table(readings).drop(columns="message")
+    table = table.loc[:, table.ne("").any()].rename(columns={"gear": "gear or survey"})
+    with redirect_stdout(sys.stderr if to_stderr else sys.stdout):
+        print_table(table.rename(columns=str.capitalize))
+        click.echo()
+
+
+def _check_writable(output: str, record: Sequence[str]) -> None:
     """Before the fit, which may take minutes. A file that is already there is left as it is."""
     path = Path(output)
     try:
         is_new = not path.exists()
-        if output == "-" or (not is_new and Path(record).exists() and path.samefile(record)):
+        is_read = not is_new and any(Path(table).exists() and path.samefile(table) for table in record)
+        if output == "-" or is_read:
             raise InputError(f"--output: {output} cannot take the lake; name a new file, such as fitted.toml")
         path.open("ab").close()
         if is_new:
@@ -87,6 +168,7 @@ def _summary(found: Fit, kept: Fitted) -> dict[str, Any]:
     tables = {
         "stock": fit_summary.last_year(kept, "abundance", "biomass").drop(columns="gear"),
         "fishing": fit_summary.last_year(kept, "fishing").drop(columns="measure"),
+        "columns": found.columns,
         "inputs": found.inputs,
         "residuals": found.residuals,
         "hindcast": found.hindcast,

@@ -1,125 +1,154 @@
-"""Reads a monitoring record, from a file, pasted text or a DataFrame, and checks it against a lake."""
+"""Reads a monitoring record, from files, pasted text or DataFrames, and checks it against a lake.
 
-from collections.abc import Sequence
+Files become tables (`sources`, `grid`), tables become series of entries (`columns`, `sheets`), entries
+become observations (`rows`), and those are checked together (`checks`).
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
-from typing import TypeAlias
-
-import pandas as pd
+from typing import Any
 
 from pondo.fitting.observations import Record
-from pondo.fitting.record.cells import Entry
 from pondo.fitting.record.checks import checked_record
+from pondo.fitting.record.corrections import COLUMN_KINDS, TIMINGS, Columns, Corrections, corrected
 from pondo.fitting.record.example import example_record
-from pondo.fitting.record.grid import MOST_TITLE_ROWS, grid_of, header_position
+from pondo.fitting.record.gathering import gathered
+from pondo.fitting.record.look import Look, look
 from pondo.fitting.record.messages import Messages, refuse_too_long
-from pondo.fitting.record.readings import columns_table
+from pondo.fitting.record.months import with_whole_years
+from pondo.fitting.record.questions import question_values
+from pondo.fitting.record.readings import RecordRefused, columns_table, places_of, readings_of
 from pondo.fitting.record.rows import Row, rows_of
-from pondo.fitting.record.sheets import entries_of
+from pondo.fitting.record.series import Series
+from pondo.fitting.record.sources import Table, Tables, name_of, sources_of
 from pondo.fitting.record.text import record_table, record_text, series_name
 from pondo.fitting.record.words import Names
-from pondo.model.errors import InputError, quoted, unknown
+from pondo.model.errors import InputError
+from pondo.model.fitted import Fitted
 from pondo.model.lake import Lake
-from pondo.tables.limits import MOST_BYTES
-from pondo.tables.sheets import SEPARATORS, Sheet, frame_sheet, open_sheets, text_sheet
-from pondo.tables.text import decode_and_guess, read_bytes
 
 __all__ = [
+    "COLUMN_KINDS",
+    "TIMINGS",
+    "Columns",
+    "Look",
+    "RecordRefused",
     "Table",
     "Tables",
     "columns_table",
+    "corrected",
     "example_record",
     "joined",
+    "kept_record",
+    "look",
     "read_record",
     "record_table",
     "record_text",
     "series_name",
 ]
 
-Table: TypeAlias = str | PathLike[str] | bytes | pd.DataFrame
-Tables: TypeAlias = Table | Sequence[Table]
-UNNAMED = "the record"
-
 
 def read_record(
     lake: Lake,
-    table: str | PathLike[str] | bytes | pd.DataFrame,
+    table: Tables,
     *,
     name: str | None = None,
-    columns: object = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    columns: Columns | None = None,
+    remembered: Columns | None = None,
+    is_settled: bool = False,
+    **reading: Any,
 ) -> Record:
-    """The observations in a table, in an order that does not depend on its layout."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal: {quoted(decimal)} is not '.' or ','")
-    if isinstance(table, str | PathLike):
-        name, table = name or Path(table).name, read_bytes(table, MOST_BYTES)
-    if not isinstance(table, bytes | pd.DataFrame):
-        raise InputError(f"record: {quoted(table)} is not a path, bytes or a DataFrame")
-    name, names, said = name or UNNAMED, Names(lake), Messages()
+    """The observations in one table or several, in an order that does not depend on their layout.
+
+    A table is a path, bytes, a DataFrame, or a name with either of the last two. `columns` gives headers
+    as they should read, or None to leave a column out; `remembered` does too, but may name headers that
+    are not there. `sheet`, `decimal` and `encoding` say how to open the files. `is_settled` is for the
+    text that a fitted lake keeps, whose values are not questioned again.
+
+    Raises `RecordRefused`, which has the record's `columns`, for anything but a file that cannot be read.
+    """
+    sources, corrections = sources_of(table, name), Corrections(columns, remembered)
+    name, names, said = name_of(sources), Names(lake), Messages()
+    found = gathered(sources, names, corrections, said, **reading)
+    corrections.refuse_unused()
+    rows = _rows_by_series(found, names, said)
+    for series, own in rows.items():
+        said.gather({entry.place for entry in series.entries}, series.place)
+        if own and not is_settled:
+            question_values(series, own, names, said)
+    every = sorted((row for own in rows.values() for row in own), key=_by_table(found))
     try:
-        entries = _entries(_sheets(table, sheet, encoding), name, decimal, names, said)
-        rows = rows_of(entries, names, said)
         said.stop_at_faults()
-        return checked_record(name, rows, names, said)
+        record = checked_record(name, with_whole_years(every, said), names, said)
     except InputError as error:
-        raise error.within(name) from None
+        refusal = RecordRefused(*(error.within(name) if len(sources) == 1 else error).faults)
+        refusal.columns = readings_of(found, rows, names, said)
+        refusal.other_faults = said.faults_elsewhere(
+            {place for series in found for place in places_of(series)}
+        )
+        if not (refusal.other_faults or any(column.is_refused for column in refusal.columns)):
+            refusal.other_faults = refusal.faults
+        raise refusal from None
+    return replace(
+        record,
+        notes=(*record.notes, *_defaults(found)),
+        warnings=said.warnings,
+        columns=readings_of(found, rows, names, said),
+        corrections=corrections.used,
+    )
+
+
+def kept_record(lake: Lake, fit: Fitted) -> Record:
+    """The record that a fit keeps, read against the lake before that fit."""
+    return read_record(lake, fit.record.encode(), name=fit.record_name, is_settled=True)
+
+
+def _rows_by_series(found: Sequence[Series], names: Names, said: Messages) -> dict[Series, list[Row]]:
+    fitted = [series for series in found if series.is_fitted]
+    tables = [
+        [entry for series in fitted if series.table == table for entry in series.entries]
+        for table in dict.fromkeys(series.table for series in fitted)
+    ]
+    owners = {entry.place: series for series in fitted for entry in series.entries}
+    rows: dict[Series, list[Row]] = {series: [] for series in fitted}
+    for row in rows_of([sorted(entries, key=lambda entry: entry.row) for entries in tables], names, said):
+        rows[owners[row.place]].append(row)
+    return rows
+
+
+def _by_table(found: Sequence[Series]) -> Callable[[Row], tuple[int, int]]:
+    """A key that puts rows as they stand in their files, so that a repeat is the later of two."""
+    tables = list(dict.fromkeys(series.table for series in found))
+    order = {
+        entry.place: (tables.index(series.table), entry.row) for series in found for entry in series.entries
+    }
+    return lambda row: order[row.place]
+
+
+def _defaults(found: Sequence[Series]) -> tuple[str, ...]:
+    """Each default once, with the columns that it was applied to."""
+    said = Messages()
+    for series in found:
+        for cell, default in series.assumed.items():
+            if cell in ("unit", "timing", "error", "ages") and "name or title" not in default:
+                said.note(series.place, default)
+    return said.notes
 
 
 def joined(lake: Lake, earlier: Record, later: Record) -> Record:
-    """Two records, checked together as one."""
+    """Two records, checked together as one. Its columns and corrections are those of the later."""
     rows = [
-        Row(f"row {one.row} of {record.name}", one, one.unit)
+        Row(f"row {observation.row} of {record.name}", observation, observation.unit)
         for record in (earlier, later)
-        for one in record.observations
+        for observation in record.observations
     ]
     name = earlier.name if earlier.name == later.name else f"{earlier.name} and {later.name}"
     try:
         refuse_too_long(len(rows))
         record = checked_record(name, rows, Names(lake), Messages())
     except InputError as error:
-        raise error.within(later.name) from None
-    return replace(record, notes=tuple(dict.fromkeys((*earlier.notes, *later.notes, *record.notes))))
-
-
-def _sheets(table: bytes | pd.DataFrame, wanted: str | None, encoding: str | None) -> list[Sheet]:
-    if not isinstance(table, bytes):
-        refuse_too_long(len(table))
-        if table.columns.nlevels > 1:  # as `pivot` leaves them
-            titles = [" ".join(map(str, parts)).strip() for parts in table.columns]
-            table = table.set_axis(titles, axis=1)
-        return [frame_sheet(table)]
-    sheets = open_sheets(table, encoding)
-    if sheets[0].separator and header_position(sheets[0]) is None:
-        # Semicolons in every row's source can outvote the commas that the header shows to be the separator.
-        text, guess = decode_and_guess(table, encoding=encoding)
-        others = (replace(text_sheet(text, mark), guessed_encoding=guess) for mark in SEPARATORS)
-        return [next((one for one in others if header_position(one) is not None), sheets[0])]
-    chosen = [one for one in sheets if not wanted or one.name.casefold() == wanted.casefold()]
-    if not chosen:
-        raise InputError(unknown("sheet", wanted, [one.name for one in sheets if one.name]))
-    return chosen
-
-
-def _entries(
-    sheets: list[Sheet], name: str, decimal: str | None, names: Names, said: Messages
-) -> list[list[Entry]]:
-    positions = [header_position(sheet) for sheet in sheets]
-    if set(positions) == {None}:
-        raise InputError(
-            "has no header with a `year` column; start with a row such as species,kind,gear,year,value"
-        )
-    entries = []
-    for sheet, position in zip(sheets, positions, strict=True):
-        place = f"sheet {quoted(sheet.name)}"
-        if position is None:
-            said.note(place, "passed over, as it has no header with a `year` column")
-            continue
-        refuse_too_long(len(sheet.rows) - MOST_TITLE_ROWS)
-        grid = grid_of(sheet, position, f"{place}, " if len(sheets) > 1 else "", names, said)
-        entries.append(entries_of(grid, name, decimal, names, said))
-        refuse_too_long(sum(map(len, entries)))
-    return entries
+        refusal = RecordRefused(*error.within(later.name).faults)
+        refusal.columns, refusal.other_faults = later.columns, refusal.faults
+        raise refusal from None
+    notes = tuple(dict.fromkeys((*earlier.notes, *later.notes, *record.notes)))
+    return replace(later, name=name, observations=record.observations, notes=notes)

@@ -3,18 +3,20 @@
 import calendar
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pondo.fitting.record.words import EVERY, key_of
 from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
-from pondo.tables.numbers import MISSING, marks_shown, plain, written
+from pondo.tables.numbers import Written, is_missing, likely_mark, marks_shown, plain, written
 from pondo.tables.sheets import Cell, cell_text
-from pondo.tables.variables import Variable
+from pondo.tables.variables import Variable, fish_count
 from pondo.tables.workbooks import UNCOMPUTED
 
 NUMBER = Variable("value", About("Value"))
+COUNT = fish_count("value", "Value")
 LARGEST = 1e15
 AND_OLDER = 10_000  # the last age of "8+", until it is cut to the lake's oldest
 AGES = r"(\d{1,3})(?:\.0)?(?: ?(?:-|to|_) ?(\d{1,3})|[ _]?(\+|plus|and older|and up|or older))?"
@@ -31,19 +33,49 @@ def tidy(number: float) -> float:
     return float(f"{number:.12g}") + 0.0
 
 
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and plain(cell) in MISSING
-
-
 def is_number(cell: Cell) -> bool:
     value = written(cell, NUMBER)
     return bool(value and value.readings) or cell == UNCOMPUTED
 
 
-def decimal_mark(cells: Iterable[Cell]) -> str | None:
-    """The one mark that these cells leave no doubt about, if there is one."""
-    marks = marks_shown(value for cell in set(cells) if (value := written(cell, NUMBER)))
-    return next(iter(marks)) if len(marks) == 1 else None
+def values_in(cells: Iterable[Cell]) -> list[Written]:
+    return [value for cell in dict.fromkeys(cells) if (value := written(cell, NUMBER))]
+
+
+@dataclass
+class Marks:
+    """What settles the decimal mark of a series, in the order in which a field file's column is settled."""
+
+    values: list[Written] = field(default_factory=list)
+    of_table: Counter[str] = field(default_factory=Counter)
+    separator: str | None = None
+    chosen: str | None = None
+    guess: str = ""  # what was guessed, for a warning
+    _found: dict[bool, str | None] = field(default_factory=dict)
+
+    def of(self, value: Written, counts_fish: bool) -> str | None:
+        """The mark to read this value with, or None if only the user can tell."""
+        if counts_fish not in self._found:
+            self._found[counts_fish] = self._shown() or self._likely(counts_fish)
+        return self._found[counts_fish] or (None if value.mark else min(value.readings))
+
+    def _shown(self) -> str | None:
+        shown = marks_shown(self.values) or (self.of_table if len(self.of_table) == 1 else None)
+        return self.chosen or (shown.most_common(1)[0][0] if shown else None)
+
+    def _likely(self, counts_fish: bool) -> str | None:
+        doubtful = next((value for value in self.values if value.mark), None)
+        likely = doubtful and likely_mark(self.values, COUNT if counts_fish else NUMBER, self.separator)
+        if not (doubtful and likely):
+            return None
+        mark, is_guess = likely
+        if is_guess and not (counts_fish and mark == "."):  # fish are whole, so 1,234 of them is thousands
+            typed = f"{doubtful.readings[doubtful.mark]:.3f}".replace(".", doubtful.mark)
+            self.guess = (
+                f"{typed!r} was read as {doubtful.readings[mark]:.12g}; if it is not, "
+                "choose the decimal mark (--decimal on the command line)"
+            )
+        return mark
 
 
 @dataclass
@@ -53,14 +85,13 @@ class Entry:
     row: int
     place: str
     cells: dict[str, Cell]
-    separator: str | None = None
-    decimal: str | None = None
+    marks: "dict[str, Marks]" = field(default_factory=dict)  # by header
 
     def text(self, header: str) -> str:
         cell = self.cells.get(header, "")
-        return "" if cell == "" or is_blank(cell) else cell_text(cell)
+        return "" if cell == "" or is_missing(cell) else cell_text(cell)
 
-    def number(self, header: str, counts_fish: bool = False) -> float | None:
+    def number(self, header: str, counts_fish: bool = False, is_signed: bool = False) -> float | None:
         if not self.text(header):
             return None
         cell = self.cells[header]
@@ -73,7 +104,7 @@ class Entry:
             raise InputError(f"{header} {quoted(cell)} is not a number")
         if value.suffix not in ("", "%"):
             raise InputError(f"{header} {quoted(cell)} has a unit in it; put that in a `unit` column")
-        mark = self.decimal or (self._likely(value.mark, counts_fish) if value.mark else min(value.readings))
+        mark = self.marks.get(header, Marks()).of(value, counts_fish)
         if mark is None:
             raise InputError(
                 f"{header} {quoted(cell)} could be {value.readings['.']:g} or {value.readings[',']:g}; "
@@ -82,15 +113,11 @@ class Entry:
         if mark not in value.readings:
             raise InputError(f"{header} {quoted(cell)} is not a number with the decimal mark {mark!r}")
         number = value.readings[mark]
-        if number < 0:
+        if number < 0 and not is_signed:
             raise InputError(f"{header} {number:g} is negative; leave the cell empty if it is not known")
         if not math.isfinite(number) or number > LARGEST:
             raise InputError(f"{header} {quoted(cell)} is too large; the limit is {LARGEST:g}")
         return number
-
-    def _likely(self, mark: str, counts_fish: bool) -> str | None:
-        """Fish are whole, so 1,234 of them is thousands; 1.234 of anything else is a decimal."""
-        return "." if self.separator != ";" and (mark == ",") == counts_fish else None
 
     def years(self) -> tuple[int, int]:
         text, end = plain(self.text("year")), plain(self.text("to_year"))

@@ -38,16 +38,16 @@ def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> 
     refuse_too_long(len(rows))
     if not rows:
         raise InputError("has no values to fit", *said.notes)
-    if all(row.one.to_year == names.lake.start_year for row in rows):
+    if all(row.observation.to_year == names.lake.start_year for row in rows):
         raise InputError(
             f"ends in {names.lake.start_year}, the lake's start; add rows from {names.lake.first_year} on"
         )
-    _note_defaults([row.one for row in rows], names, said)
-    return Record(name, tuple(row.one for row in rows), said.notes)
+    _note_defaults([row.observation for row in rows], names, said)
+    return Record(name, tuple(row.observation for row in rows), said.notes)
 
 
 def _order(row: Row) -> tuple[object, ...]:
-    one = row.one
+    one = row.observation
     series = one.species, one.kind, one.gears, key_of(one.survey), one.by_weight
     time, ages = (one.year, one.to_year, one.month or 13), one.ages or (-1, -1)
     return (*series, *time, *ages) if one.kind == "ages" else (*series, *ages, *time)
@@ -56,16 +56,16 @@ def _order(row: Row) -> tuple[object, ...]:
 def _groups(rows: Iterable[Row], shared: Callable[[Observation], Hashable]) -> Iterable[list[Row]]:
     groups: dict[Hashable, list[Row]] = {}
     for row in rows:
-        groups.setdefault(shared(row.one), []).append(row)
+        groups.setdefault(shared(row.observation), []).append(row)
     return groups.values()
 
 
 def _samples(rows: Iterable[Row]) -> Iterable[list[Row]]:
-    return _groups((row for row in rows if row.one.kind == "ages"), lambda one: one.occasion)
+    return _groups((row for row in rows if row.observation.kind == "ages"), lambda one: one.occasion)
 
 
 def _span(row: Row) -> tuple[int, int]:
-    return row.one.ages or (0, AND_OLDER)
+    return row.observation.ages or (0, AND_OLDER)
 
 
 def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
@@ -74,12 +74,12 @@ def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
 
 def _with_one_spelling(rows: list[Row], names: Names, said: Messages) -> list[Row]:
     """Each survey under one name, and none that is a gear mistyped."""
-    spelt = [row for row in rows if not row.one.survey]
-    for survey in _groups((row for row in rows if row.one.survey), lambda one: key_of(one.survey)):
-        name = min(row.one.survey for row in survey)
+    spelt = [row for row in rows if not row.observation.survey]
+    for survey in _groups((row for row in rows if row.observation.survey), lambda one: key_of(one.survey)):
+        name = min(row.observation.survey for row in survey)
         spelt += [row.changed(survey=name) for row in survey]
         near = names.gears_in(name) is None and names.nearest_gear(name)
-        if near and all(row.one.kind == "ages" for row in survey):
+        if near and all(row.observation.kind == "ages" for row in survey):
             for row in survey:
                 said.fault(
                     row.place,
@@ -99,13 +99,13 @@ def _parts_added(rows: list[Row]) -> Iterator[Row]:
 
 def _with_closed_years(rows: list[Row], said: Messages) -> list[Row]:
     """A catch of 0 at every age of its series is a catch of 0."""
-    catches = [row for row in rows if row.one.kind == "catch"]
-    kept = [row for row in rows if row.one.kind != "catch"]
+    catches = [row for row in rows if row.observation.kind == "catch"]
+    kept = [row for row in rows if row.observation.kind != "catch"]
     for series in _groups(catches, lambda one: (one.species, one.gears, one.by_weight)):
-        caught = {row.one.ages for row in series if row.one.value and row.one.ages}
+        caught = {row.observation.ages for row in series if row.observation.value and row.observation.ages}
         for year in _groups(series, lambda one: (one.year, one.to_year)):
-            listed = {row.one.ages for row in year}
-            if len(listed) > 1 and caught <= listed and not any(row.one.value for row in year):
+            listed = {row.observation.ages for row in year}
+            if len(listed) > 1 and caught <= listed and not any(row.observation.value for row in year):
                 said.note(year[0].place, "with no fish at any age, read as a year without fishing")
                 kept.append(year[0].changed(ages=None, error_is_given=True))  # none is exact
             else:
@@ -132,20 +132,27 @@ def _refuse_overlap(rows: list[Row], said: Messages) -> None:
 
 def _sized(rows: list[Row], said: Messages) -> list[Row]:
     """Every row of a sample with the sample's size, and no empty samples."""
-    sized = [row for row in rows if row.one.kind != "ages"]
+    sized = [row for row in rows if row.observation.kind != "ages"]
     for sample in _samples(rows):
-        values, stated = [row.one.value for row in sample], [row for row in sample if row.one.sample]
+        values, stated = (
+            [row.observation.value for row in sample],
+            [row for row in sample if row.observation.sample],
+        )
         if not any(values):
             said.note(sample[0].place, "left out, as a sample of ages with no fish")
             continue
         for row in stated:
-            if row.one.sample != stated[0].one.sample:
+            if row.observation.sample != stated[0].observation.sample:
                 said.fault(
                     row.place,
-                    f"its `sample` differs from the {stated[0].one.sample:g} of {stated[0].place}; "
+                    f"its `sample` differs from the {stated[0].observation.sample:g} of {stated[0].place}; "
                     "give one size for the whole sample",
                 )
-        size = stated[0].one.sample if stated else default_sample(values, any(row.is_share for row in sample))
+        size = (
+            stated[0].observation.sample
+            if stated
+            else default_sample(values, any(row.is_share for row in sample))
+        )
         sized += [row.changed(sample=size) for row in sample]
     return sized
 
@@ -155,7 +162,7 @@ def _folded(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
     for group in _groups(
         rows, lambda one: (*one.series[:4], one.by_weight, one.year, one.to_year, one.month)
     ):
-        predator = names.lake.predators.get(group[0].one.species)
+        predator = names.lake.predators.get(group[0].observation.species)
         oldest = int(predator.oldest_age.value) if isinstance(predator, AgeStructured) else 0
         if beyond := [row for row in group if _span(row)[0] > oldest]:
             youngest = min(_span(row)[0] for row in beyond)
@@ -167,24 +174,29 @@ def _folded(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
                 plus.changed(ages=(_span(plus)[0], AND_OLDER))
             ]
             said.note(
-                "", f"{names.label(tail[0].one.species)} older than {oldest} were added to the plus group"
+                "",
+                f"{names.label(plus.observation.species)} older than {oldest} were added to the plus group",
             )
         for row in group:
             first, last = _span(row)
-            yield row.changed(ages=(min(first, oldest), oldest)) if row.one.ages and last > oldest else row
+            yield (
+                row.changed(ages=(min(first, oldest), oldest))
+                if row.observation.ages and last > oldest
+                else row
+            )
 
 
 def _sum(rows: list[Row]) -> Row:
-    total, error = math.fsum(row.one.value for row in rows), rows[0].one.error
-    if total and any(row.one.error != error for row in rows):
-        error = tidy(math.fsum(row.one.value * row.one.error for row in rows) / total)
-    is_given = any(row.one.error_is_given for row in rows)
+    total, error = math.fsum(row.observation.value for row in rows), rows[0].observation.error
+    if total and any(row.observation.error != error for row in rows):
+        error = tidy(math.fsum(row.observation.value * row.observation.error for row in rows) / total)
+    is_given = any(row.observation.error_is_given for row in rows)
     return rows[0].changed(value=tidy(total), error=error, error_is_given=is_given)
 
 
 def _zeros(rows: list[Row]) -> Iterator[Row]:
     """The ages that a sample leaves out, though others of its series have them."""
-    for series in _groups((row for row in rows if row.one.kind == "ages"), lambda one: one.series):
+    for series in _groups((row for row in rows if row.observation.kind == "ages"), lambda one: one.series):
         listed = sorted({_span(row) for row in series}, key=lambda ages: (ages[1] - ages[0], ages))
         for sample in _samples(series):
             covered = {age for row in sample for age in range(_span(row)[0], _span(row)[1] + 1)}
@@ -206,23 +218,27 @@ def _with_one_unit(rows: list[Row], said: Messages) -> list[Row]:
                 f"unit {quoted(row.unit)} differs from the {quoted(stated[0].unit)} of {stated[0].place}; "
                 f"{what} must keep one unit",
             )
-        return min((row.one.unit for row in stated), default="")
+        return min((row.observation.unit for row in stated), default="")
 
-    kept = [row for row in rows if row.one.kind != "effort"]
-    for series in _groups((row for row in kept if row.one.kind == "index"), lambda one: one.series):
+    kept = [row for row in rows if row.observation.kind != "effort"]
+    for series in _groups((row for row in kept if row.observation.kind == "index"), lambda one: one.series):
         one_unit(series, "an index")
     for both in _groups(kept, lambda one: one.series[:5]):
-        weighed, counted = ([row for row in both if row.one.by_weight == is_it] for is_it in (True, False))
-        if not weighed or {row.one.year for row in weighed} & {row.one.year for row in counted}:
+        weighed, counted = (
+            [row for row in both if row.observation.by_weight == is_it] for is_it in (True, False)
+        )
+        if not weighed or {row.observation.year for row in weighed} & {
+            row.observation.year for row in counted
+        }:
             continue
         for row in counted:
-            if row.one.kind == "index":
+            if row.observation.kind == "index":
                 said.fault(
                     row.place, f"is in fish, but {weighed[0].place} is a weight; an index must keep one unit"
                 )
             elif not row.unit:
                 said.note(row.place, f"read as fish, having no unit, though {weighed[0].place} is a weight")
-    for series in _groups((row for row in rows if row.one.kind == "effort"), lambda one: one.gears):
+    for series in _groups((row for row in rows if row.observation.kind == "effort"), lambda one: one.gears):
         unit = one_unit(series, "a gear's effort")
         kept += [row.changed(unit=unit) for row in series]
     return kept
@@ -230,13 +246,17 @@ def _with_one_unit(rows: list[Row], said: Messages) -> list[Row]:
 
 def _refuse_catch_without_effort(rows: list[Row], said: Messages) -> None:
     idle = {
-        (row.one.species, gear, row.one.year): row.place
+        (row.observation.species, gear, row.observation.year): row.place
         for row in rows
-        if row.one.kind == "effort" and not row.one.value
-        for gear in row.one.gears
+        if row.observation.kind == "effort" and not row.observation.value
+        for gear in row.observation.gears
     }
-    for row in (row for row in rows if idle and row.one.kind == "catch" and row.one.value and row.one.gears):
-        one = row.one
+    for row in (
+        row
+        for row in rows
+        if idle and row.observation.kind == "catch" and row.observation.value and row.observation.gears
+    ):
+        one = row.observation
         fished = [
             (one.species, gear, year) for gear in one.gears for year in range(one.year, one.to_year + 1)
         ]

@@ -1,9 +1,12 @@
 """How uncertain each value of a record is, as stated or by default."""
 
 import math
+import re
+from statistics import NormalDist
 
 from pondo.fitting.observations import Observation
-from pondo.fitting.record.cells import Entry, tidy
+from pondo.fitting.record.cells import LARGEST, Entry, tidy
+from pondo.fitting.record.headers import log_and_rest
 from pondo.model.errors import InputError
 
 DEFAULT_CV = {
@@ -22,6 +25,7 @@ MOST_CV = 1000
 MOST_DEFAULT_SAMPLE = 200
 SAMPLE_OF_SHARES = 50
 Z_95 = 1.96
+BASES = {"ln": math.e, "log10": 10, "log2": 2}
 
 
 class Default(float):
@@ -36,18 +40,51 @@ def cv_of(error: float) -> float:
     return math.sqrt(math.expm1(error**2))
 
 
-def default_name(one: Observation) -> str:
-    return "catch at age" if one.kind == "catch" and one.ages else one.kind
+def default_name(observation: Observation) -> str:
+    return "catch at age" if observation.kind == "catch" and observation.ages else observation.kind
 
 
 def default_error(observation: Observation) -> float:
     return log_error(DEFAULT_CV[default_name(observation)])
 
 
+def value_of(entry: Entry, header: str, counts_fish: bool = False) -> float | None:
+    """The value or one of its limits, with any logarithm that its unit names undone."""
+    log, _ = log_and_rest(entry.text("unit"))
+    if not log:
+        return entry.number(header, counts_fish)
+    number = entry.number(header, is_signed=True)
+    if number is not None and abs(number) * _natural(log) > math.log(LARGEST):
+        raise InputError(f"{header} {number:g} is too large for a logarithm; give its unit without {log!r}")
+    return None if number is None else math.exp(number * _natural(log))
+
+
+def _natural(log: str) -> float:
+    """What turns such a logarithm into a natural one."""
+    if log not in BASES:
+        raise InputError("is a logarithm, but of which base? Give its unit as `ln` or `log10`")
+    return math.log(BASES[log])
+
+
+def _deviate(entry: Entry) -> float:
+    """How many standard errors each limit lies from the middle."""
+    levels = [entry.text(f"{end} unit").rstrip("% ") for end in ("low", "high")]
+    if not all(re.fullmatch(r"([1-9]\d?(\.\d+)?)?", level) for level in levels):
+        raise InputError("the unit of a limit is its level of confidence, such as 80%")
+    low, high = (float(level or max(levels) or 95) for level in levels)
+    if low != high and low + high != 100:
+        raise InputError(f"its limits are of {low:g}% and {high:g}%; give both at one level")
+    covered = abs(high - low) or high  # two percentiles, or one level
+    return Z_95 if covered == 95 else NormalDist().inv_cdf(0.5 + covered / 200)
+
+
 def error_of(entry: Entry, value: float, counts_fish: bool) -> float | None:
-    """The standard deviation of the logarithm, if given. `value` is as typed, in the unit of its limits."""
-    cv = entry.number("cv")
-    low, high, standard_error = (entry.number(header, counts_fish) for header in ("low", "high", "se"))
+    """The standard deviation of the logarithm, if given. `value` is in the unit of its limits."""
+    cv, (log, _) = entry.number("cv"), log_and_rest(entry.text("unit"))
+    low, high = (value_of(entry, header, counts_fish) for header in ("low", "high"))
+    standard_error, of_log = entry.number("se", counts_fish), entry.number("log se")
+    if log and of_log is None:
+        of_log = standard_error
     if (low is None) != (high is None):
         raise InputError("has only one of `low` and `high`; give both 95% limits")
     if low is not None and high is not None and not low <= value <= high:
@@ -58,9 +95,12 @@ def error_of(entry: Entry, value: float, counts_fish: bool) -> float | None:
         raise InputError(f"cv {cv:g} looks like a percentage; write {cv / 100:g} or {cv:g}%")
     elif cv is not None:
         error = log_error(cv)
+    elif of_log is not None:
+        base = next((name for name in (entry.text("log se unit"), log) if name in BASES), "ln")
+        error = max(tidy(of_log * _natural(base)), log_error(0))
     elif value and low is not None and high is not None:
         spread = math.log(high / low) / 2 if low else math.log(high / value)
-        error = max(tidy(spread / Z_95), log_error(0))
+        error = max(tidy(spread / _deviate(entry)), log_error(0))
     elif value and standard_error is not None:
         error = log_error(min(standard_error / value, 2 * MOST_CV))
     else:

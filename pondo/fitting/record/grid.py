@@ -3,51 +3,124 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 
-from pondo.fitting.record.cells import is_blank, is_number
-from pondo.fitting.record.headers import hints_in, plain_header
+from pondo.fitting.record.cells import is_number
+from pondo.fitting.record.corrections import Correction, Corrections
+from pondo.fitting.record.headers import BARE_AGES, hints_in, plain_header
 from pondo.fitting.record.messages import Messages
-from pondo.fitting.record.words import QUALIFIERS, Names
+from pondo.fitting.record.words import QUALIFIERS, Vocabulary
+from pondo.model.errors import quoted
+from pondo.tables.header import find_header, letters
+from pondo.tables.numbers import is_missing
+from pondo.tables.rows import TOTAL
 from pondo.tables.sheets import Cell, Sheet, cell_text
+from pondo.tables.variables import YEAR, Spread
 
-MOST_TITLE_ROWS = 60
 DITTO = ("ditto", "^", '"', "〃")
-SUMMARY = re.compile(r"(grand |sub ?)?totals?:?|sum|mean|average|all years", re.IGNORECASE)
 LABELS = ("species", "kind", "gear", "survey")
+CALENDAR_YEAR = re.compile(r"(18|19|20|21)\d\d")
+FIRST_ROWS = 10  # under a header, among which its years must begin
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a table is. Messages name its file or its sheet only where there are several."""
+
+    file: str
+    sheet: str = ""
+    names_file: bool = False
+    names_sheet: bool = False
+
+    @property
+    def prefix(self) -> str:
+        file = f"{self.file}, " if self.names_file else ""
+        return f"{file}sheet {quoted(self.sheet)}, " if self.names_sheet else file
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, {self.sheet}" if self.names_sheet else self.file
+
+    @property
+    def names(self) -> list[str]:
+        """What a correction may call it, the most exact first."""
+        return [f"{self.file}, {self.sheet}", self.sheet, self.file] if self.sheet else [self.file]
+
+    def correction(self, corrections: Corrections) -> Correction:
+        found = [corrections.find(name) for name in self.names]
+        return next((correction for correction in found if correction.key), Correction())
 
 
 @dataclass(frozen=True)
 class Grid:
     sheet: Sheet
-    prefix: str  # of its places in messages, where a workbook has several sheets
+    place: Place
     heading: str  # the titles above the header
     header_row: int
-    titles: list[str]  # of the columns
+    headers: list[str]  # of the columns, as typed; one that is repeated carries its column's letter
+    titles: list[str]  # the same, as they should read
+    corrections: list[Correction]  # of each column
     rows: dict[int, list[Cell]]  # by number, none narrower than the header
 
+    @property
+    def prefix(self) -> str:
+        return self.place.prefix
+
     def filled(self, column: int) -> list[Cell]:
-        return [row[column] for row in self.rows.values() if not is_blank(row[column])]
+        return [row[column] for row in self.rows.values() if not is_missing(row[column])]
 
     def has_numbers(self, column: int) -> bool:
         return any(is_number(row[column]) for row in self.rows.values())
 
 
-def header_position(sheet: Sheet) -> int | None:
-    """The first row with a `year` column, or with a column a year."""
-    for position, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
-        titles = [cell_text(cell) for cell in row if cell != ""]
-        headers = [plain_header(title) for title in titles]
-        years = sum(bool(re.fullmatch(r"\d{4}", title)) for title in titles)
-        is_remark = len(titles) == 2 and (years or titles[0].endswith(":"))  # as in "Year:, 2016"
-        is_header = "year" in headers or (years > 1 and headers[0] in LABELS)
-        if is_header and len(titles) > 1 and not is_remark:
-            return position
+def header_position(
+    sheet: Sheet, place: Place, corrections: Corrections, may_guess: bool = False
+) -> int | None:
+    """The row with years under one of its titles, or with a column a year.
+
+    With `may_guess`, a first column of calendar years will do whatever its title.
+    """
+    dated = partial(_dated_columns, place, corrections, may_guess)
+    titled = replace(YEAR, required=False, guessed=False, spread=Spread("year", dated))
+    # A remark or a title may be as wide as the header, so each row is also tried without those above it.
+    for start in range(min(len(sheet.rows), FIRST_ROWS)):
+        header = find_header(
+            [replace(sheet, numbers=sheet.numbers[start:], rows=sheet.rows[start:])], [titled]
+        )
+        if header.candidates[titled.name]:
+            return start + header.position
     return None
 
 
-def grid_of(sheet: Sheet, position: int, prefix: str, names: Names, said: Messages) -> Grid:
+def _dated_columns(
+    place: Place, corrections: Corrections, may_guess: bool, names: Sequence[str], below: Sequence[list[Cell]]
+) -> dict[int, str]:
+    """The columns that give the years, if these names are a record's header."""
+    titles = {at: re.sub(r" \[[A-Z]+\]$", "", name) for at, name in enumerate(names) if name}
+    headers = {
+        at: plain_header(corrections.peek(title, place.names).header or title) for at, title in titles.items()
+    }
+    across = {at: title for at, title in titles.items() if re.fullmatch(r"\d{4}", title)}
+    if len(titles) < 2 or (len(titles) == 2 and (across or titles[min(titles)].endswith(":"))):
+        return {}  # as in "Year:, 2016"
+    for at in (at for at, header in headers.items() if header == "year"):
+        if any(cell_text(row[at])[:1].isdigit() for row in below[:FIRST_ROWS] if at < len(row)):
+            return {at: titles[at]}
+    if len(across) > 1 and headers[min(titles)] in (*LABELS, "age"):
+        return across
+    is_titled = all(BARE_AGES.fullmatch(title) or not is_number(title) for title in titles.values())
+    return {0: ""} if may_guess and is_titled and _starts_with_years(below[:3]) else {}
+
+
+def _starts_with_years(rows: Sequence[list[Cell]]) -> bool:
+    return len(rows) > 1 and all(CALENDAR_YEAR.fullmatch(cell_text(row[0])) for row in rows)
+
+
+def grid_of(
+    sheet: Sheet, position: int, place: Place, names: Vocabulary, corrections: Corrections, said: Messages
+) -> Grid:
     *above, titles = [[cell_text(cell) for cell in row] for row in sheet.rows[: position + 1]]
     above = [row for row in above if not row[0].startswith("#")]
     rows = dict(zip(sheet.numbers[position + 1 :], sheet.rows[position + 1 :], strict=True))
@@ -56,13 +129,23 @@ def grid_of(sheet: Sheet, position: int, prefix: str, names: Names, said: Messag
     if rows and _is_second_header(rows[first := min(rows)], titles):
         titles = _with_second_header(titles, [cell_text(cell) for cell in rows.pop(first)])
     rows = {number: row for number, row in rows.items() if row != sheet.rows[position]}
+    headers = [
+        title[:200] if title and titles.count(title) == 1 else f"{title[:200]} [{letters(at)}]".strip()
+        for at, title in enumerate(titles)
+    ]
+    found = [corrections.find(header, place.names) for header in headers]
+    titles = [correction.header or title for correction, title in zip(found, titles, strict=True)]
+    if "year" not in map(plain_header, titles) and _starts_with_years(list(rows.values())[:3]):
+        say = said.warn if titles[0] else said.note
+        say(f"{place.prefix}column {quoted(headers[0])}", "taken for the year, since it holds years")
+        titles[0] = "year"
     heading = " ; ".join(cell for row in above for cell in row if cell)
-    grid = Grid(sheet, prefix, heading, sheet.numbers[position], titles, {})
+    grid = Grid(sheet, place, heading, sheet.numbers[position], headers, titles, found, {})
     grid.rows.update(_data_rows(grid, rows, said))
     return grid
 
 
-def _are_groups(above: list[str], titles: list[str], names: Names) -> bool:
+def _are_groups(above: list[str], titles: list[str], names: Vocabulary) -> bool:
     is_wide = "value" not in map(plain_header, titles)
     return is_wide and not above[0] and any(hints_in(text, names) for text in above)
 
@@ -77,7 +160,7 @@ def _under_groups(groups: list[str], titles: list[str]) -> list[str]:
 def _is_second_header(row: list[Cell], titles: list[str]) -> bool:
     """Whether this row gives the units or the gears of the columns."""
     under = dict(zip(map(plain_header, titles), row, strict=False))
-    has_labels = any(not is_blank(under.get(header, "")) for header in LABELS)
+    has_labels = any(not is_missing(under.get(header, "")) for header in LABELS)
     has_year = re.search(r"\d", str(under.get("year", 0)))
     is_comment = str(row[0]).startswith("#")
     return any(row[1:]) and not (has_labels or has_year or is_comment or any(map(is_number, row)))
@@ -86,7 +169,7 @@ def _is_second_header(row: list[Cell], titles: list[str]) -> bool:
 def _with_second_header(titles: list[str], lower: list[str]) -> list[str]:
     width = max(len(titles), len(lower))
     columns = zip(_carried(titles, width), titles + [""] * width, lower + [""] * width, strict=False)
-    return [own if is_blank(text) else f"{top} ({text.strip('()[]')})" for top, own, text in columns]
+    return [own if is_missing(text) else f"{top} ({text.strip('()[]')})" for top, own, text in columns]
 
 
 def _carried(titles: Sequence[str], width: int) -> list[str]:
@@ -107,7 +190,7 @@ def _data_rows(grid: Grid, rows: dict[int, list[Cell]], said: Messages) -> dict[
             continue
         row = row + [""] * (width - len(row))
         has_spilt = any(row[width:]) or (len(row) > usual and _could_be_split(*row[width - 2 : width]))
-        if year is not None and SUMMARY.fullmatch(cell_text(row[year]) or filled[0]):
+        if year is not None and TOTAL.fullmatch(cell_text(row[year]) or filled[0]):
             said.note(place, "left out, as a row of totals with no year")
         elif not any(map(is_number, row)) and len(filled) < max(width / 2, 2):
             said.note(place, "left out, as words with no numbers")

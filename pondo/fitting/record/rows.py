@@ -8,7 +8,8 @@ from typing import Any
 
 from pondo.fitting.observations import PREY, YEARLY_TOTALS, Kind, Observation
 from pondo.fitting.record.cells import AND_OLDER, Entry, tidy
-from pondo.fitting.record.errors import default_error, error_of, sample_of
+from pondo.fitting.record.errors import default_error, error_of, sample_of, value_of
+from pondo.fitting.record.headers import log_and_rest
 from pondo.fitting.record.messages import MOST_YEARS, Messages
 from pondo.fitting.record.words import SHARE, SURVEY, Names, key_of, kind_named
 from pondo.model.errors import InputError, quoted
@@ -20,6 +21,7 @@ from pondo.tables.units import MULTIPLES, TO_TONNES, unit_factor
 WEIGHT = re.compile(r"\b(kgs?|g|[km]?t|(kilo)?(tonne|ton|gram(me)?)s?|lbs?|pounds?|biomass|ssb|weights?)\b")
 COUNTED = ("adults", "adult", "aged", "caught", "individual", "pieces")
 YOUNG = ("fry", "fingerling", "fingerlings", "stocked")
+PER_AREA = re.compile(r"(/|per ) ?(ha|hectare|acre|k?m\^?[23])")
 UNNAMED_SURVEY = "survey"
 LONGEST_NAME = 60
 LONGEST_SOURCE = 300
@@ -30,13 +32,14 @@ class Row:
     """An observation, with what the checks across rows need to know of how it was typed."""
 
     place: str
-    one: Observation
+    observation: Observation
     unit: str = ""
     is_share: bool = False
-    part: tuple[int | None, str] = (None, "")  # the month or gear of a catch that the model takes whole
+    # The month, the gear and any other label of a catch that the model takes whole.
+    part: tuple[int | None, str, str] = (None, "", "")
 
     def changed(self, **changes: Any) -> "Row":
-        return replace(self, one=replace(self.one, **changes))
+        return replace(self, observation=replace(self.observation, **changes))
 
 
 def rows_of(sheets: Sequence[Sequence[Entry]], names: Names, said: Messages) -> list[Row]:
@@ -51,7 +54,7 @@ def rows_of(sheets: Sequence[Sequence[Entry]], names: Names, said: Messages) -> 
                     shared_efforts.append(entry)
                 else:
                     rows.append(_row(entry, kind, _species(entry, kind, usual, names, said), names, said))
-    observed = {row.one.species for row in rows}
+    observed = {row.observation.species for row in rows}
     for entry in shared_efforts:
         with said.at(entry.place):
             for species in _fished_by(entry, observed, names):
@@ -65,7 +68,7 @@ def _only_predator(entries: Sequence[Entry], names: Names) -> str | None:
     if len(predators) == 1:
         return next(iter(predators))
     named = {text for entry in entries if (text := entry.text("species"))}
-    if any(names.species.get(key_of(text)) != PREY for text in named):
+    if any(names.species_of(text) != PREY for text in named):
         return None
     texts = {entry.text("gear") for entry in entries if not entry.text("species")}
     gears = tuple(gear for text in texts for gear in names.gears_in(text) or ())
@@ -84,7 +87,9 @@ def _species(entry: Entry, kind: Kind, usual: str | None, names: Names, said: Me
         possible = [name for name in possible if isinstance(names.lake.predators[name], AgeStructured)]
     if len(possible) != 1:
         choices = " or ".join(map(names.label, possible or names.lake.predators))
-        raise InputError(f"needs a species, since it could be {choices}; add a `species` column")
+        raise InputError(
+            f"needs a species, since it could be {choices}; name it in the header, or in a `species` column"
+        )
     if len(names.lake.predators) > 1:
         said.note("", f"rows with no species were read as {names.label(possible[0])}, the only one they fit")
     return possible[0]
@@ -101,7 +106,10 @@ def _fished_by(entry: Entry, observed: set[str], names: Names) -> list[str]:
 
 
 def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -> Row:
-    unit = entry.text("unit")
+    _, unit = log_and_rest(entry.text("unit"))
+    if kind in ("biomass", "abundance") and species == PREY and PER_AREA.search(plain(unit)):
+        kind = "index"
+        said.note(entry.place, "read as an index, since it is for an area and not the whole lake")
     is_share = bool(SHARE.fullmatch(plain(unit))) or entry.text("value").endswith("%")
     ages = entry.ages()
     if is_share and ages and (kind == "catch" or key_of(entry.text("kind")) in SURVEY):
@@ -116,7 +124,7 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
         kind = "biomass"
     is_count = kind in ("catch", "abundance", "ages", "spawners", "stocked")
     counts_fish = is_count and factor == 1 and not by_weight and not is_share
-    value = entry.number("value", counts_fish) or 0.0
+    value = value_of(entry, "value", counts_fish) or 0.0
     one = Observation(
         entry.row,
         species,
@@ -130,11 +138,11 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
         source=_unescaped(entry.text("source"))[:LONGEST_SOURCE].strip(),
     )
     one = _with_gears(_for_species(one, names), entry, names, said)
-    part: tuple[int | None, str] = None, ""
+    part: tuple[int | None, str, str] = None, "", ""
     if kind in YEARLY_TOTALS:
         gears = (entry.text("gear"),) if kind == "stocked" else names.gears_named(entry.text("gear"))
         part, one = (
-            (one.month, gears[0] if len(gears) == 1 and not one.gears else ""),
+            (one.month, gears[0] if len(gears) == 1 and not one.gears else "", entry.text("add up")),
             replace(one, month=None),
         )
         if part[0]:
@@ -146,7 +154,9 @@ def _row(entry: Entry, kind: Kind, species: str, names: Names, said: Messages) -
         one = replace(one, error=error)
     else:
         one = replace(one, error=default_error(one), error_is_given=False)
-    for header in filter(entry.text, ("cv", "se", "low", "high") if kind == "ages" else ("sample",)):
+    for header in filter(
+        entry.text, ("cv", "se", "log se", "low", "high") if kind == "ages" else ("sample",)
+    ):
         said.note(entry.place, f"`{header}` was not used, as it does not apply to {kind}")
     return Row(entry.place, one, unit, is_share, part)
 

@@ -101,7 +101,7 @@ def _species(lake: Lake, one: Observation) -> str:
     return label[0].upper() + label[1:]
 
 
-def _gear_or_survey(lake: Lake, one: Observation) -> str:
+def gear_or_survey(lake: Lake, one: Observation) -> str:
     keys = one.gears or tuple(one.survey.split("+"))
     if not all(key in lake.gears for key in keys):
         return "" if one.survey == one.kind else one.survey
@@ -131,7 +131,7 @@ def _range(first: object, last: object) -> str:
 
 def series_name(lake: Lake, observation: Observation) -> str:
     """Such as "Lake trout: gillnet catch" or "Lake trout: assessment index, ages 8+"."""
-    one, gear = observation, _gear_or_survey(lake, observation)
+    one, gear = observation, gear_or_survey(lake, observation)
     name = f"{_species(lake, one)}: {'total' if gear == 'all gears' else gear} {_what(one)}".replace(
         ":  ", ": "
     )
@@ -155,12 +155,12 @@ def _described(lake: Lake, series: list[Observation]) -> dict[str, object]:
     return {
         "Species": _species(lake, one),
         "What": _what(one) + (f" ({one.unit})" if one.unit else ""),
-        "Gear or survey": _gear_or_survey(lake, one),
+        "Gear or survey": gear_or_survey(lake, one),
         "Ages": _range(min(ages), max(ages)) if one.kind == "ages" else shown,
         "Years": _range(min(each.year for each in series), max(each.to_year for each in series)),
         "Rows": len(series),
         "Values": _values(series),
-        "Error": _error(lake, series),
+        "Error": error_text(lake, series),
     }
 
 
@@ -171,7 +171,7 @@ def _values(series: list[Observation]) -> str:
     return _range(*ends) + " t" * (series[0].by_weight and series[0].kind != "index")
 
 
-def _error(lake: Lake, series: list[Observation]) -> str:
+def error_text(lake: Lake, series: list[Observation]) -> str:
     if all(error_is_estimated(observation, lake) for observation in series):
         return "estimated by the fit"
     used = [one.sample or one.error for one in series]

@@ -28,7 +28,7 @@ def without_totals(rows: list[Row], names: Names, said: Messages) -> list[Row]:
     """Refuses totals that contradict their parts, and leaves out those that only repeat them."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
-        one = row.one
+        one = row.observation
         if one.kind == "catch" or (one.kind == "abundance" and one.ages):
             groups.setdefault((one.species, one.kind, one.by_weight, one.month), []).append(row)
     repeated = {id(row) for group in groups.values() for row in _repeated(group, names, said)}
@@ -38,19 +38,19 @@ def without_totals(rows: list[Row], names: Names, said: Messages) -> list[Row]:
 def _repeated(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
     by_year: dict[int, list[Block]] = {}
     for block in _blocks(rows, names):
-        by_year.setdefault(block.row.one.year, []).append(block)
+        by_year.setdefault(block.row.observation.year, []).append(block)
     for total in (block for blocks in by_year.values() for block in blocks):
-        one = total.row.one
+        one = total.row.observation
         parts = [
             part
             for year in range(one.year, one.to_year + 1)
             for part in by_year.get(year, ())
-            if part.row.one.to_year <= one.to_year
+            if part.row.observation.to_year <= one.to_year
             and part is not total
             and part.cells & total.cells == part.cells
         ]
-        alike = [part for part in parts if part.row.one.ages == one.ages]
-        by_age = [part for part in parts if part.row.one.ages != one.ages]
+        alike = [part for part in parts if part.row.observation.ages == one.ages]
+        by_age = [part for part in parts if part.row.observation.ages != one.ages]
         choices = [*_choices(alike), *_choices(by_age), *_choices(parts if alike and by_age else [])]
         if fault := next(filter(None, (_contradiction(total, chosen) for chosen in choices)), None):
             said.fault(total.row.place, fault)
@@ -60,7 +60,7 @@ def _repeated(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
 
 
 def _blocks(rows: list[Row], names: Names) -> Iterator[Block]:
-    species = rows[0].one.species
+    species = rows[0].observation.species
     predator, gears = names.lake.predators.get(species), names.fished.get(species, ())
     ages, youngest = 1, {}
     if isinstance(predator, AgeStructured):
@@ -68,7 +68,7 @@ def _blocks(rows: list[Row], names: Names) -> Iterator[Block]:
         youngest = {gear: int((predator.selectivity(gear) >= SELDOM_CAUGHT).argmax()) for gear in gears}
     year_width = ages * max(len(gears), 1)
     for row in rows:
-        one = row.one
+        one = row.observation
         first, last = one.ages or (0, ages - 1)
         years = range(one.year - names.lake.start_year, one.to_year - names.lake.start_year + 1)
         cells = needed = 0
@@ -86,7 +86,7 @@ def _bits(first: int, last: int) -> int:
 def _choices(parts: list[Block]) -> Iterator[list[Block]]:
     """Sets of parts that share no fish, picking first the finest, the broadest and the largest."""
     finest = sorted(parts, key=lambda part: part.cells.bit_count())
-    for order in (finest, finest[::-1], sorted(parts, key=lambda part: -part.row.one.value)):
+    for order in (finest, finest[::-1], sorted(parts, key=lambda part: -part.row.observation.value)):
         chosen, covered = [], 0
         for part in order:
             if not part.cells & covered:
@@ -103,11 +103,13 @@ def _are_complete(total: Block, parts: list[Block]) -> bool:
 
 
 def _contradiction(total: Block, parts: list[Block]) -> str | None:
-    one, summed = total.row.one, math.fsum(part.row.one.value for part in parts)
+    one, summed = total.row.observation, math.fsum(part.row.observation.value for part in parts)
     if summed == one.value or (summed < one.value and not _are_complete(total, parts)):
         return None
     if summed and one.value:
-        error = math.hypot(one.error, *(part.row.one.error * part.row.one.value / summed for part in parts))
+        error = math.hypot(
+            one.error, *(part.row.observation.error * part.row.observation.value / summed for part in parts)
+        )
         if abs(math.log(summed) - math.log(one.value)) <= MOST_STANDARD_ERRORS * error:
             return None
     return (
@@ -117,6 +119,8 @@ def _contradiction(total: Block, parts: list[Block]) -> str | None:
 
 
 def _compared(total: Observation, parts: list[Block]) -> str:
-    summed, unit = math.fsum(part.row.one.value for part in parts), " t" * total.by_weight
-    places = some([part.row.place for part in sorted(parts, key=lambda part: part.row.one.row)], most=4)
+    summed, unit = math.fsum(part.row.observation.value for part in parts), " t" * total.by_weight
+    places = some(
+        [part.row.place for part in sorted(parts, key=lambda part: part.row.observation.row)], most=4
+    )
     return f"it is a total of {total.value:,.10g}{unit}, and the sum of {places} is {summed:,.10g}{unit}"

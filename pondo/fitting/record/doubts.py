@@ -1,0 +1,176 @@
+"""Headers with words that pondo does not understand: which are refused, and which fitted with a warning."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+
+from pondo.fitting.observations import PREY
+from pondo.fitting.record.cells import MONTHS
+from pondo.fitting.record.headers import FILLERS, PER, UNCLEAR, log_and_rest, take, words_of
+from pondo.fitting.record.messages import Messages
+from pondo.fitting.record.series import Series
+from pondo.fitting.record.words import (
+    FISH,
+    KIND_NAMES,
+    KINDS,
+    OTHER_MEASURES,
+    SAMPLING,
+    SURVEY_WORDS,
+    YOUNG,
+    Vocabulary,
+    key_of,
+)
+from pondo.model.errors import InputError, quoted
+from pondo.tables.numbers import number_in, plain
+from pondo.tables.units import MULTIPLES, TO_SHARE, TO_TONNES, unit_factor
+
+SURVEYS = ("index", "spawners", "abundance", "biomass")
+UNIT_WORDS = ("relative", "biomass", "index", "cpue", "adults", "spawners", "redds", "tons", "ssb")
+FEWEST_TO_JUDGE = 4  # values, before their pattern says anything
+
+
+def question_headers(found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
+    for series in found:
+        if series.left_out or not series.entries or series.holds not in ("value", UNCLEAR):
+            continue
+        try:
+            _question(series, found, names, said)
+        except InputError as error:
+            series.is_refused = True
+            said.fault(series.place, str(error))
+
+
+def _question(series: Series, found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
+    entry, leave_out = series.entries[0], f"leave it out with columns={{{series.name!r}: None}}"
+    kind = KINDS.get(key_of(entry.text("kind")))
+    if series.holds == UNCLEAR:
+        raise InputError(
+            "cannot tell what sort of error this is. Say `cv`, `se` (in the values' own unit) or `log se` "
+            f"(of their logarithm), as in {series.how_to_say('kind=log se')}, or {leave_out}"
+        )
+    if re.fullmatch(r"\[[A-Z]+\]", series.name) and not series.settled:
+        raise InputError("has numbers but no header; head it, or remove any commas inside numbers")
+    if "kind" not in entry.cells:
+        near = names.nearest_gear(series.says.get("gear", ""))
+        hint = f"did you mean {near!r}? If not, it " if near else "it "
+        raise InputError(
+            f"cannot tell what it holds; {hint}needs a kind ({', '.join(KIND_NAMES)}), as in "
+            f"{series.how_to_say('kind=catch' if entry.text('age') else 'kind=index')}, or {leave_out}"
+        )
+    if log_and_rest(entry.text("unit"))[0] and re.search(r"\+ ?[\d.]", series.header):
+        raise InputError("is the logarithm of a value plus a constant; give the values themselves")
+    if series.is_named_by_user or not kind:
+        return
+    name, unit = _words_of_name(series, names), _words_of_unit(series, kind)
+    strange = [word for word in _without([*name, *unit], SURVEY_WORDS) if _is_strange(word)]
+    reason = _other_measure(series, kind, name, unit) or (strange and _unlike_a_survey(series, kind, found))
+    if reason:
+        raise InputError(
+            f"does not look like {_a(kind)}, since {reason}. If it is, say so with "
+            f"{series.how_to_say(f'kind={kind}')}; if it is an error, say `cv`, `se` or `log se` there; "
+            f"or else {leave_out}"
+        )
+    is_predator = names.species_of(entry.text("species")) != PREY and kind != "biomass"
+    if (
+        kind in SURVEYS
+        and is_predator
+        and not entry.text("age")
+        and "ages" not in series.settled
+        and take(list(name), YOUNG)
+    ):
+        raise InputError(
+            f"is of young fish, so it needs their ages, as in {series.how_to_say('ages=0-1')}; or {leave_out}"
+        )
+    if strange and kind in SURVEYS and "ages" not in series.settled:
+        said.warn(
+            series.place,
+            f"{quoted(' '.join(strange))} is not a word that pondo knows, so it was taken for a survey's own "
+            f"name, and the column was fitted as {_a(kind)}. Confirm that with "
+            f"{series.how_to_say(f'kind={kind}')}, or {leave_out}",
+        )
+
+
+def _a(kind: str) -> str:
+    if kind in ("abundance", "biomass"):
+        return f"the whole lake's {kind}"
+    return {"index": "an index", "catch": "a catch", "ages": "a sample of ages"}.get(kind, kind)
+
+
+def strange_words(text: str) -> str:
+    """Those that are no usual part of a survey's or a gear's name."""
+    return " ".join(filter(_is_strange, _without(words_of(text), SURVEY_WORDS)))
+
+
+def _is_strange(word: str) -> bool:
+    return word.casefold() not in (*FILLERS, *MONTHS) and bool(key_of(word))
+
+
+def _without(words: list[str], known: dict[str, str]) -> list[str]:
+    rest = list(words)
+    list(iter(partial(take, rest, known), ""))
+    return rest
+
+
+def _words_of_name(series: Series, names: Vocabulary) -> list[str]:
+    """What is left of its header for a gear or a survey's name, less what its values are for each of."""
+    name = series.says.get("gear", "")
+    if names.gears_in(name) is not None:
+        return []
+    words = words_of(name)
+    if per := PER.search(series.header):
+        each = {
+            word.casefold() for word in ("per", *words_of(series.header[per.start() :].partition("(")[0]))
+        }
+        words = [word for word in words if word.casefold() not in each or key_of(word) in OTHER_MEASURES]
+    return _without(words, names.gears)
+
+
+def _words_of_unit(series: Series, kind: str) -> list[str]:
+    """An index may be in any unit, so its brackets could hide anything."""
+    if kind not in ("index", "spawners") or "unit" in series.settled:
+        return []
+    _, unit = log_and_rest(series.says.get("unit", ""))
+    counted = re.split(r"/|\bper\b", plain(unit))[0].replace("_", " ")
+    if unit == "n" or unit_factor(counted, [MULTIPLES, TO_TONNES, TO_SHARE], UNIT_WORDS) is None:
+        return _without(words_of(counted), KINDS) or words_of(unit if "°" in unit else "")
+    return []
+
+
+def _other_measure(series: Series, kind: str, name: list[str], unit: list[str]) -> str:
+    if word := take(list(name), OTHER_MEASURES) or take(list(unit), OTHER_MEASURES):
+        return f"its header has {word!r}"
+    if "°" in series.header or "$" in series.header:
+        return "its header has a unit that fish do not come in"
+    if not series.says.get("species") and (fish := take(list(unit), FISH)):
+        return f"its header names {fish}"
+    if kind == "effort":
+        return ""
+    loose = [word for word in _without([*name, *unit], SURVEY_WORDS) if key_of(word) in SAMPLING]
+    last = [word.casefold() for word in words_of(series.header)[-1:]]
+    for word in loose:
+        if "kind" not in series.says or word.casefold() in last:
+            return f"{word!r} in its header tells of the sampling, not of the fish"
+    return ""
+
+
+def _by_year(series: Series) -> dict[str, float]:
+    values = {entry.text("year"): number_in(entry.cells["value"]) for entry in series.entries}
+    return {year: value for year, value in values.items() if value is not None}
+
+
+def _unlike_a_survey(series: Series, kind: str, found: Sequence[Series]) -> str:
+    """What its values show, whatever the words: no change, or the small companion of another column."""
+    values = _by_year(series)
+    if kind not in SURVEYS or len(values) < FEWEST_TO_JUDGE:
+        return ""
+    if len(set(values.values())) == 1 and any(values.values()):
+        return "it is the same in every year"
+    words = [word.casefold() for word in words_of(series.header)]
+    for other in found:
+        stem = [word.casefold() for word in words_of(other.header.partition("(")[0])]
+        extends = other.table == series.table and 0 < len(stem) < len(words) and words[: len(stem)] == stem
+        if extends and other.holds == "value":
+            larger = _by_year(other)
+            if values.keys() <= larger.keys() and all(values[year] <= larger[year] / 2 for year in values):
+                return f"it adds a word to {quoted(other.header)} and is always far smaller, as an error is"
+    return ""

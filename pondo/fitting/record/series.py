@@ -1,0 +1,39 @@
+"""A column of a wide sheet, a block of its ages, or the rows of a long sheet that are labelled alike."""
+
+from dataclasses import dataclass, field
+
+from pondo.fitting.record.cells import Entry
+from pondo.fitting.record.corrections import Correction
+from pondo.fitting.record.grid import Place
+
+
+@dataclass(eq=False)
+class Series:
+    """What one row of the table of readings is about."""
+
+    table: Place
+    name: str  # by which a correction finds it
+    header: str  # as it is shown
+    place: str  # in messages
+    holds: str  # "value", or the sort of error
+    says: dict[str, str]  # what its header says
+    correction: Correction  # given under its own name
+    settled: set[str]  # the cells that the user gave, with "header" for a whole new one
+    entries: list[Entry] = field(default_factory=list)
+    left_out: str = ""  # why
+    is_refused: bool = False  # for what its header says, so that its values are not read
+    stands_alone: bool = False  # errors whose values are in another series
+    owners: tuple[str, ...] = ()  # the headers of the values that these errors are of
+    assumed: dict[str, str] = field(default_factory=dict)  # by cell, the default that was applied
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.holds == "value" and not (self.left_out or self.is_refused)
+
+    @property
+    def is_named_by_user(self) -> bool:
+        return bool(self.settled & {"header", "kind", "gear"})
+
+    def how_to_say(self, text: str) -> str:
+        """The words that would settle a question about it."""
+        return f"columns={{{self.name!r}: {text!r}}}"
