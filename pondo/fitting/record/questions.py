@@ -55,17 +55,13 @@ def _species(series: Series, rows: list[Row], names: Names) -> str:
 def _gear(series: Series, rows: list[Row], names: Names) -> str:
     """A lake that takes its gears from its record would take any word for one."""
     observation, strange = rows[0].observation, strange_words(series.says.get("gear", ""))
-    if not (strange and observation.gears and _follows_record(names)) or series.is_named_by_user:
+    if not (strange and observation.gears and names.lake.follows_record) or series.is_named_by_user:
         return ""
     return (
         f"{quoted(strange)} is not a word that pondo knows, so it was taken for a gear's own name, and the "
         f"column was fitted as its {observation.kind}. Confirm that with "
         f"{series.how_to_say(f'kind={observation.kind}')}, or leave it out"
     )
-
-
-def _follows_record(names: Names) -> bool:
-    return bool(getattr(names.lake, "follows_record", None))
 
 
 def _unit(series: Series, rows: list[Row], names: Names) -> str:
@@ -97,7 +93,7 @@ def _unit(series: Series, rows: list[Row], names: Names) -> str:
 def _expected(observation: Observation, names: Names) -> float:
     """Roughly how many fish the lake would give for this value; infinite if it has no scale yet."""
     predator = names.lake.predators.get(observation.species)
-    if observation.kind == "stocked" or _follows_record(names):
+    if observation.kind == "stocked" or names.lake.follows_record:
         return math.inf
     if predator is None:
         return names.lake.baseline.prey_harvest

@@ -14,6 +14,7 @@ from pondo.fitting.record.messages import MOST_YEARS, Messages
 from pondo.fitting.record.words import SHARE, SURVEY, Names, key_of, kind_named
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 from pondo.model.species import AgeStructured
 from pondo.tables.numbers import plain
 from pondo.tables.units import MULTIPLES, TO_TONNES, unit_factor
@@ -235,7 +236,7 @@ def _for_species(one: Observation, names: Names) -> Observation:
 
 
 def can_recover(lake: Lake) -> bool:
-    return getattr(lake.prey, "model", None) == "gompertz"
+    return isinstance(lake.prey, GompertzPrey)
 
 
 def _has_own_scale(observation: Observation) -> bool:
