@@ -11,7 +11,9 @@ from pondo.decisions.spending import effort_at
 from pondo.files.reports import report_of
 from pondo.model.declared import Column, Input, plain_number
 from pondo.model.lake import Lake
-from pondo.model.scenario import Fleet, Phase, Rule, Scenario
+from pondo.model.levers import LEVERS, lever_inputs
+from pondo.model.prey import GompertzPrey
+from pondo.model.scenario import PREY, Fleet, Phase, Rule, Scenario
 from pondo.model.summaries import RISK_YEARS
 
 
@@ -58,6 +60,9 @@ def follows(lake: Lake, key: str) -> str:
 def input_place(lake: Lake, path: str) -> tuple[str, str]:
     """Whose input this is, and what it is called."""
     *parents, field = path.split(".")
+    if parents[0] == LEVERS:
+        limited = getattr(lake, parents[1])[parents[2]] if parents[1:] else lake.prey
+        return capital(limited.label), lever_inputs(lake)[path].title
     record: Any = lake
     for key in parents:
         record = record[key] if isinstance(record, dict) else getattr(record, key)
@@ -172,11 +177,27 @@ def _phase(lake: Lake, phase: Phase) -> str:
         parts += [f"{fleet_name(lake, name, gear).lower()} F = {rate:.4g}" for gear, rate in gears.items()]
     for number, what in ((phase.stocked_fry, "fry"), (phase.prey_harvest, "harvested")):
         parts += [] if number is None else [f"{plain_number(number)} {what}"]
+    for name, adults in (phase.removals or {}).items():
+        parts.append(f"{plain_number(adults)} {lake.predators[name].label} removed")
     return f"from {phase.start_year}, {', '.join(parts)}"
 
 
 def _rule(lake: Lake, name: str, rule: Rule) -> str:
-    return (
-        f"{lake.predators[name].label} fishing × {rule.fishing_multiplier:g} "
-        f"below {plain_number(rule.ease_below)}, in full above {plain_number(rule.resume_above)}"
+    low, high = (rule_level(lake, rule, level) for level in (rule.ease_below, rule.resume_above))
+    start, end = (
+        (f"above {high}", f"below {low}") if rule.applies == "above" else (f"below {low}", f"above {high}")
     )
+    watched = lake.prey if rule.watches == PREY else lake.predators[rule.watches or name]
+    if rule.survey_error is None:
+        reading = f"the true {'amount' if rule.watches == PREY else 'number'} of {watched.label} is"
+    else:
+        reading = f"last year’s survey of {watched.label} (error {rule.survey_error:g}) reads"
+    change = f"{lake.predators[name].label} fishing × {rule.fishing_multiplier:g}"
+    return f"{change} once {reading} {start}, until {end}"
+
+
+def rule_level(lake: Lake, rule: Rule, level: float) -> str:
+    """One of a rule's two levels, with its unit."""
+    if rule.watches != PREY:
+        return plain_number(level)
+    return f"{100 * level:g}% of usual" if isinstance(lake.prey, GompertzPrey) else f"{plain_number(level)} t"

@@ -16,8 +16,9 @@ Loaded = TypeVar("Loaded")
 
 LAKE, SCENARIO, PLANS = "pondo-lake", "pondo-scenario", "pondo-plans"
 # Versions 2 and 3 of a lake only add optional keys, and another model of the prey.
+# Version 2 of a scenario or of plans adds cautions, a phase's removals and rules that read a survey.
 # Any other change needs a migration in `body`.
-VERSIONS = {LAKE: 3, SCENARIO: 1, PLANS: 1}
+VERSIONS = {LAKE: 3, SCENARIO: 2, PLANS: 2}
 MOST_TOML_BYTES = 500_000
 # The parser's time grows with the square of a dotted key's length.
 LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){30}""")

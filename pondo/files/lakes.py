@@ -21,7 +21,7 @@ from pondo.model.lake import PRICES, Lake
 from pondo.model.species import AgeStructured
 
 DEFAULT_LAKE = "pend-oreille-2006"
-KEYS_OF_VERSION_3 = ("starting_level", "starvation", "recruitment_follows", "follows_record")
+KEYS_OF_VERSION_3 = ("starting_level", "starvation", "recruitment_follows", "follows_record", "levers")
 PREAMBLE = (
     "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
     "calibrated or assumed. Where given, low and high are its plausible range (the central 95%).",
@@ -73,13 +73,20 @@ def _build(data: dict[str, Any]) -> Lake:
 def lake_id(lake: Lake) -> str:
     """A bundled lake's name, or a fingerprint that links and scenario files know any other by."""
     shipped = bundled_lakes().items()
-    name = next((name for name, one in shipped if lake in (one, as_version_1(one))), None)
+    name = next((name for name, one in shipped if lake in _as_released(one)), None)
     return name or f"own-{hashlib.sha256(lake.model_dump_json(exclude_none=True).encode()).hexdigest()[:10]}"
 
 
 def is_known_as(lake: Lake, identity: str | None) -> bool:
-    """A bundled lake has gained costs since some links to edits of it were made, and they still hold."""
-    return identity in (None, lake_id(lake), lake_id(as_version_1(lake)))
+    """Links to edits of a bundled lake still hold, though it has since gained costs and limits."""
+    return identity in (None, lake_id(lake)) or identity in map(lake_id, _as_released(lake))
+
+
+@lru_cache(maxsize=16)
+def _as_released(lake: Lake) -> tuple[Lake, ...]:
+    """The lake, and what it would have been in each earlier release."""
+    unlimited = lake.edit({"levers": None}) if lake.levers else lake
+    return lake, unlimited, as_version_1(unlimited)
 
 
 @lru_cache(maxsize=16)

@@ -8,6 +8,7 @@ from pondo.model.declared import Column, Declared
 from pondo.model.fitted import Fitted
 from pondo.model.gears import Bycatch, Gear
 from pondo.model.lake import Lake, Objective
+from pondo.model.levers import GearLimit, Levers, RemovalLimit
 
 INTRODUCTION = """\
 # Lake file reference
@@ -38,6 +39,9 @@ TABLES: dict[type[Declared], str] = {
             ages.Counts,
         )
     },
+    Levers: "`[levers]`",
+    GearLimit: "`[levers.gears.NAME]`",
+    RemovalLimit: "`[levers.predators.NAME]`",
     Objective: "`[[objectives]]`",
     Fitted: "`[fit]`",
 }

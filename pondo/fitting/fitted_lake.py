@@ -158,6 +158,8 @@ class _Builder:
                     f"{path}.effort": _entry(_short(now, 4), how),
                     f"{path}.effort_unit": effort.unit[:80],
                 }
+            if effort.is_recorded:
+                self.effort_limit(gear, now / priced if priced else np.nan)
             rates = [f"{path}.cost_per_effort"] * bool(declared.cost_per_effort)
             rates += [f"{path}.bycatch.{name}.catch_per_effort" for name in declared.bycatch or ()]
             if rates and not np.isfinite(priced):
@@ -183,6 +185,20 @@ class _Builder:
                     f"{declared.effort_unit}. "
                     "What each unit costs and catches was converted through F; check it."
                 )
+
+    def effort_limit(self, gear: str, per_unit: float) -> None:
+        """Puts a gear's limit in the record's unit, of which `per_unit` make one of the lake's."""
+        path = f"levers.gears.{gear}.most_effort"
+        limit = self.lake.inputs.get(path)
+        if not isinstance(limit, Input) or per_unit == 1:
+            return
+        if np.isfinite(per_unit):
+            source = f"{FROM_THE_FIT}: in the record's unit. {limit.source}"[:600]
+            self.changes[path] = dict(limit) | {"value": _short(limit.value * per_unit, 4), "source": source}
+        else:
+            self.changes[path] = None
+            label = self.lake.gears[gear].label
+            self.warnings.append(f"{label}: its most effort is left out, as no effort is known for its F.")
 
 
 def _joint_draws(variables: dict[str, Floats], room: int) -> str:
@@ -246,6 +262,8 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     lost = [
         path for path in known if path not in lake.inputs and (path.endswith(PRICES) or ".bycatch." in path)
     ]
+    lifted = {path: None for path in known if path.startswith("levers.") and path not in lake.inputs}
+    prior, lost = prior.edit(lifted), [path for path in lost if path not in lifted]
     retyped = _retyped(lake)
     for path, given in lake.inputs.items():
         as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
@@ -284,7 +302,7 @@ def _retyped(lake: Lake) -> set[str]:
 
 def _is_in_a_new_unit(lake: Lake, prior: Lake, path: str) -> bool:
     """Whether this is for each unit of a gear's effort, and that unit is no longer the earlier lake's."""
-    gear = path.split(".")[1]
-    return path.endswith("_per_effort") and (
+    gear = path.removeprefix("levers.").partition(".")[2].partition(".")[0]
+    return path.endswith(("_per_effort", ".most_effort")) and (
         gear not in prior.gears or prior.gears[gear].effort_unit != lake.gears[gear].effort_unit
     )

@@ -26,6 +26,7 @@ from pondo.model.declared import (
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.fitted import Fitted
 from pondo.model.gears import Gear
+from pondo.model.levers import LEVERS, Levers, drop_orphaned_limits, lever_faults
 from pondo.model.prey import AnyPrey, GompertzPrey
 from pondo.model.scenario import LEVEL, PREY, YEAR, Scenario
 from pondo.model.species import MOST_GEARS, AgeStructured, LogisticGrowth, Predator
@@ -38,13 +39,15 @@ PRICES = (
     ".cost_per_effort",
     ".reward",
     ".fry_cost",
+    ".cost_per_fish",
 )  # how the paths of inputs to costs end
 
 
 class Objective(Declared):
     """One column of the scorecard.
 
-    `prey_persists` is the chance of no collapse within ten years, and `years_to_suppression` a
+    `prey_persists` is the chance of no collapse within ten years, or of recovery in a lake that starts
+    collapsed. Pages show the first as the chance of collapse, and `years_to_suppression` is a
     median over the horizon. The others are read in the last reporting year: `at_most` and
     `at_least` are the chance that the predator is on that side of `level`, `abundance` its
     median, and `removed` the median of all the fish taken by then.
@@ -96,6 +99,7 @@ class Lake(Declared):
     predators: Listed[Predator] = Field(
         min_length=1, max_length=MOST_PREDATORS, description="A table for each predator."
     )
+    levers: Levers | None = Field(default=None, description="How far the cheapest plan may take each lever.")
     objectives: tuple[Objective, ...] = Field(
         default=(), max_length=20, description="The columns of the scorecard."
     )
@@ -129,6 +133,7 @@ class Lake(Declared):
                     yield place, unknown("predator", name, map(str, predators))
                 elif gear in entries(entries(predators[name]).get("fishing")):
                     yield place, f"{quoted(name)} is fished by this gear; give it an F or a bycatch, not both"
+        yield from lever_faults(data)
         given = data.get("objectives")
         objectives = list(enumerate(given[:20] if isinstance(given, list | tuple) else ()))
         yield from _repeated_labels("objectives", objectives)
@@ -197,7 +202,8 @@ class Lake(Declared):
     def has_costs(self) -> bool:
         rewards = (fishery.reward for one in self.fished.values() for fishery in one.fishing.values())
         priced = (gear.cost_per_effort or gear.reward for gear in self.gears.values())
-        return bool(self.prey.fry_cost) or any(priced) or any(rewards)
+        removals = (limit.cost_per_fish for limit in (self.levers or Levers()).predators.values())
+        return bool(self.prey.fry_cost) or any(priced) or any(rewards) or any(removals)
 
     @property
     def bycatch_species(self) -> list[str]:
@@ -231,12 +237,16 @@ class Lake(Declared):
             *parents, last = path.split(".")
             table = data
             for key in parents:
+                if parents[0] == LEVERS and table.get(key) is None:  # a first limit brings its tables
+                    table[key] = {}
                 if not isinstance(table.get(key), dict):
                     raise InputError(unknown("input", path, inputs))
                 table = table[key]
             if path in inputs and not isinstance(value, Mapping | Declared | None):
                 value = {"value": value, "origin": origin, "source": source, **self._moved_range(path, value)}
             table[last] = value
+        if not any(path.startswith(LEVERS) for path in changes):
+            drop_orphaned_limits(data)
         edited = Lake.checked(data)
         for caution in edit_cautions(self, edited):
             warnings.warn(caution, stacklevel=2)

@@ -51,6 +51,7 @@ def test_all_faults_are_listed_at_once_each_with_its_place(lake):
         ["mine.toml", place]
         for place in (
             "predators.lake_trout.fishing",
+            "levers.gears",
             "prey.peak_biomass",
             "predators.lake_trout.natural_mortality",
             "predators.lake_trout.natural_mortalty",
@@ -93,11 +94,14 @@ def test_the_reference_doc_is_current():
     assert (ROOT / "docs/lake-reference.md").read_text() == reference(), "run: pondo lake --reference"
 
 
-def test_the_released_lake_and_links_to_its_edits_are_known_though_it_has_gained_costs(lake):
+def test_the_released_lake_and_links_to_its_edits_are_known_though_it_has_gained_costs_and_limits(lake):
     released, edit = pondo.load_lake("tests/fixtures/version-1/lake.toml"), {"prey.starting_biomass": 120}
     plan = lake.baseline.replace(stocked_fry=1)
     assert not released.has_costs and lake.has_costs
-    assert lake_id(as_version_1(lake)) == "pend-oreille-2006"
-    assert pondo.from_link(pondo.to_link(plan, as_version_1(lake).edit(edit)), lake.edit(edit)) == plan
-    assert "\nversion = 1\n" in lake_text(released) and "\nversion = 2\n" in lake_text(lake)
+    unlimited = lake.edit({"levers": None})
+    for earlier in (unlimited, as_version_1(unlimited)):
+        assert lake_id(earlier) == "pend-oreille-2006"
+        assert pondo.from_link(pondo.to_link(plan, earlier.edit(edit)), lake.edit(edit)) == plan
+    assert "\nversion = 1\n" in lake_text(released) and "\nversion = 2\n" in lake_text(unlimited)
+    assert "\nversion = 3\n" in lake_text(lake)
     assert lake_id(lake.edit({"prey.fry_cost": 0.02})).startswith("own-")
