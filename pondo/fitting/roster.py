@@ -17,6 +17,7 @@ from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.fitted import unpacked
 from pondo.model.gears import Gear
 from pondo.model.lake import MOST_PREDATORS, Lake
+from pondo.model.levers import drop_orphaned_limits
 from pondo.model.species import MOST_GEARS, AgeStructured
 
 SINCE_THE_FIT = "after the fit, whose estimates take no account of that. Fit the record again."
@@ -148,6 +149,7 @@ def with_roster_of(lake: Lake, prior: Lake) -> Lake:
             entry["fishing"].setdefault(gear, fishery | {"rate": 0} if fishery["rate"]["value"] else fishery)
     if data["predators"].keys() != prior.predators.keys():
         data["report"] = None
+    drop_orphaned_limits(data)
     return Lake.checked(data)
 
 
@@ -207,6 +209,7 @@ def _checked(data: dict[str, Any], change: str) -> Lake:
     """No report describes a lake with other fish or gears, and a fit is no longer quite its own."""
     if data["fit"] and change:
         data["limits"] = [f"{change} {SINCE_THE_FIT}", *data["limits"]][:30]
+    drop_orphaned_limits(data)
     lake = with_limits_of_scale(Lake.checked(data | {"report": None}))
     return _with_record_trimmed(lake)
 

@@ -16,6 +16,7 @@ from pondo.model.declared import Column, Input
 from pondo.model.errors import InputError, unknown
 from pondo.model.gears import Gear
 from pondo.model.lake import PRICES, Lake
+from pondo.model.levers import LEVERS
 from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import lake_roster
@@ -59,7 +60,7 @@ def _sought(visit: Visit) -> str:
     if path not in lake.inputs and path not in optional_inputs(lake):
         return ""
     part, key = path.split(".")[:2]
-    if part == "gears" or path.endswith(PRICES):
+    if part in ("gears", LEVERS) or path.endswith(PRICES):
         visit.form["inputs.of"] = COSTS
     else:
         visit.form["inputs.of"] = part if part == "prey" else f"{part}.{key}"

@@ -11,6 +11,7 @@ from pondo.model.cautions import edit_cautions, idle_inputs
 from pondo.model.declared import About, Column, Declared, Input
 from pondo.model.gears import EFFORT, Bycatch
 from pondo.model.lake import PRICES, Lake
+from pondo.model.levers import LEVERS, MOST_EFFORT, lever_inputs
 from pondo.web import cards, controls
 from pondo.web.visit import Visit
 
@@ -20,7 +21,8 @@ HEAD = ["Input", "Value", "Plausible low", "Plausible high", "Origin", "Source",
 ABOUT_COSTS = (
     "All of these are optional: type in an empty row to add one, and empty its value to remove it. "
     "A cost for each unit of effort, or a bycatch, needs the gear’s effort first. "
-    "A gear that does not fish yet also needs the F that this effort would bring."
+    "A gear that does not fish yet also needs the F that this effort would bring. "
+    "The cheapest plan goes no further than the most that you give here."
 )
 
 
@@ -36,7 +38,7 @@ def optional_inputs(lake: Lake) -> dict[str, tuple[About, bool]]:
         for name, field in type(record).model_fields.items()
         if field.annotation in (Input | None, Column | None) and name != "catch"
         if (about := record.about(name))
-    }
+    } | {path: (about, False) for path, about in lever_inputs(lake).items()}
 
 
 def cautions_of(lake: Lake, original: Lake) -> dict[str, str]:
@@ -61,13 +63,22 @@ class Tables:
         return [self._table("Inputs", paths)]
 
     def of_costs(self) -> list[Any]:
-        fry = controls.section("Stocking", self._table("The cost of stocking", ["prey.fry_cost"]))
-        return [cards.note(ABOUT_COSTS), *map(self._of_gear, self.lake.gears), fry]
+        fry = controls.section("Stocking", self._table("Stocking", ["prey.fry_cost", f"{LEVERS}.most_fry"]))
+        removals = map(self._of_removals, self.lake.baseline.removals)
+        return [cards.note(ABOUT_COSTS), *map(self._of_gear, self.lake.gears), *removals, fry]
+
+    def _of_removals(self, name: str) -> html.Section:
+        title = f"Removing {self.lake.predators[name].label}"
+        paths = (path for path in self.declarations if path.startswith(f"{LEVERS}.predators.{name}."))
+        return controls.section(title, self._table(title, paths))
 
     def _of_gear(self, key: str) -> html.Section:
         lake, gear, place = self.lake, self.lake.gears[key], f"gears.{key}"
         fisheries = {name: fish.fishing[key] for name, fish in lake.fished.items() if key in fish.fishing}
         paths, buttons = [f"{place}.{name}" for name in ("effort", "cost_per_effort", "reward")], []
+        if gear.effort:
+            paths.append(f"{LEVERS}.{place}.most_effort")
+        paths.append(f"{LEVERS}.{place}.most_multiple")
         for name, fishery in fisheries.items():
             is_wanted = {
                 "reward": len(fisheries) > 1,
@@ -100,7 +111,9 @@ class Tables:
     def _title(self, path: str) -> html.Th:
         about, (owner, title) = self.declarations[path], input_place(self.lake, path)
         unit = about.unit
-        if about is EFFORT and (counted_in := self.lake.gears[path.split(".")[1]].effort_unit):
+        if about in (EFFORT, MOST_EFFORT) and (
+            counted_in := self.lake.gears[path.split(".")[-2]].effort_unit
+        ):
             unit = f"{counted_in} a year"
         if path.startswith("predators.") and path.endswith(PRICES):  # it stands under its gear
             title = f"{about.title}: {owner.lower()}"
