@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: run test lint bench requirements
+.PHONY: run test lint bench container requirements
 
 run: .venv/installed
 	$(BIN)/pondo serve --open
@@ -24,6 +24,9 @@ bench: .venv/browser
 	$(BIN)/python -m benchmarks.cheapest
 	$(BIN)/python -m benchmarks.browser
 	$(BIN)/python -m benchmarks.load
+
+container:
+	$(PYTHON) .ci/container.py $(FOLDER)
 
 requirements: .venv/developing
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
