@@ -1,4 +1,4 @@
-// Turns what the user does into steps of the exchange. Dash calls `start`, `changed` and `uploaded`.
+// Turns what the user does into tasks for the exchange. Dash calls the functions at the end.
 window.pondo = window.pondo || {};
 
 ((pondo) => {
@@ -18,7 +18,8 @@ window.pondo = window.pondo || {};
     else if (data.set) afterTyping({ changes: { [data.set]: data.value } });
     else if (!(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      afterTyping({ path: data.page });
+      const [path, query] = data.page.split("?");
+      afterTyping({ path, ...(query && { changes: Object.fromEntries(new URLSearchParams(query)) }) });
     }
   }
 
@@ -29,7 +30,9 @@ window.pondo = window.pondo || {};
   }
 
   function typed({ target }) {
-    if (!target.matches("input[type=text]")) return;
+    if (target.matches("select[data-choose]"))
+      pondo.exchange.afterTyping({ changes: { [target.dataset.choose]: target.value } });
+    if (!target.matches(`input[id^='{"as":"box"']`)) return;
     pondo.screen.enter(target);
     queueMicrotask(pondo.exchange.collect); // not while a reply is taking the box off the page
   }
@@ -84,5 +87,6 @@ window.pondo = window.pondo || {};
     start: (prefix) => void begin(prefix),
     changed: () => pondo.exchange.collect(),
     uploaded,
+    deliver: () => pondo.screen.deliver(),
   };
 })(window.pondo);

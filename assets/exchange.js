@@ -6,9 +6,9 @@ window.pondo = window.pondo || {};
   const SLOW_MS = 600;
   const state = { path: "/", form: {}, large: false };
   const linked = new Set(); // form keys that links carry, and that a link therefore resets
-  let queue = []; // steps: { changes }, { action }, { path } or { run }; the first may be in flight
+  let queue = []; // tasks: { changes }, { action }, { path } or { run }; the first may be in flight
   let refused = {}; // bad values that still stand in their boxes
-  let unsent = {}; // changes that the server never took, which go with the user's next step
+  let unsent = {}; // changes that the server never took, which go with the user's next task
   let flight = null;
 
   const isEmpty = (entries) => Object.keys(entries).length === 0;
@@ -16,40 +16,41 @@ window.pondo = window.pondo || {};
     Object.fromEntries(Object.entries(entries).filter(([key]) => !isLeftOut(key)));
   // The later of two values for a key also takes the later place, since the order of changes matters.
   const merged = (earlier, later) => ({ ...without(earlier, (key) => key in later), ...later });
-  const waitingChanges = () => queue.reduce((all, step) => merged(all, step.changes ?? {}), {});
+  const waitingChanges = () => queue.reduce((all, task) => merged(all, task.changes ?? {}), {});
+  const onlyChanges = (task) => Boolean(task?.changes) && !task.path;
   const lakeIn = (link) => new URLSearchParams(link.replace(/[?#]/g, "&")).getAll("lake").pop();
 
-  function enqueue(step) {
+  function enqueue(task) {
     const last = queue.at(-1);
-    if (step.changes && last?.changes && last !== flight?.step) {
-      last.changes = merged(last.changes, step.changes);
-      last.isByJob &&= step.isByJob;
-    } else queue.push(step);
+    if (onlyChanges(task) && onlyChanges(last) && last !== flight?.task) {
+      last.changes = merged(last.changes, task.changes);
+      last.isByJob &&= task.isByJob;
+    } else queue.push(task);
     send();
   }
 
-  function requestFor(step) {
-    const path = step.path ?? state.path;
-    const isLink = step.link !== undefined;
-    const lake = step.action?.startsWith("lake:")
-      ? step.action.slice(5)
+  function requestFor(task) {
+    const path = task.path ?? state.path;
+    const isLink = task.link !== undefined;
+    const lake = task.action?.startsWith("lake:")
+      ? task.action.slice(5)
       : isLink
-        ? lakeIn(step.link)
+        ? lakeIn(task.link)
         : state.form.lake;
-    const changes = [refused, unsent, step.changes ?? {}].reduce(merged);
+    const changes = [refused, unsent, task.changes ?? {}].reduce(merged);
     const { files, texts } = pondo.kept.of(path);
     return {
       path,
-      link: step.link ?? null,
-      opening: Boolean(step.path),
+      link: task.link ?? null,
+      opening: Boolean(task.path),
       form: {
         ...without(state.form, (key) => isLink && linked.has(key)),
         ...without(texts, (key) => key in changes),
       },
       changes,
-      action: step.action ?? null,
-      argument: step.argument ?? "",
-      files: { ...files, ...step.files },
+      action: task.action ?? null,
+      argument: task.argument ?? "",
+      files: { ...files, ...task.files },
       dark: pondo.store.dark(),
       large: state.large,
       ...pondo.store.forRequest(lake),
@@ -58,13 +59,12 @@ window.pondo = window.pondo || {};
 
   async function send() {
     document.body.dataset.busy = queue.length > 0;
-    if (flight) return;
-    if (!queue.length) return pondo.ahead.prepare();
+    if (flight || !queue.length) return;
     const startsAfresh = queue[0].path || queue[0].resets;
     if (startsAfresh) refused = {};
     else if (!queue[0].changes && !isEmpty(unsent)) queue.unshift({ changes: {} });
-    const step = queue[0];
-    if (step.changes || (isEmpty(refused) && !step.run)) await fly(step);
+    const task = queue[0];
+    if (task.changes || (isEmpty(refused) && !task.run)) await fly(task);
     else if (isEmpty(refused)) queue.shift().run();
     else {
       pondo.status.notice("First mend the setting that was refused, or press Reset.");
@@ -74,19 +74,19 @@ window.pondo = window.pondo || {};
     pondo.plots.refresh(); // last, so that in a drag the server works on the next value meanwhile
   }
 
-  async function fly(step) {
-    const request = requestFor(step);
+  async function fly(task) {
+    const request = requestFor(task);
     const slow = setTimeout(() => pondo.status.working(true), SLOW_MS);
     const leave = new AbortController();
-    flight = { step, leave };
+    flight = { task, leave };
     try {
-      const text = await pondo.ahead.post(JSON.stringify(request), leave.signal, showStale);
+      const text = await pondo.transport.post(JSON.stringify(request), leave.signal, showStale);
       collect();
       const reply = JSON.parse(text);
-      const problems = store(reply, request, step);
-      if (step === queue[0]) show(reply, request, problems); // or the user has gone back or forward meanwhile
+      const problems = keepResults(reply, request, task);
+      if (task === queue[0]) show(reply, request, problems); // or the user has gone back or forward meanwhile
     } catch (error) {
-      if (step === queue[0]) giveUp(error.message, request.path);
+      if (task === queue[0]) giveUp(error.message, request.path);
       else if (!leave.signal.aborted) showStale(error.message);
     }
     clearTimeout(slow);
@@ -101,12 +101,12 @@ window.pondo = window.pondo || {};
 
   // Nothing more is sent until the user acts, and none of their changes is lost.
   function giveUp(message, path) {
-    const [steps, before] = [queue, unsent];
+    const [tasks, before] = [queue, unsent];
     unsent = without(merged(unsent, waitingChanges()), (key) => key in pondo.kept.of(path).texts);
     queue = [];
     const again = () => {
       if (queue.length) return;
-      [queue, unsent] = [steps, before];
+      [queue, unsent] = [tasks, before];
       send();
     };
     pondo.status.errors([]);
@@ -123,8 +123,8 @@ window.pondo = window.pondo || {};
     return pondo.kept.has(path) ? { "Forget this page’s data": forget } : {};
   }
 
-  function store(reply, request, step = {}) {
-    const uploaded = step.keep && !reply.action_failed ? step.files : {};
+  function keepResults(reply, request, task = {}) {
+    const uploaded = task.keep && !reply.action_failed ? task.files : {};
     const dropped = Object.fromEntries([reply.drop_file ?? []].flat().map((name) => [name, null]));
     pondo.kept.update(request.path, { files: { ...uploaded, ...dropped, ...reply.keep } });
     if (reply.download) pondo.tools.save(reply.download.name, reply.download.base64);
@@ -141,13 +141,13 @@ window.pondo = window.pondo || {};
   }
 
   function show(reply, request, problems) {
-    const step = queue.shift();
+    const task = queue.shift();
     unsent = {};
     refused = Object.fromEntries(reply.refused.map((key) => [key, request.changes[key]]));
     if (reply.form) takeForm(reply.form, request.path);
     for (const key of new URLSearchParams(reply.link?.slice(1)).keys()) linked.add(key);
     if (reply.path) {
-      const moved = step.link === undefined && reply.path !== state.path;
+      const moved = task.link === undefined && reply.path !== state.path;
       state.path = reply.path;
       document.title = `${reply.title} · pondo`;
       pondo.address.set(pondo.prefix + reply.path.slice(1) + reply.link, moved);
@@ -158,6 +158,7 @@ window.pondo = window.pondo || {};
     pondo.status.errors([...reply.errors, ...problems], hasFailed ? wayOut(request.path) : {});
     const hasLeftPage = request.path !== state.path;
     pondo.screen.show(reply.parts, { ...refused, ...waitingChanges() }, request.opening || hasLeftPage);
+    if (request.opening) pondo.screen.focusSought();
     // A bad value goes with its box, since nobody could mend it then.
     const mendable = without(refused, (key) => !pondo.screen.has(key));
     const needsRedraw = Object.keys(mendable).length < Object.keys(refused).length;
@@ -165,15 +166,15 @@ window.pondo = window.pondo || {};
     // An action that leads to another page has drawn it without that page's kept inputs.
     if (needsRedraw || (hasLeftPage && !request.opening && pondo.kept.has(state.path))) redraw();
     if (reply.next_step)
-      pondo.jobs.run(requestFor({ ...step, files: step.keep ? {} : step.files }), reply.next_step);
-    else if (reply.start_job && !step.isByJob && !reply.stale && !queue.length) {
+      pondo.jobs.run(requestFor({ ...task, files: task.keep ? {} : task.files }), reply.next_step);
+    else if (reply.start_job && !task.isByJob && !reply.stale && !queue.length) {
       enqueue({ action: reply.start_job, isByJob: true });
     }
   }
 
   // What a step of a long job changes is laid over the user's present settings.
   function takeStep(reply, request) {
-    const errors = [...reply.errors, ...store(reply, request)];
+    const errors = [...reply.errors, ...keepResults(reply, request)];
     const layOver = () => {
       const form = { ...state.form, ...pondo.kept.of(request.path).texts, ...reply.form_update };
       takeForm(
@@ -190,7 +191,7 @@ window.pondo = window.pondo || {};
   }
 
   function openAddress() {
-    if (flight && !flight.step.action) flight.leave.abort();
+    if (flight && !flight.task.action) flight.leave.abort();
     [queue, unsent] = [[], {}];
     enqueue({
       path: `/${location.pathname.slice(pondo.prefix.length)}`,
@@ -205,9 +206,9 @@ window.pondo = window.pondo || {};
   }
 
   // A box that has just lost the focus holds a change that must go first.
-  function afterTyping(step) {
+  function afterTyping(task) {
     collect();
-    enqueue(step);
+    enqueue(task);
   }
 
   function redraw() {
@@ -221,13 +222,7 @@ window.pondo = window.pondo || {};
     redraw();
   }
 
-  // The requests that these changes would make, if now is a time to guess.
-  function requestsFor(moves) {
-    const isCalm = !queue.length && document.body.dataset.stale === "false" && !pondo.kept.has(state.path);
-    return isCalm ? moves.map((changes) => requestFor({ changes })) : [];
-  }
-
   const keptFiles = () => pondo.kept.of(state.path).files;
 
-  pondo.exchange = { keptFiles, openAddress, collect, afterTyping, redraw, present, takeStep, requestsFor };
+  pondo.exchange = { keptFiles, openAddress, collect, afterTyping, redraw, present, takeStep };
 })(window.pondo);

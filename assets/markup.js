@@ -1,4 +1,4 @@
-// Writes Dash's html components, boxes and graphs straight into the page, touching only what has changed.
+// Writes html components with no id, and pondo's own boxes and charts, straight into the page, touching only what has changed.
 // Through React, a slider's new text and figures take longer than plotly takes to draw them.
 window.pondo = window.pondo || {};
 
@@ -7,7 +7,9 @@ window.pondo = window.pondo || {};
   const shown = new WeakMap(); // each element's component
 
   const isNode = (child) => Boolean(child?.props);
-  const isGraph = (node) => node.type === "Graph";
+  const isChart = (node) => node.type === "Graph" && Boolean(node.props.id?.chart);
+  const isBox = (node) => node.props.id?.as === "box";
+  const isHtml = (node) => node.namespace === "dash_html_components";
   const childrenOf = (node) =>
     [node.props.children].flat(Infinity).filter((child) => (child ?? false) !== false);
 
@@ -27,10 +29,9 @@ window.pondo = window.pondo || {};
   function setStyle(element, style) {
     element.removeAttribute("style");
     for (const [name, value] of Object.entries(style)) {
-      element.style.setProperty(
-        name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`),
-        value,
-      );
+      const property = name.startsWith("--") ? name : name.replace(/[A-Z]/g, "-$&").toLowerCase();
+      const needsUnit = typeof value === "number" && !CSS.supports(property, value);
+      element.style.setProperty(property, needsUnit ? `${value}px` : value);
     }
   }
 
@@ -42,7 +43,7 @@ window.pondo = window.pondo || {};
 
   function create(child) {
     if (!isNode(child)) return document.createTextNode("");
-    return document.createElement(isGraph(child) ? "div" : child.type);
+    return document.createElement(isChart(child) ? "div" : child.type);
   }
 
   function write(element, child) {
@@ -52,12 +53,13 @@ window.pondo = window.pondo || {};
     }
     const before = shown.get(element)?.props ?? {};
     shown.set(element, child);
-    if (isGraph(child)) {
+    if (isChart(child)) {
       setAttributes(element, { style: before.style }, { style: child.props.style });
       pondo.plots.set(element, child.props);
     } else {
       setAttributes(element, before, child.props);
       fill(element, childrenOf(child));
+      if (child.type === "Option") element.selected = Boolean(child.props.selected);
     }
   }
 
@@ -72,12 +74,12 @@ window.pondo = window.pondo || {};
     for (const extra of present.slice(children.length)) extra.remove();
   }
 
-  // Whether `fill` can draw it: not if it is, or holds, a slider, menu, text area or upload.
+  // Whether `fill` can draw it. Anything with an id is left to Dash, since a callback may name it.
   const isPlain = (child) =>
     !isNode(child) ||
-    isGraph(child) ||
-    child.type === "Input" ||
-    (child.namespace === "dash_html_components" && childrenOf(child).every(isPlain));
+    isChart(child) ||
+    isBox(child) ||
+    (isHtml(child) && !child.props.id && childrenOf(child).every(isPlain));
 
-  pondo.markup = { fill, isPlain, isNode, childrenOf };
+  pondo.markup = { fill, isPlain, isNode, isHtml, childrenOf };
 })(window.pondo);

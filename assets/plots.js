@@ -24,7 +24,7 @@ window.pondo = window.pondo || {};
   });
 
   // All of a figure but where its lines run; null if that could move its axes, or it has more than lines.
-  function frameOf({ data, layout }) {
+  function allButLines({ data, layout }) {
     if (!layout.xaxis.range || !layout.yaxis.range || data.some(({ type }) => type !== "scatter"))
       return null;
     return JSON.stringify([layout, data.map(({ x, y, ...rest }) => [x.length, y.length, rest])]);
@@ -44,10 +44,10 @@ window.pondo = window.pondo || {};
 
   function draw(element, plot) {
     if (plot.isMoving) return;
-    const [isFirst, before] = [!plot.size, plot.frame];
+    const [isFirst, before] = [!plot.size, plot.rest];
     plot.size ??= sizeOf(element);
-    [plot.drawnText, plot.frame] = [plot.text, frameOf(plot.props.figure)];
-    if (before && before === plot.frame) return moveLines(element, plot);
+    [plot.drawnText, plot.rest] = [plot.text, allButLines(plot.props.figure)];
+    if (before && before === plot.rest) return moveLines(element, plot);
     Plotly.react(element, { ...plot.props.figure, config: plot.props.config });
     if (!isFirst) return;
     sizes.observe(element);

@@ -3,6 +3,7 @@ window.pondo = window.pondo || {};
 
 ((pondo) => {
   const ANSWER_MS = 90000;
+  const SLOWEST_BYTES_PER_MS = 1; // an upload gets as long as the server gives it
   const MOST_LOSSES = 3; // the request itself may be what kills the worker
   const MOST_DEFERRALS = 8;
   const MOST_WAIT_MS = 120000;
@@ -15,7 +16,7 @@ window.pondo = window.pondo || {};
     const options = body ? { method: "POST", headers: { "Content-Type": "application/json" }, body } : {};
     const limit = new AbortController();
     const stop = () => limit.abort();
-    const timer = setTimeout(stop, ANSWER_MS);
+    const timer = setTimeout(stop, ANSWER_MS + (body?.length ?? 0) / SLOWEST_BYTES_PER_MS);
     signal.throwIfAborted();
     signal.addEventListener("abort", stop);
     try {
@@ -78,11 +79,5 @@ window.pondo = window.pondo || {};
     }
   }
 
-  // The reply's text if the server has nothing better to do, or else null.
-  async function postAhead(body, signal) {
-    const { status, text } = await attempt("exchange?ahead", body, signal).catch(() => ({}));
-    return status === 200 && text.startsWith("{") ? text : null;
-  }
-
-  pondo.transport = { post, postAhead };
+  pondo.transport = { post };
 })(window.pondo);

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -27,10 +28,9 @@ def lake():
 @pytest.fixture
 def public_data():
     """Public surveys and assessments, whose licences keep them out of this project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs public survey and assessment files, which pondo does not ship")
-    return folder
+    if not (folder := os.environ.get("PONDO_PUBLIC_DATA")):
+        pytest.skip("set PONDO_PUBLIC_DATA to a folder of the public files that docs/code.md lists")
+    return Path(folder)
 
 
 @pytest.fixture

@@ -3,10 +3,11 @@
 from typing import Any
 from urllib.parse import quote
 
-from dash import ALL, ClientsideFunction, Dash, Input, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 
 from pondo.files.bundled import bundled
 from pondo.web.guard import guard
+from pondo.web.pages import PAGES
 from pondo.web.routes import PLOTLY_JS, add_routes
 from pondo.web.settings import Settings
 
@@ -20,6 +21,12 @@ INDEX = """<!DOCTYPE html>
 
 
 def create_app(settings: Settings | None = None, compress: bool = True) -> Dash:
+    """The dashboard, as an ordinary Dash app whose `.server` is its WSGI application.
+
+    `settings` default to those in the environment. `compress` gzips the answers.
+    """
+    for listing in PAGES:  # Dash takes up the modules' callbacks once, at its first request
+        listing.load()
     settings = settings or Settings.from_environment()
     icon = quote((bundled("assets") / "icon.svg").read_text())
     app = Dash(
@@ -38,16 +45,17 @@ def create_app(settings: Settings | None = None, compress: bool = True) -> Dash:
     )
     app.layout = _frame(settings.url_prefix)
 
-    def to_script(function: str, *inputs: Input, at_start: bool = False) -> None:
+    def to_script(function: str, *links: Input | Output, at_start: bool = False) -> None:
         app.clientside_callback(
-            ClientsideFunction("pondo", function), *inputs, prevent_initial_call=not at_start
+            ClientsideFunction("pondo", function), *links, prevent_initial_call=not at_start
         )
 
     to_script("start", Input("prefix", "data"), at_start=True)
     to_script("changed", Input({"field": ALL, "as": ALL}, "value"))
     to_script("uploaded", Input({"upload": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
+    to_script("deliver", Output({"holder": ALL}, "children"), Input("deliveries", "data"))
     guard(app, settings)
-    add_routes(app.server, settings.url_prefix, compress)
+    add_routes(app, settings.url_prefix, compress)
     return app
 
 
@@ -64,6 +72,7 @@ def _frame(prefix: str) -> html.Div:
                 ],
                 id="page",
             ),
+            dcc.Store(id="deliveries"),
             dcc.Store(id="prefix", data=prefix),
         ]
     )

@@ -24,15 +24,17 @@ from pondo.web import shell
 from pondo.web.messages import OwnLake, Reply, Request
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import PAGES
-from pondo.web.visit import File, Visit, in_words, lake_file
+from pondo.web.visit import File, Visit, in_words, lake_file, switching
 
 log = logging.getLogger("pondo")
 
 UNEXPECTED = "pondo could not work this out, and has logged why. Your settings are kept; try changing one."
 SWITCH = "lake:"  # and a lake's id: the action that changes lakes
+ITS_OWN_SETTINGS = "its own settings"  # as that action's argument, leaves this lake's sliders behind
 
 
 def respond(data: Any, prefix: str = "/") -> Reply:
+    """The reply to `data`, a `Request` as JSON gives it. Faults come back in the reply, never raised."""
     try:
         request = Request.checked(data)
     except InputError as error:
@@ -69,19 +71,23 @@ class Exchange:
         self.parts: dict[str, list[Any]] = {}
 
     def act(self) -> None:
+        """Finds the lake, takes the changes, and calls the action if there is one."""
         request = self.request
         if request.link is not None:
             fields, doubts = links.link_fields(request.link)
             unlinked = {
-                key: one for key, one in self.form.items() if key != "lake" and not links.is_case_key(key)
+                key: value for key, value in self.form.items() if key != "lake" and not links.is_case_key(key)
             }
             self.form = unlinked | fields
             self.errors += doubts
+        if self.switch_to and request.argument == ITS_OWN_SETTINGS:
+            switched = self.form | switching(self.form, self.switch_to)
+            self.form = {key: value for key, value in switched.items() if value is not None}
         self.form["lake"] = self.switch_to or self.form.get("lake") or request.preferred_lake
         self.files = {name: file.decoded() for name, file in request.files.items()}
         if (lake := self._lake(str(self.form["lake"]))) is None:
             return
-        changes = {key: one for key, one in request.changes.items() if key != "lake"}
+        changes = {key: value for key, value in request.changes.items() if key != "lake"}
         visit = self.visit = self._visit(lake, self.form, changes=changes, job=request.job)
         visit.is_from_link = "=" in (request.link or "")
         action = _action(self.page, request.action or ("change" if changes else ""))
@@ -97,11 +103,12 @@ class Exchange:
         for name in [update.drop_file] if isinstance(update.drop_file, str) else update.drop_file or ():
             self.files.pop(name, None)
         self.files |= update.keep
-        fields = {key: one for key, one in (visit.form | dict(update.form)).items() if one is not None}
+        fields = {key: value for key, value in (visit.form | dict(update.form)).items() if value is not None}
         carried = {"refused": visit.refused, "left_out": visit.left_out, "worked_out": visit.worked_out}
         self.visit = self._visit(update.lake or lake, fields, **carried)
 
     def draw(self) -> None:
+        """Fills `parts` with the page's components."""
         request, page, visit, parts = self.request, self.page, self.visit, self.parts
         if visit is None:
             wanted, preferred = str(self.form["lake"]), request.preferred_lake
@@ -119,11 +126,14 @@ class Exchange:
         self.errors += _lost_settings(visit, request.link)
 
     def reply(self) -> Reply:
+        """What the browser is to show and store."""
         visit, update, is_drawn = self.visit, self.update, bool(self.parts)
         refused = visit.refused if visit else {}
         form = visit.form if visit else self.form
         linked = {
-            key: one for key, one in form.items() if one is not None and (not visit or key in visit.linked)
+            key: value
+            for key, value in form.items()
+            if value is not None and (not visit or key in visit.linked)
         }
         is_step = self.request.job is not None
         new_lake = {"lake": lake_id(update.lake)} if update.lake else {}

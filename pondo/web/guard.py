@@ -2,22 +2,33 @@
 
 import hmac
 import logging
+from itertools import accumulate
 from typing import Any
 
 import orjson
 from dash import Dash
-from flask import Response, request
-from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge, UnsupportedMediaType
+from flask import Response, g, request
+from werkzeug.exceptions import (
+    BadRequest,
+    HTTPException,
+    NotFound,
+    RequestEntityTooLarge,
+    UnsupportedMediaType,
+)
 
+from pondo.web import slow_clients
 from pondo.web.settings import Settings
 
 log = logging.getLogger("pondo")
 
 MOST_BODY_BYTES = 16_000_000
 MOST_JSON_VALUES = 100_000
+MOST_JSON_DEPTH = 50
+NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def guard(app: Dash, settings: Settings) -> None:
+    """Puts every route of the app behind the guard, those added later too."""
     server = app.server
     server.config.update(MAX_CONTENT_LENGTH=MOST_BODY_BYTES, COMPRESS_LEVEL=3)
     health_paths = {"/healthz", f"{settings.url_prefix}healthz"}
@@ -28,6 +39,7 @@ def guard(app: Dash, settings: Settings) -> None:
     )
 
     def admit() -> Response | None:
+        slow_clients.stop_waiting()
         if request.path in health_paths and request.method in ("GET", "HEAD"):
             return _plain("ok", 200)
         if settings.password and not _knows(settings.password):
@@ -36,9 +48,20 @@ def guard(app: Dash, settings: Settings) -> None:
                 401,
                 {"WWW-Authenticate": 'Basic realm="pondo", charset="UTF-8"'},
             )
+        if request.method in ("POST", "PUT", "PATCH"):
+            if request.url_rule is None:
+                raise NotFound
+            g.body, g.body_bytes = slow_clients.receive(request.stream)
+            request.stream = g.body
         return None
 
     server.before_request_funcs.setdefault(None, []).insert(0, admit)
+
+    @server.teardown_request
+    def release(_: BaseException | None) -> None:
+        if "body" in g:
+            g.body.close()
+        slow_clients.await_answer_taken()
 
     @server.after_request
     def add_headers(response: Response) -> Response:
@@ -71,23 +94,27 @@ def _knows(password: str) -> bool:
     return hmac.compare_digest((given or "").encode(), password.encode())
 
 
-def json_body() -> Any:
-    """The request's JSON, unless it would cost too much to parse."""
+def json_body(keep: bool = False) -> Any:
+    """The request's JSON, unless it would cost too much to parse. With `keep`, Dash can read it again."""
     if request.headers.get("Content-Encoding", "identity") != "identity":
         raise UnsupportedMediaType("Compressed requests are not accepted.")
-    raw = request.get_data(cache=False)
-    if len(raw) >= MOST_BODY_BYTES:  # a body sent in chunks is cut off at the limit, not refused
-        raise RequestEntityTooLarge
-    # Parsing costs up to 30 times the size of a body of tiny values. Text is cheap, so it is not counted.
-    bare = raw.replace(b"\\\\", b"").replace(b'\\"', b"")
-    if bare.count(b'"') > 2 * MOST_JSON_VALUES:
-        raise BadRequest("The request has too many values.")
-    structure = b"".join(bare.split(b'"')[::2])
-    if structure.count(b"[") + structure.count(b"{") > 200:
-        raise BadRequest("The request is nested too deeply, or has too many parts.")
-    if structure.count(b",") > MOST_JSON_VALUES:
-        raise BadRequest("The request has too many values.")
+    raw = request.get_data(cache=keep)
+    _check_structure(raw)
     try:
         return orjson.loads(raw)
     except orjson.JSONDecodeError:
         raise BadRequest("The request is not valid JSON.") from None
+
+
+def _check_structure(raw: bytes) -> None:
+    """Parsing costs up to 30 times the size of a body of tiny values. Text is cheap, so it is not counted."""
+    unescaped = raw.replace(b"\\\\", b"").replace(b'\\"', b"")
+    if unescaped.count(b'"') > 2 * MOST_JSON_VALUES:
+        raise BadRequest("The request has too many values.")
+    structure = b"".join(unescaped.split(b'"')[::2])
+    if structure.count(b",") > MOST_JSON_VALUES:
+        raise BadRequest("The request has too many values.")
+    brackets = structure.translate(None, NOT_BRACKETS)
+    depths = accumulate(1 if bracket in b"[{" else -1 for bracket in brackets)
+    if len(brackets) > 2 * MOST_JSON_VALUES or max(depths, default=0) > MOST_JSON_DEPTH:
+        raise BadRequest("The request is nested too deeply, or has too many parts.")

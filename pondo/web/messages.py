@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import orjson
+from plotly.utils import PlotlyJSONEncoder
 from pydantic import Field, StrictBool
 
 from pondo.files.formats import MOST_TOML_BYTES
@@ -17,6 +18,7 @@ from pondo.model.errors import InputError
 from pondo.web.page import NextStep
 from pondo.web.visit import File, Job
 
+JSON_OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 MOST_FILES = 40  # of one page
 Key = Annotated[str, Field(max_length=200)]
 Form = Annotated[dict[Key, StrictBool | int | float | str | None], Field(max_length=MOST_FIELDS)]
@@ -24,10 +26,13 @@ Toml = Annotated[str, Field(max_length=MOST_TOML_BYTES)]
 
 
 class EncodedFile(Declared):
+    """A file as the browser sends it."""
+
     name: Annotated[str, Field(max_length=300)]
     base64: str
 
     def decoded(self) -> File:
+        """Raises InputError if it is damaged."""
         try:
             return File(self.name, base64.b64decode(self.base64, validate=True))
         except (binascii.Error, ValueError):
@@ -35,6 +40,8 @@ class EncodedFile(Declared):
 
 
 class Request(Declared):
+    """All that the browser holds for a page, and what the user has just done. See assets/exchange.js."""
+
     number: int = 0  # echoed, for version 1's page
     path: Annotated[str, Field(max_length=5000)] = "/"
     link: Annotated[str, Field(max_length=200_000)] | None = None  # given when an address is opened
@@ -56,6 +63,8 @@ class Request(Declared):
 
 @dataclass(frozen=True)
 class OwnLake:
+    """A lake for the browser to store. `text` is its file."""
+
     id: str
     label: str
     text: str
@@ -94,10 +103,12 @@ class Reply:
     def json(self) -> str:
         """Dash's own encoder takes several times longer over figures."""
         given = {name: value for name, value in vars(self).items() if value is not None}
-        return orjson.dumps(given, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+        return orjson.dumps(given, default=_plain, option=JSON_OPTIONS).decode()
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, File):
         return {"name": value.name, "base64": base64.b64encode(value.content).decode()}
-    return value.to_plotly_json()
+    if hasattr(value, "to_plotly_json"):  # a component or a figure
+        return value.to_plotly_json()
+    return PlotlyJSONEncoder().default(value)

@@ -2,7 +2,7 @@
 
 The browser holds all the state: a flat `form` of keys and values, the user's lakes and pinned
 plans. It sends them with each change, and gets back the whole page as a function of them. So a
-page has no callbacks:
+page needs no callbacks:
 
 - `controls(visit)` and `results(visit)` return components. Build them from `controls.py` and
   `cards.py`. A control is bound to a form key and may stand in either; both run on every change.
@@ -17,6 +17,9 @@ page has no callbacks:
 - Charts shown with `cards.chart_grid` get PNG, SVG and CSV buttons and presentation mode.
 - `visit.once(function, *arguments)` shares slow work, such as opening a workbook, between the
   action, the controls and the results of one request.
+
+Any Dash component may stand in a page too, and an ordinary `@callback` may drive one that has an id.
+What a callback does is in no link, and is not kept. docs/code.md has an example.
 
 List a new page in pages/__init__.py.
 
@@ -80,6 +83,8 @@ Action = Callable[[Visit, str], Update]
 
 @dataclass(frozen=True)
 class Page:
+    """A page at `path`, as the top of this module describes it."""
+
     path: str
     title: str
     results: Callable[[Visit], list[Any]]

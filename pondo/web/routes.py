@@ -1,99 +1,71 @@
-"""The routes that pondo adds to Dash's: the exchange, and plotly.js."""
+"""The exchange and plotly.js, which pondo adds to Dash's routes, and the queueing of Dash's callbacks."""
 
 import gzip
-import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, partial
-from importlib.resources import files
 from typing import Any
 
 import plotly
-from flask import Flask, Response, jsonify, request
-from werkzeug.exceptions import BadRequest, NotFound, ServiceUnavailable
+from dash import Dash
+from flask import Response, g, jsonify, request
+from plotly.offline import get_plotlyjs
+from werkzeug.exceptions import BadRequest
 
-from pondo.web import lanes
+from pondo.web import queues
+from pondo.web.exchange import respond
 from pondo.web.guard import json_body
 
 PLOTLY_JS = f"plotly-{plotly.__version__}.js"
 LARGE_BYTES = 1_000_000
+NOT_OURS = "The request is not one that the page sends."
 
 
-def add_routes(server: Flask, prefix: str, compress: bool) -> None:
+def add_routes(app: Dash, prefix: str, compress: bool) -> None:
+    """Adds the routes under `prefix`. With `compress`, plotly.js is sent gzipped to whoever takes that."""
+    server = app.server
+    callbacks_endpoint, _ = server.url_map.bind("").match(f"{prefix}_dash-update-component", "POST")
+    run_callback = server.view_functions[callbacks_endpoint]
+
     @server.post(f"{prefix}exchange")
     def exchange() -> Response:
-        is_guess = "ahead" in request.args
-        try:
-            return Response(_answer(prefix, json_body, is_guess), mimetype="application/json")
-        except ServiceUnavailable:
-            if is_guess:
-                return Response(status=204)
-            raise
+        return _in_turn(lambda data: Response(respond(data, prefix).json(), mimetype="application/json"))
 
-    @server.before_request
-    def other_posts() -> Response | None:
-        """Dash has no callback on the server, so no body is ever handed to it."""
-        if request.method != "POST" or request.endpoint == "exchange":
-            return None
-        if request.path != f"{prefix}_dash-update-component":
-            raise NotFound
-        return jsonify(multi=True, response={"reply": {"data": _answer(prefix, _version_1_request)}})
+    def callback(data: dict[str, Any]) -> Any:
+        match data:
+            case {"output": str(output)} if output in app.callback_map:
+                return run_callback()
+            case {"output": "reply.data", "inputs": [{"id": "request", "value": dict(asked)}]}:  # pondo 1.0
+                return jsonify(multi=True, response={"reply": {"data": respond(asked, prefix).json()}})
+        raise BadRequest(NOT_OURS)
+
+    server.view_functions[callbacks_endpoint] = lambda: _in_turn(callback, keep_body=True)
 
     @server.get(f"{prefix}{PLOTLY_JS}")
     def plotly_js() -> Response:
         headers = {"Cache-Control": "max-age=31536000, immutable", "Vary": "Accept-Encoding"}
         if compress and "gzip" in request.accept_encodings:
             return Response(_zipped_plotly(), 200, headers | {"Content-Encoding": "gzip"}, "text/javascript")
-        return Response(quick_plotly(), 200, headers, "text/javascript")
-
-
-def quick_plotly() -> bytes:
-    """plotly.js, with its two outer functions in a form that browsers compile at first sight.
-
-    As arrows, each makes them parse all 5 MB once more. Any other wrapper is left as it is.
-    """
-    script = (files("plotly") / "package_data/plotly.min.js").read_bytes()
-    arrows = rb'\(\s*function\(root, factory\).*?"use strict";var Plotly=\(\(\)=>\{'
-    functions = b'(run=>run())((function(){"use strict";var Plotly=(function(){'
-    return re.sub(arrows, functions, script[:1000], count=1, flags=re.DOTALL) + script[1000:]
+        return Response(get_plotlyjs(), 200, headers, "text/javascript")
 
 
 @cache
 def _zipped_plotly() -> bytes:
-    return gzip.compress(quick_plotly(), 2)
+    return gzip.compress(get_plotlyjs().encode(), 2)
 
 
-def _answer(prefix: str, read: Callable[[], Any], is_guess: bool = False) -> str:
-    """A guess at the user's next move must delay nobody, so it gives way to any other request."""
-    environ = request.environ
-    is_large = request.content_length is None or request.content_length > LARGE_BYTES
-
-    def is_awaited() -> bool:
-        return lanes.is_connected(environ) and not (is_guess and lanes.requests_in_hand() > 1)
-
-    try:
-        if is_guess and lanes.requests_in_hand():
-            raise lanes.busy()
-        with lanes.room_for_large_body() if is_large else nullcontext():
-            data = read()
-            if not isinstance(data, dict):
-                raise BadRequest("The request is not one that the page sends.")
-            lane = "jobs" if data.get("job") else "files" if is_large or data.get("files") else "sliders"
-            return lanes.in_turn(lane, partial(_respond, data, prefix), is_awaited)
-    except ServiceUnavailable:
-        while request.stream.read(LARGE_BYTES):  # a browser that is still sending would not hear the refusal
-            pass
-        raise
-
-
-def _respond(data: Any, prefix: str) -> str:
-    from pondo.web.exchange import respond  # loads the model, which serving the page's scripts must not await
-
-    return respond(data, prefix).json()
-
-
-def _version_1_request() -> Any:
-    match json_body():
-        case {"output": "reply.data", "inputs": [{"id": "request", "value": data}]}:
-            return data
-    return None
+def _in_turn(answer: Callable[[dict[str, Any]], Any], keep_body: bool = False) -> Any:
+    """`answer(the request's JSON)`, once the request has come to the head of its queue."""
+    is_large = g.body_bytes > LARGE_BYTES
+    with queues.room_for_large_body() if is_large else nullcontext():
+        data = json_body(keep_body)
+        if not isinstance(data, dict):
+            raise BadRequest(NOT_OURS)
+        if data.get("job"):
+            queue = "jobs"
+        elif is_large or data.get("files"):
+            queue = "files"
+        else:
+            queue = "sliders"
+        is_awaited = partial(queues.is_connected, request.environ)
+        return queues.in_turn(queue, partial(answer, data), is_awaited)

@@ -6,45 +6,35 @@ import logging
 import os
 import socket
 import sys
-from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from flask import Flask, request
+from flask import Flask
 
 from pondo.model.errors import InputError
 from pondo.model.threads import pool
-from pondo.web.lanes import REQUEST_THREADS
+from pondo.web import kernels, slow_clients
+from pondo.web.queues import REQUEST_THREADS
 from pondo.web.settings import Settings
 
 
 def warm_server(settings: Settings | None = None) -> Flask:
     """The app for a host, with every page ready: nothing answers, /healthz included, until they are."""
+    kernels.copy_prebuilt()
     from pondo.files.lakes import bundled_lakes
     from pondo.files.studies import study_checks
-    from pondo.web.pages import PAGES
 
     server = _server(settings)
     for lake in bundled_lakes():  # a fitted lake needs a kernel of its own
         _draw_first_page(form={"lake": lake})
     study_checks()
-    for listing in PAGES:
-        listing.load()
     return server
 
 
 def quick_server(settings: Settings) -> Flask:
-    """The app for a laptop: the model loads while the browser does, and other pages when they are opened."""
+    """The app for a laptop: the kernels load while the browser does."""
     gc.disable()  # imports make little garbage, and looking for it takes a tenth of the start
     server = _server(settings, compress=settings.host != "127.0.0.1")  # on one machine it only costs time
-
-    @server.before_request
-    def await_pandas() -> None:
-        """Dash's JSON encoder fails on components if it finds pandas half imported by another thread."""
-        if request.path.endswith("_dash-layout"):
-            import_module("pandas")
-
-    pool("sliders", 1).submit(import_module, "pandas")
     pool("sliders", 1).submit(_draw_first_page).add_done_callback(lambda _: gc.enable())
     return server
 
@@ -65,10 +55,11 @@ def _draw_first_page(**asked: Any) -> None:
 
 
 def gunicorn_options(settings: Settings) -> dict[str, Any]:
+    """gunicorn's settings by name, for its config file and for `run`."""
     return {
         "bind": f"{_bracketed(settings.host)}:{settings.port}",
         "workers": settings.workers,
-        "worker_class": "gthread",
+        "worker_class": "pondo.web.gunicorn_worker.Worker",
         "threads": REQUEST_THREADS,
         # A replacement worker then starts warm. macOS system libraries are not safe to use across a fork.
         "preload_app": sys.platform != "darwin",
@@ -91,6 +82,7 @@ _LOG_TO_STDOUT = {
 
 
 def address(settings: Settings) -> str:
+    """Where a browser on this machine finds the app."""
     host = "127.0.0.1" if settings.host == "0.0.0.0" else _bracketed(settings.host)
     return f"http://{host}:{settings.port}{settings.url_prefix}"
 
@@ -100,6 +92,7 @@ def _bracketed(host: str) -> str:
 
 
 def check_port(settings: Settings) -> None:
+    """Raises InputError, with what to do, if the server could not listen."""
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         socket.create_server((settings.host, settings.port), family=family).close()
@@ -115,14 +108,23 @@ def check_port(settings: Settings) -> None:
 
 
 def run(settings: Settings) -> None:
+    """Serves until it is interrupted."""
     if os.name == "nt" or find_spec("gunicorn") is None:
         from waitress import serve
 
         from pondo.web.guard import MOST_BODY_BYTES
 
-        limits = {"threads": REQUEST_THREADS, "max_request_body_size": MOST_BODY_BYTES}
-        limits["channel_request_lookahead"] = 1  # or it would not notice that a browser has left
-        serve(quick_server(settings), host=settings.host, port=settings.port, **limits)
+        serve(
+            quick_server(settings),
+            host=settings.host,
+            port=settings.port,
+            threads=REQUEST_THREADS - slow_clients.MOST_WAITS,
+            max_request_body_size=MOST_BODY_BYTES,
+            channel_request_lookahead=1,  # or it would not notice that a browser has left
+            channel_timeout=slow_clients.CHUNK_SECONDS,
+            cleanup_interval=1,
+            connection_limit=500,  # Windows can watch 512 sockets
+        )
         return
 
     from gunicorn.app.base import BaseApplication

@@ -32,6 +32,7 @@ class Settings(Declared):
 
     @classmethod
     def from_environment(cls, overrides: Mapping[str, object] | None = None) -> "Settings":
+        """The settings in the environment, with any `overrides` that are not None in their place."""
         # Hosting platforms choose the port through PORT.
         given: dict[str, object] = {"port": os.environ.get("PORT")}
         given |= {

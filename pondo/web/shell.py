@@ -15,6 +15,7 @@ from pondo.web.visit import Visit
 
 
 def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
+    """The lake's name, the links to the pages, and the tools. `prefix` is the path that the app is under."""
     here = next((page.reached_from or page.path for page in PAGES if page.path == current.path), "")
 
     def link(page: Listing) -> html.A:
@@ -28,7 +29,9 @@ def header(visit: Visit, current: Page, prefix: str) -> list[Any]:
         pages = list(own)
         links: list[Any] = []
         for heading, under in groupby(pages, lambda page: page.heading):
-            links += [html.Small(heading)] * bool(heading) + [link(page) for page in under]
+            if heading:
+                links.append(html.Small(heading))
+            links += map(link, under)
         if group == DECIDE:  # a newcomer needs nothing else, so it is never folded away
             entries.append(html.Div([html.Small(group), *links], className="in-view"))
         else:

@@ -148,14 +148,3 @@ def test_retries_are_bounded_and_the_change_waits_for_the_user(visitor, lake):
         in user.type("scale", 1.1).headline
     )
     assert user.errors == "" and pondo.from_link(user.page.url, lake) == plan
-
-
-def test_a_move_that_was_worked_out_ahead_needs_no_request_and_is_exact(dashboard, lake):
-    page, sent = dashboard.open().page, posts(dashboard)
-    slider = page.get_by_role("slider", name="All fishing")
-    with page.expect_request("**/exchange?ahead"):
-        slider.focus()
-    slider.press("ArrowUp")
-    result = pondo.simulate(lake, lake.baseline.scale_fishing(1.01), years=10)
-    assert dashboard.settle().plotted("collapse")["By 2015"]["y"] == [result.collapse_probability()]
-    assert sent == [] and "scale=1.01" in page.url

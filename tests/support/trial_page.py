@@ -8,7 +8,7 @@ from pathlib import Path
 from pondo.model.declared import About
 from pondo.model.errors import InputError
 from pondo.model.result import simulate
-from pondo.web import cards, controls, jobs, pages, serving
+from pondo.web import cards, controls, jobs, pages, serving, slow_clients
 from pondo.web.page import Page, Update
 from pondo.web.settings import Settings
 from pondo.web.visit import File
@@ -64,7 +64,7 @@ def squares(visit, _):
 
 
 def hold(_, name):
-    """Keeps its lane, and the processor, busy until the test makes a file of that name."""
+    """Keeps its queue, and the processor, busy until the test makes a file of that name."""
     print(f"trial: holding {name}", flush=True)
     deadline = time.monotonic() + 60
     while not (Path(os.environ["TRIAL_FOLDER"]) / name).exists() and time.monotonic() < deadline:
@@ -91,5 +91,9 @@ PAGE = Page("/trial", "Trial", results, actions=ACTIONS)
 
 if __name__ == "__main__":
     jobs.STEP_SECONDS = 0
+    slow_clients.CHUNK_SECONDS = float(os.environ.get("TRIAL_CHUNK_SECONDS", slow_clients.CHUNK_SECONDS))
+    if os.environ.get("TRIAL_WAITRESS"):
+        serving.find_spec = lambda _: None
+    pages.PAGES.append(pages.Listing("/ordinary", "Ordinary", "tests.support.ordinary_page", pages.EVIDENCE))
     pages.PAGES.append(pages.Listing("/trial", "Trial", __name__, pages.DECIDE))
     serving.run(Settings.from_environment())

@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
+from plotly.offline import get_plotlyjs
 
 import pondo
 from pondo.files.lakes import lake_id, lake_text
@@ -172,6 +173,7 @@ def test_a_password_covers_everything_but_the_health_check_under_a_prefix():
             ] == [401, 401, 200]
         assert (
             fetch(server, f"/fish{EXCHANGE}", b"{}", JSON)[0]
+            == fetch(server, f"/fish{VERSION_1}", b"{}", JSON)[0]
             == fetch(server, "/fish/assets/healthz")[0]
             == 401
         )
@@ -196,6 +198,6 @@ def test_a_busy_port_gets_a_helpful_message():
     )
 
 
-def test_plotly_is_served_in_the_form_that_loads_quickly(server):
+def test_plotly_is_served_as_its_makers_ship_it(server):
     _, body, _ = fetch(server, f"/{PLOTLY_JS}", headers={"Accept-Encoding": "gzip"})
-    assert b"var Plotly=(function(){" in gzip.decompress(body)[:1000]
+    assert gzip.decompress(body).decode() == get_plotlyjs()

@@ -1,4 +1,4 @@
-"""Every page, in the order of the header. A page's module is imported only once it is opened."""
+"""Every page, in the order of the header. The app imports each one's module as it starts."""
 
 import tomllib
 from dataclasses import dataclass

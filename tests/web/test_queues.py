@@ -10,7 +10,7 @@ from urllib.error import HTTPError
 
 import pytest
 
-from pondo.web.lanes import LANES
+from pondo.web.queues import QUEUES
 from tests.support.pages import figures, file, words
 from tests.support.server import Server, ask, direct
 from tests.support.trial_page import COMMAND
@@ -34,7 +34,7 @@ def server(folder):
 
 @pytest.fixture
 def holding(server, folder):
-    """Fills lanes with requests that end only when the block does."""
+    """Fills queues with requests that end only when the block does."""
 
     @contextmanager
     def hold(name, requests):
@@ -62,13 +62,11 @@ def test_uploads_and_jobs_hold_up_neither_the_health_check_nor_the_sliders(serve
     assert [one.result()["notices"] for one in held] == [["held"]] * 15
 
 
-def test_a_full_lane_says_when_to_come_back_and_takes_no_guesses(server, holding):
-    with holding("full", [STEP] * (LANES["jobs"].places + 1)) as held:
+def test_a_full_queue_says_when_to_come_back(server, holding):
+    with holding("full", [STEP] * (QUEUES["jobs"].places + 1)) as held:
         refusal = next(as_completed(held)).exception()
         assert isinstance(refusal, HTTPError) and (refusal.code, refusal.headers["Retry-After"]) == (503, "3")
-        assert direct.open(f"{server.url}/exchange?ahead", b"{}").status == 204
-    assert sum(one.exception() is None for one in held) == LANES["jobs"].places
-    assert direct.open(f"{server.url}/exchange?ahead", b"{}").status == 200
+    assert sum(one.exception() is None for one in held) == QUEUES["jobs"].places
 
 
 def test_work_that_nobody_waits_for_is_dropped(server, holding, folder):
@@ -84,20 +82,16 @@ def test_work_that_nobody_waits_for_is_dropped(server, holding, folder):
     assert "holding abandoned" not in server.output()
 
 
-@pytest.mark.parametrize("why", ["left", "guessed"])
-def test_work_under_way_stops_when_its_sender_leaves_or_it_is_a_guess_in_the_way(server, why):
+def test_work_under_way_stops_when_its_sender_leaves(server):
     sender = http.client.HTTPConnection("127.0.0.1", server.port)
-    body = json.dumps({"path": "/trial", "action": "toil", "argument": why})
-    sender.request("POST", "/exchange?ahead" if why == "guessed" else "/exchange", body)
+    sender.request("POST", "/exchange", json.dumps({"path": "/trial", "action": "toil", "argument": "alone"}))
     for _ in range(1500):
-        if f"toiling {why}" in server.output():
+        if "toiling alone" in server.output():
             break
         time.sleep(0.02)
-    if why == "left":
-        sender.close()
+    sender.close()
     assert figures(ask(server.url, form={"runs": 100}))
-    assert f"toiling {why}" in server.output() and f"toiled {why}" not in server.output()
-    assert why == "left" or sender.getresponse().status == 204
+    assert "toiling alone" in server.output() and "toiled alone" not in server.output()
     assert "A request failed" not in server.output()
 
 

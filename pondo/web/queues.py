@@ -1,7 +1,7 @@
 """Where requests wait their turn.
 
-A sweep already fills the cores, so each lane works on one request at a time, which also bounds the
-worker's memory. Files and the steps of long jobs are slow, and have lanes of their own. Every
+A sweep already fills the cores, so each queue works on one request at a time, which also bounds the
+worker's memory. Files and the steps of long jobs are slow, and have queues of their own. Every
 queue is bounded, and there are more request threads than places in them, so /healthz never waits.
 """
 
@@ -11,11 +11,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 from werkzeug.exceptions import ServiceUnavailable
 
 from pondo.model.threads import checkpoint, pool
+from pondo.web.slow_clients import MOST_WAITS
 
 Answer = TypeVar("Answer")
 
@@ -27,7 +29,7 @@ class _Dropped(BaseException):
     """Not an Exception, so that nothing on the way out takes it for a fault."""
 
 
-def busy() -> ServiceUnavailable:
+def _busy() -> ServiceUnavailable:
     return ServiceUnavailable("The server is busy.", retry_after=3)
 
 
@@ -39,9 +41,10 @@ class Room:
 
     @contextmanager
     def place(self) -> Iterator[None]:
+        """Holds a place for as long as the block lasts."""
         with self._lock:
             if self.taken == self.places:
-                raise busy()
+                raise _busy()
             self.taken += 1
         try:
             yield
@@ -50,13 +53,16 @@ class Room:
                 self.taken -= 1
 
 
-LANES = {"sliders": Room(40), "files": Room(8), "jobs": Room(8)}
+QUEUES = {"sliders": Room(40), "files": Room(8), "jobs": Room(8)}
 _large_waiting, _large_in_memory = Room(12), threading.Semaphore(3)
-REQUEST_THREADS = sum(room.places for room in (*LANES.values(), _large_waiting)) + 8
+REQUEST_THREADS = sum(room.places for room in (*QUEUES.values(), _large_waiting)) + MOST_WAITS + 8
 
 
-def in_turn(lane: str, work: Callable[[], Answer], is_awaited: Callable[[], bool]) -> Answer:
-    """`work()`, unless its wait is too long, or its sender leaves before or during it."""
+def in_turn(queue: str, work: Callable[[], Answer], is_awaited: Callable[[], bool]) -> Answer:
+    """`work()`, unless its wait is too long, or its sender leaves before or during it.
+
+    It runs in the queue's thread, and sees the caller's context, Flask's `request` included.
+    """
     arrived = next_look = time.monotonic()
 
     def drop_if_abandoned() -> None:
@@ -68,30 +74,24 @@ def in_turn(lane: str, work: Callable[[], Answer], is_awaited: Callable[[], bool
 
     def turn() -> Answer:
         if time.monotonic() > arrived + MOST_WAIT_SECONDS:
-            raise busy()
+            raise _busy()
         checkpoint.set(drop_if_abandoned)
         try:
             drop_if_abandoned()
             return work()
         except _Dropped:
-            raise busy() from None
-        finally:
-            checkpoint.set(lambda: None)  # or the thread would hold on to the request
+            raise _busy() from None
 
-    with LANES[lane].place():
-        return pool(lane, 1).submit(turn).result()
-
-
-def requests_in_hand() -> int:
-    return sum(room.taken for room in LANES.values())
+    with QUEUES[queue].place():
+        return pool(queue, 1).submit(copy_context().run, turn).result()
 
 
 @contextmanager
 def room_for_large_body() -> Iterator[None]:
-    """Only a few are read at once. The others wait unread, where they cost no memory."""
+    """Only a few are parsed at once. The others wait in their temporary files."""
     with _large_waiting.place():
         if not _large_in_memory.acquire(timeout=MOST_WAIT_SECONDS):
-            raise busy()
+            raise _busy()
         try:
             yield
         finally:
