@@ -1,6 +1,7 @@
 """What each release offered is still there, and its seeds give the same numbers."""
 
 import json
+import tomllib
 
 import pytest
 from numpy.testing import assert_allclose
@@ -42,3 +43,13 @@ def test_version_2s_fitted_lake_and_link_open_whole():
     path, _, link = (folder / "link.txt").read_text().strip().partition("?")
     reply = opened(path, f"?{link}")
     assert reply["errors"] == [] and sorted(reply["link"][1:].split("&")) == sorted(link.split("&"))
+
+
+def test_version_2s_lake_with_costs_and_no_fit_opens_whole(tmp_path):
+    stored = ROOT / "tests/fixtures/version-2/costed-lake.toml"
+    lake = pondo.load_lake(stored)
+    assert lake.fit is None and lake.has_costs and lake.gears["gillnet"].cost_per_effort.value == 4321
+    pondo.save_lake(lake, tmp_path / "again.toml")
+    assert tomllib.loads((tmp_path / "again.toml").read_text("utf-8")) == tomllib.loads(
+        stored.read_text("utf-8")
+    )
