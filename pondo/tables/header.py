@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 
 from pondo.model.errors import InputError, quoted, unknown
@@ -12,7 +14,8 @@ from pondo.tables.sheets import Cell, Sheet, cell_text
 from pondo.tables.units import BIOMASS, LENGTHS, TO_YEARS, UNIT_WORD, WEIGHTS
 from pondo.tables.variables import Variable
 
-MOST_TITLE_ROWS = 60
+# How far down a header is looked for, in rows and in filled cells, and how much of each name is read.
+MOST_TITLE_ROWS, MOST_TITLE_CELLS, MOST_NAME_LETTERS = 60, 6000, 300
 NO_COLUMN = "none"
 UNITS = (
     *("mm", "cm", "m", "in", "inch", "inches", "g", "grams", "kg", "lb", "lbs", "oz", "t", "mt", "tonnes"),
@@ -72,6 +75,7 @@ def name_and_unit(header: str) -> tuple[list[str], str]:
     return words, unit
 
 
+@lru_cache(maxsize=MOST_TITLE_CELLS)
 def sex_and_rest(header: str) -> tuple[str, str]:
     """ "n_F" is ("female", "n"). The sex is empty if the header names none."""
     spelt_out = header[:200].replace("♀", " female ").replace("♂", " male ")
@@ -114,6 +118,7 @@ def stated_unit(header: str, variable: Variable) -> str:
     return bare[0] if inside.casefold() in bare[0].casefold().split() else f"{bare[0]} {inside}".strip()
 
 
+@lru_cache(maxsize=MOST_TITLE_CELLS)
 def name_keys(name: str) -> tuple[str, str]:
     """A name run together, and again without its fillers."""
     words = name_and_unit(name)[0]
@@ -193,15 +198,18 @@ def _text_cells(row: list[Cell]) -> int:
     return sum(isinstance(cell, str) and bool(re.search(r"[^\W\d]{2}|^[^\W\d]", cell)) for cell in row)
 
 
+def _names_in(row: list[Cell]) -> list[str]:
+    return [cell_text(cell[:MOST_NAME_LETTERS] if isinstance(cell, str) else cell) for cell in row]
+
+
 def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: Mapping[str, str]) -> Header:
-    texts = [cell_text(cell) for cell in sheet.rows[position]]
+    texts = _names_in(sheet.rows[position])
     if position and {"female", "male"} <= {SEXES.get(text.casefold()) for text in texts}:
         # In a header of two rows, a column that is not split by sex is named in the upper.
-        upper = map(cell_text, sheet.rows[position - 1] + [""] * len(texts))
+        upper = _names_in(sheet.rows[position - 1]) + [""] * len(texts)
         texts = [text or above for text, above in zip(texts, upper, strict=False)]
-    names = [
-        f"{text} [{letters(at)}]" if text and texts.count(text) > 1 else text for at, text in enumerate(texts)
-    ]
+    uses = Counter(texts)
+    names = [f"{text} [{letters(at)}]" if text and uses[text] > 1 else text for at, text in enumerate(texts)]
     candidates = {
         name: [] if choice == NO_COLUMN else _named(choice, names) for name, choice in chosen.items()
     }
@@ -242,9 +250,11 @@ def _named(choice: str, names: Sequence[str]) -> list[int]:
 def _possible_headers(sheet: Sheet) -> Iterator[int]:
     """The first rows, less those that plainly go on from the row above: they have numbers where it has."""
     above: set[int] = set()
+    cells_tried = 0
     for position, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
         numbers = {at for at, cell in enumerate(row) if not isinstance(cell, str) or cell[:1].isdigit()}
-        if not numbers or numbers != above:
+        if cells_tried < MOST_TITLE_CELLS and (not numbers or numbers != above):
+            cells_tried += len(row) - row.count("")
             yield position
         above = numbers
 

@@ -11,7 +11,7 @@ from pondo.model.errors import InputError, quoted
 from pondo.tables.columns import Cells, filled_down, labels
 from pondo.tables.header import Header, letters
 from pondo.tables.kept import as_yes_or_no, code_doubt, meeting, one_per, without_codes
-from pondo.tables.limits import refuse_too_sparse
+from pondo.tables.limits import MOST_CELLS, refuse_too_sparse
 from pondo.tables.numbers import MISSING, marks_shown, plain, written
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.selection import ALL_ROWS, Selection, identity
@@ -75,7 +75,7 @@ def read_rows(
         *(warning for cells in columns for warning in cells.warnings),
         *_passed_over(header, left_out),
     ]
-    others = _other_columns(header, rows, wanted).loc[frame.index]
+    others = _other_columns(header, {number: rows[number] for number in frame.index}, wanted)
     reading = Reading(
         frame,
         {cells.variable.name: cells.header for cells in columns},
@@ -144,6 +144,9 @@ def _passed_over(header: Header, left_out: dict[int, str]) -> Iterator[str]:
 
 def _other_columns(header: Header, rows: Rows, read: dict[Variable, int]) -> pd.DataFrame:
     places = [at for at, name in enumerate(header.names) if name and at not in read.values()]
+    if len(places) * len(rows) > MOST_CELLS:  # most are gaps, so the emptiest columns are passed over
+        gaps = [column.count("") for column in zip(*rows.values(), strict=False)]
+        places = sorted(sorted(places, key=gaps.__getitem__)[: MOST_CELLS // len(rows)])
     cells = {header.names[at]: [row[at] for row in rows.values()] for at in places}
     return pd.DataFrame(cells, pd.Index(list(rows), name="row"), dtype=object)
 
