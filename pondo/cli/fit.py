@@ -1,8 +1,6 @@
 """pondo fit"""
 
-import ast
 import re
-import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,9 +24,6 @@ from pondo.model.errors import InputError, quoted
 from pondo.model.fitted import Fitted
 from pondo.model.version import __version__
 from pondo.tables.limits import MOST_BYTES
-
-TEXT = r"""(?:'[^'\\]*'|"[^"\\]*")"""
-ADVICE = re.compile(rf"columns=(\{{{TEXT}: (?:{TEXT}|None)\}})")
 
 
 @click.command()
@@ -81,12 +76,12 @@ def fit(
         read = lake_and_record(before, tables, **reading)[1]
     except RecordRefused as refusal:
         _print_columns(refusal.columns, to_stderr=True)
-        raise InputError(*map(_with_flags, refusal.faults)) from None
+        raise
     if not as_json:
         _print_columns(read.columns)
     if check:
         for warning in read.warnings:
-            warn(_with_flags(warning))
+            warn(warning)
         if as_json:
             print_json({"columns": columns_table(read.columns).to_dict("records"), "notes": read.notes})
         else:
@@ -107,7 +102,7 @@ def fit(
     for doubt in kept.doubts:
         warn(f"this fit is in doubt. {doubt}")
     for warning in kept.warnings:
-        warn(_with_flags(warning))
+        warn(warning)
     save_lake(found.lake, output)
     if as_json:
         print_json(
@@ -126,16 +121,6 @@ def _correction(text: str) -> tuple[str, str | None]:
             f"--column: {quoted(text)} is not allowed; use HEADER=READING, or HEADER= to leave it out"
         )
     return parts[1], None if parts[2].strip().casefold() in ("", "none") else parts[2]
-
-
-def _with_flags(message: str) -> str:
-    """A message's advice for Python, as it is typed in a shell."""
-
-    def as_flag(advice: re.Match[str]) -> str:
-        ((header, reading),) = ast.literal_eval(advice[1]).items()
-        return "--column " + shlex.quote(f"{header}={reading or ''}")
-
-    return ADVICE.sub(as_flag, message)
 
 
 def _print_columns(readings: Sequence[ColumnReading], to_stderr: bool = False) -> None:

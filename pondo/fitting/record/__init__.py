@@ -10,7 +10,15 @@ from typing import Any
 
 from pondo.fitting.observations import Record
 from pondo.fitting.record.checks import checked_record
-from pondo.fitting.record.corrections import COLUMN_KINDS, TIMINGS, Columns, Corrections, corrected
+from pondo.fitting.record.corrections import (
+    COLUMN_KINDS,
+    TIMINGS,
+    Columns,
+    Corrections,
+    corrected,
+    how_to_correct,
+    with_advice,
+)
 from pondo.fitting.record.example import example_record
 from pondo.fitting.record.gathering import gathered
 from pondo.fitting.record.look import Look, look
@@ -81,8 +89,13 @@ def read_record(
         said.stop_at_faults()
         record = checked_record(name, with_whole_years(every, said), names, said)
     except InputError as error:
-        refusal = RecordRefused(*(error.within(name) if len(sources) == 1 else error).faults)
-        refusal.columns = readings_of(found, rows, names, said)
+        readings = readings_of(found, rows, names, said)
+        faults = (error.within(name) if len(sources) == 1 else error).faults
+        if asked := {series.header for series in found if said.faults_at({series.place})}:
+            key = next(reading.key for reading in readings if reading.header in asked)
+            faults = (*faults, how_to_correct(key))
+        refusal = RecordRefused(*faults)
+        refusal.columns = readings
         refusal.other_faults = said.faults_elsewhere(
             {place for series in found for place in places_of(series)}
         )
@@ -92,7 +105,7 @@ def read_record(
     return replace(
         record,
         notes=(*record.notes, *_defaults(found)),
-        warnings=said.warnings,
+        warnings=tuple(with_advice(warning) for warning in said.warnings),
         columns=readings_of(found, rows, names, said),
         corrections=corrections.used,
     )
@@ -130,7 +143,7 @@ def _defaults(found: Sequence[Series]) -> tuple[str, ...]:
     said = Messages()
     for series in found:
         for cell, default in series.assumed.items():
-            if cell in ("unit", "timing", "error", "ages") and "name or title" not in default:
+            if cell != "kind" and "name or title" not in default:
                 said.note(series.place, default)
     return said.notes
 

@@ -14,13 +14,16 @@ from pondo.fitting.record.errors import (
     default_name,
     default_sample,
 )
+from pondo.fitting.record.in_lake import can_recover
 from pondo.fitting.record.messages import Messages, refuse_too_long
-from pondo.fitting.record.rows import Row, can_recover
+from pondo.fitting.record.rows import Row
 from pondo.fitting.record.totals import without_totals
 from pondo.fitting.record.words import Names, key_of
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
+
+LONGEST_GAP = 20  # years
 
 
 def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> Record:
@@ -42,15 +45,35 @@ def checked_record(name: str, rows: list[Row], names: Names, said: Messages) -> 
         raise InputError(
             f"ends in {names.lake.start_year}, the lake's start; add rows from {names.lake.first_year} on"
         )
+    _warn_of_stray_years(rows, said)
     _note_defaults([row.observation for row in rows], names, said)
     return Record(name, tuple(row.observation for row in rows), said.notes)
 
 
+def _warn_of_stray_years(rows: list[Row], said: Messages) -> None:
+    """A lake that takes its years from its record would stretch to meet a mistyped one."""
+    years = sorted(
+        {year for row in rows for year in range(row.observation.year, row.observation.to_year + 1)}
+    )
+    for before, after in pairwise(years):
+        if after - before > LONGEST_GAP:
+            said.warn("", f"the record has nothing between {before} and {after}; check those two years")
+
+
 def _order(row: Row) -> tuple[object, ...]:
-    one = row.observation
-    series = one.species, one.kind, one.gears, key_of(one.survey), one.by_weight
-    time, ages = (one.year, one.to_year, one.month or 13), one.ages or (-1, -1)
-    return (*series, *time, *ages) if one.kind == "ages" else (*series, *ages, *time)
+    observation = row.observation
+    series = (
+        observation.species,
+        observation.kind,
+        observation.gears,
+        key_of(observation.survey),
+        observation.by_weight,
+    )
+    time, ages = (
+        (observation.year, observation.to_year, observation.month or 13),
+        observation.ages or (-1, -1),
+    )
+    return (*series, *time, *ages) if observation.kind == "ages" else (*series, *ages, *time)
 
 
 def _groups(rows: Iterable[Row], shared: Callable[[Observation], Hashable]) -> Iterable[list[Row]]:
@@ -61,21 +84,25 @@ def _groups(rows: Iterable[Row], shared: Callable[[Observation], Hashable]) -> I
 
 
 def _samples(rows: Iterable[Row]) -> Iterable[list[Row]]:
-    return _groups((row for row in rows if row.observation.kind == "ages"), lambda one: one.occasion)
+    return _groups(
+        (row for row in rows if row.observation.kind == "ages"), lambda observation: observation.occasion
+    )
 
 
 def _span(row: Row) -> tuple[int, int]:
     return row.observation.ages or (0, AND_OLDER)
 
 
-def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
-    return one[0] <= other[1] and other[0] <= one[1]
+def _overlap(span: tuple[int, int], other: tuple[int, int]) -> bool:
+    return span[0] <= other[1] and other[0] <= span[1]
 
 
 def _with_one_spelling(rows: list[Row], names: Names, said: Messages) -> list[Row]:
     """Each survey under one name, and none that is a gear mistyped."""
     spelt = [row for row in rows if not row.observation.survey]
-    for survey in _groups((row for row in rows if row.observation.survey), lambda one: key_of(one.survey)):
+    for survey in _groups(
+        (row for row in rows if row.observation.survey), lambda observation: key_of(observation.survey)
+    ):
         name = min(row.observation.survey for row in survey)
         spelt += [row.changed(survey=name) for row in survey]
         near = names.gears_in(name) is None and names.nearest_gear(name)
@@ -91,7 +118,7 @@ def _with_one_spelling(rows: list[Row], names: Names, said: Messages) -> list[Ro
 
 def _parts_added(rows: list[Row]) -> Iterator[Row]:
     """A year's months as one row, and likewise its gears where the model does not tell them apart."""
-    for same in _groups(rows, lambda one: (one.occasion, one.ages, one.unit)):
+    for same in _groups(rows, lambda observation: (observation.occasion, observation.ages, observation.unit)):
         parts = {row.part for row in same}
         split_alike = len({tuple(map(bool, part)) for part in parts}) == 1
         yield from [_sum(same)] if split_alike and 1 < len(parts) == len(same) else same
@@ -101,9 +128,11 @@ def _with_closed_years(rows: list[Row], said: Messages) -> list[Row]:
     """A catch of 0 at every age of its series is a catch of 0."""
     catches = [row for row in rows if row.observation.kind == "catch"]
     kept = [row for row in rows if row.observation.kind != "catch"]
-    for series in _groups(catches, lambda one: (one.species, one.gears, one.by_weight)):
+    for series in _groups(
+        catches, lambda observation: (observation.species, observation.gears, observation.by_weight)
+    ):
         caught = {row.observation.ages for row in series if row.observation.value and row.observation.ages}
-        for year in _groups(series, lambda one: (one.year, one.to_year)):
+        for year in _groups(series, lambda observation: (observation.year, observation.to_year)):
             listed = {row.observation.ages for row in year}
             if len(listed) > 1 and caught <= listed and not any(row.observation.value for row in year):
                 said.note(year[0].place, "with no fish at any age, read as a year without fishing")
@@ -114,7 +143,7 @@ def _with_closed_years(rows: list[Row], said: Messages) -> list[Row]:
 
 
 def _refuse_repeats(rows: list[Row], said: Messages) -> None:
-    for first, *others in _groups(rows, lambda one: (one.occasion, one.ages)):
+    for first, *others in _groups(rows, lambda observation: (observation.occasion, observation.ages)):
         for row in others:
             said.fault(row.place, f"repeats {first.place}; remove one, or combine them in one row")
 
@@ -160,7 +189,14 @@ def _sized(rows: list[Row], said: Messages) -> list[Row]:
 def _folded(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
     """With no age beyond the oldest: "8+" ends there, and a plus group takes in older fish."""
     for group in _groups(
-        rows, lambda one: (*one.series[:4], one.by_weight, one.year, one.to_year, one.month)
+        rows,
+        lambda observation: (
+            *observation.series[:4],
+            observation.by_weight,
+            observation.year,
+            observation.to_year,
+            observation.month,
+        ),
     ):
         predator = names.lake.predators.get(group[0].observation.species)
         oldest = int(predator.oldest_age.value) if isinstance(predator, AgeStructured) else 0
@@ -196,7 +232,9 @@ def _sum(rows: list[Row]) -> Row:
 
 def _zeros(rows: list[Row]) -> Iterator[Row]:
     """The ages that a sample leaves out, though others of its series have them."""
-    for series in _groups((row for row in rows if row.observation.kind == "ages"), lambda one: one.series):
+    for series in _groups(
+        (row for row in rows if row.observation.kind == "ages"), lambda observation: observation.series
+    ):
         listed = sorted({_span(row) for row in series}, key=lambda ages: (ages[1] - ages[0], ages))
         for sample in _samples(series):
             covered = {age for row in sample for age in range(_span(row)[0], _span(row)[1] + 1)}
@@ -221,9 +259,11 @@ def _with_one_unit(rows: list[Row], said: Messages) -> list[Row]:
         return min((row.observation.unit for row in stated), default="")
 
     kept = [row for row in rows if row.observation.kind != "effort"]
-    for series in _groups((row for row in kept if row.observation.kind == "index"), lambda one: one.series):
+    for series in _groups(
+        (row for row in kept if row.observation.kind == "index"), lambda observation: observation.series
+    ):
         one_unit(series, "an index")
-    for both in _groups(kept, lambda one: one.series[:5]):
+    for both in _groups(kept, lambda observation: observation.series[:5]):
         weighed, counted = (
             [row for row in both if row.observation.by_weight == is_it] for is_it in (True, False)
         )
@@ -238,7 +278,9 @@ def _with_one_unit(rows: list[Row], said: Messages) -> list[Row]:
                 )
             elif not row.unit:
                 said.note(row.place, f"read as fish, having no unit, though {weighed[0].place} is a weight")
-    for series in _groups((row for row in rows if row.observation.kind == "effort"), lambda one: one.gears):
+    for series in _groups(
+        (row for row in rows if row.observation.kind == "effort"), lambda observation: observation.gears
+    ):
         unit = one_unit(series, "a gear's effort")
         kept += [row.changed(unit=unit) for row in series]
     return kept
@@ -256,9 +298,11 @@ def _refuse_catch_without_effort(rows: list[Row], said: Messages) -> None:
         for row in rows
         if idle and row.observation.kind == "catch" and row.observation.value and row.observation.gears
     ):
-        one = row.observation
+        observation = row.observation
         fished = [
-            (one.species, gear, year) for gear in one.gears for year in range(one.year, one.to_year + 1)
+            (observation.species, gear, year)
+            for gear in observation.gears
+            for year in range(observation.year, observation.to_year + 1)
         ]
         if all(key in idle for key in fished):
             said.fault(
@@ -286,7 +330,7 @@ def _note_defaults(observations: list[Observation], names: Names, said: Messages
         if name == "stocked":
             continue  # taken as exact
         said.note("", f"where no error was given for {name}, the default CV of {DEFAULT_CV[name]:g} was used")
-    if any(isinstance(one.sample, Default) for one in observations):
+    if any(isinstance(observation.sample, Default) for observation in observations):
         said.note(
             "",
             "where no `sample` was given for ages, the default was used: the number of fish aged, "

@@ -1,6 +1,7 @@
 """What the user says of a record's columns: `columns={header: how it should read, or None}`."""
 
 import calendar
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -68,6 +69,21 @@ def corrected(reading: ColumnReading, **cells: str) -> str:
         cells = {name: text for name, text in shown.items() if text}
     parts = [f"{name}={text.replace(';', ',').strip()}" for name, text in (earlier.cells | cells).items()]
     return "; ".join(filter(None, [earlier.header, *parts]))
+
+
+def how_to_correct(key: str) -> str:
+    flag = shlex.quote(f"{key}=READING")
+    return (
+        f"To correct a column, give columns={{{key!r}: READING}}, or None to leave it out "
+        f"(--column {flag} on the command line, with nothing after = to leave it out)."
+    )
+
+
+def with_advice(warning: str) -> str:
+    """For a reader who has no table to edit."""
+    return (
+        f"{warning} Corrections go in columns= (--column on the command line)." if "=" in warning else warning
+    )
 
 
 def _spelt(name: str) -> str:

@@ -1,5 +1,6 @@
 """Headers with words that pondo does not understand: which are refused, and which fitted with a warning."""
 
+import math
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -30,7 +31,8 @@ FEWEST_TO_JUDGE = 4  # values, before their pattern says anything
 
 
 def question_headers(found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
-    for series in found:
+    # Sums are judged last, once it is known which of their parts are fitted.
+    for series in sorted(found, key=lambda series: "total" in series.header.casefold()):
         if series.left_out or not series.entries or series.holds not in ("value", UNCLEAR):
             continue
         try:
@@ -41,59 +43,81 @@ def question_headers(found: Sequence[Series], names: Vocabulary, said: Messages)
 
 
 def _question(series: Series, found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
-    entry, leave_out = series.entries[0], f"leave it out with columns={{{series.name!r}: None}}"
+    entry = series.entries[0]
     kind = KINDS.get(key_of(entry.text("kind")))
     if series.holds == UNCLEAR:
         raise InputError(
-            "cannot tell what sort of error this is. Say `cv`, `se` (in the values' own unit) or `log se` "
-            f"(of their logarithm), as in {series.how_to_say('kind=log se')}, or {leave_out}"
+            "cannot tell what sort of error this is. Correct it to `kind=cv`, `kind=se` (in the values' own "
+            "unit) or `kind=log se` (of their logarithm), or leave it out"
         )
     if re.fullmatch(r"\[[A-Z]+\]", series.name) and not series.settled:
         raise InputError("has numbers but no header; head it, or remove any commas inside numbers")
     if "kind" not in entry.cells:
         near = names.nearest_gear(series.says.get("gear", ""))
-        hint = f"did you mean {near!r}? If not, it " if near else "it "
+        hint = f"did you mean {near!r}? If not, it" if near else "it"
         raise InputError(
-            f"cannot tell what it holds; {hint}needs a kind ({', '.join(KIND_NAMES)}), as in "
-            f"{series.how_to_say('kind=catch' if entry.text('age') else 'kind=index')}, or {leave_out}"
+            f"cannot tell what it holds; {hint} needs a kind ({', '.join(KIND_NAMES)}). Correct it to one, "
+            f"as in `kind={'catch' if entry.text('age') else 'index'}`, or leave it out"
         )
     if log_and_rest(entry.text("unit"))[0] and re.search(r"\+ ?[\d.]", series.header):
         raise InputError("is the logarithm of a value plus a constant; give the values themselves")
-    if series.is_named_by_user or not kind:
-        return
+    if kind and not series.is_named_by_user:
+        _question_words(series, kind, found, names, said)
+
+
+def _question_words(
+    series: Series, kind: str, found: Sequence[Series], names: Vocabulary, said: Messages
+) -> None:
+    entry = series.entries[0]
     name, unit = _words_of_name(series, names), _words_of_unit(series, kind)
-    strange = [word for word in _without([*name, *unit], SURVEY_WORDS) if _is_strange(word)]
+    strange = strange_words(" ".join([*name, *unit]))
     reason = _other_measure(series, kind, name, unit) or (strange and _unlike_a_survey(series, kind, found))
     if reason:
         raise InputError(
-            f"does not look like {_a(kind)}, since {reason}. If it is, say so with "
-            f"{series.how_to_say(f'kind={kind}')}; if it is an error, say `cv`, `se` or `log se` there; "
-            f"or else {leave_out}"
+            f"does not look like {_a(kind)}, since {reason}. Leave it out, or correct it to `kind={kind}` "
+            "if it is one, or to `kind=cv`, `kind=se` or `kind=log se` if it is an error"
         )
     is_predator = names.species_of(entry.text("species")) != PREY and kind != "biomass"
-    if (
-        kind in SURVEYS
-        and is_predator
-        and not entry.text("age")
-        and "ages" not in series.settled
-        and take(list(name), YOUNG)
+    if kind in SURVEYS and is_predator and take(list(name), YOUNG):
+        if entry.text("age"):
+            return
+        raise InputError("is of young fish; correct it to give their ages, as in `ages=0-1`, or leave it out")
+    if strange and (
+        kind in SURVEYS or (kind == "stocked" and not re.fullmatch("(?i)fry|fingerlings?", strange))
     ):
-        raise InputError(
-            f"is of young fish, so it needs their ages, as in {series.how_to_say('ages=0-1')}; or {leave_out}"
-        )
-    if strange and kind in SURVEYS and "ages" not in series.settled:
         said.warn(
             series.place,
-            f"{quoted(' '.join(strange))} is not a word that pondo knows, so it was taken for a survey's own "
-            f"name, and the column was fitted as {_a(kind)}. Confirm that with "
-            f"{series.how_to_say(f'kind={kind}')}, or {leave_out}",
+            f"{quoted(strange)} is not a word that pondo knows, so it was taken for a name, and the column "
+            f"was fitted as {_a(kind)}. Confirm that with `kind={kind}`, or leave it out",
         )
+    if kind in ("index", "spawners") and _is_a_sum(series, found):
+        said.warn(
+            series.place, "is the sum of other columns, so the same fish count twice; leave out it or them"
+        )
+
+
+def _is_a_sum(series: Series, found: Sequence[Series]) -> bool:
+    if "total" not in series.header.casefold():
+        return False
+    parts = [
+        _by_year(other)
+        for other in found
+        if other is not series and other.is_fitted and other.entries and other.table == series.table
+        if all(other.entries[0].text(cell) == series.entries[0].text(cell) for cell in ("species", "kind"))
+    ]
+    sums = [(sum(part.get(year, 0) for part in parts), total) for year, total in _by_year(series).items()]
+    return len(parts) > 1 and 2 * sum(math.isclose(*pair, rel_tol=0.01) for pair in sums) > len(sums)
 
 
 def _a(kind: str) -> str:
     if kind in ("abundance", "biomass"):
         return f"the whole lake's {kind}"
-    return {"index": "an index", "catch": "a catch", "ages": "a sample of ages"}.get(kind, kind)
+    return {
+        "index": "an index",
+        "catch": "a catch",
+        "stocked": "fry stocked",
+        "ages": "a sample of ages",
+    }.get(kind, kind)
 
 
 def strange_words(text: str) -> str:

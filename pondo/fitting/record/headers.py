@@ -98,7 +98,7 @@ def _with_gears_whole(words: list[str], names: Vocabulary) -> list[str]:
 
 def hints_in(title: str, names: Vocabulary) -> dict[str, str]:
     """What the name or title of a sheet says about all its values, where it says just one thing."""
-    words, hints = words_of(BRACKETS.sub(lambda part: part[0] * _is_name(part[1], names), title)), {}
+    words, hints = words_of(BRACKETS.sub(lambda part: part[0] if _is_name(part[1], names) else "", title)), {}
     is_survey = any(key_of(word) in SURVEY for word in words)
     for header, known in (
         ("species", names.species),
@@ -185,7 +185,7 @@ def _column(at: int, title: str, names: Vocabulary) -> Column:
     words = _with_gears_whole(words_of(text), names)
     if "%" in words:
         units.append("%")
-    says["species"] = _species_among(words, names)
+    says["species"] = species_among(words, names)
     says["kind"] = _spawners_among(words, units) or take(words, NOT_SPAWNERS)
     holds = take(words, QUALIFIERS) or "value"
     if holds == "value" and not names.gears_in(" ".join(words)):
@@ -218,7 +218,7 @@ def _outside_places(words: list[str]) -> list[str]:
     return ["" if key_of(after) in PLACES else word for word, after in zip(words, following, strict=False)]
 
 
-def _species_among(words: list[str], names: Vocabulary) -> str:
+def species_among(words: list[str], names: Vocabulary) -> str:
     """Takes a species from the words: a known one's key, or else the name of a fish that is not known."""
     if known := take(words, names.species):
         return known

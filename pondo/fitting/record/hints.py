@@ -5,7 +5,14 @@ import re
 from pondo.fitting.record.cells import Entry
 from pondo.fitting.record.corrections import Correction
 from pondo.fitting.record.grid import Grid
-from pondo.fitting.record.headers import UNCLEAR, column_titled, hints_in, plain_header
+from pondo.fitting.record.headers import (
+    UNCLEAR,
+    column_titled,
+    hints_in,
+    plain_header,
+    species_among,
+    words_of,
+)
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.words import KINDS, SHARE, Vocabulary, key_of
@@ -37,6 +44,12 @@ def hints_of(grid: Grid, correction: Correction, names: Vocabulary) -> dict[str,
 def _hints_in_name(name: str, names: Vocabulary) -> dict[str, str]:
     """A unit counts beside a kind or at the end: "catch_t" and "Nets (kg)", but not "t" or "site_t"."""
     hints = hints_in(name, names)
+    if (
+        "species" not in hints
+        and hints.keys() & {"kind", "usual kind"}
+        and (fish := species_among(words_of(name), names))
+    ):
+        hints["species"] = fish  # "perch_cpue.csv" is not about the lake's one predator
     unit = hints.get("unit", "")
     is_last = name.rstrip(") ").endswith(unit) and ("(" in name or not re.fullmatch("(?i)[mk]?t", unit))
     if not is_last and "kind" not in hints:

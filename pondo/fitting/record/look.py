@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from statistics import median_low
 from typing import Any
 
 from pondo.fitting.record.corrections import Columns, Corrections
 from pondo.fitting.record.doubts import strange_words
 from pondo.fitting.record.gathering import gathered
-from pondo.fitting.record.messages import Messages
+from pondo.fitting.record.messages import MOST_YEARS, Messages
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.sources import Tables, sources_of
 from pondo.fitting.record.words import KINDS, SURVEY, Vocabulary, key_of
@@ -61,6 +62,9 @@ def look(
         for entry in series.entries:
             with suppress(InputError):
                 years += entry.years()
+    # A year that no lake could reach is a slip, which the reader then refuses with its row.
+    middle = median_low(years or [0])
+    years = [year for year in years if year > 1 and abs(year - middle) < MOST_YEARS]
     seen.first_year, seen.last_year = min(years, default=None), max(years, default=None)
     return seen
 

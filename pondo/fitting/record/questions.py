@@ -60,7 +60,7 @@ def _gear(series: Series, rows: list[Row], names: Names) -> str:
     return (
         f"{quoted(strange)} is not a word that pondo knows, so it was taken for a gear's own name, and the "
         f"column was fitted as its {observation.kind}. Confirm that with "
-        f"{series.how_to_say(f'kind={observation.kind}')}, or leave it out"
+        f"`kind={observation.kind}`, or leave it out"
     )
 
 
@@ -77,7 +77,7 @@ def _unit(series: Series, rows: list[Row], names: Names) -> str:
         return ""
     doubt = (
         f"has no unit, and {fractions[0]:g} is not a whole number of {unit}. Give the unit, such as t, kg, "
-        f"thousands or {unit}, as in {series.how_to_say('unit=t' if unit == 'fish' else 'unit=millions')}"
+        f"thousands or {unit}, as in `unit={'t' if unit == 'fish' else 'millions'}`"
     )
     by_year: Counter[int] = Counter()
     for observation in bare:
@@ -115,7 +115,7 @@ def _timing(series: Series, rows: list[Row], names: Names) -> str:
         series.assumed["timing"] = "it has no month, and was put at the year's end"
         season = next((word for word in ("spring", "summer") if word in series.header.casefold()), "")
         if season and observation.kind in ("abundance", "biomass") and not observation.survey:
-            advice = series.how_to_say("timing=April" if season == "spring" else "timing=July")
+            advice = "`timing=April`" if season == "spring" else "`timing=July`"
             return f"is of {season}, but was put at the year's end; give its month, as in {advice}"
     return ""
 
@@ -134,7 +134,7 @@ def _errors(series: Series, rows: list[Row], names: Names) -> str:
     typed = median(standard[row.place].number("se") or 0 for row in given)
     could_be_logs = 0.03 < typed < 1 and not given[0].observation.is_of_fishing
     header = standard[given[0].place].text("se header")
-    advice = f"if they are of its logarithm, say columns={{{header!r}: 'kind=log se'}}, or 'kind=se' if not"
+    advice = f"if they are of its logarithm, correct {quoted(header)} to `kind=log se`, or else to `kind=se`"
     doubt = f"standard errors in its own unit make its CV only {cv:.2%}; {advice}"
     if could_be_logs and cv < LEAST_LIKELY_CV / 3:
         raise InputError(doubt)
@@ -161,7 +161,7 @@ def _last_age(series: Series, rows: list[Row], names: Names) -> str:
     series.assumed["ages"] = f"its last age, {last}, was read as that age alone, and not as {last}+"
     doubt = (
         f"does its last age, {last}, take in older fish? The lake has them up to {oldest}. "
-        f"Say {series.how_to_say(f'ages={last}+')} if it does, or 'ages={last}' if not"
+        f"Correct it to `ages={last}+` if it does, or to `ages={last}` if not"
     )
     counts = [totals[span] for span in spans]
     if len(counts) > 3 and spans[-3] == (last - 2, last - 2) and counts[-3] > counts[-2] > 0:

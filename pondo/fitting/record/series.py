@@ -33,7 +33,3 @@ class Series:
     @property
     def is_named_by_user(self) -> bool:
         return bool(self.settled & {"header", "kind", "gear"})
-
-    def how_to_say(self, text: str) -> str:
-        """The words that would settle a question about it."""
-        return f"columns={{{self.name!r}: {text!r}}}"

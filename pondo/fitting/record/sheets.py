@@ -86,7 +86,8 @@ class SheetReader:
         self._read_kind(series, cells.get("kind") or labels.get("kind", ""), cells)
         if own.header and not is_column:
             self._read_as_header(series, own.header, cells)
-        in_force = [self.of_table, of_column, *of_labels.values(), own]
+        of_years = [grid.corrections[shared.at] for shared in self.layout.shared if shared.holds == "year"]
+        in_force = [self.of_table, *of_years, of_column, *of_labels.values(), own]
         for correction in in_force:
             self._apply(series, correction, cells)
         if series.holds != "value" and self.of_table.header:
@@ -156,7 +157,9 @@ class SheetReader:
         _add_given(entry, given)
         if series.is_fitted:
             complete(entry, series, self.hints, said)
-        if not _is_within(entry, given.get("years", "")):
+        if shift := re.fullmatch(r"\+ ?(\d{1,4})", given.get("years", "")):
+            _shift_years(entry, int(shift[1]))
+        elif not _is_within(entry, given.get("years", "")):
             said.note(series.place, f"only the years {given['years']} were read, as you asked")
             return False
         if not is_missing(row[column.at]):
@@ -172,6 +175,8 @@ class SheetReader:
             stated = entry.text(header)
             if not stated:
                 entry.cells[header] = text
+                if header == "month":
+                    entry.cells["month from"] = column.title
             elif (
                 header != "month" and header not in given and _meaning(stated, names) != _meaning(text, names)
             ):
@@ -239,12 +244,21 @@ def _add_given(entry: Entry, given: dict[str, str]) -> None:
         entry.cells["given ages"] = given["ages"]
 
 
+def _shift_years(entry: Entry, by: int) -> None:
+    """For years that are counted from 1, or seasons that are named for the year before."""
+    with suppress(InputError):
+        first, last = entry.years()
+        entry.cells |= {"year": str(first + by), "to_year": str(last + by)}
+
+
 def _is_within(entry: Entry, years: str) -> bool:
     if not years:
         return True
     span = re.fullmatch(r"(\d{1,4})? ?(-|to)? ?(\d{1,4})?", plain(years))
     if not span:
-        raise InputError(f"columns: years {quoted(years)} is not allowed; use a span such as 1990-2020")
+        raise InputError(
+            f"columns: years {quoted(years)} is not allowed; use a span such as 1990-2020, or +1990"
+        )
     with suppress(InputError):  # a year that is no year is refused later, with its row
         first, last = entry.years()
         return int(span[1] or 0) <= first and last <= int(span[3] or (9999 if span[2] else span[1]))

@@ -21,7 +21,7 @@ SOURCE_LENGTHS = (None, 80, 40, 20, 0)
 def record_text(lake: Lake, record: Record) -> str:
     """CSV that reads back to the same observations. Only its sources are ever cut, to make it fit."""
     names = Names(lake)
-    rows = [_cells(one, names) for one in record.observations]
+    rows = [_cells(observation, names) for observation in record.observations]
     for length in SOURCE_LENGTHS:
         for is_dense in (False, True):
             text = _csv([row | {"source": row["source"][:length].strip()} for row in rows], is_dense)
@@ -48,27 +48,31 @@ def _csv(rows: list[dict[str, str]], is_dense: bool) -> str:
     return text.getvalue()
 
 
-def _cells(one: Observation, names: Names) -> dict[str, str]:
-    first, last = one.ages or ("", "")
-    is_open = first != last and last == _oldest(names.lake, one)
-    like_a_catch = one.kind == "ages" and bool(one.survey) and names.gears_in(one.survey) is not None
-    weight = "biomass" if one.kind == "index" else "t"
-    by_default = not one.error_is_given and one.error == default_error(one)
+def _cells(observation: Observation, names: Names) -> dict[str, str]:
+    first, last = observation.ages or ("", "")
+    is_open = first != last and last == _oldest(names.lake, observation)
+    like_a_catch = (
+        observation.kind == "ages"
+        and bool(observation.survey)
+        and names.gears_in(observation.survey) is not None
+    )
+    weight = "biomass" if observation.kind == "index" else "t"
+    by_default = not observation.error_is_given and observation.error == default_error(observation)
     return {
-        "species": one.species,
-        "kind": one.kind,
-        "gear": "" if like_a_catch else _as_text(one.survey) or "+".join(one.gears),
-        "survey": one.survey if like_a_catch else "",
-        "year": str(one.year),
-        "to_year": str(one.to_year) if one.to_year != one.year else "",
+        "species": observation.species,
+        "kind": observation.kind,
+        "gear": "" if like_a_catch else _as_text(observation.survey) or "+".join(observation.gears),
+        "survey": observation.survey if like_a_catch else "",
+        "year": str(observation.year),
+        "to_year": str(observation.to_year) if observation.to_year != observation.year else "",
         "age": f"{first}+" if is_open else str(first),
         "to_age": "" if is_open or first == last else str(last),
-        "month": str(one.month or ""),
-        "value": _number(one.value),
-        "unit": weight if one.by_weight else _as_text(one.unit),
-        "cv": _cv(one.error) if one.error and not by_default else "",
-        "sample": _number(one.sample) if one.sample else "",
-        "source": _as_text(one.source),
+        "month": str(observation.month or ""),
+        "value": _number(observation.value),
+        "unit": weight if observation.by_weight else _as_text(observation.unit),
+        "cv": _cv(observation.error) if observation.error and not by_default else "",
+        "sample": _number(observation.sample) if observation.sample else "",
+        "source": _as_text(observation.source),
     }
 
 
@@ -77,8 +81,11 @@ def _as_text(text: str) -> str:
 
 
 def _number(value: float) -> str:
+    return _unambiguous(f"{value:.12g}")
+
+
+def _unambiguous(text: str) -> str:
     """Never with exactly three decimals, which could be read as thousands."""
-    text = f"{value:.12g}"
     return f"{text}0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text
 
 
@@ -88,38 +95,42 @@ def _cv(error: float) -> str:
     scale = 100 if cv > LIKELY_PERCENT - 0.5 else 1
     texts = [repr(float(f"{cv * scale:.{digits}g}")).removesuffix(".0") for digits in range(1, 18)]
     text = next((text for text in texts if log_error(float(text) / scale) == error), texts[-1])
-    return text + "0" * bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text)) + "%" * (scale > 1)
+    return _unambiguous(text) + ("%" if scale > 1 else "")
 
 
-def _oldest(lake: Lake, one: Observation) -> int | None:
-    predator = lake.predators.get(one.species)
+def _oldest(lake: Lake, observation: Observation) -> int | None:
+    predator = lake.predators.get(observation.species)
     return int(predator.oldest_age.value) if isinstance(predator, AgeStructured) else None
 
 
-def _species(lake: Lake, one: Observation) -> str:
-    label = lake.prey.label if one.species == PREY else lake.predators[one.species].label
+def _species(lake: Lake, observation: Observation) -> str:
+    label = lake.prey.label if observation.species == PREY else lake.predators[observation.species].label
     return label[0].upper() + label[1:]
 
 
-def gear_or_survey(lake: Lake, one: Observation) -> str:
-    keys = one.gears or tuple(one.survey.split("+"))
+def gear_or_survey(lake: Lake, observation: Observation) -> str:
+    keys = observation.gears or tuple(observation.survey.split("+"))
     if not all(key in lake.gears for key in keys):
-        return "" if one.survey == one.kind else one.survey
-    if len(one.gears) > 1 and len(one.gears) == len(lake.fished[one.species].fishing):
+        return "" if observation.survey == observation.kind else observation.survey
+    if len(observation.gears) > 1 and len(observation.gears) == len(lake.fished[observation.species].fishing):
         return "all gears"
     labels = [lake.gears[key].label for key in keys]
     return " and ".join(label.lower() if label[1:].islower() else label for label in labels)
 
 
-def _what(one: Observation) -> str:
-    if one.kind == "ages":
-        return "catch ages" if one.gears else "ages"
-    return f"{one.kind} by weight" if one.by_weight and one.kind != "biomass" else one.kind
+def _what(observation: Observation) -> str:
+    if observation.kind == "ages":
+        return "catch ages" if observation.gears else "ages"
+    return (
+        f"{observation.kind} by weight"
+        if observation.by_weight and observation.kind != "biomass"
+        else observation.kind
+    )
 
 
-def _ages(lake: Lake, one: Observation, first: int, last: int) -> str:
-    if last == _oldest(lake, one) and (
-        first != last or getattr(lake.predators[one.species], "plus_group", False)
+def _ages(lake: Lake, observation: Observation, first: int, last: int) -> str:
+    if last == _oldest(lake, observation) and (
+        first != last or getattr(lake.predators[observation.species], "plus_group", False)
     ):
         return f"{first}+"
     return _range(first, last)
@@ -131,32 +142,31 @@ def _range(first: object, last: object) -> str:
 
 def series_name(lake: Lake, observation: Observation) -> str:
     """Such as "Lake trout: gillnet catch" or "Lake trout: assessment index, ages 8+"."""
-    one, gear = observation, gear_or_survey(lake, observation)
-    name = f"{_species(lake, one)}: {'total' if gear == 'all gears' else gear} {_what(one)}".replace(
-        ":  ", ": "
-    )
-    if one.kind == "ages" or not one.ages:
+    gear = gear_or_survey(lake, observation)
+    what = f"{'total' if gear == 'all gears' else gear} {_what(observation)}".strip()
+    name = f"{_species(lake, observation)}: {what}"
+    if observation.kind == "ages" or not observation.ages:
         return name
-    ages = _ages(lake, one, *one.ages)
+    ages = _ages(lake, observation, *observation.ages)
     return f"{name}, {'age' if ages.isdigit() else 'ages'} {ages}"
 
 
 def record_table(lake: Lake, record: Record) -> pd.DataFrame:
     """What was understood: a row a series."""
     every: dict[tuple[object, ...], list[Observation]] = {}
-    for one in record.observations:
-        every.setdefault(one.series, []).append(one)
+    for observation in record.observations:
+        every.setdefault(observation.series, []).append(observation)
     return pd.DataFrame([_described(lake, series) for series in every.values()])
 
 
 def _described(lake: Lake, series: list[Observation]) -> dict[str, object]:
-    one, ages = series[0], [age for each in series for age in each.ages or ()]
-    shown = _ages(lake, one, min(ages), max(ages)) if ages else ""
+    observation, ages = series[0], [age for each in series for age in each.ages or ()]
+    shown = _ages(lake, observation, min(ages), max(ages)) if ages else ""
     return {
-        "Species": _species(lake, one),
-        "What": _what(one) + (f" ({one.unit})" if one.unit else ""),
-        "Gear or survey": gear_or_survey(lake, one),
-        "Ages": _range(min(ages), max(ages)) if one.kind == "ages" else shown,
+        "Species": _species(lake, observation),
+        "What": _what(observation) + (f" ({observation.unit})" if observation.unit else ""),
+        "Gear or survey": gear_or_survey(lake, observation),
+        "Ages": _range(min(ages), max(ages)) if observation.kind == "ages" else shown,
         "Years": _range(min(each.year for each in series), max(each.to_year for each in series)),
         "Rows": len(series),
         "Values": _values(series),
@@ -166,15 +176,15 @@ def _described(lake: Lake, series: list[Observation]) -> dict[str, object]:
 
 def _values(series: list[Observation]) -> str:
     """As they will be fitted, so that a misread unit or thousands mark can be seen."""
-    values = [one.value for one in series]
+    values = [observation.value for observation in series]
     ends = (f"{end:,.0f}" if end >= 1000 else f"{end:.4g}" for end in (min(values), max(values)))
-    return _range(*ends) + " t" * (series[0].by_weight and series[0].kind != "index")
+    return _range(*ends) + (" t" if series[0].by_weight and series[0].kind != "index" else "")
 
 
 def error_text(lake: Lake, series: list[Observation]) -> str:
     if all(error_is_estimated(observation, lake) for observation in series):
         return "estimated by the fit"
-    used = [one.sample or one.error for one in series]
+    used = [observation.sample or observation.error for observation in series]
     if series[0].kind == "ages":
         text = f"samples of {_range(f'{min(used):.4g}', f'{max(used):.4g}')} fish"
     else:

@@ -28,9 +28,11 @@ def without_totals(rows: list[Row], names: Names, said: Messages) -> list[Row]:
     """Refuses totals that contradict their parts, and leaves out those that only repeat them."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
-        one = row.observation
-        if one.kind == "catch" or (one.kind == "abundance" and one.ages):
-            groups.setdefault((one.species, one.kind, one.by_weight, one.month), []).append(row)
+        observation = row.observation
+        if observation.kind == "catch" or (observation.kind == "abundance" and observation.ages):
+            groups.setdefault(
+                (observation.species, observation.kind, observation.by_weight, observation.month), []
+            ).append(row)
     repeated = {id(row) for group in groups.values() for row in _repeated(group, names, said)}
     return [row for row in rows if id(row) not in repeated]
 
@@ -40,22 +42,22 @@ def _repeated(rows: list[Row], names: Names, said: Messages) -> Iterator[Row]:
     for block in _blocks(rows, names):
         by_year.setdefault(block.row.observation.year, []).append(block)
     for total in (block for blocks in by_year.values() for block in blocks):
-        one = total.row.observation
+        observation = total.row.observation
         parts = [
             part
-            for year in range(one.year, one.to_year + 1)
+            for year in range(observation.year, observation.to_year + 1)
             for part in by_year.get(year, ())
-            if part.row.observation.to_year <= one.to_year
+            if part.row.observation.to_year <= observation.to_year
             and part is not total
             and part.cells & total.cells == part.cells
         ]
-        alike = [part for part in parts if part.row.observation.ages == one.ages]
-        by_age = [part for part in parts if part.row.observation.ages != one.ages]
+        alike = [part for part in parts if part.row.observation.ages == observation.ages]
+        by_age = [part for part in parts if part.row.observation.ages != observation.ages]
         choices = [*_choices(alike), *_choices(by_age), *_choices(parts if alike and by_age else [])]
         if fault := next(filter(None, (_contradiction(total, chosen) for chosen in choices)), None):
             said.fault(total.row.place, fault)
         elif whole := next((chosen for chosen in _choices(alike) if _are_complete(total, chosen)), None):
-            said.note(total.row.place, f"left out, so as not to count twice: {_compared(one, whole)}")
+            said.note(total.row.place, f"left out, so as not to count twice: {_compared(observation, whole)}")
             yield total.row
 
 
@@ -68,14 +70,16 @@ def _blocks(rows: list[Row], names: Names) -> Iterator[Block]:
         youngest = {gear: int((predator.selectivity(gear) >= SELDOM_CAUGHT).argmax()) for gear in gears}
     year_width = ages * max(len(gears), 1)
     for row in rows:
-        one = row.observation
-        first, last = one.ages or (0, ages - 1)
-        years = range(one.year - names.lake.start_year, one.to_year - names.lake.start_year + 1)
+        observation = row.observation
+        first, last = observation.ages or (0, ages - 1)
+        years = range(
+            observation.year - names.lake.start_year, observation.to_year - names.lake.start_year + 1
+        )
         cells = needed = 0
-        for gear in one.gears or ("",):
+        for gear in observation.gears or ("",):
             offset = ages * gears.index(gear) if gear else 0
             cells |= _bits(first, last) << offset
-            needed |= _bits(first if one.ages else youngest.get(gear, 0), last) << offset
+            needed |= _bits(first if observation.ages else youngest.get(gear, 0), last) << offset
         yield Block(row, *(sum(bits << year * year_width for year in years) for bits in (cells, needed)))
 
 
@@ -103,23 +107,24 @@ def _are_complete(total: Block, parts: list[Block]) -> bool:
 
 
 def _contradiction(total: Block, parts: list[Block]) -> str | None:
-    one, summed = total.row.observation, math.fsum(part.row.observation.value for part in parts)
-    if summed == one.value or (summed < one.value and not _are_complete(total, parts)):
+    observation, summed = total.row.observation, math.fsum(part.row.observation.value for part in parts)
+    if summed == observation.value or (summed < observation.value and not _are_complete(total, parts)):
         return None
-    if summed and one.value:
+    if summed and observation.value:
         error = math.hypot(
-            one.error, *(part.row.observation.error * part.row.observation.value / summed for part in parts)
+            observation.error,
+            *(part.row.observation.error * part.row.observation.value / summed for part in parts),
         )
-        if abs(math.log(summed) - math.log(one.value)) <= MOST_STANDARD_ERRORS * error:
+        if abs(math.log(summed) - math.log(observation.value)) <= MOST_STANDARD_ERRORS * error:
             return None
     return (
-        f"contradicts its parts by more than their errors allow: {_compared(one, parts)}; "
+        f"contradicts its parts by more than their errors allow: {_compared(observation, parts)}; "
         "correct one, or widen a cv"
     )
 
 
 def _compared(total: Observation, parts: list[Block]) -> str:
-    summed, unit = math.fsum(part.row.observation.value for part in parts), " t" * total.by_weight
+    summed, unit = math.fsum(part.row.observation.value for part in parts), " t" if total.by_weight else ""
     places = some(
         [part.row.place for part in sorted(parts, key=lambda part: part.row.observation.row)], most=4
     )
