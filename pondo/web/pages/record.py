@@ -1,4 +1,4 @@
-"""The monitoring record: give it, see what was understood, fit the lake to it, and use the result."""
+"""The monitoring record: give it, confirm its lake and how it was read, fit, and use the result."""
 
 from pathlib import PurePath
 from typing import Any
@@ -7,105 +7,142 @@ from dash import html
 
 from pondo.charts import fit_summary
 from pondo.charts.past import prior_of
+from pondo.charts.words import listed
 from pondo.files.lakes import lake_id
 from pondo.fitting.fitted_lake import before_its_fit
-from pondo.fitting.record import example_record, record_table
+from pondo.fitting.new_lake import REMOVAL
+from pondo.fitting.record import example_record
+from pondo.fitting.roster import species_labels
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
+from pondo.web.pages import record_changes
 from pondo.web.pages import record_inputs as inputs
-from pondo.web.pages.record_diagnostics import bullets, table, tabs, verdict
-from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Understood
+from pondo.web.pages.record_choices import CHOICES, choices_of
+from pondo.web.pages.record_columns import columns_section
+from pondo.web.pages.record_diagnostics import bullets, tabs, verdict
+from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Reading
 from pondo.web.pages.record_job import fit_step, fitter_for
+from pondo.web.pages.record_lake import lake_section, prey_section
 from pondo.web.visit import File, Visit, lake_file
 
 EXCEL_MARK = b"\xef\xbb\xbf"  # or it would not read the file as UTF-8
 SIMULATED = "simulated-record.csv"
 AS_READ = {inputs.SHEET: None, inputs.ENCODING: None, "record.decimal": None}
-COLUMNS = [
-    ("year", "The year observed. For a catch over several years, add to_year."),
-    ("species", "A predator or the prey, as the lake names it."),
-    ("kind", "catch, effort, abundance, index, ages or biomass."),
-    ("gear", "A gear, several joined by +, or a survey’s name. Empty is all gears."),
-    ("value", "Fish, unless a unit column gives a weight."),
-    ("age, cv", "Optional, as are to_age, month, low, high, sample and source."),
-]
+SAMPLE = (
+    ["Year", "Walleye removed", "Walleye gill-net CPUE", "Kokanee spawners"],
+    [["2023", "3,800", "4.4", "47,000"], ["2024", "3,500", "", "55,000"], ["2025", "3,300", "3.9", "58,000"]],
+)
 
 
 def results(visit: Visit) -> list[Any]:
-    lake, has_table, read, faults = visit.lake, inputs.own_table(visit) is not None, None, ()
-    try:
-        read = inputs.understood(visit) if has_table or RESULT in visit.files else None
-    except InputError as error:
-        faults = error.faults  # type: ignore[assignment]
+    lake, has_tables = visit.lake, bool(inputs.own_tables(visit))
+    has_choices = CHOICES in visit.files
+    read = inputs.reading(visit) if has_tables or has_choices or RESULT in visit.files else Reading()
+    ready = read.understood
     try:
         result = inputs.kept_result(visit)
     except InputError:
         result = None
-    if result and read and read.gave(result):
+    if result and ready and ready.gave(result):
         return _result(visit, result, read)
     earlier = [_earlier(result)] if RESULT in visit.files else []
-    if lake.fit and (not has_table or (read and read.gave(lake))):
-        return [*earlier, *_in_use(visit, is_main=True)]
-    if not has_table:
+    is_changed = has_tables or has_choices
+    if lake.fit and (not is_changed or (ready and ready.gave(lake))):
+        return [*earlier, *_in_use(visit)]
+    if not has_tables and not lake.fit:
         return [*_start(lake), *earlier]
-    unread = [cards.headline("This record cannot be fitted yet."), cards.warning(*faults), _layout()]
-    return [*(_ready(lake, read) if read else unread), *earlier, *(_in_use(visit) if lake.fit else [])]
+    return [*_before_fit(read), *earlier, *_how_read(visit, read), _priors(lake, read)]
 
 
 def _start(lake: Lake) -> list[Any]:
-    zone = controls.drop_zone("Drop your record here", inputs.upload_button("Choose a file"))
     lead = (
-        f"Give the catches and surveys since {lake.start_year}. Once the lake is fitted to them, every "
-        "slider, chart and plan starts where your record ends, with bands for what it leaves open."
+        "Give your catches and surveys as you keep them, in one file or several. pondo proposes the lake’s "
+        "fish, gears and years, and you confirm them. Every slider then starts where your record ends."
+    )
+    layouts = (
+        "A row for each observation works too, under the headers year, species, kind, gear and value. "
+        "So does a table of years by ages."
     )
     return [
-        cards.headline("Let the model learn from your lake’s record.", cards.note(lead)),
-        zone,
-        controls.row(controls.button("Try a simulated record", "try", resets=True)),
-        _layout(),
-        _priors(lake),
+        cards.headline("Start your own lake from its spreadsheets.", cards.note(lead)),
+        controls.drop_zone("Drop your files here", inputs.upload_button("Choose files")),
+        controls.section(
+            "A sheet like this is enough",
+            cards.table("An invented record", *SAMPLE, "record-sample"),
+            cards.note(layouts),
+        ),
+        controls.section(
+            "No record at hand?",
+            cards.note(f"See a fit at work on a record simulated from {lake.name}."),
+            controls.row(controls.button("Try a simulated record", "try", resets=True)),
+        ),
     ]
 
 
-def _layout() -> Any:
-    wide = "A sheet with a row a year also works, with columns headed like “Fall survey index”."
-    columns = cards.table("The columns of a record", ["Column", "Holds"], COLUMNS)
-    return controls.section("A row for each observation", columns, cards.note(wide))
-
-
-def _priors(lake: Lake) -> Any:
+def _priors(lake: Lake, read: Reading | None = None) -> Any:
     how = (
         "The fit starts from each input’s range; an input without one stays fixed. A range that is too "
         "narrow gives bands that are too sure. "
     )
-    back = controls.button("Go back to the lake before its fit", "unfit", resets=True)
-    review = [controls.link("Review the ranges on Inputs", "/lake"), "; your record will wait here."]
-    fitted = [
-        "Inputs now shows the ranges after the fit. To review those before it, go back; the record stays."
-    ]
+    button: Any = None
+    if read and read.proposal and (read.proposal.is_new or read.proposal.named("predator")):
+        more: list[Any] = ["pondo’s own are wide enough for any one lake, so you need not change them."]
+        button = controls.button("Review them on Inputs", "review") if read.understood else None
+    elif lake.fit:
+        more = [
+            "Inputs now shows the ranges after the fit. To review those before it, go back; the record stays."
+        ]
+        button = controls.button("Go back to the lake before its fit", "unfit", resets=True)
+    else:
+        more = [controls.link("Review the ranges on Inputs", "/lake"), "; your record will wait here."]
     return controls.section(
-        "The lake’s plausible ranges are the priors",
-        cards.note(how, *(fitted if lake.fit else review)),
-        controls.row(back if lake.fit else None),
+        "The lake’s plausible ranges are the priors", cards.note(how, *more), controls.row(button)
     )
 
 
-def _ready(lake: Lake, read: Understood) -> list[Any]:
-    record, series = read.record, record_table(read.prior, read.record)
-    first, count = min(one.year for one in record.observations), len(record.observations)
-    found = f"{count:,} observation{'s' * (count > 1)} in {len(series)} series"
+def _before_fit(read: Reading) -> list[Any]:
+    fit: Any = controls.button("Fit the lake", "fit", primary=True)
+    if read.questions:
+        count = len(read.questions)
+        finding = "pondo has a question about a column." if count == 1 else f"pondo has {count} questions."
+        return [
+            cards.headline(finding, cards.note("Answer in the table below.")),
+            cards.warning(*read.faults),
+        ]
+    if read.understood is None:
+        is_asking = read.proposal is not None and read.lake is None
+        finding = "Tell pondo about your fish." if is_asking else "This record cannot be fitted yet."
+        return [cards.headline(finding), cards.warning(*read.faults)]
+    prior, record = read.understood.prior, read.understood.record
+    rows = record.observations
+    found = f"{len(rows):,} observations" if len(rows) > 1 else "1 observation"
+    years = f"from {min(row.year for row in rows)} to {record.last_year}"
+    gears = [gear.label for key, gear in prior.gears.items() if any(key in row.gears for row in rows)]
+    fished = f"Its catches are by {listed(gears)}. " if gears and gears != [REMOVAL] else ""
     return [
         cards.headline(
-            f"Read {found}, from {first} to {record.last_year}.",
-            cards.note(f"Check below that {record.name} was understood, then fit."),
+            f"Read {found} in {len({row.series for row in rows})} series, {years}.",
+            cards.note(f"{fished}Check below that {record.name} was understood, then fit."),
         ),
-        controls.row(controls.button("Fit the lake", "fit", primary=True)),
-        cards.warning(*record.notes),
-        table("What was understood", series),
-        _priors(lake),
+        controls.row(fit),
+        cards.warning(*record.warnings),
     ]
+
+
+def _how_read(visit: Visit, read: Reading) -> list[Any]:
+    """Everything that the user confirms before a fit."""
+    choices, shown = choices_of(visit), []
+    if read.proposal and inputs.own_tables(visit):
+        shown.append(lake_section(read.proposal, has_questions=bool(read.questions or read.faults)))
+    if read.lake and read.columns:
+        shown.append(columns_section(read.columns, species_labels(read.lake), list(choices.columns)))
+    if read.lake and read.proposal and (read.understood or choices.are_of_prey):
+        shown.append(prey_section(read.lake, read.proposal.found.last_year or read.lake.first_year, choices))
+    if read.understood:
+        shown += bullets("What was assumed", read.understood.record.notes)
+    return shown
 
 
 def _earlier(result: Lake | None) -> Any:
@@ -128,7 +165,7 @@ def _is_accepted(visit: Visit, result: Lake) -> bool:
     return visit.text(_acceptance(result)) == "1"
 
 
-def _result(visit: Visit, result: Lake, read: Understood) -> list[Any]:
+def _result(visit: Visit, result: Lake, read: Reading) -> list[Any]:
     fit, is_accepted = result.fit, _is_accepted(visit, result)
     assert fit
     use: Any = controls.button("Use this lake", "use", primary=True)
@@ -147,33 +184,34 @@ def _result(visit: Visit, result: Lake, read: Understood) -> list[Any]:
         ),
         cards.tiles(fit_summary.stock_tiles(fit)),
         *tabs(visit, result),
-        controls.collapsible(
-            "The record, as understood", table("The record", record_table(read.prior, read.record))
-        ),
-        _priors(visit.lake),
+        controls.collapsible("The lake and its record, as understood", *_how_read(visit, read)),
+        _priors(visit.lake, read),
     ]
 
 
-def _in_use(visit: Visit, is_main: bool = False) -> list[Any]:
+def _in_use(visit: Visit) -> list[Any]:
     lake, fit = visit.lake, visit.lake.fit
     assert fit
-    (prior, lost), said = before_its_fit(lake), cards.note(f"The lake in use: {fit_summary.provenance(fit)}")
+    prior, lost = before_its_fit(lake)
+    said = cards.note(f"The lake in use: {fit_summary.provenance(fit)}")
     edited = "The lake has been edited since its fit. What follows is the fit as it was made."
-    more = f"To bring it up to date, give rows after {fit.last_year}: they are added to its record."
+    more = (
+        f"To bring it up to date, add a file with rows after {fit.last_year}. "
+        "To start another lake, add that lake’s files."
+    )
     return [
-        cards.headline(fit_summary.finding(fit), said)
-        if is_main
-        else controls.section(fit_summary.finding(fit), said),
-        cards.warning(*[edited] * bool(lost or prior != prior_of(fit))),
+        cards.headline(fit_summary.finding(fit), said, cards.note(more)),
+        cards.warning(edited) if lost or prior != prior_of(fit) else cards.warning(),
         *verdict(fit),
         controls.row(
             controls.button("Download its record", "save_record", resets=True),
-            controls.button("Fit again", "fit") if is_main else None,
+            controls.button("Fit again", "fit"),
         ),
         cards.tiles(fit_summary.stock_tiles(fit)),
         *tabs(visit, lake),
-        *bullets("What to keep in mind", [*(one for one in lake.limits if one not in fit.doubts), more]),
-        *([_priors(lake)] if is_main else []),
+        *bullets("What to keep in mind", [limit for limit in lake.limits if limit not in fit.doubts]),
+        prey_section(prior, fit.last_year, choices_of(visit)),
+        _priors(lake),
     ]
 
 
@@ -189,23 +227,51 @@ def use(visit: Visit, _: str) -> Update:
     assert lake.fit
     if lake.fit.doubts and not _is_accepted(visit, lake):
         raise InputError("This fit is in doubt. Read its doubts, and accept them, before you use it.")
-    form, keep = visit.starting_over() | {_acceptance(lake): None}, {}
-    if visit.lake.fit and inputs.own_table(visit):
-        # Rows that were added to a record would, on their own, replace it at the next fit.
-        form, keep = form | AS_READ | {PASTE: None}, {UPLOAD: _record_of(lake)}
+    # The lake now holds its record and corrections, and these files would clash with next year's.
+    form = visit.starting_over() | AS_READ | {_acceptance(lake): None, PASTE: None}
+    spent = (RESULT, CHOICES, *inputs.own_files(visit))
     if SIMULATED in lake.fit.record_name:  # its numbers must not pass for a real lake's on other pages
         lake = lake.edit({"name": f"Simulated: {lake.name}"[:80]})
     notice = f"The fitted lake is in use. It starts at the end of {lake.start_year}."
-    return Update(form, lake, is_original=True, keep=keep, drop_file=RESULT, go_to="/", notice=notice)
+    return Update(form, lake, is_original=True, drop_file=spent, go_to="/", notice=notice)
 
 
 def unfit(visit: Visit, _: str) -> Update:
     record, prior = _record_of(visit.lake), before_its_fit(visit.lake)[0]
-    form, keep = visit.starting_over(), {}
-    if not inputs.own_table(visit):
-        form, keep = form | AS_READ, {UPLOAD: record}
+    form, keep = visit.starting_over(), choices_of(visit).replace(lake="in_use").kept()
+    if not inputs.own_tables(visit):
+        form, keep = form | AS_READ, keep | _as_uploaded(record)
     notice = f"The lake starts at the end of {prior.start_year} again."
     return Update(form, prior, is_original=True, keep=keep, notice=notice)
+
+
+def review(visit: Visit, _: str) -> Update:
+    """Puts the proposed lake in use before its fit, since Inputs shows the lake in use."""
+    keep = choices_of(visit).replace(lake="in_use").kept()
+    notice = "This lake is in use, and not yet fitted. Your record waits on Monitoring record."
+    lake = inputs.understood(visit).prior
+    return Update(visit.starting_over(), lake, is_original=True, keep=keep, go_to="/lake", notice=notice)
+
+
+def upload(visit: Visit, _: str) -> Update:
+    inputs.refuse_unreadable(visit)
+    return Update({inputs.SHEET: None})
+
+
+def remove(visit: Visit, key: str) -> Update:
+    return Update({inputs.SHEET: None}, drop_file=key if key in inputs.own_files(visit) else None)
+
+
+def start_over(visit: Visit, _: str) -> Update:
+    return Update(AS_READ | {PASTE: None}, drop_file=(CHOICES, *inputs.own_files(visit)))
+
+
+def try_example(visit: Visit, _: str) -> Update:
+    return Update(AS_READ, keep=_as_uploaded(_example(visit)))
+
+
+def _as_uploaded(file: File) -> dict[str, File]:
+    return {f"{UPLOAD}:{file.name[-150:]}": file}
 
 
 def _record_of(lake: Lake) -> File:
@@ -223,10 +289,13 @@ def _example(visit: Visit) -> File:
 
 
 ACTIONS: dict[str, Action] = {
-    UPLOAD: lambda visit, _: Update(form=AS_READ | {PASTE: None}),
-    "remove": lambda visit, _: Update(form=AS_READ | {PASTE: None}, drop_file=UPLOAD),
+    **record_changes.ACTIONS,
+    UPLOAD: upload,
+    "remove": remove,
+    "start_over": start_over,
     "example": lambda visit, _: Update(download=_example(visit)),
-    "try": lambda visit, _: Update(form=AS_READ, keep={UPLOAD: _example(visit)}),
+    "try": try_example,
+    "review": review,
     "fit": fit,
     "use": use,
     "unfit": unfit,
