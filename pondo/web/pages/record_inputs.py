@@ -151,8 +151,7 @@ def _of_fish_left_out(
 def refuse_unreadable(visit: Visit) -> None:
     """So that a wrong file is not kept, and costs the user nothing."""
     for file in own_files(visit).values():
-        if look([tuple(file)], {}, encoding=visit.text(ENCODING).strip() or None).first_year is None:
-            raise InputError(f"{file.name}: has no column or row of years, so it was not added.")
+        look([tuple(file)], {}, encoding=visit.text(ENCODING).strip() or None)
 
 
 def kept_result(visit: Visit) -> Lake:
