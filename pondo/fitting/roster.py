@@ -10,7 +10,7 @@ from typing import Any
 
 from pondo.fitting.new_lake import REMOVAL, idle_fishery, key_for, with_limits_of_scale
 from pondo.fitting.observations import PREY, Observation
-from pondo.fitting.record import read_record, record_text
+from pondo.fitting.record import kept_record, record_text
 from pondo.fitting.record.words import key_of
 from pondo.fitting.scale import balanced
 from pondo.model.errors import InputError, quoted, unknown
@@ -224,7 +224,7 @@ def _with_record_trimmed(lake: Lake) -> Lake:
         gears = lake.baseline.fishing.get(row.species, {})
         return row.species in (PREY, *lake.predators) and all(gear in gears for gear in row.gears)
 
-    record = read_record(prior, lake.fit.record.encode(), name=lake.fit.record_name)
+    record = kept_record(prior, lake.fit)
     left = tuple(filter(is_left, record.observations))
     if not left:
         raise InputError(

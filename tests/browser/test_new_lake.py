@@ -12,7 +12,7 @@ def test_a_workbook_becomes_a_lake_with_sliders(dashboard):
     assert user.headline == "Read 43 observations in 5 series, from 2013 to 2021."
     user.type("choice:name", "Stillwater").type("choice:collapse", 30).type("record.draws", 20)
     user.upload("Add files", "nets.csv", NETS)
-    assert "question" in user.headline
+    assert user.headline == "One column needs your answer."
     user.press("Yes, read it as shown: Walleye FWIN index")
     user.page.get_by_label("Timing of Walleye FWIN index").select_option("October")
     user.settle().press("Fit the lake")

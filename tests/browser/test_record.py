@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_doubtful_record_outlives_cancel_a_killed_worker_and_a_reload(visitor, server, lake, tmp_path):
     path, held = tmp_path / "ours.csv", []
     path.write_bytes(fits.record("doubtful"))
-    user = visitor().open("/record").upload("Choose a file", path.name, path.read_bytes())
+    user = visitor().open("/record").upload("Choose files", path.name, path.read_bytes())
     assert user.type("record.draws", fits.DRAWS).reload().headline.startswith("Read 33 observations")
 
     def hold_two_last_steps(route):

@@ -23,8 +23,11 @@ def test_every_predator_and_gear_can_go_and_the_lake_still_runs_and_refits(shipp
     for lake in smaller:
         assert np.isfinite(pondo.simulate(lake, runs=4, years=3).prey_level().to_numpy()).all()
         if lake.fit:
-            prior, record = lake_and_record(lake, lake.fit.record.encode())
-            assert list(prior.predators) == list(lake.predators) and set(prior.gears) <= {*lake.gears, "removal"}
+            prior, _ = lake_and_record(lake, lake.fit.record.encode())
+            assert list(prior.predators) == list(lake.predators) and set(prior.gears) <= {
+                *lake.gears,
+                "removal",
+            }
 
 
 def test_removing_a_gear_keeps_what_abundance_counts():
@@ -37,7 +40,9 @@ def test_removing_a_gear_keeps_what_abundance_counts():
 def test_a_new_name_changes_no_number_and_reaches_the_next_fit():
     lake = pondo.load_lake("pend-oreille-2016")
     renamed = roster.renamed(roster.renamed(lake, "predators.lake_trout", "mackinaw"), "prey", "redfish")
-    before, after = (pondo.simulate(each, runs=4, years=3).abundance("lake_trout") for each in (lake, renamed))
+    before, after = (
+        pondo.simulate(each, runs=4, years=3).abundance("lake_trout") for each in (lake, renamed)
+    )
     assert before.equals(after)
     assert not [objective for objective in renamed.objectives if "lake trout" in objective.label.lower()]
     prior, record = lake_and_record(renamed, b"Year,Mackinaw abundance\n2020,9000\n")
@@ -53,4 +58,7 @@ def test_walleye_join_a_fitted_lake_and_its_record():
     prior, record = lake_and_record(lake, WALLEYE)
     assert {row.species for row in record.observations} == {"walleye", *fitted.fit.species}
     assert (prior.start_year, list(prior.predators["walleye"].fishing)) == (2005, ["gillnet"])
-    assert prior.predators["lake_trout"] == lake_and_record(fitted, fitted.fit.record.encode())[0].predators["lake_trout"]
+    assert (
+        prior.predators["lake_trout"]
+        == lake_and_record(fitted, fitted.fit.record.encode())[0].predators["lake_trout"]
+    )

@@ -89,7 +89,7 @@ def test_a_bad_record_is_kept_and_its_row_is_named():
     record = file("ours.csv", b"year,kind,gear,value\n2006,catch,gillnet,-5")
     reply = ask("/record", trout_lake(), files={UPLOAD: record}, action=UPLOAD)
     assert (
-        "ours.csv: row 2" in words(reply)
+        "Row 2: value -5 is negative" in words(reply)
         and not reply["action_failed"]
         and "Fit the lake" not in words(reply)
     )

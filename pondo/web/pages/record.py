@@ -106,9 +106,9 @@ def _before_fit(read: Reading) -> list[Any]:
     fit: Any = controls.button("Fit the lake", "fit", primary=True)
     if read.questions:
         count = len(read.questions)
-        finding = "pondo has a question about a column." if count == 1 else f"pondo has {count} questions."
+        finding = "One column needs your answer." if count == 1 else f"{count} columns need your answer."
         return [
-            cards.headline(finding, cards.note("Answer in the table below.")),
+            cards.headline(finding, cards.note("See the table below: correct its cells, or leave it out.")),
             cards.warning(*read.faults),
         ]
     if read.understood is None:

@@ -142,9 +142,9 @@ def lake_section(proposal: Proposal, has_questions: bool) -> html.Section:
     )
     rows = [_fish_row(proposal, fish, role) for fish, role in roles.items()]
     head = ["Fish" if is_new else "New to this lake", "In the files", "Is", "Its biology"]
-    another = controls.box(ANOTHER_FISH, "A fish that pondo missed", "", placeholder="its name", text=True)
+    another = controls.box(ANOTHER_FISH, "Add a fish by name", "", placeholder="its name", text=True)
     maybe = proposal.found.maybe[:MOST_SUGGESTIONS] if has_questions else ()
-    suggestions = [controls.button(f"“{word}” is a fish", "add_fish", word) for word in maybe]
+    suggestions = [controls.button(f"Add “{word}” as a fish", "add_fish", word) for word in maybe]
     return controls.section(
         "The lake and its fish",
         controls.row(choice),
