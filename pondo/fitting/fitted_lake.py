@@ -13,6 +13,7 @@ from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import SPARE
 from pondo.fitting.record import record_text
+from pondo.fitting.roster import with_roster_of
 from pondo.fitting.verdict import Verdict
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
@@ -256,7 +257,7 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
 def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     """The lake that was fitted, with the edits made since; and the edits that it cannot take."""
     assert lake.fit
-    prior = Lake.checked(unpacked(lake.fit.prior))
+    prior = with_roster_of(lake, Lake.checked(unpacked(lake.fit.prior)))
     known, carried = prior.inputs, {}
     # The fit itself drops catches, and reshapes curves.
     lost = [

@@ -101,7 +101,9 @@ def _file_row(visit: Visit, edited: bool) -> html.Div:
     in_use = lake_id(visit.lake)
     shelf = {name: f"{lake.name}, as shipped" for name, lake in bundled_lakes().items()} | visit.own_lakes
     others = [
-        controls.button(label, f"lake:{key}", resets=True) for key, label in shelf.items() if key != in_use
+        controls.button(label, f"lake:{key}", "its own settings", resets=True)
+        for key, label in shelf.items()
+        if key != in_use
     ]
     buttons = controls.row(
         controls.button("Download this lake", "download_lake", resets=True),

@@ -84,7 +84,10 @@ def _buttons(reading: ColumnReading, is_changed: bool) -> list[html.Button]:
 def _question(reading: ColumnReading) -> html.Div:
     name = f"Yes, read it as shown: {reading.header}"
     agree = controls.button("Yes, read it as shown", "read_column", tag(reading.key), name=name)
-    return html.Div([html.P(capital(reading.message)), None if reading.is_refused else agree])
+    # Backticks mark what to put in a cell, as in `kind=cv`.
+    parts = enumerate(capital(reading.message).split("`"))
+    said = [html.Strong(part.replace("=", ": ")) if at % 2 else part for at, part in parts]
+    return html.Div([html.P(said), None if reading.is_refused else agree])
 
 
 def _plot(reading: ColumnReading) -> list[Any]:
