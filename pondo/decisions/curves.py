@@ -3,22 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from pondo.model.declared import FrozenDict
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.memory import cached_within
-from pondo.model.pressure import Pressure, pressure_on
-from pondo.model.projection import PredatorRuns
+from pondo.model.projection import Projection, stands_alone
 from pondo.model.scenario import Scenario
 from pondo.model.summaries import (
     CHANGES,
     RISK_YEARS,
-    Pressures,
-    collapse_by_change,
     consumption,
     outlook,
     outlook_of,
-    point_of,
-    pressures_of,
+    risk_by_change,
     with_change,
 )
 from pondo.model.threads import map_in_threads
@@ -27,12 +24,16 @@ RATE_POINTS = 21
 LIMITS = ("_low", "", "_high")
 
 
-def gear_pressure(lake: Lake, scenario: Scenario, name: str, gear: str, rate: float, alone: bool) -> Pressure:
+def gear_pressure(lake: Lake, scenario: Scenario, name: str, gear: str, rate: float, alone: bool) -> Scenario:
     """One gear at `rate`: alone and constant as in the report, or within the rest of the scenario."""
+    own = dict.fromkeys(scenario.fishing[name], 0.0) if alone else scenario.fishing[name]
     if alone:
-        return Pressure((tuple(rate * (one == gear) for one in scenario.fishing[name]),), (), None, 0.0)
-    rates = scenario.fishing | {name: scenario.fishing[name] | {gear: rate}}
-    return pressure_on(lake, name, scenario.model_copy(update={"fishing": rates}))
+        scenario = scenario.model_copy(update={"phases": (), "rules": FrozenDict()})
+    # What cannot touch this predator is set aside, so that moving it finds the same curves in the cache.
+    if stands_alone(lake, scenario) and not scenario.phases and (alone or name not in lake.bycatch_species):
+        scenario = with_change(lake.baseline, -1)
+    rates = scenario.fishing | {name: FrozenDict(own | {gear: rate})}
+    return scenario.model_copy(update={"fishing": FrozenDict(rates)})
 
 
 def rate_curve(
@@ -53,28 +54,24 @@ def rate_curve(
 
 
 @cached_within(8)
-def outlooks(lake: Lake, name: str, pressures: Pressures, sampling: Sampling, step: int) -> pd.DataFrame:
+def outlooks(
+    lake: Lake, name: str, pressures: tuple[Scenario, ...], sampling: Sampling, step: int
+) -> pd.DataFrame:
     """A row for each pressure: abundance after `step` years, years to suppression and its chance."""
-    runs = PredatorRuns(lake, name, sampling)
-    found = map_in_threads(lambda pressure: outlook(runs, pressure, (step,)), pressures)
+    projection = Projection(lake, sampling)
+    found = map_in_threads(lambda scenario: outlook(projection, scenario, name, (step,)), pressures)
     columns = [f"{measure}{limit}" for measure in ("abundance", "years") for limit in LIMITS]
     rows = [[*one.abundance[:, 0], *one.years_to_suppression, one.suppression_chance] for one in found]
     return pd.DataFrame(np.array(rows), columns=[*columns, "chance"])
 
 
+@cached_within(4)
 def consumption_curve(
     lake: Lake, scenario: Scenario, sampling: Sampling, years: tuple[int, ...]
 ) -> pd.DataFrame:
     """Figure 17: tonnes eaten against a change in all fishing. The empty predator name is their total."""
-    return _consumption_curve(lake, pressures_of(lake, scenario), sampling, years)
-
-
-@cached_within(4)
-def _consumption_curve(
-    lake: Lake, pressures: Pressures, sampling: Sampling, years: tuple[int, ...]
-) -> pd.DataFrame:
     steps = tuple(year - lake.start_year for year in years)
-    found = consumption(lake, [with_change(pressures, change) for change in CHANGES], sampling, steps)
+    found = consumption(lake, [with_change(scenario, change) for change in CHANGES], sampling, steps)
     names, year, change = np.meshgrid([*lake.predators, ""], years, CHANGES, indexing="ij")
     tonnes = {f"tonnes{limit}": values.ravel() for limit, values in zip(LIMITS, found, strict=True)}
     return pd.DataFrame({"predator": names.ravel(), "year": year.ravel(), "change": change.ravel(), **tonnes})
@@ -82,7 +79,7 @@ def _consumption_curve(
 
 def risk_curve(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> pd.DataFrame:
     """Figure 18: the chance of collapse, soon and ever, against a change in all fishing."""
-    found = collapse_by_change(lake, point_of(lake, scenario), sampling)
+    found = risk_by_change(lake, scenario, sampling)
     return pd.DataFrame(
         {"change": CHANGES, "soon": found[:, min(within, sampling.years)], "ever": found[:, -1]}
     )

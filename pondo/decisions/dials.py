@@ -11,8 +11,8 @@ from pondo.model.ages import Floats
 from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
-from pondo.model.projection import effort_per_rate
 from pondo.model.scenario import FISHING_RATE, STOCKED_FRY, Fleet, Phase, Scenario
+from pondo.model.settings import effort_per_rate
 
 STOCKING = "stocking"
 USUAL_BOUNDS = (0.0, 3.0)

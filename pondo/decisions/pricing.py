@@ -1,23 +1,18 @@
 """Tries plans quickly for a search: their risk, their cost by price, and their bycatch."""
 
 from collections.abc import Collection
-from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from pondo.model.ages import Floats
-from pondo.model.costs import gear_efforts
+from pondo.model.costs import FRY_PRICE, purchases, reward_path, wanted_for_costs
 from pondo.model.draws import Sampling, per_run
 from pondo.model.lake import Lake
-from pondo.model.lanes import BLOCK, lanes
-from pondo.model.pressure import Pressure, management_of, phase_of_year, pressure_on
-from pondo.model.projection import PreyRuns, predator_runs
+from pondo.model.lanes import BLOCK
+from pondo.model.projection import Projection
 from pondo.model.scenario import Scenario
-
-FRY_PRICE = "prey.fry_cost"
-MOST_BYTES_KEPT = 40_000_000
 
 
 class Trial(NamedTuple):
@@ -25,12 +20,6 @@ class Trial(NamedTuple):
     danger: float  # the risk on a scale along which levers act about evenly
     spent: Floats  # mean dollars, for each of Pricing.prices
     killed: Floats  # mean fish a year, for each capped species
-
-
-def reward_path(lake: Lake, name: str, gear: str) -> str | None:
-    if lake.fished[name].fishing[gear].reward:
-        return f"predators.{name}.fishing.{gear}.reward"
-    return f"gears.{gear}.reward" if lake.gears[gear].reward else None
 
 
 def discounts(rate: float, years: int) -> Floats:
@@ -43,11 +32,11 @@ def danger_of(collapses: float, runs: int) -> float:
 
 
 class Pricing:
-    """Gives what `simulate` would, but projects a predator once for all the plans that treat it alike."""
+    """Gives what `simulate` would, but keeps only what a search needs."""
 
     def __init__(self, lake: Lake, sampling: Sampling, discount: float, capped: Collection[str]) -> None:
         self.lake, self.sampling, self.discount, self.capped = lake, sampling, discount, list(capped)
-        self._predators, self._prey = predator_runs(lake, sampling), PreyRuns(lake, sampling)
+        self._projection = Projection(lake, sampling)
         self._paid = {
             key: f"gears.{key}.cost_per_effort" for key, gear in lake.gears.items() if gear.cost_per_effort
         }
@@ -60,27 +49,22 @@ class Pricing:
         self._share = (np.arange(sampling.blocks * BLOCK) < sampling.runs).reshape(-1, BLOCK) / sampling.runs
         self._price = {path: per_run(lake, path, sampling) * self._share for path in self.prices}
         self._worth = discounts(discount, sampling.years)
-        self._eaten = lanes(sampling.blocks, sampling.years + 1)
-        self._predator = lru_cache(max(MOST_BYTES_KEPT // self._eaten.nbytes, 1))(self._project)
+        self._wanted = wanted_for_costs(lake, sampling.years)._replace(
+            bycatch=sampling.years if capped else -1
+        )
 
     def mean_price(self, path: str) -> float:
         return float(self._price[path].sum())
 
     def trial(self, plan: Scenario) -> Trial:
         lake, (runs, years) = self.lake, (self.sampling.runs, self.sampling.years)
-        spent, killed = np.zeros(len(self.prices)), {}
-        self._eaten.fill(0)
-        for name in lake.predators:
-            eaten, rewards, killed[name] = self._predator(name, pressure_on(lake, name, plan))
-            self._eaten += eaten
-            spent += rewards
-        for gear, effort in gear_efforts(lake, plan, self.sampling, list(self._paid)).items():
-            spent += self._bill(self._paid[gear], effort)
-        management = management_of(lake, plan)
-        if lake.prey.fry_cost:
-            fry = np.array(management.stocked_fry)[phase_of_year(management.phase_starts, years)]
-            spent += self._bill(FRY_PRICE, fry[None, :, None])
-        lasted = self._prey.project(management, self._eaten)
+        spent, tracks = np.zeros(len(self.prices)), self._projection.run(plan, self._wanted)
+        for path, amounts in purchases(lake, plan, tracks, years):
+            spent += self._bill(path, amounts)
+        killed = {
+            name: (tracks.bycatch[name][:, 1:].mean(axis=1) * self._share).sum() for name in self.capped
+        }
+        lasted = tracks.collapsed
         collapses = int(np.count_nonzero(lasted <= years))
         # Where every run collapses, later is still better.
         danger = danger_of(collapses, runs) + (1 - lasted.mean() / years if collapses == runs else 0)
@@ -92,15 +76,3 @@ class Pricing:
         bill = np.zeros(len(self.prices))
         bill[self.prices.index(path)] = (self._worth @ yearly * self._price[path]).sum()
         return bill
-
-    def _project(self, name: str, pressure: Pressure) -> tuple[Floats, Floats, float]:
-        years, rewards, capped = self.sampling.years, self._rewards.get(name, []), name in self.capped
-        track = self._predators[name].project(
-            pressure, eaten=years, catch=years if any(rewards) else -1, bycatch=years if capped else -1
-        )
-        spent = np.zeros(len(self.prices))
-        for at, path in enumerate(rewards):
-            if path:
-                spent += self._bill(path, track.catch[at, :, 1:])
-        killed = (track.bycatch[:, 1:].mean(axis=1) * self._share).sum() if capped else 0
-        return track.eaten, spent, float(killed)

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pondo.decisions.case import Case
-from pondo.model.costs import costs
+from pondo.model.costs import yearly_cost
 from pondo.model.errors import InputError
 from pondo.model.gears import EFFORT
 from pondo.model.lake import Lake
 from pondo.model.lanes import by_run
 from pondo.model.memory import cached_within
-from pondo.model.pressure import pressure_on
-from pondo.model.projection import PredatorRuns, effort_per_rate
+from pondo.model.projection import Projection, Wanted
 from pondo.model.scenario import FISHING_RATE
+from pondo.model.settings import effort_per_rate
 
 
 class Spending(NamedTuple):
@@ -29,12 +29,12 @@ def spending(case: Case) -> Spending:
     lake, sampling = case.lake, case.sampling.replace(years=case.within)
     cost, bycatch = math.nan, {}
     with suppress(InputError):
-        parts = costs(lake, case.scenario, sampling).values()
-        cost = sum(float(by_run(part, sampling.runs).sum()) for part in parts) / sampling.runs
-    for name in lake.bycatch_species:
-        pressure = pressure_on(lake, name, case.scenario)
-        killed = PredatorRuns(lake, name, sampling).project(pressure, bycatch=case.within).bycatch
-        bycatch[name] = float(by_run(killed, sampling.runs)[1:].mean())
+        cost = float(by_run(yearly_cost(lake, case.scenario, sampling), sampling.runs).sum()) / sampling.runs
+    if lake.bycatch_species:
+        killed = Projection(lake, sampling).run(case.scenario, Wanted(bycatch=case.within)).bycatch
+        bycatch = {
+            name: float(by_run(killed[name], sampling.runs)[1:].mean()) for name in lake.bycatch_species
+        }
     return Spending(cost, bycatch)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pondo.fitting.predator import PredatorFit
 from pondo.model.ages import Floats
 from pondo.model.lake import Lake
-from pondo.model.projection import effort_per_rate
+from pondo.model.settings import effort_per_rate
 
 
 class GearEffort(NamedTuple):

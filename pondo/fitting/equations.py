@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pondo.model.ages import Floats
-from pondo.model.jit import in_place, inlined
+from pondo.model.engine.jit import inlined, kernel
 
 Places = NDArray[np.int64]
 # The inputs that move a predator's numbers, in the order of `Stock.input_at`.
@@ -142,7 +142,7 @@ def _grow_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
         d_after[stock.input_at[CAPACITY]] += n * growth * r * n / k**2 * state.d_inputs[CAPACITY]
 
 
-@in_place
+@kernel
 def project(x: Floats, stock: Stock, state: State) -> None:
     """Fill `state` from its inputs. Its numbers and their derivatives must hold zeros."""
     _start(x, stock, state)
@@ -153,7 +153,7 @@ def project(x: Floats, stock: Stock, state: State) -> None:
             _age_one_year(x, stock, state, year)
 
 
-@in_place
+@kernel
 def expect(stock: Stock, state: State, terms: Any, expected: Floats, d_expected: Floats) -> None:
     """Add every term to its row."""
     for term in terms:
@@ -182,7 +182,7 @@ def expect(stock: Stock, state: State, terms: Any, expected: Floats, d_expected:
             d_row[stock.rate_at[curve, year]] += fish
 
 
-@in_place
+@kernel
 def compare(
     x: Floats, seen: Seen, expected: Floats, d_rows: Floats, residuals: Floats, spare: Floats
 ) -> None:

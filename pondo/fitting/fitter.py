@@ -14,7 +14,7 @@ from pondo.fitting.prey import PreyFit
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, generator
 from pondo.model.lake import Lake
-from pondo.model.projection import kill_rates
+from pondo.model.run_inputs import kill_rates
 from pondo.model.species import LogisticGrowth
 from pondo.model.threads import map_in_threads
 

@@ -11,15 +11,16 @@ import numpy as np
 
 from pondo.fitting.likelihood import elapsed, positive
 from pondo.fitting.observations import Observation
-from pondo.model import kernel
 from pondo.model.ages import Floats
 from pondo.model.draws import value_at
+from pondo.model.engine import prey_steps
+from pondo.model.engine.arguments import HANSEN_INPUTS, LAKE_STATE
 from pondo.model.lake import Lake
-from pondo.model.lanes import BLOCK, lanes
-from pondo.model.prey import Prey
-from pondo.model.run_inputs import as_records, kernel_inputs
+from pondo.model.lanes import BLOCK, lane_records
+from pondo.model.run_inputs import as_records
 from pondo.model.species import LogisticGrowth
 
+HANSEN_FIELDS = HANSEN_INPUTS.names or ()
 START = "prey.starting_biomass"
 BLOCKS_WITH_BIOMASS = 4
 # After resampling, inputs are shaken with their mean and covariance kept (Liu and West), or few would last.
@@ -45,7 +46,7 @@ class PreyFit:
             + [f"predators.{name}.consumption"] * isinstance(one, LogisticGrowth)
             for name, one in lake.predators.items()
         }
-        own = [f"prey.{field}" for field in kernel_inputs(Prey)]
+        own = [f"prey.{field}" for field in HANSEN_FIELDS]
         self.declared = {path: lake.declared_input(path) for path in sum(self.appetites.values(), own)}
         # Stocking is taken as usual in the record's years, so the record says nothing of fry.
         idle = ("fry_survival", "fry_weight", *("harvest_weight",) * (not harvest.any()))
@@ -100,21 +101,25 @@ class PreyFit:
         return {path: value_at(*self.declared[path], z) for path, z in zip(self.paths, deviates, strict=True)}
 
     def _records(self, values: Mapping[str, Floats], count: int) -> np.ndarray:
-        paths = (f"prey.{field}" for field in kernel_inputs(Prey))
-        columns = [np.broadcast_to(values.get(path, self.declared[path][0].value), count) for path in paths]
-        return as_records(Prey, [column.reshape(-1, BLOCK) for column in columns])
+        paths = {field: f"prey.{field}" for field in HANSEN_FIELDS}
+        columns = {
+            field: np.broadcast_to(values.get(path, self.declared[path][0].value), count).reshape(-1, BLOCK)
+            for field, path in paths.items()
+        }
+        return as_records(HANSEN_INPUTS, count // BLOCK, columns)
 
     def _step(
         self, rng: np.random.Generator, records: np.ndarray, now: Floats, eaten: Floats, step: int
     ) -> Floats:
-        blocks = len(records)
-        records["starting_biomass"] = now.reshape(blocks, BLOCK)
-        tonnes, after = np.empty((2, blocks, 2, BLOCK))
-        tonnes[:, 1] = np.broadcast_to(eaten, now.size).reshape(blocks, BLOCK)
-        noise = rng.standard_normal((2, blocks, 1, BLOCK))
-        met = kernel.PreyYears(np.zeros(1), self.harvest[step - 1 : step], tonnes, noise[0], noise[1])
-        kernel.project_prey(records, met, lanes(4), after, np.empty((blocks, 1, BLOCK)))
-        return after[:, 1].ravel()
+        state = lane_records(LAKE_STATE, len(records))
+        state["prey"], state["demand"] = (
+            now.reshape(-1, BLOCK),
+            np.broadcast_to(eaten, now.size).reshape(-1, BLOCK),
+        )
+        prey_steps.grow_hansen_blocks(
+            records, state, rng.standard_normal((2, len(records), BLOCK)), 0.0, self.harvest[step - 1]
+        )
+        return state["prey"].ravel()
 
 
 def resampled(weights: Floats, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -12,7 +12,7 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.result import Result, simulate
 from pondo.model.scenario import Rates, Scenario
-from pondo.model.summaries import CHANGES, band, collapse_by_change, crossing, point_of
+from pondo.model.summaries import CHANGES, band, crossing, risk_by_change
 
 Share = Literal[
     "decline", "suppression_chance", "consumption_share", "catch_share", "collapse_chance", "break_even"
@@ -135,7 +135,7 @@ def _measure(row: Published, result: Result, sampling: Sampling, smooth: bool) -
             return float(np.sum(getattr(lake.predator(row.predator), "starting_numbers", np.nan)))
         case "collapse_chance":
             return result.collapse_probability()
-    return crossing(CHANGES, collapse_by_change(lake, point_of(lake, result.scenario), sampling)[:, -1], 0.5)
+    return crossing(CHANGES, risk_by_change(lake, result.scenario, sampling)[:, -1], 0.5)
 
 
 def checks(lake: Lake, report: Report, sampling: Sampling) -> list[Check]:

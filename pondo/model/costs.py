@@ -1,61 +1,66 @@
 """What a scenario costs: effort, rewards and fry."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, per_run
+from pondo.model.engine.arguments import BLOCK, Floats
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
-from pondo.model.lanes import BLOCK
-from pondo.model.pressure import management_of, phase_of_year, pressure_on
-from pondo.model.projection import PredatorRuns, batches, efforts_of
+from pondo.model.projection import Projection, Tracks, Wanted
 from pondo.model.scenario import Scenario
+from pondo.model.settings import refuse_unknown_effort, settings_of
 
-STOCKING = ""  # the key of the fry's cost, beside the gears'
+FRY_PRICE = "prey.fry_cost"
 NO_COSTS = (
     "this lake has no costs. Give each gear an effort, an effort_unit and a cost_per_effort, "
     "or a reward for each fish, and give the prey a fry_cost"
 )
 
 
-def gear_efforts(lake: Lake, scenario: Scenario, sampling: Sampling, gears: list[str]) -> dict[str, Floats]:
-    """As `efforts_of`, by year from the first."""
-    pressures = {name: pressure_on(lake, name, scenario) for name in lake.fished}
-    return efforts_of(lake, pressures, gears, sampling)
+def reward_path(lake: Lake, name: str, gear: str) -> str | None:
+    """The input that is paid for each fish of this predator taken by this gear, if any is."""
+    if lake.fished[name].fishing[gear].reward:
+        return f"predators.{name}.fishing.{gear}.reward"
+    return f"gears.{gear}.reward" if lake.gears[gear].reward else None
 
 
-def costs(lake: Lake, scenario: Scenario, sampling: Sampling) -> dict[str, Floats]:
-    """Dollars as [block, year from the first, lane], for each gear that has a price, and for STOCKING."""
+def wanted_for_costs(lake: Lake, years: int) -> Wanted:
+    """What `purchases` needs of a projection."""
+    has_rewards = any(reward_path(lake, *fleet) for fleet in lake.baseline.fleets)
+    return Wanted(catch=years if has_rewards else -1, effort=years)
+
+
+def purchases(lake: Lake, scenario: Scenario, tracks: Tracks, years: int) -> Iterator[tuple[str, Floats]]:
+    """The path of each price, and how much is bought at it as [block, year from the first, lane].
+
+    The block and the lane may be single, and a price may come more than once.
+    """
+    paid = [key for key, gear in lake.gears.items() if gear.cost_per_effort]
+    refuse_unknown_effort(lake, scenario, paid)
+    for gear in paid:
+        yield f"gears.{gear}.cost_per_effort", tracks.effort[gear][:, 1 : years + 1]
+    for name, predator in lake.fished.items():
+        for gear, caught in zip(predator.fishing, tracks.catch[name], strict=True):
+            if path := reward_path(lake, name, gear):
+                yield path, caught[:, 1 : years + 1]
+    if lake.prey.fry_cost:
+        settings = settings_of(lake, scenario, years)
+        yield FRY_PRICE, settings.stocked_fry[settings.period_of][None, :, None]
+
+
+def yearly_cost(lake: Lake, scenario: Scenario, sampling: Sampling) -> Floats:
+    """Dollars as [block, year from the first, lane]."""
     if not lake.has_costs:
         raise InputError(NO_COSTS)
-    spent: dict[str, Floats] = defaultdict(lambda: np.zeros((sampling.blocks, sampling.years, BLOCK)))
-
-    def price(path: str) -> Floats:
-        return per_run(lake, path, sampling)[:, None]
-
-    paid = [key for key, gear in lake.gears.items() if gear.cost_per_effort]
-    for gear, effort in gear_efforts(lake, scenario, sampling, paid).items():
-        spent[gear] += effort * price(f"gears.{gear}.cost_per_effort")
-    for name, predator in lake.fished.items():
-        rewards = {
-            gear: price(
-                f"predators.{name}.fishing.{gear}.reward" if fishery.reward else f"gears.{gear}.reward"
-            )
-            for gear, fishery in predator.fishing.items()
-            if fishery.reward or lake.gears[gear].reward
-        }
-        if not rewards:
-            continue
-        runs, pressure = PredatorRuns(lake, name, sampling), pressure_on(lake, name, scenario)
-        for blocks in batches(sampling):
-            catch = runs.project(pressure, catch=sampling.years, blocks=blocks).catch
-            for gear, caught in zip(predator.fishing, catch, strict=True):
-                if gear in rewards:
-                    spent[gear][blocks] += caught[:, 1:] * rewards[gear][blocks]
-    if lake.prey.fry_cost:
-        management = management_of(lake, scenario)
-        fry = np.array(management.stocked_fry)[phase_of_year(management.phase_starts, sampling.years)]
-        spent[STOCKING] += fry[:, None] * price("prey.fry_cost")
-    return dict(spent)
+    projection, years = Projection(lake, sampling), sampling.years
+    spent = np.zeros((sampling.blocks, years, BLOCK))
+    for batch in projection.batches():
+        tracks, own = (
+            projection.run(scenario, wanted_for_costs(lake, years), blocks=batch),
+            slice(batch.start, batch.stop),
+        )
+        for path, amounts in purchases(lake, scenario, tracks, years):
+            spent[own] += amounts * per_run(lake, path, sampling)[own, None]
+    return spent

@@ -12,12 +12,14 @@ from pydantic import model_validator
 
 from pondo.model.ages import Floats
 from pondo.model.declared import About, Declared, Input
+from pondo.model.engine.processes import TAIL_DEGREES
 from pondo.model.errors import InputError
 from pondo.model.fitted import SEED, Fitted
 from pondo.model.lake import MOST_YEARS, Lake
 from pondo.model.lanes import BLOCK, lanes
 from pondo.model.memory import cached_within
 
+HEAVY_TAILED = ("prey:growth",)
 MOST_RUN_YEARS = 20_000_000
 NORMAL_95 = 1.959963984540054
 
@@ -50,12 +52,22 @@ def generator(seed: int, process: str, number: int) -> np.random.Generator:
 
 
 @cached_within(100, "inputs")
-def normal_draws(seed: int, process: str, blocks: int, years: int, first_block: int = 0) -> Floats:
-    """Standard normal draws, indexed [block, year, lane]."""
-    draws = lanes(blocks, years)
-    for block in range(blocks):
-        generator(seed, process, first_block + block).standard_normal(out=draws[block])
+def yearly_noise(seed: int, processes: tuple[str, ...], blocks: range, years: int) -> Floats:
+    """Deviates as [block, process, year, lane]: standard normal, or Student's for HEAVY_TAILED processes."""
+    draws = lanes(len(blocks), len(processes), years)
+    for block, own in zip(blocks, draws, strict=True):
+        for process, deviates in zip(processes, own, strict=True):
+            stream = generator(seed, process, block)
+            if process in HEAVY_TAILED:
+                deviates[:] = stream.standard_t(TAIL_DEGREES, deviates.shape)
+            else:
+                stream.standard_normal(out=deviates)
     return draws
+
+
+def normal_draws(seed: int, process: str, blocks: int, years: int) -> Floats:
+    """One process's deviates, as [block, year, lane]."""
+    return yearly_noise(seed, (process,), range(blocks), years)[:, 0]
 
 
 def value_at(given: Input, about: About, deviate: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """How runs are laid out for the kernel: side by side as lanes, in blocks."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from pondo.model.ages import Floats
+from pondo.model.engine.arguments import BLOCK, Floats, Records
 
-BLOCK = 256  # also the number of runs that share a random stream: changing it changes every seed's draws
 PAGE = 4096
 
 
@@ -18,6 +18,11 @@ def lanes(*shape: int) -> Floats:
     spare = np.empty(size + PAGE // 8)
     skip = -spare.__array_interface__["data"][0] % PAGE // 8
     return spare[skip : skip + size].reshape(*shape, BLOCK)
+
+
+def lane_records(kind: np.dtype[Any], *shape: int) -> Records:
+    """Likewise, of records that hold rows of lanes."""
+    return lanes(math.prod(shape), kind.itemsize // (8 * BLOCK)).reshape(-1).view(kind).reshape(shape)
 
 
 def by_run(values: Floats, runs: int) -> Floats:

@@ -1,5 +1,7 @@
 """The inputs of each model of the prey."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -7,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from pondo.model.declared import About, Declared, Input, entries
 from pondo.model.errors import InputError, unknown
 from pondo.model.scenario import PREY_HARVEST, STOCKED_FRY, YEAR
-from pondo.model.species import Drawn, yearly_noise
+from pondo.model.species import Drawn, variation
 
 Lever = Literal["stocked_fry", "prey_harvest"]
 SHARE_OF_USUAL = "share of usual"
@@ -31,7 +33,7 @@ class Prey(Drawn):
         Input, About("Production per tonne", "per year", 0, 20, may_vary=True, help="At low biomass.")
     ]
     peak_biomass: Annotated[Input, About("Biomass at peak production", "t", 0.001, 1e7, may_vary=True)]
-    production_noise: Annotated[Input, yearly_noise("Production variation")]
+    production_noise: Annotated[Input, variation("Production variation")]
     other_deaths: Annotated[
         Input,
         About(
@@ -46,7 +48,7 @@ class Prey(Drawn):
     other_deaths_decline: Annotated[
         Input, About("Fall in other deaths with predation", "per share eaten", 0, 100, may_vary=True)
     ]
-    other_deaths_noise: Annotated[Input, yearly_noise("Variation in other deaths")]
+    other_deaths_noise: Annotated[Input, variation("Variation in other deaths")]
     usual_fry: Annotated[Input, STOCKED_FRY]
     fry_survival: Annotated[Input, FRY_SURVIVAL]
     fry_weight: Annotated[Input, FRY_WEIGHT]
@@ -155,8 +157,8 @@ class GompertzPrey(Drawn):
             help="Where predators get half of the most that they could eat.",
         ),
     ]
-    growth_noise: Annotated[Input, yearly_noise("Yearly variation")]
-    drift_noise: Annotated[Input, yearly_noise("Drift in productivity")]
+    growth_noise: Annotated[Input, variation("Yearly variation")]
+    drift_noise: Annotated[Input, variation("Drift in productivity")]
     usual_fry: Annotated[Input, STOCKED_FRY] = Input(value=0, unit=STOCKED_FRY.unit)
     fry_effect: Annotated[
         Input | None,
@@ -204,6 +206,15 @@ class GompertzPrey(Drawn):
         """Whether the usual level is known in tonnes."""
         return self.usual_biomass is not None
 
+    @property
+    def tonnes_of_usual(self) -> float:
+        """The usual biomass; an InputError if that is not known."""
+        if self.usual_biomass is None:
+            raise InputError(
+                f"this lake has no tonnes of {self.label}; use prey_level(), or give it prey.usual_biomass"
+            )
+        return self.usual_biomass.value
+
     def lacks(self, lever: Lever) -> tuple[str, ...]:
         """The paths of the inputs that "stocked_fry" or "prey_harvest" needs before it can be moved."""
         effect, from_tonnes = EFFECT_INPUTS[lever]
@@ -211,6 +222,15 @@ class GompertzPrey(Drawn):
             return ()
         needed = from_tonnes if self.has_tonnes else (effect,)
         return tuple(f"prey.{field}" for field in needed if getattr(self, field) is None)
+
+
+def effect_of(lever: Lever, values: Mapping[str, Any]) -> Any:
+    """Shares of usual for each million fry or fish, from Gompertz prey's inputs; 0 if they lack one."""
+    effect, from_tonnes = EFFECT_INPUTS[lever]
+    if effect in values or "usual_biomass" not in values:
+        return values.get(effect, 0.0)
+    # A million grams are a tonne.
+    return math.prod(values.get(field, 0.0) for field in from_tonnes) / values["usual_biomass"]
 
 
 def _either_model(data: Any) -> Declared:

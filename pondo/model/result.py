@@ -1,33 +1,36 @@
 """A simulation, and what it found."""
 
 from dataclasses import dataclass, field
-from functools import reduce
-from operator import iadd
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pondo.model.ages import Floats
-from pondo.model.costs import costs, gear_efforts
+from pondo.model.costs import yearly_cost
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
-from pondo.model.lanes import BLOCK, by_run, lanes
+from pondo.model.lanes import by_run
 from pondo.model.memory import refusing_if_out_of_memory
-from pondo.model.pressure import management_of, pressure_on
-from pondo.model.projection import PredatorRuns, PreyRuns, batches, predator_runs
+from pondo.model.prey import GompertzPrey
+from pondo.model.projection import Projection, Tracks, Wanted
 from pondo.model.scenario import Scenario
-from pondo.model.threads import map_in_threads
+from pondo.model.settings import refuse_unknown_effort
 from pondo.model.version import __version__
 
-MOST_BYTES_KEPT = 500_000_000  # past this, a result projects a predator again when it is asked for
+MOST_BYTES_KEPT = 60_000_000  # of predators' series; past this, a result projects again when asked for one
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Every run of one scenario. Tables have a row a year and a column a run."""
+    """Every run of one scenario, as `simulate` returns it. Tables have a row a year and a column a run.
+
+    result = pondo.simulate(pondo.load_lake())
+    result.abundance("lake_trout").median(axis=1)
+    result.collapse_probability(within=10)
+    """
 
     lake: Lake = field(repr=False)
     scenario: Scenario
@@ -35,10 +38,7 @@ class Result:
     years: int
     seed: int
     uncertainty: bool
-    _suppressed: dict[str, Floats] = field(repr=False)
-    _eaten: Floats = field(repr=False)
-    _biomass: Floats = field(repr=False)
-    _collapsed: Floats = field(repr=False)
+    _tracks: Tracks = field(repr=False)
     _details: dict[tuple[str, str], Floats] = field(repr=False)  # by predator and output
     version: str = __version__
 
@@ -69,37 +69,61 @@ class Result:
         known = [key for key, one in self.lake.gears.items() if one.effort]
         if gear not in known:
             raise InputError(unknown("gear with an effort", gear, known))
-        effort = gear_efforts(self.lake, self.scenario, self._sampling, [gear])[gear]
-        return self._table(np.broadcast_to(effort, (self._sampling.blocks, self.years, BLOCK)))
+        refuse_unknown_effort(self.lake, self.scenario, [gear])
+        tracks = Projection(self.lake, self._sampling).run(self.scenario, Wanted(effort=self.years))
+        return self._table(tracks.effort[gear][:, 1:])
 
     @refusing_if_out_of_memory()
     def cost(self) -> pd.DataFrame:
         """Dollars for effort, rewards and fry in each year from the first, with no discounting."""
-        return self._table(reduce(iadd, costs(self.lake, self.scenario, self._sampling).values()))
+        return self._table(yearly_cost(self.lake, self.scenario, self._sampling))
 
     def consumption(self, predator: str | None = None) -> pd.DataFrame:
-        """Tonnes of prey that the fish alive at the end of each year eat in a year."""
-        return self._table(self._eaten if predator is None else self._detail(predator, "eaten"))
+        """Prey eaten in a year by the fish alive at its end: by one predator, or by all.
+
+        It is in tonnes. Where the prey's tonnes are not known, it is a share of their usual level.
+        """
+        return self._table(self._tracks.total_eaten if predator is None else self._detail(predator, "eaten"))
 
     def prey_biomass(self) -> pd.DataFrame:
-        """Tonnes at the end of each year; zero for good after a collapse."""
-        return self._table(self._biomass)
+        """Tonnes at the end of each year. Hansen's prey stay at zero once they collapse."""
+        prey = self.lake.prey
+        return self._table(self._tracks.prey) * (
+            prey.tonnes_of_usual if isinstance(prey, GompertzPrey) else 1
+        )
+
+    def prey_level(self) -> pd.DataFrame:
+        """The prey at each year's end, over their usual level; or for Hansen's, their starting biomass."""
+        prey = self.lake.prey
+        return self._table(self._tracks.prey) / (
+            1 if isinstance(prey, GompertzPrey) else prey.starting_biomass.value
+        )
 
     def years_to_suppression(self, predator: str) -> pd.Series:
         """Years until the predator first falls to its suppression level; NaN if it never does."""
         if self.lake.predator(predator).suppression_level is None:
             raise InputError(f"predator: {predator!r} has no suppression_level in this lake")
-        return _years(self._suppressed[predator], "years_to_suppression")
+        return _years(self._tracks.suppressed[predator], "years_to_suppression")
 
     def years_to_collapse(self) -> pd.Series:
-        """Years until the prey collapse; NaN if they never do."""
-        return _years(self._collapsed, "years_to_collapse")
+        """Years until the prey first end one below their collapse level, or die out; NaN if they never do."""
+        return _years(self._tracks.collapsed, "years_to_collapse")
 
     def collapse_probability(self, within: int | None = None) -> float:
         """The share of runs in which the prey collapse within that many years, or within the horizon."""
+        return self._share_within(self._tracks.collapsed, within)
+
+    def recovery_probability(self, within: int | None = None) -> float:
+        """The share of runs in which the prey end a year above their recovery level, within that many years.
+
+        It is the question for a lake that `starts_collapsed`. Hansen's prey never recover, and give 0.
+        """
+        return self._share_within(self._tracks.recovered, within)
+
+    def _share_within(self, years_until: Floats, within: int | None) -> float:
         horizon = About("", "years, the horizon", 0, self.years, whole=True)
         return float(
-            np.mean(self._collapsed <= horizon.named("within", self.years if within is None else within))
+            np.mean(years_until <= horizon.named("within", self.years if within is None else within))
         )
 
     @property
@@ -110,14 +134,18 @@ class Result:
     def _detail(self, predator: str, output: str) -> Floats:
         """One of a predator's outputs, projected when first asked for, which saves much memory."""
         self.lake.predator(predator)
-        found = self._details.get((predator, output))
-        if found is None:
-            wanted: dict[str, Any] = {output: self.years}
-            runs = PredatorRuns(self.lake, predator, self._sampling)
-            found = getattr(runs.project(pressure_on(self.lake, predator, self.scenario), **wanted), output)
-            if sum(one.nbytes for one in (found, *self._details.values())) <= MOST_BYTES_KEPT:
-                self._details[predator, output] = found
-        return found
+        if (predator, output) in self._details:
+            return self._details[predator, output]
+        # The loop runs every predator anyway, so all are kept if there is room.
+        series = len(self.lake.predators) * (max(len(self.lake.gears), 1) if output == "catch" else 1)
+        held = sum(detail.nbytes for detail in self._details.values())
+        has_room = held + series * self._tracks.prey.nbytes <= MOST_BYTES_KEPT
+        wanted: dict[str, Any] = {output: self.years}
+        projection = Projection(self.lake, self._sampling)
+        tracks = projection.run(self.scenario, Wanted(**wanted), about=None if has_room else predator)
+        if has_room:
+            self._details.update({(name, output): found for name, found in getattr(tracks, output).items()})
+        return getattr(tracks, output)[predator]
 
     @refusing_if_out_of_memory()
     def _table(self, values: Floats) -> pd.DataFrame:
@@ -151,31 +179,19 @@ def simulate(
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> Result:
-    """Project the lake under a scenario, by default its baseline.
+    """Project the lake under a scenario, by default its baseline, in so many `runs` of so many `years`.
 
-    The same seed gives every scenario the same good and bad years. With `uncertainty`, each run
+    The same `seed` gives every scenario the same good and bad years. With `uncertainty`, each run
     also draws its own value of every input that has a plausible range. That is the default for a
     fitted lake, where each run is one joint draw.
+
+        lake = pondo.load_lake()
+        pondo.simulate(lake, lake.baseline.scale_fishing(1.3), years=20).collapse_probability()
     """
     scenario, sampling = prepared(lake, scenario, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
-    years, names = sampling.years, list(lake.predators)
-    kept = names if 8 * len(names) * sampling.runs * years <= MOST_BYTES_KEPT else []
-    # One allocation: the system hands back many small ones, and faulting them in again doubles the time.
-    eaten, biomass, *rooms = lanes(len(kept) + 2, sampling.blocks, years + 1)
-    abundance = dict(zip(kept, rooms, strict=True))
-    suppressed, collapsed = {name: np.empty(sampling.runs) for name in names}, np.empty(sampling.runs)
-    predators, prey = predator_runs(lake, sampling), PreyRuns(lake, sampling)
-
-    def project(blocks: slice) -> None:
-        own, total = slice(blocks.start * BLOCK, blocks.stop * BLOCK), eaten[blocks]
-        total.fill(0)
-        for name, predator in predators.items():
-            pressure, room = pressure_on(lake, name, scenario), abundance[name][blocks] if kept else None
-            track = predator.project(pressure, blocks=blocks, abundance_into=room, add_eaten_to=total)
-            suppressed[name][own] = track.suppressed
-        management = management_of(lake, scenario)
-        collapsed[own] = prey.project(management, total, blocks=blocks, biomass_into=biomass[blocks])
-
-    map_in_threads(project, batches(sampling))
-    arrays = suppressed, eaten, biomass, collapsed, {(name, "abundance"): abundance[name] for name in kept}
-    return Result(lake, scenario, sampling.runs, years, sampling.seed, sampling.uncertainty, *arrays)
+    years = sampling.years
+    has_room = 8 * len(lake.predators) * sampling.runs * years <= MOST_BYTES_KEPT
+    wanted = Wanted(abundance=years if has_room else -1, total_eaten=years, prey=years)
+    tracks = Projection(lake, sampling).run(scenario, wanted, in_threads=True)
+    details = {(name, "abundance"): found for name, found in tracks.abundance.items() if has_room}
+    return Result(lake, scenario, sampling.runs, years, sampling.seed, sampling.uncertainty, tracks, details)

@@ -53,7 +53,7 @@ STARVATION = About(
 )
 
 
-def yearly_noise(title: str) -> About:
+def variation(title: str) -> About:
     return About(title, "log SD", 0, 2, may_vary=True, help="Standard deviation of the yearly log error.")
 
 
@@ -113,7 +113,7 @@ class AgeStructured(Drawn):
         description="If true, each run scales alpha to its own M and beta to its own starting abundance, "
         "so that wide ranges of those two still describe a stock near its balance.",
     )
-    recruitment_noise: Annotated[Input, yearly_noise("Recruitment variation")]
+    recruitment_noise: Annotated[Input, variation("Recruitment variation")]
     starvation: Annotated[Input | None, STARVATION] = None
     consumption: Annotated[
         Column,
@@ -209,7 +209,7 @@ class LogisticGrowth(Drawn):
     starting_abundance: Annotated[Input, ABUNDANCE]
     growth_rate: Annotated[Input, About("Growth rate, r", "per year", 0, 2, may_vary=True)]
     carrying_capacity: Annotated[Input, About("Carrying capacity, K", "fish", 1, 1e9, may_vary=True)]
-    growth_noise: Annotated[Input, yearly_noise("Yearly variation")]
+    growth_noise: Annotated[Input, variation("Yearly variation")]
     starvation: Annotated[Input | None, STARVATION] = None
     consumption: Annotated[Input, About("Prey eaten per adult", "kg a year", 0, 1000, may_vary=True)]
     consumption_scale: Annotated[Input, CONSUMPTION_SCALE]

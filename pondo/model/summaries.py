@@ -1,7 +1,5 @@
 """Runs in, a few numbers out. These record only the years that they need, and keep only the summary."""
 
-import threading
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,20 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pondo.model.ages import Floats
+from pondo.model.declared import FrozenDict
 from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.lake import Lake
-from pondo.model.lanes import by_run, lanes
+from pondo.model.lanes import by_run
 from pondo.model.memory import cached_within
-from pondo.model.pressure import Management, Pressure, management_of, pressure_on
-from pondo.model.projection import PredatorRuns, PreyRuns, batches, predator_runs
+from pondo.model.projection import Projection, Wanted
 from pondo.model.scenario import Scenario
 from pondo.model.threads import map_in_threads
 
 RISK_YEARS = 10
 CHANGES = np.round(np.linspace(-0.3, 0.6, 19), 2) + 0.0  # in all fishing, as the report's figures run
 BAND = np.array([0.025, 0.5, 0.975])
-Pressures = tuple[Pressure, ...]  # in the order of the lake's predators
-Point = tuple[Pressures, Management]
 WORTH_THREADS = 40  # years; a shorter projection is mostly Python, which threads only slow
 
 
@@ -65,113 +61,99 @@ def crossing(x: ArrayLike, y: ArrayLike, level: float) -> float:
     return np.nan
 
 
-def pressures_of(lake: Lake, scenario: Scenario) -> Pressures:
-    return tuple(pressure_on(lake, name, scenario) for name in lake.predators)
-
-
 class Outlook(NamedTuple):
     abundance: Floats  # [low | median | high, step]
     years_to_suppression: Floats  # [low | median | high]; as in the report, never counts as the horizon
     suppression_chance: float
 
 
-def outlook(predator: PredatorRuns, pressure: Pressure, steps: tuple[int, ...] = (0,)) -> Outlook:
+def outlook(projection: Projection, scenario: Scenario, name: str, steps: tuple[int, ...] = (0,)) -> Outlook:
     """One predator's abundance after so many years, and its suppression within the horizon."""
-    track, runs = predator.project(pressure, abundance=max(steps)), predator.sampling.runs
-    chance = np.count_nonzero(track.suppressed < np.inf) / runs
-    values = np.vstack(
-        [by_run(track.abundance[:, steps], runs), np.minimum(track.suppressed, predator.sampling.years)]
-    )
-    limits = band(values)
-    return Outlook(limits[:, :-1], limits[:, -1], chance)
+    tracks, sampling = projection.run(scenario, Wanted(abundance=max(steps)), about=name), projection.sampling
+    suppressed = tracks.suppressed[name]
+    abundance = by_run(tracks.abundance[name][:, steps], sampling.runs)
+    limits = band(np.vstack([abundance, np.minimum(suppressed, sampling.years)]))
+    return Outlook(limits[:, :-1], limits[:, -1], np.count_nonzero(suppressed < np.inf) / sampling.runs)
 
 
 def outlook_of(
     lake: Lake, scenario: Scenario, sampling: Sampling, name: str, steps: tuple[int, ...] = (0,)
 ) -> Outlook:
-    return outlook(
-        PredatorRuns(lake, name, sampling),
-        pressure_on(lake, name, scenario),
-        steps,
-    )
+    return outlook(Projection(lake, sampling), scenario, name, steps)
 
 
 def consumption(
-    lake: Lake, points: Sequence[Pressures], sampling: Sampling, steps: tuple[int, ...]
+    lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, steps: tuple[int, ...]
 ) -> Floats:
-    """Tonnes eaten after so many years: [low | median | high, each predator and then all, step, point]."""
-    sampling = sampling.replace(years=max(*steps, 1))
-    predators = list(predator_runs(lake, sampling).values())
+    """Prey eaten after so many years: [low | median | high, each predator and then all, step, scenario]."""
+    years = max(*steps, 1)
+    projection = Projection(lake, sampling.replace(years=years))
 
-    @lru_cache(maxsize=len(predators))  # an unfished predator is the same at every point
-    def eaten_by(at: int, pressure: Pressure) -> Floats:
-        return by_run(predators[at].project(pressure, eaten=sampling.years).eaten[:, steps], sampling.runs)
-
-    def at_point(pressures: Pressures) -> Floats:
-        eaten = [eaten_by(*one) for one in enumerate(pressures)]
+    def limits(scenario: Scenario) -> Floats:
+        tracks = projection.run(scenario, Wanted(eaten=years))
+        eaten = [by_run(series[:, steps], sampling.runs) for series in tracks.eaten.values()]
         return band(np.array([*eaten, sum(eaten)]))
 
-    return np.stack([at_point(pressures) for pressures in points], axis=-1)
+    return np.stack([limits(scenario) for scenario in scenarios], axis=-1)
 
 
-def point_of(lake: Lake, scenario: Scenario) -> Point:
-    return pressures_of(lake, scenario), management_of(lake, scenario)
+class Chances(NamedTuple):
+    """Of each event within so many years, as [scenario, years]."""
+
+    collapse: Floats
+    recovery: Floats
 
 
-def collapse_by_year(lake: Lake, points: Sequence[Point], sampling: Sampling) -> Floats:
-    """The chance of collapse within so many years: [point, years]."""
+def chances_by_year(lake: Lake, scenarios: Sequence[Scenario], sampling: Sampling) -> Chances:
     spread: Callable[..., Any] = map_in_threads if sampling.years >= WORTH_THREADS else map
-    predators, prey = list(predator_runs(lake, sampling).values()), PreyRuns(lake, sampling)
-    counts = np.zeros((len(points), sampling.years + 2))
-    for blocks in batches(sampling):
-        counts += list(spread(_collapse_counter(predators, prey, points, blocks), points))
-    return counts.cumsum(axis=1)[:, :-1] / sampling.runs
+    projection, never = Projection(lake, sampling), sampling.years + 1
+
+    def counts(batch: range, scenario: Scenario) -> list[Any]:
+        tracks = projection.run(scenario, blocks=batch)
+        events = tracks.collapsed, tracks.recovered
+        return [np.bincount(np.minimum(years, never).astype(int), minlength=never + 1) for years in events]
+
+    total = np.zeros((len(scenarios), 2, never + 1))
+    for batch in projection.batches():  # outermost, so that many runs' noise is drawn once
+        total += np.reshape(
+            list(spread(lambda scenario, batch=batch: counts(batch, scenario), scenarios)), total.shape
+        )
+    return Chances(*(total.cumsum(axis=2)[..., :-1] / sampling.runs).swapaxes(0, 1))
 
 
-def _collapse_counter(
-    predators: list[PredatorRuns], prey: PreyRuns, points: Sequence[Point], blocks: slice
-) -> Callable[[Point], Any]:
-    """Counts a point's collapses by year. A predator that points treat alike is projected once for all."""
-    horizon, scratch = prey.sampling.years, threading.local()
-    uses = Counter(key for pressures, _ in points for key in enumerate(pressures))
-    shared = {
-        (at, pressure): predators[at].project(pressure, eaten=horizon, blocks=blocks).eaten
-        for (at, pressure), count in uses.items()
-        if count > 1
-    }
+def risk_by_year(lake: Lake, scenarios: Sequence[Scenario], sampling: Sampling) -> Floats:
+    """The risk within so many years, as [scenario, years].
 
-    def count(point: Point) -> Any:
-        # One array a thread: faulting in a new one for each point costs as much as the kernels do.
-        if not hasattr(scratch, "total"):
-            scratch.total = lanes(len(range(prey.sampling.blocks)[blocks]), horizon + 1)
-        total = scratch.total
-        total.fill(0)
-        for key in enumerate(point[0]):
-            if key in shared:
-                total += shared[key]
-            else:
-                predators[key[0]].project(key[1], blocks=blocks, add_eaten_to=total)
-        years = prey.project(point[1], total, blocks=blocks)
-        return np.bincount(np.minimum(years, horizon + 1).astype(int), minlength=horizon + 2)
-
-    return count
+    That is the chance of collapse; or, for a lake that starts collapsed, of no recovery by then.
+    """
+    chances = chances_by_year(lake, scenarios, sampling)
+    return 1 - chances.recovery if lake.starts_collapsed else chances.collapse
 
 
-def with_change(pressures: Pressures, change: float) -> Pressures:
-    return tuple(pressure.scaled(1 + float(change)) for pressure in pressures)
+def with_change(scenario: Scenario, change: float) -> Scenario:
+    """All fishing changed by this share. It is not checked, so that a curve may run past the highest F."""
+
+    def scaled(part: Any) -> Any:
+        fishing = {
+            name: FrozenDict({gear: rate * (1 + float(change)) for gear, rate in rates.items()})
+            for name, rates in part.fishing.items()
+        }
+        return part.model_copy(update={"fishing": FrozenDict(fishing)})
+
+    return scaled(scenario).model_copy(update={"phases": tuple(map(scaled, scenario.phases))})
 
 
 @cached_within(4)
-def collapse_by_change(lake: Lake, point: Point, sampling: Sampling) -> Floats:
-    """`collapse_by_year`, at each of CHANGES."""
-    return collapse_by_year(lake, [(with_change(point[0], change), point[1]) for change in CHANGES], sampling)
+def risk_by_change(lake: Lake, scenario: Scenario, sampling: Sampling) -> Floats:
+    """`risk_by_year`, at each of CHANGES."""
+    return risk_by_year(lake, [with_change(scenario, change) for change in CHANGES], sampling)
 
 
 def collapse_risks(
     lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, within: int = RISK_YEARS
 ) -> Floats:
-    points = [point_of(lake, scenario) for scenario in scenarios]
-    return collapse_by_year(lake, points, sampling.replace(years=within))[:, -1]
+    """Each scenario's risk, as `risk_by_year` has it."""
+    return risk_by_year(lake, list(scenarios), sampling.replace(years=within))[:, -1]
 
 
 def collapse_risk(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pondo.model.declared import About, Column, Declared, Input, Label, Name
+from pondo.model.engine.jit import compiled
 from pondo.model.errors import InputError
-from pondo.model.jit import compiled
 from pondo.studies.physiology import Physiology
 
 JOULES_A_GRAM_OF_OXYGEN = 13_560.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pondo.model.jit import compiled
+from pondo.model.engine.jit import compiled
 
 BLOCK = 256  # draws projected together, few enough to stay in the cache
 

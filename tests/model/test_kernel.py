@@ -1,10 +1,12 @@
 """The kernel against its twin, against analytic solutions, and under threads."""
 
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,7 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import brentq
 
 import pondo
-from pondo.model.kernel import exp
+from pondo.model.engine import loop
+from pondo.model.engine.arithmetic import exp, log
 from pondo.model.memory import cached_within
 from tests.support import twin
 from tests.support.server import ROOT
@@ -29,6 +32,25 @@ PLANS = {
             {"start_year": 2013, "fishing_multiplier": 0.5, "stocked_fry": 0},
             {"start_year": 2030, "fishing": {"lake_trout": {"trap_net": 2}}, "prey_harvest": 3e5},
         ],
+    },
+    "removals in phases": {"phases": [{"start_year": 2010, "removals": {"bull_trout": 300}}]},
+    "rules that read surveys": {
+        "rules": {
+            "lake_trout": {
+                "watches": "prey",
+                "ease_below": 90,
+                "resume_above": 200,
+                "fishing_multiplier": 2,
+                "survey_error": 0.3,
+            },
+            "rainbow_trout": {
+                "ease_below": 9000,
+                "resume_above": 12000,
+                "fishing_multiplier": 3,
+                "survey_error": 0,
+                "applies": "above",
+            },
+        }
     },
     "with a rule": {
         "rules": {"lake_trout": {"ease_below": 9000, "resume_above": 15000, "fishing_multiplier": 0.2}}
@@ -58,7 +80,7 @@ def test_any_valid_lake_gives_finite_non_negative_results(drawn, uncertainty):
     result = pondo.simulate(*drawn, runs=20, years=300, uncertainty=uncertainty)
     names = drawn[0].predators
     for table in (
-        result.prey_biomass(),
+        result.prey_level(),
         result.consumption(),
         *map(result.abundance, names),
         *map(result.catch, names),
@@ -66,10 +88,12 @@ def test_any_valid_lake_gives_finite_non_negative_results(drawn, uncertainty):
         assert np.isfinite(table.to_numpy()).all() and (table.to_numpy() >= 0).all()
 
 
-def test_exp_is_right_wherever_it_matters():
-    x = np.append(np.linspace(-700, 700, 20_001), np.linspace(-1, 1, 2001))
-    assert_allclose([exp(one) for one in x], np.exp(x), rtol=1e-14)
-    assert 0 <= exp(-1e300) == exp(-np.inf) < 1e-300
+def test_compiled_exp_and_log_are_right_wherever_it_matters():
+    compiled_exp, compiled_log = numba.njit(lambda x: exp(x)), numba.njit(lambda x: log(x))
+    powers = np.append(np.linspace(-690, 700, 20_001), np.linspace(-1, 1, 2001))
+    assert_allclose([compiled_exp(x) for x in powers], np.exp(powers), rtol=1e-14)
+    assert_allclose([compiled_log(x) for x in np.exp(powers)], np.log(np.exp(powers)), rtol=2e-15)
+    assert 0 <= compiled_exp(-1e300) == compiled_exp(-np.inf) < 1e-300
 
 
 @pytest.fixture
@@ -151,10 +175,10 @@ def test_concurrent_calls_give_the_same_numbers(lake):
 
 def test_runs_and_agrees_with_its_twin_when_not_compiled():
     script = """
-import pondo.model.kernel
+import pondo.model.engine.loop
 from tests.support.twin import assert_twins
 lake = pondo.load_lake()
-assert not hasattr(pondo.model.kernel.project_ages, "py_func")
+assert not hasattr(pondo.model.engine.loop.project, "py_func")
 ruled = lake.baseline.replace(rules={"lake_trout": {"ease_below": 4e4, "resume_above": 5e4}})
 assert_twins(lake, ruled, runs=5, years=2)
 assert_twins(lake, lake.baseline, runs=5, years=2)
@@ -183,25 +207,32 @@ def test_a_result_too_large_to_keep_gives_the_same_numbers(lake, monkeypatch):
     assert lean.abundance("lake_trout").equals(kept.abundance("lake_trout")) and not lean._details
 
 
-def test_a_plain_run_and_its_costs_compile_only_shared_survival():
-    script = """
-import pondo.model.kernel as kernel, pondo, numba
-pondo.simulate(pondo.load_lake(), runs=5, years=3).cost()
-((*_, shared, own, _, _),) = kernel.project_ages.signatures
-assert own == numba.none != shared
-assert len(kernel.project_logistic.signatures) == len(kernel.project_prey.signatures) == 1
-"""
-    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+def test_every_question_uses_the_one_compiled_loop(lake):
+    pondo.simulate(lake, runs=5, years=3).cost()
+    pondo.simulate(lake, lake.baseline.replace(**PLANS["with a rule"]), runs=5, years=3, uncertainty=True)
+    assert len(loop.project.signatures) == 1
 
 
-def test_cached_kernels_load_without_the_compiler_and_give_the_same_numbers(lake):
-    script = """
-import pondo, sys
-print(pondo.simulate(pondo.load_lake(), runs=5, years=3, uncertainty=True).cost().sum().sum())
-assert "numba.np.arraymath" not in sys.modules
-"""
-    expected = pondo.simulate(lake, runs=5, years=3, uncertainty=True).cost().sum().sum()
-    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT)) == expected > 0
+def test_an_edit_anywhere_in_the_engine_is_not_hidden_by_the_cache(tmp_path):
+    shutil.copytree(
+        ROOT / "pondo/model/engine",
+        tmp_path / "pondo/model/engine",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    for package in ("pondo", "pondo/model"):
+        (tmp_path / package / "__init__.py").touch()
+    (tmp_path / "caller.py").write_text(
+        "from pondo.model.engine import jit, processes\n"
+        "@jit.kernel\ndef drift(): return processes.next_drift(1.0, 0.0)\nprint(drift())"
+    )
+
+    def printed():
+        return float(subprocess.check_output([sys.executable, "caller.py"], cwd=tmp_path))
+
+    assert printed() == 0.9 and list(tmp_path.rglob("caller*.nbi"))
+    source = tmp_path / "pondo/model/engine/processes.py"
+    source.write_text(source.read_text().replace("DRIFT_KEPT = 0.9", "DRIFT_KEPT = 0.25"))
+    assert printed() == 0.25
 
 
 def test_the_size_of_a_batch_changes_no_number(lake, monkeypatch):
@@ -218,8 +249,7 @@ def test_the_size_of_a_batch_changes_no_number(lake, monkeypatch):
 
 def test_running_out_of_memory_is_refused_in_plain_words(lake, monkeypatch):
     result = pondo.simulate(lake, runs=5, years=3)
-    for module in ("result", "projection"):
-        monkeypatch.setattr(f"pondo.model.{module}.lanes", lambda *_: np.empty(2**57))
+    monkeypatch.setattr("pondo.model.projection.lanes", lambda *_: np.empty(2**57))
     for ask in (lambda: pondo.simulate(lake), lambda: result.catch("lake_trout"), result.cost):
         with pytest.raises(pondo.InputError, match="fewer runs or years"):
             ask()

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pondo import InputError, Lake
 from pondo.model import ages, species
 from pondo.model.declared import Column, Input
-from pondo.model.prey import Prey
+from pondo.model.prey import GompertzPrey, Prey
 from pondo.model.scenario import FISHING_RATE, MULTIPLIER, PREY_HARVEST, REMOVALS, STOCKED_FRY
 
 LABELS = st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]), min_size=1, max_size=12)
@@ -76,10 +76,12 @@ def lakes(draw):
         "report_years": [start + 2, start + 4],
         "predators": predators,
     }
+    prey = draw(shaped(Prey, GompertzPrey))
+    prey.pop("recovery_level", None), prey.pop("collapse_level", None)
+    if "model" in prey and "usual_biomass" not in prey:
+        prey.setdefault("predation", 0.3)
     try:
-        return Lake.checked(
-            data | {"gears": {gear: {"label": gear} for gear in gears}, "prey": draw(inputs_of(Prey))}
-        )
+        return Lake.checked(data | {"gears": {gear: {"label": gear} for gear in gears}, "prey": prey})
     except InputError:  # an age structure with no counted fish
         return assume(False)
 
@@ -87,6 +89,9 @@ def lakes(draw):
 @st.composite
 def scenarios(draw, lake):
     usual = lake.baseline
+
+    def lever(name, about):
+        return st.just(getattr(usual, name)) if lake.prey.lacks(name) else numbers(about)
 
     def rates():
         return {
@@ -100,7 +105,7 @@ def scenarios(draw, lake):
             "start_year": lake.first_year + step,
             "fishing_multiplier": draw(numbers(MULTIPLIER)),
             "fishing": rates(),
-            "stocked_fry": draw(st.none() | numbers(STOCKED_FRY)),
+            "stocked_fry": draw(st.none() | lever("stocked_fry", STOCKED_FRY)),
         }
         for step in draw(st.lists(st.integers(0, 6), max_size=2, unique=True))
     ]
@@ -115,8 +120,8 @@ def scenarios(draw, lake):
     }
     return usual.replace(
         fishing=rates(),
-        stocked_fry=draw(numbers(STOCKED_FRY)),
-        prey_harvest=draw(numbers(PREY_HARVEST)),
+        stocked_fry=draw(lever("stocked_fry", STOCKED_FRY)),
+        prey_harvest=draw(lever("prey_harvest", PREY_HARVEST)),
         removals={name: draw(numbers(REMOVALS)) for name in usual.removals},
         phases=phases,
         rules=rules,

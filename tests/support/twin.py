@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 import pondo
 from pondo.model.draws import Sampling, joint_draws, normal_draws, per_run
+from pondo.model.prey import GompertzPrey
 from pondo.model.species import AgeStructured
 
 
@@ -15,24 +16,57 @@ def simulate(lake, scenario, **options):
     sampling = Sampling(**options)
     years = [settings_in(scenario, lake.first_year + step) for step in range(sampling.years)]
     growers = {
-        name: (by_age if isinstance(predator, AgeStructured) else logistic)(lake, name, scenario, sampling)
+        name: (by_age if isinstance(predator, AgeStructured) else logistic)(lake, name, sampling)
         for name, predator in lake.predators.items()
     }
     predators = {name: next(grower) for name, grower in growers.items()}
-    efforts, cost = [], []
+
+    def demand():
+        return sum(predator.demand[-1] for predator in predators.values())
+
+    prey_grower = (gompertz if isinstance(lake.prey, GompertzPrey) else hansen)(lake, demand(), sampling)
+    prey = next(prey_grower)
+    courses = {name: predator.abundance for name, predator in predators.items()} | {"prey": prey.course}
+    rules = {name: multipliers(name, rule, courses, sampling) for name, rule in scenario.rules.items()}
+    eaten_per_demand, cost = [prey.eaten_per_demand], []
     for year in years:
-        # Every predator takes each year together, since one's fishing is another's bycatch.
+        # Every species takes each year together: one's fishing is another's bycatch, and the prey feed all.
+        multiplier = {
+            name: next(rules[name]) if name in rules else np.ones(sampling.runs) for name in year.fishing
+        }
         rates = {
-            name: {gear: f * predators[name].easing for gear, f in own.items()}
+            name: {gear: f * multiplier[name] for gear, f in own.items()}
             for name, own in year.fishing.items()
         }
-        efforts.append({gear: effort(lake, gear, rates) for gear, one in lake.gears.items() if one.effort})
+        efforts = {
+            gear: effort(lake, gear, rates) for gear, declared in lake.gears.items() if declared.effort
+        }
         for name, grower in growers.items():
-            grower.send((rates.get(name, {}), kills(lake, name, efforts[-1], sampling)))
-        cost.append(spent(lake, year, efforts[-1], predators, sampling))
-    eaten = sum(np.array(one.eaten) for one in predators.values())
-    biomass = prey(lake, eaten, years, sampling)
-    return SimpleNamespace(predators=predators, eaten=eaten, biomass=biomass, cost=np.array(cost))
+            value = inputs(lake, f"predators.{name}", sampling)
+            starving = value("starvation") * prey.shortage if lake.predators[name].starvation else 0
+            taken = rates.get(name, {}) if name not in year.removals else year.removals[name]
+            grower.send((taken, kills(lake, name, efforts, sampling), starving))
+        cost.append(spent(lake, year, efforts, predators, sampling))
+        eaten_per_demand.append(prey.eaten_per_demand)
+        prey_grower.send((year, demand()))
+    for predator in predators.values():
+        predator.eaten = np.array(predator.demand) * eaten_per_demand
+    eaten = sum(predator.eaten for predator in predators.values())
+    return SimpleNamespace(predators=predators, eaten=eaten, prey=np.array(prey.course), cost=np.array(cost))
+
+
+def multipliers(name, rule, courses, sampling):
+    """Yields what a rule does to each year's fishing."""
+    watched, applies = rule.watches or name, np.zeros(sampling.runs, bool)
+    errors = noise(f"survey:{watched}", sampling)
+    for step in count():
+        read = step if rule.survey_error is None else max(step - 1, 0)
+        reading = courses[watched][read] * np.exp((rule.survey_error or 0) * errors[read])
+        if rule.applies == "above":
+            applies = np.where(applies, reading >= rule.ease_below, reading > rule.resume_above)
+        else:
+            applies = np.where(applies, reading <= rule.resume_above, reading < rule.ease_below)
+        yield np.where(applies, rule.fishing_multiplier, 1.0)
 
 
 def effort(lake, gear, rates):
@@ -70,9 +104,7 @@ def spent(lake, year, efforts, predators, sampling):
 
 
 def settings_in(scenario, year):
-    now = SimpleNamespace(
-        fishing=scenario.fishing, stocked_fry=scenario.stocked_fry, prey_harvest=scenario.prey_harvest
-    )
+    now = SimpleNamespace(**dict(scenario))
     begun = [phase for phase in scenario.phases if phase.start_year <= year]
     if begun:
         phase = begun[-1]
@@ -81,6 +113,7 @@ def settings_in(scenario, year):
             | phase.fishing.get(name, {})
             for name, rates in scenario.fishing.items()
         }
+        now.removals = scenario.removals | (phase.removals or {})
         for lever in ("stocked_fry", "prey_harvest"):
             if getattr(phase, lever) is not None:
                 setattr(now, lever, getattr(phase, lever))
@@ -98,11 +131,25 @@ def inputs(lake, path, sampling):
     return lambda field: per_run(lake, f"{path}.{field}", sampling).ravel()[: sampling.runs]
 
 
-def by_age(lake, name, scenario, sampling):
-    """Yields its history so far, and is sent each year's rates and bycatch."""
+def lifetime_spawning(predator, m):
+    mature = predator.maturity.at(predator.ages)
+    tail = mature[-1] * np.exp(-m * len(mature)) / (1 - np.exp(-m)) if predator.plus_group else 0
+    return sum(share * np.exp(-m * age) for age, share in enumerate(mature)) + tail
+
+
+def by_age(lake, name, sampling):
+    """Yields its history so far, and is sent each year's rates, bycatch and starvation."""
     predator, path, joint = lake.predators[name], f"predators.{name}", joint_draws(lake, sampling)
     value, z = inputs(lake, path, sampling), noise(f"predator:{name}", sampling)
-    m, rule, counted = value("natural_mortality"), scenario.rules.get(name), predator.counted_share
+    m, counted = value("natural_mortality"), predator.counted_share
+    alpha, beta = value("recruits_per_spawner"), value("density_dependence")
+    if predator.recruitment_follows:
+        alpha = (
+            alpha
+            * lifetime_spawning(predator, predator.natural_mortality.value)
+            / lifetime_spawning(predator, m)
+        )
+        beta = beta * predator.starting_abundance.value / value("starting_abundance")
 
     def ratio(variable):
         return np.exp(
@@ -123,29 +170,24 @@ def by_age(lake, name, scenario, sampling):
     }
     listed = predator.consumption.value
     kilograms = counted * [listed[min(age, len(listed) - 1)] for age in range(len(counted))]
-    past = SimpleNamespace(abundance=[], numbers=[], eaten=[], bycatch=[], natural_deaths=[])
-    past.catch, eased = {gear: [] for gear in predator.fishing}, np.zeros(sampling.runs, bool)
+    can_starve = (kilograms > 0) & (counted >= counted.max() / 2)
+    past = SimpleNamespace(abundance=[], numbers=[], demand=[], bycatch=[], natural_deaths=[])
+    past.catch = {gear: [] for gear in predator.fishing}
     for step in count():
         past.abundance.append(abundance)
         past.numbers.append(now)
-        past.eaten.append(kilograms @ now * value("consumption_scale") / 1000)
-        if rule:
-            eased = np.where(eased, abundance <= rule.resume_above, abundance < rule.ease_below)
-        past.easing = np.where(eased, rule.fishing_multiplier if rule else 1, 1.0)
-        rates, killing = yield past
+        past.demand.append(kilograms @ now * value("consumption_scale") / 1000)
+        rates, killing, starving = yield past
         f = {gear: selectivity[gear] * rate for gear, rate in rates.items()}
         accidents = np.outer(counted, killing.rate)
-        total = m + sum(f.values()) + accidents
+        total = m + np.outer(can_starve, starving) + sum(f.values()) + accidents
         deaths = now * (1 - np.exp(-total))
         for gear in f:
             past.catch[gear].append((deaths * f[gear] / total).sum(axis=0))
         past.bycatch.append((deaths * accidents / total).sum(axis=0) * killing.all_per_counted)
         past.natural_deaths.append((deaths * m / total).sum(axis=0))
         spawners = predator.maturity.at(predator.ages) @ now
-        crowding = value("density_dependence") * spawners
-        recruits = (
-            value("recruits_per_spawner") * spawners * np.exp(value("recruitment_noise") * z[step] - crowding)
-        )
+        recruits = alpha * spawners * np.exp(value("recruitment_noise") * z[step] - beta * spawners)
         survivors = now * np.exp(-total)
         now = np.vstack([recruits, survivors[:-1]])
         if predator.plus_group:
@@ -153,29 +195,33 @@ def by_age(lake, name, scenario, sampling):
         abundance = counted @ now
 
 
-def logistic(lake, name, scenario, sampling):
+def logistic(lake, name, sampling):
     value, z = inputs(lake, f"predators.{name}", sampling), noise(f"predator:{name}", sampling)
     adults = value("starting_abundance")
-    past = SimpleNamespace(abundance=[], eaten=[], bycatch=[], catch={None: []})
+    past = SimpleNamespace(abundance=[], demand=[], bycatch=[], catch={None: []})
     for step in count():
         past.abundance.append(adults)
-        past.eaten.append(adults * value("consumption") * value("consumption_scale") / 1000)
-        _, killing = yield past
+        past.demand.append(adults * value("consumption") * value("consumption_scale") / 1000)
+        removals, killing, starving = yield past
         growth = value("growth_rate") * (1 - adults / value("carrying_capacity"))
-        grown = adults * np.exp(growth + value("growth_noise") * z[step])
-        removed = np.minimum(grown, scenario.removals[name])
+        grown = adults * np.exp(growth - starving + value("growth_noise") * z[step])
+        removed = np.minimum(grown, removals)
         killed = np.minimum(grown - removed, killing.rate * adults)
         past.catch[None].append(removed)
         past.bycatch.append(killed * killing.all_per_counted)
         adults = grown - removed - killed
 
 
-def prey(lake, eaten, years, sampling):
+def hansen(lake, _, sampling):
+    """Yields its history so far, and is sent each year's settings and the predators' demand."""
     species, value = lake.prey, inputs(lake, "prey", sampling)
     good_year, bad_year = noise("prey:production", sampling), noise("prey:other_deaths", sampling)
-    biomass = [value("starting_biomass")]
-    for step, year in enumerate(years):
-        b, c = biomass[-1], eaten[step + 1]
+    past = SimpleNamespace(
+        course=[value("starting_biomass")], shortage=0, eaten_per_demand=np.ones(sampling.runs)
+    )
+    for step in count():
+        year, c = yield past
+        b = past.course[-1]
         p = (
             value("production_rate")
             * b
@@ -191,8 +237,37 @@ def prey(lake, eaten, years, sampling):
         after = (
             b + p - c - np.minimum(q, 1) * p - year.prey_harvest * value("harvest_weight") / 1e6 + stocking
         )
-        biomass.append(np.where((b > 0) & (after > 0), after, 0))
-    return np.array(biomass)
+        past.course.append(np.where((b > 0) & (after > 0), after, 0))
+
+
+def gompertz(lake, starting_demand, sampling):
+    species, value = lake.prey, inputs(lake, "prey", sampling)
+    shocks, shifts = noise("prey:growth", sampling), noise("prey:drift", sampling)
+    tonnes = species.usual_biomass.value if species.usual_biomass else 1
+    usual_demand = value("usual_demand") if species.usual_demand else np.maximum(starting_demand, 1e-12)
+    z = value("predation") if species.predation else usual_demand / tonnes
+    h, g, mu = value("half_saturation"), value("return_rate"), np.log(value("resting_level"))
+    per_fry = per_fish = 0
+    if species.fry_effect:
+        per_fry = value("fry_effect") / 1e6
+    elif not species.lacks("stocked_fry"):
+        per_fry = value("fry_survival") * value("fry_weight") / 1e6 / tonnes
+    if species.harvest_effect:
+        per_fish = value("harvest_effect") / 1e6
+    elif not species.lacks("prey_harvest"):
+        per_fish = value("harvest_weight") / 1e6 / tonnes
+    past, drift = SimpleNamespace(course=[value("starting_level")]), value("starting_drift")
+    for step in count():
+        b = past.course[-1]
+        fed = b * (h + 1) / (h + b)
+        past.shortage, past.eaten_per_demand = np.maximum(0, 1 - fed), fed * z * tonnes / usual_demand
+        year, demand = yield past
+        predation = z * demand / usual_demand * fed / b
+        change = z + g * (mu - np.log(b)) - predation + drift + value("growth_noise") * shocks[step]
+        grown = b * np.exp(np.minimum(change, 50))
+        left = np.maximum(grown - year.prey_harvest * per_fish, 0.1 * grown)
+        past.course.append(np.clip(left + year.stocked_fry * per_fry, 1e-6, 100))
+        drift = 0.9 * drift + value("drift_noise") * shifts[step]
 
 
 def first_year_at_or_below(values, level):
@@ -218,6 +293,11 @@ def assert_twins(lake, scenario, floor=0.0, **sampling):
     if lake.has_costs:
         same(ours.cost(), theirs.cost)
     same(ours.consumption(), theirs.eaten)
-    same(ours.prey_biomass(), theirs.biomass)
-    assert_array_equal(ours.years_to_collapse(), first_year_at_or_below(theirs.biomass, 0))
+    if isinstance(lake.prey, GompertzPrey):
+        same(ours.prey_level(), theirs.prey)
+        collapsed = first_year_at_or_below(theirs.prey[1:], lake.prey.collapse_level.value) + 1
+    else:
+        same(ours.prey_biomass(), theirs.prey)
+        collapsed = first_year_at_or_below(theirs.prey, 0)
+    assert_array_equal(ours.years_to_collapse(), collapsed)
     return ours, theirs
