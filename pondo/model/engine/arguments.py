@@ -20,10 +20,15 @@ NO_PREY, HANSEN, GOMPERTZ = range(3)
 NOT_RECORDED = THE_PREY = -1
 
 
+def _record(fields: list[Any]) -> np.dtype[Any]:
+    """Its fields are attributes in plain Python too, as they are in a kernel."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
 def _by_lane(*names: str, **rows: int) -> np.dtype[Any]:
     """A record with a value a lane under each name, or for a keyword that many rows of them."""
     fields: list[Any] = [(name, float, (BLOCK,)) for name in names]
-    return np.dtype((np.record, fields + [(name, float, (count, BLOCK)) for name, count in rows.items()]))
+    return _record(fields + [(name, float, (count, BLOCK)) for name, count in rows.items()])
 
 
 # Each run's inputs, named as in a lake file. What a species' model lacks is zero.
@@ -41,7 +46,7 @@ GOMPERTZ_INPUTS = _by_lane(
     *("starting_level", "starting_drift", "log_resting_level", "return_rate", "growth_noise", "drift_noise"),
     *("predation", "usual_demand", "half_saturation", "fry_effect", "harvest_effect"),
 )
-TRAITS = np.dtype(
+TRAITS = _record(
     [
         ("is_logistic", bool),
         ("plus_group", bool),
@@ -55,11 +60,10 @@ TRAITS = np.dtype(
         ("fleets", np.int64),
         ("appetite", float),  # tonnes per counted fish, where that is the same at every age; else 0
         ("suppression_level", float),  # inf for none
-    ],
-    align=True,
+    ]
 )
-FLEET = np.dtype([("predator", np.int64), ("gear", np.int64), ("effort_per_rate", float)])
-RULE = np.dtype(
+FLEET = _record([("predator", np.int64), ("gear", np.int64), ("effort_per_rate", float)])
+RULE = _record(
     [
         ("predator", np.int64),
         ("watches", np.int64),  # a predator, or THE_PREY
