@@ -21,7 +21,14 @@ from pondo.model.lake import PRICES, Lake
 from pondo.model.species import AgeStructured
 
 DEFAULT_LAKE = "pend-oreille-2006"
-KEYS_OF_VERSION_3 = ("starting_level", "starvation", "recruitment_follows", "follows_record", "levers")
+KEYS_OF_VERSION_3 = (
+    "starting_level",
+    "starvation",
+    "recruitment_follows",
+    "follows_record",
+    "levers",
+    "columns",
+)
 PREAMBLE = (
     "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
     "calibrated or assumed. Where given, low and high are its plausible range (the central 95%).",

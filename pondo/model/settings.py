@@ -74,8 +74,8 @@ def effort_per_rate(lake: Lake, name: str, gear: str) -> float:
 def refuse_unknown_effort(lake: Lake, scenario: Scenario, gears: Iterable[str]) -> None:
     """Raise if the scenario uses one of these gears and the lake cannot say with how much effort."""
     for gear in gears:
-        for part in (scenario, *scenario.phases):
-            for name, rates in part.fishing.items():
+        for fishing in (scenario.fishing, *(phase.fishing for phase in scenario.phases)):
+            for name, rates in fishing.items():
                 if rates.get(gear) and np.isnan(effort_per_rate(lake, name, gear)):
                     raise InputError(
                         f"{lake.gears[gear].label}: its baseline F is 0, so the lake cannot say what effort "
