@@ -54,14 +54,13 @@ def sections(visit: Visit) -> list[Any]:
 
 
 def description_boxes(fish: str, key_of: Callable[[str], str], value_of: Callable[[str], Any]) -> list[Any]:
-    """A box for each of the three figures that describe a predator that the library lacks."""
-    boxes = []
+    """A box for each of the three figures that describe a predator. The library's stand in, if it has any."""
+    known, boxes = library_name(fish), []
     for field in DESCRIBED_BY:
         about = Description.about(field)
         assert about
-        boxes.append(
-            controls.box(key_of(field), f"{about.title} of {fish}", value_of(field), unit=about.unit)
-        )
+        usual = f"{getattr(library()[known], field):g}" if known else ""
+        boxes.append(controls.box(key_of(field), about.title, value_of(field), unit=about.unit, placeholder=usual))
     return boxes
 
 

@@ -32,7 +32,7 @@ SIMULATED = "simulated-record.csv"
 AS_READ = {inputs.SHEET: None, inputs.ENCODING: None, "record.decimal": None}
 SAMPLE = (
     ["Year", "Walleye removed", "Walleye gill-net CPUE", "Kokanee spawners"],
-    [["2023", "3,800", "4.4", "47,000"], ["2024", "3,500", "", "55,000"], ["2025", "3,300", "3.9", "58,000"]],
+    [["2023", "2,150", "7.2", "31,000"], ["2024", "2,900", "", "26,500"], ["2025", "2,640", "5.8", "34,000"]],
 )
 
 
@@ -141,7 +141,8 @@ def _how_read(visit: Visit, read: Reading) -> list[Any]:
     if read.lake and read.proposal and (read.understood or choices.are_of_prey):
         shown.append(prey_section(read.lake, read.proposal.found.last_year or read.lake.first_year, choices))
     if read.understood:
-        shown += bullets("What was assumed", read.understood.record.notes)
+        notes = html.Ul([html.Li(note) for note in read.understood.record.notes], className="record-notes")
+        shown.append(controls.collapsible("Everything that was assumed or left out", notes))
     return shown
 
 

@@ -147,9 +147,9 @@ def lake_section(proposal: Proposal, has_questions: bool) -> html.Section:
     suggestions = [controls.button(f"Add “{word}” as a fish", "add_fish", word) for word in maybe]
     return controls.section(
         "The lake and its fish",
-        controls.row(choice),
+        controls.row(name if is_new else None, choice),
         cards.table("The fish", head, rows, "record-fish") if rows else html.Div(),
-        controls.row(name if is_new else None, another, *suggestions),
+        controls.row(another, *suggestions),
     )
 
 
@@ -159,14 +159,11 @@ def _fish_row(proposal: Proposal, name: str, role: Role) -> list[Any]:
     choice.children[0].className = "unseen"
     figures, known = proposal.choices.figures.get(name, {}), library_name(name)
     biology: Any = ""
-    if role == "predator" and known:
-        history = library()[known]
-        biology = (
-            f"From pondo’s library: to {history.greatest_length:g} cm, mature at {history.age_at_maturity:g}"
-        )
-    elif role == "predator":
+    if role == "predator":
         boxes = description_boxes(name, lambda field: f"{FIGURE}{field}:{tag(name)}", figures.get)
         biology = controls.row(*boxes)
+    if role == "predator" and known:
+        biology = controls.collapsible("As you describe it" if figures else "From pondo’s library", biology)
     return [html.Th(capital(name), scope="row"), listed(proposal.kinds(name)) or "nothing", choice, biology]
 
 
