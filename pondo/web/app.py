@@ -52,7 +52,7 @@ def create_app(settings: Settings | None = None, compress: bool = True) -> Dash:
 
     to_script("start", Input("prefix", "data"), at_start=True)
     to_script("changed", Input({"field": ALL, "as": ALL}, "value"))
-    to_script("uploaded", Input({"upload": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
+    to_script("uploaded", Input({"upload": ALL, "label": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
     to_script("deliver", Output({"holder": ALL}, "children"), Input("deliveries", "data"))
     guard(app, settings)
     add_routes(app, settings.url_prefix, compress)

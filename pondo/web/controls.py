@@ -189,7 +189,8 @@ def upload(
     With `keep`, the browser sends the file again with every request from this page, even after a reload.
     With `several`, it takes many files at once, each in place of any of the same name: see `uploaded`.
     """
-    identity = {"upload": name, "most_bytes": most_bytes, "keep": keep}
+    # The label tells two buttons for one upload apart. Dash loses an id that moves across the page.
+    identity = {"upload": name, "label": label, "most_bytes": most_bytes, "keep": keep}
     return dcc.Upload(
         html.Button(label, className="button"), id=identity, className="upload", multiple=several
     )

@@ -60,7 +60,9 @@ def description_boxes(fish: str, key_of: Callable[[str], str], value_of: Callabl
         about = Description.about(field)
         assert about
         usual = f"{getattr(library()[known], field):g}" if known else ""
-        boxes.append(controls.box(key_of(field), about.title, value_of(field), unit=about.unit, placeholder=usual))
+        boxes.append(
+            controls.box(key_of(field), about.title, value_of(field), unit=about.unit, placeholder=usual)
+        )
     return boxes
 
 
@@ -105,13 +107,16 @@ def _adding_predator(visit: Visit) -> list[Any]:
             NEW_ABUNDANCE,
             "About how many",
             visit.text(NEW_ABUNDANCE),
-            unit="catchable fish",
+            unit="fish",
             placeholder=optional,
         )
     )
     return [
         controls.row(*boxes, controls.button("Add the predator", "add_predator")),
-        cards.note(f"pondo knows {listed(list(library()))}. It asks three things about any other."),
+        cards.note(
+            f"pondo knows {listed(list(library()))}. It asks three things about any other. "
+            "Count the fish that are large enough to catch."
+        ),
     ]
 
 

@@ -8,7 +8,7 @@ from dash import html
 from pondo.charts import fit_summary
 from pondo.charts.past import prior_of
 from pondo.charts.words import listed
-from pondo.files.lakes import lake_id
+from pondo.files.lakes import bundled_lakes, lake_id
 from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.new_lake import REMOVAL
 from pondo.fitting.record import example_record
@@ -50,10 +50,17 @@ def results(visit: Visit) -> list[Any]:
     earlier = [_earlier(result)] if RESULT in visit.files else []
     is_changed = has_tables or has_choices
     if lake.fit and (not is_changed or (ready and ready.gave(lake))):
-        return [*earlier, *_in_use(visit)]
+        # Whoever has a shipped lake in use has most likely come to start their own.
+        is_shipped = lake_id(lake) in bundled_lakes()
+        zone = controls.drop_zone(
+            "Drop files here to start your own lake", inputs.upload_button("Choose files")
+        )
+        return [*earlier, html.Div(zone if is_shipped else None, className="record-zone"), *_in_use(visit)]
     if not has_tables and not lake.fit:
         return [*_start(lake), *earlier]
-    return [*_before_fit(read), *earlier, *_how_read(visit, read), _priors(lake, read)]
+    can_fit = ready is not None and not read.questions
+    last_step = controls.row(controls.button("Fit the lake", "fit", primary=True) if can_fit else None)
+    return [*_before_fit(read), *earlier, *_how_read(visit, read), last_step, _priors(lake, read)]
 
 
 def _start(lake: Lake) -> list[Any]:
@@ -108,7 +115,12 @@ def _before_fit(read: Reading) -> list[Any]:
         count = len(read.questions)
         finding = "One column needs your answer." if count == 1 else f"{count} columns need your answer."
         return [
-            cards.headline(finding, cards.note("See the table below: correct its cells, or leave it out.")),
+            cards.headline(
+                finding,
+                cards.note(
+                    "They are marked in the table below." if count > 1 else "It is marked in the table below."
+                ),
+            ),
             cards.warning(*read.faults),
         ]
     if read.understood is None:

@@ -35,9 +35,9 @@ def columns_section(
     menus = {"species": species, "kind": COLUMN_KINDS, "timing": TIMINGS}
     has_several_tables = len({reading.table for reading in readings}) > 1
     rows = []
-    for reading in sorted(readings, key=lambda reading: reading.status != "question"):
+    for reading in readings:
         title = [reading.header, html.Small(reading.table if has_several_tables else "")]
-        shown: list[Any] = [html.Td(["Left out", html.Small(reading.message)], colSpan=len(cells))]
+        shown: list[Any] = [html.Td(html.Small(reading.message), colSpan=len(cells))]
         if reading.status != "left out":
             shown = [_cell(reading, cell, menus.get(cell)) for cell in cells]
         buttons = html.Td(controls.row(*_buttons(reading, reading.key in changed)))
