@@ -83,7 +83,7 @@ def test_a_column_that_looks_like_something_else_is_refused_and_can_be_left_out(
 
 
 @pytest.mark.parametrize(
-    "header", ["FWIN index", "Pike Creek survey", "Trawl index (zork)", "Fall index north"]
+    "header", ["FWIN index", "Pike Creek survey", "Trawl index (zork)", "Fall index north", "Area 2 survey"]
 )
 def test_a_word_that_may_be_a_name_is_fitted_with_a_warning_until_it_is_confirmed(lake, header):
     table = wide({header: INDEX[::-1]})
@@ -139,6 +139,7 @@ def test_a_logarithm_is_undone(lake, header, base):
     [
         ("Lower (80%)", "Upper (80%)", 1.28155),
         ("Abundance lower 90% CI", "Abundance upper 90% CI", 1.64485),
+        ("Abundance (fish) lower", "Abundance (fish) upper (80%)", 1.28155),
         ("LCL90", "UCL90", 1.64485),
         ("Lower 2.5%", "Upper 97.5%", 1.96),
         ("Lower", "Upper", 1.96),
@@ -162,6 +163,7 @@ def test_limits_are_read_at_their_level(lake, low, high, deviate):
         ("Kokanee biomass (kg/ha)", {"kind": "index", "by_weight": True, "value": 80}),
         ("Kokanee acoustic count", {"species": "prey", "kind": "index"}),
         ("Kokanee fry stocked (millions)", {"kind": "stocked", "value": 8e7}),
+        ("Kokanee spawners (n)", {"kind": "spawners", "value": 80}),
         ("Lake trout catch per net", {"kind": "index", "gears": ()}),
     ],
 )

@@ -2,20 +2,22 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from pondo.fitting.observations import PREY
 from pondo.fitting.record.cells import MONTHS
-from pondo.fitting.record.headers import FILLERS, PER, UNCLEAR, log_and_rest, take, words_of
+from pondo.fitting.record.headers import BRACKETS, FILLERS, PER, UNCLEAR, log_and_rest, take, words_of
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.words import (
+    EFFORT_UNITS,
     FISH,
     KIND_NAMES,
     KINDS,
     OTHER_MEASURES,
     SAMPLING,
+    SURVEY,
     SURVEY_WORDS,
     YOUNG,
     Vocabulary,
@@ -70,8 +72,13 @@ def _question_words(
 ) -> None:
     entry = series.entries[0]
     name, unit = _words_of_name(series, names), _words_of_unit(series, kind)
-    strange = strange_words(" ".join([*name, *unit]))
-    reason = _other_measure(series, kind, name, unit) or (strange and _unlike_a_survey(series, kind, found))
+    strange = strange_words(" ".join(name if unit == ["n"] else [*name, *unit]))
+    extended = _extended(series, found) if name or unit else []
+    reason = _other_measure(series, name, unit)
+    if not reason and kind != "effort":
+        reason = _sampling(series, name, unit, extended)
+    if not reason and strange:
+        reason = _unlike_a_survey(series, kind, extended)
     if reason:
         raise InputError(
             f"does not look like {_a(kind)}, since {reason}. Leave it out, or correct it to `kind={kind}` "
@@ -129,7 +136,7 @@ def _is_strange(word: str) -> bool:
     return word.casefold() not in (*FILLERS, *MONTHS) and bool(key_of(word))
 
 
-def _without(words: list[str], known: dict[str, str]) -> list[str]:
+def _without(words: list[str], known: Mapping[str, str]) -> list[str]:
     rest = list(words)
     list(iter(partial(take, rest, known), ""))
     return rest
@@ -141,11 +148,10 @@ def _words_of_name(series: Series, names: Vocabulary) -> list[str]:
     if names.gears_in(name) is not None:
         return []
     words = words_of(name)
-    if per := PER.search(series.header):
-        each = {
-            word.casefold() for word in ("per", *words_of(series.header[per.start() :].partition("(")[0]))
-        }
-        words = [word for word in words if word.casefold() not in each or key_of(word) in OTHER_MEASURES]
+    if PER.search(BRACKETS.sub("", series.header)):
+        words = [
+            word for word in words if not (word.casefold() in ("per", "m", *EFFORT_UNITS) or word.isdigit())
+        ]
     return _without(words, names.gears)
 
 
@@ -155,26 +161,46 @@ def _words_of_unit(series: Series, kind: str) -> list[str]:
         return []
     _, unit = log_and_rest(series.says.get("unit", ""))
     counted = re.split(r"/|\bper\b", plain(unit))[0].replace("_", " ")
-    if unit == "n" or unit_factor(counted, [MULTIPLES, TO_TONNES, TO_SHARE], UNIT_WORDS) is None:
+    if (
+        counted.strip() == unit.casefold() == "n"
+        or unit_factor(counted, [MULTIPLES, TO_TONNES, TO_SHARE], UNIT_WORDS) is None
+    ):
         return _without(words_of(counted), KINDS) or words_of(unit if "°" in unit else "")
     return []
 
 
-def _other_measure(series: Series, kind: str, name: list[str], unit: list[str]) -> str:
+def _other_measure(series: Series, name: list[str], unit: list[str]) -> str:
+    """Why its words show it to measure something else, if they do."""
     if word := take(list(name), OTHER_MEASURES) or take(list(unit), OTHER_MEASURES):
         return f"its header has {word!r}"
-    if "°" in series.header or "$" in series.header:
+    if "°" in series.header or "$" in series.header or {"mm", "cm", "inches"} & set(unit):
         return "its header has a unit that fish do not come in"
     if not series.says.get("species") and (fish := take(list(unit), FISH)):
         return f"its header names {fish}"
-    if kind == "effort":
-        return ""
-    loose = [word for word in _without([*name, *unit], SURVEY_WORDS) if key_of(word) in SAMPLING]
-    last = [word.casefold() for word in words_of(series.header)[-1:]]
-    for word in loose:
-        if "kind" not in series.says or word.casefold() in last:
+    return ""
+
+
+def _sampling(series: Series, name: list[str], unit: list[str], extended: Sequence[Series]) -> str:
+    """Why it seems to tell how much was sampled: "Survey nets set" does, and "Night set survey" does not."""
+    words = [word.casefold() for word in words_of(BRACKETS.sub("", series.header))]
+    for word in (word.casefold() for word in _without([*name, *(unit if extended else ())], SURVEY_WORDS)):
+        after = words[words.index(word) + 1 :] if word in words else []
+        is_in_a_name = bool(after) and ("kind" in series.says or any(later in SURVEY for later in after))
+        if word in SAMPLING and not is_in_a_name:
             return f"{word!r} in its header tells of the sampling, not of the fish"
     return ""
+
+
+def _extended(series: Series, found: Sequence[Series]) -> list[Series]:
+    """The columns of its table whose header it only adds words to."""
+    words = words_of(series.header.casefold())
+    return [
+        other
+        for other in found
+        if other.table == series.table and other.holds == "value" and other.entries
+        if 0 < len(stem := words_of(other.header.casefold().partition("(")[0])) < len(words)
+        if words[: len(stem)] == stem and len(other.header) < len(series.header)
+    ]
 
 
 def _by_year(series: Series) -> dict[str, float]:
@@ -182,19 +208,15 @@ def _by_year(series: Series) -> dict[str, float]:
     return {year: value for year, value in values.items() if value is not None}
 
 
-def _unlike_a_survey(series: Series, kind: str, found: Sequence[Series]) -> str:
+def _unlike_a_survey(series: Series, kind: str, extended: Sequence[Series]) -> str:
     """What its values show, whatever the words: no change, or the small companion of another column."""
     values = _by_year(series)
     if kind not in SURVEYS or len(values) < FEWEST_TO_JUDGE:
         return ""
     if len(set(values.values())) == 1 and any(values.values()):
         return "it is the same in every year"
-    words = [word.casefold() for word in words_of(series.header)]
-    for other in found:
-        stem = [word.casefold() for word in words_of(other.header.partition("(")[0])]
-        extends = other.table == series.table and 0 < len(stem) < len(words) and words[: len(stem)] == stem
-        if extends and other.holds == "value":
-            larger = _by_year(other)
-            if values.keys() <= larger.keys() and all(values[year] <= larger[year] / 2 for year in values):
-                return f"it adds a word to {quoted(other.header)} and is always far smaller, as an error is"
+    for other in extended:
+        larger = _by_year(other)
+        if values.keys() <= larger.keys() and all(values[year] <= larger[year] / 2 for year in values):
+            return f"it adds a word to {quoted(other.header)} and is always far smaller, as an error is"
     return ""

@@ -66,14 +66,20 @@ def _natural(log: str) -> float:
     return math.log(BASES[log])
 
 
+def level_of(entry: Entry, limit: str) -> float | None:
+    """The percentage that stands as the unit of the "low" or the "high" limit."""
+    found = re.fullmatch(r"([1-9]\d?(\.\d+)?) ?%?", entry.text(f"{limit} unit"))
+    return float(found[1]) if found else None
+
+
 def _deviate(entry: Entry) -> float:
     """How many standard errors each limit lies from the middle."""
-    levels = [entry.text(f"{end} unit").rstrip("% ") for end in ("low", "high")]
-    if not all(re.fullmatch(r"([1-9]\d?(\.\d+)?)?", level) for level in levels):
-        raise InputError("the unit of a limit is its level of confidence, such as 80%")
-    low, high = (float(level or max(levels) or 95) for level in levels)
+    levels = [level for end in ("low", "high") if (level := level_of(entry, end))] or [95]
+    low, high = levels[0], levels[-1]
     if low != high and low + high != 100:
         raise InputError(f"its limits are of {low:g}% and {high:g}%; give both at one level")
+    if low == high < 50:
+        raise InputError(f"its limits are of {low:g}%; give their level of confidence, such as 90%")
     covered = abs(high - low) or high  # two percentiles, or one level
     return Z_95 if covered == 95 else NormalDist().inv_cdf(0.5 + covered / 200)
 

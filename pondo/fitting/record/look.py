@@ -45,7 +45,8 @@ def look(
     names = species if isinstance(species, Vocabulary) else Vocabulary(species, {})
     found = gathered(sources_of(tables, name), names, Corrections(columns, remembered), Messages(), **reading)
     found = [series for series in found if series.holds == "value" and series.entries and not series.left_out]
-    seen, years = Look(), []
+    seen = Look()
+    years: list[int] = []
     for series in found:
         entry = series.entries[0]
         typed, gear = entry.text("species"), entry.text("gear")

@@ -11,7 +11,7 @@ import numpy as np
 from pondo.fitting.observations import PREY, Observation
 from pondo.fitting.record.cells import AND_OLDER
 from pondo.fitting.record.doubts import strange_words
-from pondo.fitting.record.errors import cv_of
+from pondo.fitting.record.errors import cv_of, level_of
 from pondo.fitting.record.headers import log_and_rest
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.rows import Row
@@ -123,7 +123,7 @@ def _timing(series: Series, rows: list[Row], names: Names) -> str:
 def _errors(series: Series, rows: list[Row], names: Names) -> str:
     entries = [entry for entry in series.entries if not (entry.text("cv") or entry.text("log se"))]
     limited = [entry for entry in entries if entry.text("low")]
-    if any(not (entry.text("low unit") or entry.text("high unit")) for entry in limited):
+    if any(not (level_of(entry, "low") or level_of(entry, "high")) for entry in limited):
         series.assumed["error"] = "its limits were read as 95% limits"
     standard = {entry.place: entry for entry in entries if entry.text("se") and not entry.text("low")}
     standard = {place: entry for place, entry in standard.items() if entry.text("se header")}

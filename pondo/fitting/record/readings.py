@@ -100,7 +100,9 @@ def _cells_as_typed(series: Series, names: Names) -> dict[str, str]:
     }
     if series.holds != "value":
         kind = "sample size" if series.holds == "aged" else ERROR_KINDS.get(series.holds, "")
-        unit = series.says.get("unit", "95%" if series.holds in ("low", "high") else "")
+        unit = series.says.get("unit", "")
+        if series.holds in ("low", "high") and not unit[:1].isdigit():
+            unit = "95%"
         return cells | {
             "kind": kind,
             "unit": unit,

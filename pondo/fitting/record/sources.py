@@ -74,7 +74,8 @@ def grids_of(
     said: Messages,
 ) -> list[Grid]:
     """Every table with years. `wanted` is the one sheet to read of each workbook that has it."""
-    grids, sheet_names = [], []
+    grids: list[Grid] = []
+    sheet_names: list[str] = []
     for source in sources:
         try:
             sheets = _sheets(source.content, encoding, corrections, source.name)
