@@ -43,7 +43,8 @@ def new_lake(name: str, *, predators: Sequence[str | Mapping[str, Any]], prey: s
     for argument, text in (("name", name), ("prey", prey)):
         if not isinstance(text, str) or not text.strip():
             raise InputError(f"{argument}: {quoted(text)} is not allowed; give a name")
-    prey, fish = as_label(prey), {}
+    prey = as_label(prey)
+    fish: dict[str, dict[str, Any]] = {}
     labels = [prey]
     for given in listed:
         try:

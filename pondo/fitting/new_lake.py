@@ -15,6 +15,7 @@ from pondo.fitting.observations import Observation, Record
 from pondo.fitting.record.words import Names
 from pondo.fitting.scale import UNSCALED, is_worked_out, scaled, worked_out
 from pondo.model.errors import InputError
+from pondo.model.fitted import unpacked
 from pondo.model.gears import Gear
 from pondo.model.lake import Lake
 from pondo.model.species import MOST_GEARS, AgeStructured, Fishery
@@ -107,12 +108,21 @@ def settled(lake: Lake, record: Record) -> tuple[Lake, Record]:
     return lake, replace(record, observations=observations, notes=tuple(dict.fromkeys(notes)))
 
 
+def is_unscaled(lake: Lake, name: str) -> bool:
+    """Whether nothing has told how many of this predator there are. A fit to an index alone does not."""
+    abundance = lake.predators[name].starting_abundance
+    if lake.fit and abundance.origin == "calibrated":
+        before = unpacked(lake.fit.prior)["predators"].get(name, {})
+        return bool(before.get("starting_abundance", {}).get("source") == UNSCALED)
+    return abundance.source == UNSCALED
+
+
 def with_limits_of_scale(lake: Lake) -> Lake:
     """Its limits name each predator whose numbers are still a placeholder."""
     limits = [
         f"The numbers of {predator.label} are a placeholder: {NO_SCALE}"
-        for predator in lake.predators.values()
-        if predator.starting_abundance.source == UNSCALED
+        for name, predator in lake.predators.items()
+        if is_unscaled(lake, name)
     ]
     limits += [limit for limit in lake.limits if not limit.endswith(NO_SCALE)]
     return _rebuilt(lake, limits=limits[:30])
@@ -161,18 +171,20 @@ def _without_idle_removal(lake: Lake, name: str) -> Lake:
     return _rebuilt(lake, predators=lake.predators | {name: predator})
 
 
-def _is_bare(gear: Gear) -> bool:
-    return gear == Gear(label=gear.label)
+def is_bare(lake: Lake, key: str) -> bool:
+    """Whether the user has given this gear nothing but a name."""
+    gear = lake.gears[key]
+    return gear == Gear(label=gear.label) and not (lake.levers and key in lake.levers.gears)
 
 
 def _is_the_users(lake: Lake, predator: AgeStructured, gear: str) -> bool:
-    return not (is_worked_out(predator.fishing[gear].rate) and _is_bare(lake.gears[gear]))
+    return not (is_worked_out(predator.fishing[gear].rate) and is_bare(lake, gear))
 
 
 def _without_unused_gears(lake: Lake) -> Lake:
     used = {gear for predator in lake.fished.values() for gear in predator.fishing}
     return _rebuilt(
-        lake, gears={key: gear for key, gear in lake.gears.items() if key in used or not _is_bare(gear)}
+        lake, gears={key: gear for key, gear in lake.gears.items() if key in used or not is_bare(lake, key)}
     )
 
 

@@ -8,7 +8,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.new_lake import REMOVAL, idle_fishery, key_for, with_limits_of_scale
+from pondo.fitting.new_lake import REMOVAL, idle_fishery, is_bare, key_for, with_limits_of_scale
 from pondo.fitting.observations import PREY, Observation
 from pondo.fitting.record import kept_record, record_text
 from pondo.fitting.record.words import key_of
@@ -45,7 +45,7 @@ def without_predator(lake: Lake, name: str) -> Lake:
     own_gears = _drop_predator(data, name)
     for gear in own_gears:
         is_used = any(gear in other.get("fishing", ()) for other in data["predators"].values())
-        if not is_used and lake.gears[gear] == Gear(label=lake.gears[gear].label):
+        if not is_used and is_bare(lake, gear):
             del data["gears"][gear]
     return _checked(data, f"The {label} were removed")
 

@@ -24,6 +24,7 @@ FIRST_SURVEYS = 3
 MOST_FIRST_RATE = 1.0
 LEAST_REPLACEMENT = 1.5  # a stock that cannot sustain its first F has no equilibrium to start from
 CEILING_RANGE = 3
+FEWEST_SPAWNERS = 50  # keeps beta's range within what a lake holds
 
 
 def rounded(value: float) -> float:
@@ -89,7 +90,7 @@ def balanced(predator: AgeStructured, afresh: bool = False) -> AgeStructured:
         alive = survivors(predator, natural + fishing)
         lifetime = spawners_per_recruit(predator, natural + fishing)
         spawners = predator.starting_abundance.value * lifetime / (alive @ predator.counted_share)
-        beta = log(max(alpha.value * lifetime, LEAST_REPLACEMENT)) / max(spawners, 20)
+        beta = log(max(alpha.value * lifetime, LEAST_REPLACEMENT)) / max(float(spawners), FEWEST_SPAWNERS)
         changes["density_dependence"] = worked_out(
             beta, "the starting abundance is about steady at the first year's F", CEILING_RANGE, CEILING_RANGE
         )

@@ -145,7 +145,8 @@ def _before_fit(read: Reading) -> list[Any]:
 
 def _how_read(visit: Visit, read: Reading) -> list[Any]:
     """Everything that the user confirms before a fit."""
-    choices, shown = choices_of(visit), []
+    choices = choices_of(visit)
+    shown: list[Any] = []
     if read.proposal and inputs.own_tables(visit):
         shown.append(lake_section(read.proposal, has_questions=bool(read.questions or read.faults)))
     if read.lake and read.columns:

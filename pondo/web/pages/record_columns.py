@@ -36,7 +36,7 @@ def columns_section(
     has_several_tables = len({reading.table for reading in readings}) > 1
     rows = []
     for reading in readings:
-        title = [reading.header, html.Small(reading.table if has_several_tables else "")]
+        title: list[Any] = [reading.header, html.Small(reading.table if has_several_tables else "")]
         shown: list[Any] = [html.Td(html.Small(reading.message), colSpan=len(cells))]
         if reading.status != "left out":
             shown = [_cell(reading, cell, menus.get(cell)) for cell in cells]
