@@ -14,7 +14,7 @@ from pondo.charts.words import capital, listed, rounded
 from pondo.model.declared import Input
 from pondo.model.lake import Lake
 from pondo.surveys.catalogue import estimator_named
-from pondo.surveys.results import Difference, Estimate, Estimation, Fit, Plot, Points
+from pondo.surveys.results import Difference, Estimate, Estimation, Plot, Points, SurveyFit
 from pondo.tables.reading import rows_named
 
 MOST_POINTS = 3000
@@ -41,7 +41,8 @@ def finding(estimation: Estimation) -> str:
         return "Each group has an estimate of its own"
     values = {one.key: shown(one.value, one.unit) for one in estimation.fit.estimates}
     unit = estimation.fit.estimates[0].unit
-    sentence = estimator_named(estimation.estimator).finding.format(**values, unit=unit and f" {unit}")
+    template = estimation.fit.finding or estimator_named(estimation.estimator).finding
+    sentence = template.format(**values, unit=unit and f" {unit}")
     return f"{sentence}, all groups together" if estimation.groups else sentence
 
 
@@ -119,14 +120,15 @@ def detail_tables(estimation: Estimation) -> dict[str, pd.DataFrame]:
         return dict(estimation.fit.tables)
     fits = [(ALL, estimation.fit), *estimation.groups.items()]
     return {
-        name: pd.concat([fit.tables[name].assign(group=group) for group, fit in fits])
-        .pipe(
-            lambda table: table.fillna(dict.fromkeys(table.filter(like="age_"), 0))
-        )  # ages that a key lacks
-        .set_index("group")
-        .reset_index()
+        name: _stacked([fit.tables[name].assign(group=group) for group, fit in fits])
         for name in estimation.fit.tables
     }
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """An age or a site that one group lacks has no fish in that group."""
+    columns = list(dict.fromkeys(["group", *(name for table in tables for name in table)]))
+    return pd.concat([table.reindex(columns=columns, fill_value=0) for table in tables], ignore_index=True)
 
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
@@ -135,19 +137,24 @@ def formatted(table: pd.DataFrame) -> pd.DataFrame:
             name in ("year", "age", "length", "annulus", "age_classes", "row")
             or table[name].dtype.kind == "i"
         )
+        unit = "share" if name.startswith(("fidelity", "recovery")) else ""
         return table[name].map(
-            lambda cell: cell if isinstance(cell, str) else f"{cell:g}" if exact else shown(cell)
+            lambda cell: cell if isinstance(cell, str) else f"{cell:.12g}" if exact else shown(cell, unit)
         )
 
     return pd.DataFrame({capital(name.replace("_", " ")): text(name) for name in table})
 
 
-def verdict(test: Difference) -> str:
+def _conclusion(test: Difference) -> str:
     who = listed(test.between) if test.between else "The groups"
     differ = "differ" if test.p_value <= 0.05 else "do not clearly differ"
+    return f"{who} {differ} in {test.what}"
+
+
+def verdict(test: Difference) -> str:
     chance = "P < 0.001" if test.p_value < 0.001 else f"P = {test.p_value:.3f}"
     adjusted = ", adjusted for the number of pairs" if test.between else ""
-    return f"{who} {differ} in {test.what}: {test.statistic} = {test.value:,.2f}, {chance}{adjusted}."
+    return f"{_conclusion(test)}: {test.statistic} = {test.value:,.2f}, {chance}{adjusted}."
 
 
 def what_was_read(estimation: Estimation) -> list[str]:
@@ -162,11 +169,11 @@ def what_was_read(estimation: Estimation) -> list[str]:
 
 
 def survey_charts(estimation: Estimation) -> list[Chart]:
-    fits: Mapping[str, Fit] = estimation.groups or {"": estimation.fit}
+    fits: Mapping[str, SurveyFit] = estimation.groups or {"": estimation.fit}
     headline = estimation.fit.estimates[0]
     title = finding(estimation)
     if estimation.differences:
-        title = verdict(estimation.differences[0]).partition(": ")[0]
+        title = _conclusion(estimation.differences[0])
     elif headline.low is not None:
         title = f"{_limits_name(headline)} for {headline.label.split(',')[0].lower()}: {_interval(headline)}"
     if estimation.reading and estimation.reading.source.endswith("(simulated)"):
@@ -192,9 +199,9 @@ def _chart(key: str, title: str, plots: Mapping[str, Plot], *guides: Guide) -> C
     note = plot.note if len({one.note for one in plots.values()}) == 1 else "Each group has its own fit."
     if any(len(one.observed.x) > most for one in plots.values()):
         note += " A sample of the points is drawn, with the extremes; all are fitted."
-    x = Axis(plot.x_label, format="year" if plot.x_label == "Year" else "number")
-    y = Axis(plot.y_label, format="percent" if plot.y_label.startswith("Share") else "number")
     named_rows = plot.observed.x.dtype.kind == "U"
+    x = Axis(plot.x_label, format="names" if named_rows else "year" if plot.x_is_year else "number")
+    y = Axis(plot.y_label, format="percent" if plot.y_is_share else "number")
     return Chart(key, title, note, x, y, series, guides, sideways=named_rows)
 
 

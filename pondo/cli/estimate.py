@@ -41,7 +41,7 @@ def _table_flags(estimator: Estimator) -> list[click.Parameter]:
         click.Argument(["file"], required=False),
         *(
             click.Option(
-                [one.flag, f"{one.name}_column"],
+                [f"--{one.option}", f"{one.name}_column"],
                 metavar="HEADER",
                 help=one.about.help or f"{one.about.title}.",
             )

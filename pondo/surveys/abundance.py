@@ -13,13 +13,13 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
-from pondo.surveys import examples
+from pondo.surveys import captures, examples
 from pondo.surveys.census import NO_RECAPTURES, restarts, samples
 from pondo.surveys.doubts import repeated_fish
 from pondo.surveys.estimator import Estimator, Layout
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot, t_95
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Array, Difference, Estimate, Plot, Points, SurveyFit, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.variables import COUNT_NAMES, Variable, fish_count
 from pondo.tables.wide import OCCASIONS
@@ -55,7 +55,7 @@ def _few_recaptures(recaptures: float) -> list[str]:
     ]
 
 
-def chapman(_: Reading, census: Census) -> Fit:
+def chapman(_: Reading, census: Census) -> SurveyFit:
     marked, caught, recaptured = census.marked, census.caught, census.recaptured
     for total, name in ((marked, "marked"), (caught, "caught")):
         if recaptured > total:
@@ -74,10 +74,15 @@ def chapman(_: Reading, census: Census) -> Fit:
         Points("This survey", counts[:1], sizes[:1], np.array([estimate.low]), sizes[2:3]),
         Points("Other outcomes", counts[3:], sizes[3:]),
     )
-    return Fit([estimate], plot, warnings=_few_recaptures(recaptured))
+    return SurveyFit([estimate], plot, warnings=_few_recaptures(recaptured))
 
 
-def _census_fit(census: Reading, estimates: list[Estimate], warnings: list[str]) -> Fit:
+def _counted(samples: pd.DataFrame) -> pd.DataFrame:
+    """The samples that a log was made into, for the user to check."""
+    return samples.astype(dict.fromkeys(samples.columns.drop("sample"), int)).reset_index(drop=True)
+
+
+def _census_fit(census: Reading, estimates: list[Estimate], warnings: list[str]) -> SurveyFit:
     rows = census.rows
     caught, recaptured, at_large = rows[["caught", "recaptured", "at_large"]].to_numpy().T
     size, marks, label = estimates[0], curve_grid(at_large, 0), "Marked fish at large"
@@ -89,22 +94,25 @@ def _census_fit(census: Reading, estimates: list[Estimate], warnings: list[str])
         "In a closed population the share rises in a straight line. The band is the 95% interval.",
         Points("Samples", at_large, recaptured / caught),
         Points("Fitted", marks, *(marks / np.array([[size.value], [size.high], [size.low]]))),
+        y_is_share=True,
     )
     residual = residual_plot(label, "Residual (standard errors)", at_large, residuals)
-    warnings = warnings + _few_recaptures(recaptured.sum())
+    warnings = [*census.warnings, *warnings, *_few_recaptures(recaptured.sum())]
     evidence = (recaptured.sum(), caught @ at_large)
-    return Fit(
+    return SurveyFit(
         estimates,
         plot,
         residual,
+        tables={"samples": _counted(rows)} if "sample" in rows else {},
         warnings=warnings,
+        left_out=census.left_out,
         evidence=evidence,
         doubts=census.doubts,
         notes=census.notes,
     )
 
 
-def compare_censuses(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+def compare_censuses(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
     """The likelihood ratio of one abundance against an abundance each, for Poisson recaptures."""
     recaptures, chances = np.array([fit.evidence for fit in fits]).T
     expected = chances * recaptures.sum() / chances.sum()
@@ -115,7 +123,7 @@ def _fish_told_apart(rows: pd.DataFrame) -> float:
     return float((rows["at_large"] + rows["caught"] - rows["recaptured"]).max())
 
 
-def schnabel(table: Reading, _: Declared) -> Fit:
+def schnabel(table: Reading, _: Declared) -> SurveyFit:
     census = samples(table)
     rows = census.rows
     product, recaptures = rows["caught"] @ rows["at_large"], rows["recaptured"].sum()
@@ -127,10 +135,16 @@ def schnabel(table: Reading, _: Declared) -> Fit:
         ),
         replace(plain, key="abundance_unmodified", label="Without Chapman's modification"),
     ]
+    if len(rows) == 2:
+        marked, caught = rows[["at_large", "caught"]].iloc[1].astype(int)
+        two_samples = chapman(table, Census(marked=marked, caught=caught, recaptured=int(recaptures)))
+        estimates.append(
+            replace(two_samples["abundance"], key="abundance_chapman", label="Chapman's, for two samples")
+        )
     return _census_fit(census, estimates, [])
 
 
-def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
+def schumacher_eschmeyer(table: Reading, _: Declared) -> SurveyFit:
     census = samples(table)
     rows = census.rows
     require(len(rows), 3, "samples with fish in them")
@@ -148,7 +162,7 @@ def schumacher_eschmeyer(table: Reading, _: Declared) -> Fit:
     )
 
 
-def starting_abundance(lake: Lake, fit: Fit) -> Uses:
+def starting_abundance(lake: Lake, fit: SurveyFit) -> Uses:
     for name, one in lake.predators.items():
         counted = "adults only"
         if isinstance(one, AgeStructured):
@@ -188,11 +202,16 @@ SEEN = Variable("seen", About("Caught in this sample", high=1, whole=True), kind
 HISTORY = Variable(
     "history", About("Capture history"), ("ch", "capture history", "encounter history"), "label"
 )
-HISTORIES = (Layout("recaptured", (HISTORY, FISH_ALIKE)), Layout("recaptured", (SEEN, FISH_ALIKE)))
+LOG = (captures.TAG, captures.OCCASION_OF_ROW, captures.RECAPTURE, captures.FATE, captures.FISH_IN_ROW)
+LAYOUTS = (
+    Layout("recaptured", LOG, suits=captures.is_a_log),
+    Layout("recaptured", (HISTORY, FISH_ALIKE)),
+    Layout("recaptured", (SEEN, FISH_ALIKE)),
+)
 SAMPLES_HELP = (
     "One row per sample, dated or in order of time. Count marks in one column: marked fish released "
     "(recaptures included), fish newly marked, or marks at large before the sample. Or one row per fish, "
-    "with 1 or 0 for each sample."
+    "with 1 or 0 for each sample. Or one row per capture, with its tag and its date or event."
 )
 
 ESTIMATORS = (
@@ -200,7 +219,8 @@ ESTIMATORS = (
         "chapman",
         "Chapman mark-recapture",
         "Abundance",
-        "Abundance from one round of marking and one of recapture, with Poisson limits.",
+        "Abundance from one round of marking and one of recapture, with Poisson limits. "
+        "Schnabel's method gives it too, from a file of two samples.",
         "Vidergar's (2000) 14,607, 12,134 and 1,792 fish, and Hosack's (2007) 3,276,754.",
         FINDING,
         chapman,
@@ -219,7 +239,7 @@ ESTIMATORS = (
         variables=SAMPLES,
         simulate=examples.mark_recapture,
         compare=compare_censuses,
-        layouts=HISTORIES,
+        layouts=LAYOUTS,
         checks=(restarts, repeated_fish),
         uses=starting_abundance,
     ),
@@ -235,7 +255,7 @@ ESTIMATORS = (
         variables=SAMPLES,
         simulate=examples.mark_recapture,
         compare=compare_censuses,
-        layouts=HISTORIES,
+        layouts=LAYOUTS,
         checks=(restarts, repeated_fish),
         uses=starting_abundance,
     ),

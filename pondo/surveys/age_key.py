@@ -14,8 +14,9 @@ from pondo.surveys.doubts import repeated_fish
 from pondo.surveys.estimator import Estimator, Layout, aged_predators
 from pondo.surveys.groups import compare_estimates
 from pondo.surveys.regression import NORMAL_95, require, symmetric
-from pondo.surveys.results import Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Plot, Points, SurveyFit, Use, Uses
 from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
+from pondo.tables.messages import flag
 from pondo.tables.reading import Reading, some
 from pondo.tables.variables import LENGTH, age, tally
 from pondo.tables.wide import a_column_a_sex, a_column_an_age
@@ -38,13 +39,13 @@ class Classes(Declared):
 
 def keyed(given: pd.DataFrame, width: float | None, option: str) -> tuple[pd.DataFrame, list[str]]:
     """The rows whose length class has aged fish, each with its class. `option` is what sets the width."""
-    classes, wider = given["length"], f"(--{option} on the command line)"
+    classes, wider = given["length"], flag(option)
     if width:
         # Rounding first keeps 0.3 / 0.1 out of the class below.
         classes = (np.floor((classes / width).round(9)) * width).round(9)
     require(given["age"].nunique(), 2, "different ages")
     if classes.nunique() > MOST_CLASSES:
-        raise InputError(f"the lengths make over {MOST_CLASSES:,} classes; use wider ones {wider}")
+        raise InputError(f"the lengths make over {MOST_CLASSES:,} classes; use wider ones" + wider)
     rows = given.assign(**{"class": classes})
     has_ages = classes.isin(classes[rows["age"].notna()])
     if has_ages.all():
@@ -54,7 +55,7 @@ def keyed(given: pd.DataFrame, width: float | None, option: str) -> tuple[pd.Dat
         f"{lost:,.0f} of {rows['count'].sum():,.0f} fish are in length classes with no aged fish ({unaged})"
     )
     if lost > MOST_UNKEYED * rows["count"].sum():
-        raise InputError(f"{problem}; use wider classes {wider}")
+        raise InputError(f"{problem}; use wider classes" + wider)
     return rows[has_ages], [
         f"{problem}. They are left out, so their ages are under-counted; try wider classes."
     ]
@@ -67,7 +68,7 @@ def expanded_ages(rows: pd.DataFrame) -> pd.Series:
     return (aged * totals["all"] / totals["aged"]).groupby(rows["age"]).sum()
 
 
-def age_length_key(table: Reading, options: Classes) -> Fit:
+def age_length_key(table: Reading, options: Classes) -> SurveyFit:
     given = table.rows if "count" in table.rows else table.rows.assign(count=1.0)
     given = given[given["count"] > 0]
     rows, warnings = keyed(given, options.width, "width")
@@ -105,6 +106,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
         f"The ages of {sampled.sum():,.0f} fish, extended to all {total:,.0f} measured. "
         "Whiskers are 95% intervals.",
         Points("Share", ages, shares, low, high),
+        y_is_share=True,
     )
     residuals = Plot(
         table.axis_label("length"),
@@ -116,7 +118,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
             aged["age"].to_numpy() - class_ages[counts.index.get_indexer(aged["class"])],
         ),
     )
-    return Fit(
+    return SurveyFit(
         [symmetric("mean_age", "Mean age", mean, np.sqrt(variance), NORMAL_95, "years")],
         plot,
         residuals,
@@ -126,7 +128,7 @@ def age_length_key(table: Reading, options: Classes) -> Fit:
     )
 
 
-def starting_ages(lake: Lake, fit: Fit) -> Uses:
+def starting_ages(lake: Lake, fit: SurveyFit) -> Uses:
     found = fit.tables["by_age"].set_index("age")["proportion"]
     for name, one in aged_predators(lake):
         # Gears miss young fish, so below the commonest age the lake keeps its own numbers.

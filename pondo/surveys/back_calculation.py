@@ -12,7 +12,7 @@ from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.estimator import Estimator, Layout
 from pondo.surveys.regression import Line, require, residual_plot, symmetric, t_95
-from pondo.surveys.results import Array, Estimate, Fit, Plot, Points
+from pondo.surveys.results import Array, Estimate, Plot, Points, SurveyFit
 from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.variables import LENGTH, Variable, age
@@ -112,7 +112,7 @@ def _lee_warnings(lee: pd.DataFrame) -> list[str]:
     ]
 
 
-def back_calculate(table: Reading, _: Declared) -> Fit:
+def back_calculate(table: Reading, _: Declared) -> SurveyFit:
     rows = _annuli(table)
     lengths, ages, radii = rows.drop_duplicates("fish")[AT_CAPTURE].to_numpy().T
     require(len(radii), 5, "fish")
@@ -160,7 +160,7 @@ def back_calculate(table: Reading, _: Declared) -> Fit:
         Points("Mean", by_age["age"].to_numpy(), by_age["length"].to_numpy(), *band),
     )
     each = annuli[["fish", "annulus", "back_calculated"]].set_axis(["fish", "age", "length"], axis=1)
-    return Fit(
+    return SurveyFit(
         [headline, line["alpha"], line["beta"], line["gamma"]],
         plot,
         residual_plot(table.axis_label("length"), "Radius above the model", lengths, residuals),

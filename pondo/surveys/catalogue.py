@@ -7,6 +7,7 @@ from pondo.surveys.estimator import Estimator
 
 MODULES = (
     "abundance",
+    "movement",
     "catch_curves",
     "rates",
     "age_key",

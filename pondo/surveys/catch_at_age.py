@@ -14,16 +14,18 @@ from pondo.surveys.age_key import expanded_ages, keyed
 from pondo.surveys.doubts import Scatter, differing, plainly_differ
 from pondo.surveys.estimator import Span, span_ends
 from pondo.surveys.regression import Line, floored, require, transformed
-from pondo.surveys.results import Estimate, Fit, Plot, Points
+from pondo.surveys.results import Estimate, Plot, Points, SurveyFit
 from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
-from pondo.surveys.splits import kind_of, numbered, splits
+from pondo.surveys.splits import Split, kind_of, numbered, splits
 from pondo.surveys.subsamples import subsample
-from pondo.tables.header import name_keys
+from pondo.tables.header import SEXES, name_keys
+from pondo.tables.messages import advised, flag
 from pondo.tables.reading import Reading
-from pondo.tables.selection import flag
 
 AGE_LABEL = "Age (years)"
 MOST_ROWS_OF_COUNTS = 5000
+# As shares of the mean age fitted. A sum over gears, sites or sexes is still a catch, so it bears more.
+AGES_DIFFER, PARTS_OF_A_CATCH_DIFFER = 0.2, 0.3
 
 
 class Ages(Declared):
@@ -62,7 +64,7 @@ class CatchAtAge:
 
     def fit(
         self, z: Estimate, others: list[Estimate], used: pd.Series, curve: Points, residuals: Plot
-    ) -> Fit:
+    ) -> SurveyFit:
         rest = self.catch.drop(used.index, errors="ignore")
         rest, shown = rest[rest > 0], used[used > 0]
         plot = Plot(
@@ -80,7 +82,7 @@ class CatchAtAge:
         reasons[rows["age"].map(self.catch).isna()] = "no catch"
         reasons[~rows["age"].between(self.first, self.last)] = "outside the ages fitted"
         left_out = reasons.drop(rows.index[rows["age"].isin(used.index)]).to_dict()
-        return Fit(
+        return SurveyFit(
             [z, floored(deaths), *others], plot, residuals, {}, self.warnings, left_out, notes=self.notes
         )
 
@@ -98,7 +100,7 @@ def _by_age(table: Reading, key: float | None) -> tuple[pd.Series, list[str]]:
         return rows.groupby("age")["catch"].sum(skipna=False), warnings
     catch = rows.groupby("age").size().astype(float)
     if catch.max() - catch.min() <= 1:
-        raise InputError("found no column of catches; choose one (--catch-column on the command line)")
+        raise InputError("found no column of catches; choose one" + flag("catch-column"))
     return catch, ["Found no column of catches, so each row is counted as one fish."]
 
 
@@ -120,11 +122,15 @@ def catch_at_age(table: Reading, options: Ages) -> CatchAtAge:
         warnings.append(
             f"Ages {ages} were asked for; the table has {catch.index[0]:g} to {catch.index[-1]:g}."
         )
-    notes = ["Catches of the same age were added up."] * ("catch" in rows and not rows["age"].is_unique)
+    notes = []
     if options.key:
         notes = [
             "The aged fish were expanded by an age-length key. The intervals leave out the key's own error."
         ]
+    elif "catch" in rows and not rows["age"].is_unique:
+        notes = ["Catches of the same age were added up."]
+    if not options.key:
+        warnings += _unlike_parts(table, options)
     catches = CatchAtAge(table, catch, first, last, warnings, notes)
     caught = catches.in_range[catches.in_range > 0]
     require(len(caught), 3, "ages with fish in the range fitted")
@@ -142,25 +148,79 @@ def catch_at_age(table: Reading, options: Ages) -> CatchAtAge:
 
 
 def several_catches(table: Reading, options: Ages) -> Iterator[str]:
-    """Nets may be added up. Years and waters each have a catch curve, and so may whatever plainly differs."""
-    rows, (first, last) = table.rows, span_ends(options.ages)
-    if options.key:
+    """Doubts a sum over years or waters, or over gears, sites, sexes or the like that plainly differ."""
+    rows, parts = table.rows, list(_parts_of_the_catch(table))
+    if options.key:  # most fish have no age, but their lengths tell
         yield from (doubt for check in LENGTH_AT_AGE_CHECKS for doubt in check(table, options))
+        lengths = Scatter(0, np.log(rows["length"]), _fish(rows))
+        yield from (
+            differing(split, "their lengths") for split in parts if plainly_differ(split, lengths, 0.1)
+        )
         return
-    fish = rows["catch"].fillna(0) if "catch" in rows else pd.Series(1.0, rows.index)
-    first = first if options.ages else fish.groupby(rows["age"]).sum().idxmax()
-    # Z is near the inverse of the mean of these, so as a share of that mean they compare as Z does.
-    steps = (rows["age"] - first + 0.5).where(rows["age"].between(first, last))
-    scatter = Scatter(0, steps / max((steps * fish).sum() / max(fish[steps.notna()].sum(), 1e-9), 1e-9), fish)
-    for split in splits(table):
+    ages = _relative_ages(rows, options)
+    for split in parts:
+        least = PARTS_OF_A_CATCH_DIFFER if split.kind == "share" else AGES_DIFFER
         ages_shared = pd.Series(split.parts).groupby(rows["age"].to_numpy()).nunique().gt(1).mean() > 0.5
         if "catch" in rows and split.kind in ("year", "water") and ages_shared:
-            yield f"There is a catch at age for each value of {split}, and they were added up. {split.advice}"
-            continue
-        # In a table of counts, only parts that each have a row for each age can be compared.
-        comparable = "catch" not in rows or (ages_shared and split.tells_apart(_cells(rows)))
-        if comparable and split.kind not in ("trait", "share") and plainly_differ(split, scatter, 0.2):
+            yield advised(
+                f"There is a catch at age for each value of {split}, and they were added up.", split.advice
+            )
+        elif _have_own_catches(rows, split, parts) and plainly_differ(split, ages, least):
             yield differing(split, "their ages")
+
+
+def _unlike_parts(table: Reading, options: Ages) -> Iterator[str]:
+    """Warns of gears, sites or sexes that differ, though not by enough to put their sum in doubt."""
+    parts, ages = list(_parts_of_the_catch(table)), _relative_ages(table.rows, options)
+    for split in parts:
+        if (
+            split.kind == "share"
+            and _have_own_catches(table.rows, split, parts)
+            and plainly_differ(split, ages, AGES_DIFFER)
+            and not plainly_differ(split, ages, PARTS_OF_A_CATCH_DIFFER)
+        ):
+            yield advised(
+                f"The catches differ in their ages by {split}, and Z is for their sum.", split.advice
+            )
+
+
+def _fish(rows: pd.DataFrame) -> pd.Series:
+    return rows["catch"].fillna(0) if "catch" in rows else pd.Series(1.0, rows.index)
+
+
+def _relative_ages(rows: pd.DataFrame, options: Ages) -> Scatter:
+    """Years since the first age fitted, over their mean. Z is near its inverse, so they compare as Z does."""
+    fish, (first, last) = _fish(rows), span_ends(options.ages)
+    first = first if options.ages else fish.groupby(rows["age"]).sum().idxmax()
+    years = (rows["age"] - first + 0.5).where(rows["age"].between(first, last))
+    return Scatter(0, years / max((years * fish).sum() / max(fish[years.notna()].sum(), 1e-9), 1e-9), fish)
+
+
+def _parts_of_the_catch(table: Reading) -> Iterator[Split]:
+    found = [split for split in splits(table) if split.kind != "trait"]
+    if "sex" in table.rows and table.rows["sex"].nunique() > 1:  # from a column for each
+        parts, names = pd.factorize(table.rows["sex"])
+        found.append(Split("sex", "share", parts, names.tolist()))
+    for split in found:
+        sexes = [SEXES.get(name.casefold()) for name in split.names]
+        # Fish that could not be sexed are the young, in any one sample.
+        unsexed = [part for part, sex in enumerate(sexes) if sex in ("unsexed", "immature")]
+        yield split.without(np.isin(split.parts, unsexed)) if {"female", "male"} & set(sexes) else split
+
+
+def _have_own_catches(rows: pd.DataFrame, split: Split, all_splits: list[Split]) -> bool:
+    """Whether each part has a catch at age, and is not a label that falls on some ages by chance."""
+    if "catch" not in rows:
+        return True
+    cells = _cells(rows.drop(columns="sex", errors="ignore") if split.column == "sex" else rows)
+    if cells.is_unique:  # a row an age, with one gear for the young and another for the old
+        changes = np.count_nonzero(np.diff(split.parts[np.argsort(rows["age"].to_numpy())]))
+        return split.kind == "share" and changes < len(split.names)
+    if split.kind == "share":
+        return True
+    others = {other.column: other.parts for other in all_splits if other is not split and other.kind}
+    places = pd.DataFrame(others, rows.index).assign(cell=cells)
+    return split.tells_apart(cells) or split.tells_apart(places.groupby(list(places)).ngroup())
 
 
 def _cells(rows: pd.DataFrame) -> pd.Series:
@@ -174,9 +234,10 @@ def sizes_as_counts(table: Reading, _: Ages) -> Iterator[str]:
     if "catch" not in rows or "catch_column" in table.choices or len(rows) < 4 * rows["age"].nunique():
         return
     if rows[["age", "catch"]].corr("spearman").to_numpy()[0, 1] > 0.7:
-        yield (
+        yield advised(
             f"Column {quoted(table.columns['catch'])} was taken for numbers of fish, but rises with age as "
-            f"sizes do. If each row is one fish, choose no such column {flag('catch-column', 'none')}."
+            "sizes do.",
+            "If each row is one fish, choose no such column" + flag("catch-column", "none") + ".",
         )
 
 
@@ -195,9 +256,9 @@ def unread_counts(table: Reading, _: Ages) -> Iterator[str]:
         is_serial = numbers.is_unique and np.ptp(numbers) < 1.5 * len(numbers)
         falls = numbers[ages.notna()].rank().cov(ages[numbers.notna()].rank()) / ages.rank().var() < -0.5
         if falls and not is_serial and numbers.min() < numbers.max() / 2:
-            yield (
-                f"Each row was counted as one fish, but column {quoted(column)} falls with age as counts "
-                f"do. If it holds them, choose it {flag('catch-column', column)}."
+            yield advised(
+                f"Each row was counted as one fish, but column {quoted(column)} falls with age as counts do.",
+                "If it holds them, choose it" + flag("catch-column", column) + ".",
             )
 
 
@@ -205,8 +266,8 @@ def aged_by_length(table: Reading, options: Ages) -> Iterator[str]:
     """A few fish of each length are often aged, and those alone have too many old fish."""
     if not options.key and (found := subsample(table)):
         is_known = name_keys(found.column)[0] in ("length", "totallength", "tl", "fl", "len")
-        yield (
-            f"{found}, so their ages are not those of the catch. Expand them by an age-length key"
-            + ("" if is_known else f" on that column {flag('length-column', found.column)}")
-            + f", giving the width of a length class {flag('key', '10' if found.longest > 150 else '1')}."
-        )
+        advice = "Expand them by an age-length key"
+        if not is_known:
+            advice += " on that column" + flag("length-column", found.column)
+        advice += ", giving the width of a length class" + flag("key", "10" if found.longest > 150 else "1")
+        yield advised(f"{found}, so their ages are not those of the catch.", advice + ".")

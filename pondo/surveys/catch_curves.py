@@ -35,7 +35,7 @@ from pondo.surveys.regression import (
     t_95,
     transformed,
 )
-from pondo.surveys.results import Array, Estimate, Fit, Points, Use, Uses
+from pondo.surveys.results import Array, Estimate, Points, SurveyFit, Use, Uses
 from pondo.tables.reading import Reading, some
 from pondo.tables.units import BIOMASS
 from pondo.tables.variables import LENGTH, age, tally
@@ -56,7 +56,7 @@ def _plus_group(catches: CatchAtAge) -> float | None:
     return next((age for age in rows["age"][rows["plus"]] if catches.first <= age <= catches.last), None)
 
 
-def catch_curve(table: Reading, options: Regression) -> Fit:
+def catch_curve(table: Reading, options: Regression) -> SurveyFit:
     catches = catch_at_age(table, options)
     if (plus := _plus_group(catches)) is not None and options.ages is None:
         catches.last = plus - 1e-9
@@ -123,7 +123,7 @@ def _chi_square(counts: Array, expected: Array) -> float:
     return float(np.sum((counts - expected) ** 2 / np.maximum(expected, 1e-12)))
 
 
-def chapman_robson(table: Reading, options: Ages) -> Fit:
+def chapman_robson(table: Reading, options: Ages) -> SurveyFit:
     catches = catch_at_age(table, options)
     used = _every_age(catches)
     ages, counts = used.index.to_numpy(), used.to_numpy()
@@ -153,7 +153,7 @@ def chapman_robson(table: Reading, options: Ages) -> Fit:
     return catches.fit(z, others, used, curve, residual)
 
 
-def starting_slope(lake: Lake, fit: Fit) -> Uses:
+def starting_slope(lake: Lake, fit: SurveyFit) -> Uses:
     for name, one in aged_predators(lake):
         if isinstance(one.age_structure, CatchCurve):
             caution = (

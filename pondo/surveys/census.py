@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted
+from pondo.surveys.captures import long_census, read_log
 from pondo.surveys.doubts import several_waters, several_years
 from pondo.surveys.regression import require
 from pondo.surveys.splits import kind_of, labelled, splits
 from pondo.tables.dates import NO_YEAR, date_readings, month_named
 from pondo.tables.header import words_in
+from pondo.tables.messages import advised, flag
 from pondo.tables.numbers import number_in
-from pondo.tables.reading import Reading
+from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.rows import NEEDS_A_VALUE
 
 NO_RECAPTURES = "no marked fish was recaptured, so the data set no upper bound on abundance"
-MARK_FLAGS = "(--released-column, --newly-marked-column or --at-large-column on the command line)"
 COUNTER = re.compile(
     r"(sampl(e|ing)|occ(asion)?|event|visit|period|trip|night|week|wk|day|doy|pass|time|t|i|run|round|session"
     r"|survey|lift|julian|ordinal|order|sequence|of|year)+(no|nr|num|number|id)?"
@@ -40,9 +41,12 @@ def samples(table: Reading) -> Reading:
 
 
 def _census(table: Reading) -> Reading:
-    """Its notes and doubts are only those of putting the samples in order."""
+    """Its notes, doubts, warnings and rows left out are only those of making the samples."""
+    table = replace(table, doubts=[], notes=[], warnings=[], left_out={})
+    if "occasion" in table.columns:
+        return _from_log(table)
     if "caught" not in table.rows:
-        return replace(table, rows=_from_histories(table), doubts=[], notes=[])
+        return replace(table, rows=_from_histories(table))
     table = _in_order(table)
     rows = _filled(table.rows)
     for name in table.places.keys() & set(rows.columns) - {"group"}:
@@ -52,6 +56,46 @@ def _census(table: Reading) -> Reading:
     _refuse(rows, rows["recaptured"] > rows["caught"], "there are more recaptures than fish caught")
     _refuse(rows, rows["recaptured"] > rows["at_large"], "there are more recaptures than marks at large")
     return replace(table, rows=rows)
+
+
+def _from_log(table: Reading) -> Reading:
+    log = read_log(table)
+    captures, warnings, doubts = log.rows, list(log.warnings), list(log.doubts)
+    is_recapture, is_dead = captures["is_recapture"], captures["is_dead"]
+    is_marked = captures["is_first"] if "tag" in captures else ~is_recapture
+    if "tag" not in captures:
+        warnings.append(
+            "Found no column of tags, so every unmarked fish was taken to be released with a mark."
+        )
+    elif lost := sorted(captures.index[is_recapture & captures["fish"].isna()]):
+        warnings.append(f"Counted as recaptures that had lost their tags: {rows_named(lost)}.")
+    kinds = {
+        "caught": True,
+        "recaptured": is_recapture,
+        "newly_marked": is_marked & ~is_dead,
+        "marks_removed": is_recapture & is_dead,
+    }
+    rows = pd.DataFrame(kinds).mul(captures["count"], axis=0).groupby(captures["sample"]).sum().astype(float)
+    added = rows["newly_marked"] - rows["marks_removed"]
+    rows["at_large"] = added.cumsum() - added
+    rows.insert(0, "sample", [log.samples[number] for number in rows.index])
+    if len(rows) < 2:
+        raise InputError(
+            f"column {quoted(table.columns['occasion'])} makes one sample of all the captures; choose the "
+            "column that tells the samples apart" + flag("occasion-column")
+        )
+    for sample in rows["sample"][rows["recaptured"] > rows["at_large"]]:
+        raise InputError(f"sample {quoted(sample)} has more recaptures than there were marks at large")
+    whole = rows["sample"][(rows["recaptured"] == rows["caught"]) & (rows["caught"] > 2 * UNLIKELY_NONE)]
+    if len(whole):
+        doubts.append(
+            advised(
+                f"Every fish in sample {some(map(quoted, whole))} is a recapture, which makes the estimate "
+                "too low if unmarked fish were caught but not logged.",
+                "Give each of them a row, with no tag.",
+            )
+        )
+    return replace(table, rows=rows, warnings=warnings, doubts=doubts, notes=log.notes, left_out=log.left_out)
 
 
 def _from_histories(table: Reading) -> pd.DataFrame:
@@ -96,13 +140,17 @@ def _at_large(rows: pd.DataFrame) -> pd.Series:
     counts = _mark_counts(rows)
     if not counts:
         raise InputError(
-            "no column says how many fish carry marks. Choose the column of marked fish released, which "
-            "is the catch if every fish went back marked, or of fish newly marked, "
-            f"or of marks at large {MARK_FLAGS}"
+            "no column says how many fish carry marks. Choose the column of marked fish released"
+            + flag("released-column")
+            + ", which is the catch if every fish went back marked, or of fish newly marked"
+            + flag("newly-marked-column")
+            + ", or of marks at large"
+            + flag("at-large-column")
         )
     if not all(counts[0].equals(other) for other in counts):
         raise InputError(
-            f"the columns that count marks disagree; keep one and set the others to none {MARK_FLAGS}"
+            "the columns that count marks disagree; keep one and set the others to none"
+            + flag("at-large-column" if "at_large" in rows else "released-column", "none")
         )
     return counts[0]
 
@@ -130,20 +178,24 @@ def _in_order(table: Reading) -> Reading:
         if order == as_filed:
             return table
         unsure = order != as_filed[::-1] and any(one != order for one in orders)
-        doubt = (
+        doubt = advised(
             f"The dates in column {quoted(column)} may have the day or the month first, and were read "
-            "so as to span the least time. To be sure, write the year first."
+            "so as to span the least time.",
+            "To be sure, write the year first.",
         )
         return replace(
             table,
             rows=table.rows.iloc[order],
             others=table.others.iloc[order],
             notes=[f"The samples were put in order of {quoted(column)}."],
-            doubts=[doubt] * unsure,
+            doubts=[doubt] if unsure else [],
         )
     doubts = [
-        f"The dates in column {quoted(column)} give no possible order, so the samples were taken as they "
-        "come. Check that every sample has a date, such as 2024-05-28."
+        advised(
+            f"The dates in column {quoted(column)} give no possible order, so the samples were taken as they "
+            "come.",
+            "Check that every sample has a date, such as 2024-05-28.",
+        )
         for column, cells in table.others.items()
         if {"date", "datum", "fecha"} & set(words_in(column)) and cells.nunique() > 1
     ]
@@ -196,7 +248,8 @@ def _is_counter(header: str) -> bool:
 def restarts(table: Reading, options: Any) -> Iterator[str]:
     """Doubts a table in which marking seems to begin again, as it does in another year or lake."""
     if "caught" not in table.rows:
-        yield from (*several_waters(table, options), *several_years(table, options))
+        years = long_census if "occasion" in table.columns else several_years
+        yield from (*several_waters(table, options), *years(table, options))
         return
     table = _in_order(table)
     rows = table.rows.select_dtypes(float).fillna(0).reset_index(names="row")
@@ -211,9 +264,12 @@ def restarts(table: Reading, options: Any) -> Iterator[str]:
         starts_anew = (has_none | odd)[firsts].iloc[1:].all() and np.bincount(split.parts + 1)[1:].min() > 1
         if starts_anew and (odd[firsts].any() or split.kind in ("year", "water", "date")):
             named = True
-            yield f"The census starts again with each value of {split}, but was taken as one. {split.advice}"
+            yield advised(
+                f"The census starts again with each value of {split}, but was taken as one.", split.advice
+            )
     if odd.any() and not named:
-        yield (
+        yield advised(
             f"The census seems to start again at row {rows['row'][odd].iloc[0]}, where the marks or their "
-            "recaptures fall away. If so, give one census at a time (--where on the command line)."
+            "recaptures fall away.",
+            "If so, give one census at a time" + flag("where") + ".",
         )

@@ -18,8 +18,8 @@ from pondo.surveys.splits import Split, kind_of, labelled, splits
 from pondo.tables.columns import CODES
 from pondo.tables.header import words_in
 from pondo.tables.kept import code_doubt
+from pondo.tables.messages import advised, flag
 from pondo.tables.reading import Reading, rows_named
-from pondo.tables.selection import flag
 
 BEYOND_CHANCE = 1e-4
 MOST_CLASSES, MOST_ROWS_A_FISH = 40, 25
@@ -46,7 +46,9 @@ def several(kind: str, plural: str) -> Check:
     def check(table: Reading, _: Any) -> Iterator[str]:
         for split in splits(table):
             if split.kind == kind:
-                yield f"The rows are of several {plural}, by {split}, but were taken as one. {split.advice}"
+                yield advised(
+                    f"The rows are of several {plural}, by {split}, but were taken as one.", split.advice
+                )
 
     return check
 
@@ -60,9 +62,10 @@ def ages_not_in_years(table: Reading, _: Any) -> Iterator[str]:
         return
     ages = np.setdiff1d(table.rows["age"].dropna(), CODES)
     if len(ages) > 2 and (ages[-2] > OLDEST_USUAL or not (ages % 12).any()):
-        yield (
+        yield advised(
             f"The ages in column {quoted(table.columns['age'])} run to {ages[-1]:g}, as months would, but "
-            "were taken as years. Give their unit in the header, as in 'age (months)' or 'age (years)'."
+            "were taken as years.",
+            "Give their unit in the header, as in 'age (months)' or 'age (years)'.",
         )
 
 
@@ -83,7 +86,9 @@ def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, An
 
 
 def differing(split: Split, what: str) -> str:
-    return f"The rows differ plainly in {what} by {split}, but were taken as one sample. {split.advice}"
+    return advised(
+        f"The rows differ plainly in {what} by {split}, but were taken as one sample.", split.advice
+    )
 
 
 def plainly_differ(split: Split, scatter: Scatter, least: float) -> bool:
@@ -127,14 +132,16 @@ def repeated(name: str) -> Check:
         values = table.rows.get(name)
         for split in splits(table):
             if values is not None and values.notna().all() and split.tells_apart(values):
-                yield f"Each {name} comes once for each value of {split}, as in two samples. {split.advice}"
+                yield advised(
+                    f"Each {name} comes once for each value of {split}, as in two samples.", split.advice
+                )
 
     return check
 
 
 def repeated_fish(table: Reading, _: Any) -> Iterator[str]:
     """A column that names each fish, with the same fish in several rows."""
-    if {"catch", "caught", "count", "examined"} & set(table.rows):
+    if {"catch", "caught", "count", "examined"} & set(table.rows) or "occasion" in table.columns:
         return
     table = table.subset(~table.rows.index.duplicated())
     for column, cells in table.others.items():
@@ -148,9 +155,10 @@ def repeated_fish(table: Reading, _: Any) -> Iterator[str]:
         if (rows_each > 1).sum() < 2 or len(rows_each) < 5 or rows_each.median() > MOST_ROWS_A_FISH:
             continue
         if _are_fish(table, fish, column, is_named):
-            yield (
+            yield advised(
                 f"Column {quoted(column)} names {len(rows_each):,} fish in {rows_each.sum():,} rows, so some "
-                f"count several times. Count each once {flag('one-per', column)}."
+                "count several times.",
+                "Count each once" + flag("one-per", column) + ".",
             )
 
 
@@ -246,5 +254,5 @@ def _two_units(table: Reading, header: str, lower: Any, factor: float) -> str:
         if pd.crosstab(split.parts, lower).max(axis=1).sum() > len(lower) - 0.1 * min(
             lower.sum(), (~lower).sum()
         ):
-            return f"{fault}. They go with {split}. {split.advice}"
-    return f"{fault}. Write them all in one, or keep one part (--where on the command line)."
+            return advised(f"{fault}. They go with {split}.", split.advice)
+    return advised(f"{fault}.", "Write them all in one, or keep one part" + flag("where") + ".")

@@ -1,6 +1,5 @@
 """From a field file to an estimate."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -15,6 +14,7 @@ from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import fit_by_group
 from pondo.surveys.results import Estimation
 from pondo.tables.header import Header, find_header
+from pondo.tables.messages import remedies_of
 from pondo.tables.reading import Reading
 from pondo.tables.selection import ALL_ROWS, Selection, conditions, listed
 from pondo.tables.sheets import MOST_BYTES, Sheet, frame_sheet, open_sheets
@@ -104,11 +104,19 @@ def find_table(
     """In the estimator's usual layout or, where that lacks a column, in one of its others."""
     chosen = {name: column for name, column in chosen.items() if column}
     usual = estimator.columns_with(options)
-    for name in chosen.keys() & {one.name for one in estimator.columns} - {one.name for one in usual}:
+    for layout in estimator.layouts:
+        variables = (*layout.variables, GROUP)
+        if layout.suits and chosen.keys() <= {variable.name for variable in variables}:
+            header = find_header(sheets, variables, chosen, sheet)
+            is_asked_for = bool(chosen.keys() - {variable.name for variable in usual})
+            if is_asked_for or (header.has(variables) and layout.suits(header)):
+                return Found(header, variables)
+    with_options = {variable.name for variables in estimator.with_option.values() for variable in variables}
+    for name in chosen.keys() & with_options - {variable.name for variable in usual}:
         flags = " or ".join(f"--{option}" for option in estimator.with_option)
         raise InputError(f"the {name} column is read only with {flags}")
     found = Found(find_header(sheets, usual, chosen, sheet), usual)
-    for layout in estimator.layouts:
+    for layout in (layout for layout in estimator.layouts if not layout.suits):
         variables = (*layout.variables, GROUP)
         can_be_chosen = {one.name for one in variables if not one.spread}
         is_lacking = not found.header.candidates.get(layout.instead_of)
@@ -125,7 +133,10 @@ def estimators_for(sheets: Sequence[Sheet]) -> list[Estimator]:
     def columns_needed(estimator: Estimator, sheet: Sheet) -> int:
         found = find_table(estimator, [sheet], {}, None, {})
         needed = sum(len(found.header.candidates[one.name]) for one in found.variables if one.required)
-        return needed if found.header.has(found.variables) else 0
+        is_suited = found.header.has(found.variables) and (
+            not estimator.suits or estimator.suits(found.header)
+        )
+        return needed if is_suited else 0
 
     needs = {
         name: max(columns_needed(one, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])
@@ -166,7 +177,8 @@ def estimate_from(
         reading, source=source, notes=notes, choices={key: one for key, one in choices.items() if one}
     )
     estimation = fit_by_group(estimator, reading, checked)
-    quoted_labels = (text for doubt in estimation.doubts for text in re.findall("'(.*?)'", doubt))
+    remedies = [remedy for doubt in estimation.doubts for remedy in remedies_of(doubt)]
+    quoted_labels = (value for remedy in remedies for value in (remedy.value, *remedy.alternatives))
     warnings = [*estimation.warnings, *header.sheet.guess_behind(quoted_labels)]
     return replace(estimation, warnings=list(dict.fromkeys(warnings)))
 

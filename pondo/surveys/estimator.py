@@ -15,12 +15,13 @@ from pondo.model.declared import Declared
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.species import AgeStructured
-from pondo.surveys.results import Difference, Fit, Uses
+from pondo.surveys.results import Difference, SurveyFit, Uses
+from pondo.tables.header import Header
 from pondo.tables.reading import Reading
 from pondo.tables.variables import GROUP, Variable
 
 # The fits of some groups, and a way to fit those groups as one.
-Comparison = Callable[[Sequence[Fit], Callable[[], Fit]], Sequence[Difference]]
+Comparison = Callable[[Sequence[SurveyFit], Callable[[], SurveyFit]], Sequence[Difference]]
 # From a table and the options, to reasons for doubting that its rows are one sample.
 Check = Callable[[Reading, Any], Iterable[str]]
 
@@ -65,28 +66,33 @@ class Option:
 
 @dataclass(frozen=True)
 class Layout:
-    """Other columns to read, in a table that has none for the variable `instead_of`."""
+    """Other columns to read, in a table that has none for the variable `instead_of`.
+
+    A layout with `suits` is known by its rows instead, and the user can choose its columns.
+    """
 
     instead_of: str
     variables: tuple[Variable, ...]
+    suits: Callable[[Header], bool] | None = None
 
 
 @dataclass(frozen=True)
 class Estimator:
     name: str
     title: str
-    topic: Literal["Abundance", "Mortality", "Age and size", "Production"]
+    topic: Literal["Abundance", "Movement", "Mortality", "Age and size", "Production"]
     help: str
     checked_against: str  # the published answer that it reproduces
     finding: str  # a sentence, with estimates' keys in braces, and {unit} for the first one's unit
-    fit: Callable[[Reading, Any], Fit]
+    fit: Callable[[Reading, Any], SurveyFit]
     options: type[Declared] = Declared
     variables: tuple[Variable, ...] = ()  # none: it works from its options alone
     simulate: Callable[[np.random.Generator], pd.DataFrame] | None = None
     example_options: Mapping[str, Any] = field(default_factory=dict)
     compare: Comparison | None = None
-    uses: Callable[[Lake, Fit], Uses] | None = None  # where in a lake the estimate can go
+    uses: Callable[[Lake, SurveyFit], Uses] | None = None  # where in a lake the estimate can go
     layouts: tuple[Layout, ...] = ()
+    suits: Callable[[Header], bool] | None = None  # whether to offer it, where its headers do not tell
     checks: tuple[Check, ...] = ()
     with_option: Mapping[str, tuple[Variable, ...]] = field(
         default_factory=dict
@@ -97,9 +103,14 @@ class Estimator:
     def columns(self) -> tuple[Variable, ...]:
         """Every variable whose column the user can choose. Those that only an option needs come last."""
         variables = {one.name: one for one in self.variables}
-        for one in chain(*self.with_option.values()):
+        for one in chain(*self.with_option.values(), self.layout_columns):
             variables.setdefault(one.name, replace(one, required=False))
         return (*variables.values(), GROUP) if variables else ()
+
+    @property
+    def layout_columns(self) -> tuple[Variable, ...]:
+        """The variables of other layouts whose columns the user can choose."""
+        return tuple(variable for layout in self.layouts if layout.suits for variable in layout.variables)
 
     def columns_with(self, options: Mapping[str, Any]) -> tuple[Variable, ...]:
         """The variables that are read with these options."""

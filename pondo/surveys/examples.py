@@ -13,6 +13,7 @@ SELECTIVITY = np.array([0.02, 0.2, 0.65, 1, 0.9, 0.7, 0.5, 0.35, 0.25, 0.15])
 RECRUITS_PER_SPAWNER, PEAK_STOCK = 5.0, 10_000
 PRODUCTION_PER_TONNE, PEAK_BIOMASS = 3.0, 220.0
 TREND = 0.05
+TAGGED_STOCK, AT_HOME, SITES = 2500, 0.88, np.array(["East Bay", "Narrows", "North End", "Outlet"])
 OTOLITH = 120.0, 1.3, 25.0  # radius at no length, per mm and per year
 
 
@@ -97,3 +98,16 @@ def production(random: Generator) -> pd.DataFrame:
 def redds(random: Generator) -> pd.DataFrame:
     years = 1 + np.arange(14)
     return pd.DataFrame({"year": years, "redds": random.poisson(600 * random.lognormal(TREND * years, 0.12))})
+
+
+def capture_log(random: Generator) -> pd.DataFrame:
+    """Eight weeks of netting at four sites. Each fish has a home, where it is found with chance `AT_HOME`."""
+    homes = random.integers(len(SITES), size=TAGGED_STOCK)
+    weeks = []
+    for day in pd.date_range("2024-10-01", periods=8, freq="7D"):
+        caught = random.choice(TAGGED_STOCK, random.poisson(90), replace=False)
+        strays = (homes[caught] + random.integers(1, len(SITES), len(caught))) % len(SITES)
+        sites = np.where(random.random(len(caught)) < AT_HOME, homes[caught], strays)
+        weeks.append(pd.DataFrame({"date": f"{day:%Y-%m-%d}", "site": SITES[sites], "tag": caught}))
+    log = pd.concat(weeks, ignore_index=True)
+    return log.assign(tag=1001 + pd.factorize(log["tag"])[0])

@@ -1,7 +1,6 @@
 """Runs an estimator on a table, a group at a time, and tests whether the groups differ."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -14,7 +13,8 @@ from pondo.model.errors import InputError, quoted
 from pondo.surveys.doubts import ages_not_in_years, several_species
 from pondo.surveys.estimator import Comparison, Estimator
 from pondo.surveys.regression import Line
-from pondo.surveys.results import Difference, Estimate, Estimation, Fit
+from pondo.surveys.results import Difference, Estimate, Estimation, SurveyFit
+from pondo.tables.messages import remedies_of
 from pondo.tables.reading import Reading
 
 MOST_GROUPS = 12
@@ -24,17 +24,21 @@ ALWAYS = (several_species, ages_not_in_years)
 
 def fit_by_group(estimator: Estimator, table: Reading, options: Declared) -> Estimation:
     """The estimate for all rows together and, if there is a column of groups, for each group."""
-    groups: dict[str, Fit] = {}
+    groups: dict[str, SurveyFit] = {}
     differences: list[Difference] = []
     warnings, left_out = [*table.doubts, *table.warnings], dict(table.left_out)
     for name in _group_names(table):
         try:
             groups[name] = fit = _doubted_fit(estimator, _of_groups(table, name), options)
         except InputError as error:
-            warnings.append(f"Group {quoted(name)} has no estimate of its own and is in no test: {error}.")
+            refusal, *doubts = error.faults
+            warnings.append(
+                f"Group {quoted(name)} has no estimate of its own and is in no test: " + refusal + "."
+            )
+            warnings += [f"Group {quoted(name)}: " + doubt for doubt in doubts]
         else:
             own = [one for one in (*fit.doubts, *fit.warnings) if one not in table.doubts]
-            warnings += [f"Group {quoted(name)}: {warning}" for warning in own]
+            warnings += [f"Group {quoted(name)}: " + warning for warning in own]
             left_out |= fit.left_out
     if "group" in table.rows and estimator.compare:
         try:
@@ -45,7 +49,7 @@ def fit_by_group(estimator: Estimator, table: Reading, options: Declared) -> Est
             warnings.append(f"The groups were not compared: {error}.")
     if groups:
         fit = _pooled_fit(estimator, table, options, groups)
-        warnings += [f"All groups together: {warning}" for warning in fit.warnings]
+        warnings += ["All groups together: " + warning for warning in fit.warnings]
     else:
         fit = _doubted_fit(estimator, table, options)
         warnings = list(dict.fromkeys([*fit.doubts, *warnings, *fit.warnings]))
@@ -61,12 +65,12 @@ def _noticed(estimator: Estimator, table: Reading, options: Declared) -> list[st
         *table.doubts,
         *(one for check in (*ALWAYS, *estimator.checks) for one in check(table, options)),
     ):
-        option = re.search(r"\(--\S+ (?!on the).*? on the", doubt)
-        doubts.setdefault(option[0] if option else doubt, doubt)
+        known = [remedy for remedy in remedies_of(doubt) if remedy.value]
+        doubts.setdefault(str(known[0]) if known else doubt, doubt)
     return list(doubts.values())
 
 
-def _doubted_fit(estimator: Estimator, table: Reading, options: Declared) -> Fit:
+def _doubted_fit(estimator: Estimator, table: Reading, options: Declared) -> SurveyFit:
     """Rows that are not one sample often give no fit at all, so a refusal carries the doubts too."""
     doubts = _noticed(estimator, table, options)
     try:
@@ -76,7 +80,9 @@ def _doubted_fit(estimator: Estimator, table: Reading, options: Declared) -> Fit
     return replace(fit, doubts=[*doubts, *fit.doubts])
 
 
-def _pooled_fit(estimator: Estimator, table: Reading, options: Declared, groups: dict[str, Fit]) -> Fit:
+def _pooled_fit(
+    estimator: Estimator, table: Reading, options: Declared, groups: dict[str, SurveyFit]
+) -> SurveyFit:
     """All groups together, with their doubts and any that their column would raise if it were not read."""
     try:
         fit = estimator.fit(table, options)
@@ -84,7 +90,7 @@ def _pooled_fit(estimator: Estimator, table: Reading, options: Declared, groups:
         first = next(iter(groups.values()))
         blanks = [Estimate(one.key, one.label, math.nan, unit=one.unit) for one in first.estimates]
         tables = {name: one.iloc[:0] for name, one in first.tables.items()}
-        return Fit(
+        return SurveyFit(
             blanks, first.plot, tables=tables, notes=[f"All groups together have no estimate: {error}."]
         )
     column = table.rows[["group"]].fillna("").set_axis([table.columns["group"]], axis=1).astype(object)
@@ -113,7 +119,9 @@ def _group_names(table: Reading) -> list[str]:
     return names
 
 
-def _differences(compare: Comparison, groups: dict[str, Fit], fit_of: Callable[..., Fit]) -> list[Difference]:
+def _differences(
+    compare: Comparison, groups: dict[str, SurveyFit], fit_of: Callable[..., SurveyFit]
+) -> list[Difference]:
     def among(*names: str) -> Sequence[Difference]:
         return compare([groups[name] for name in names], lambda: fit_of(*names))
 
@@ -148,7 +156,7 @@ def chi_square_test(what: str, value: float, freedom: int) -> Difference:
 def compare_lines(slope: str, level: str | None = None) -> Comparison:
     """Analysis of covariance, for fits whose evidence is a Line: slopes, then levels at a common slope."""
 
-    def compare(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+    def compare(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
         lines: list[Line] = [fit.evidence for fit in fits]
         points, weight, x, y, spread, slopes, squares = np.array(
             [list(vars(one).values()) for one in lines]
@@ -170,7 +178,7 @@ def compare_lines(slope: str, level: str | None = None) -> Comparison:
 def compare_estimates(key: str, what: str) -> Comparison:
     """Wald's test that independent estimates share one value."""
 
-    def compare(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+    def compare(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
         values, errors = np.array([(fit[key].value, fit[key].se) for fit in fits]).T
         if not errors.all():
             raise InputError(f"a group's {what} has no sampling error to judge by")

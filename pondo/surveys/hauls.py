@@ -13,7 +13,7 @@ from pondo.studies.hauls import NUMBER_COLUMNS, REQUIRED_COLUMNS, YEARLY_COLUMNS
 from pondo.surveys.doubts import several_waters
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.regression import curve_grid, residual_plot
-from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Estimate, Plot, Points, SurveyFit, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.units import CUBIC_METRES, MULTIPLES, TO_SHARE
 from pondo.tables.variables import YEAR, Variable
@@ -30,7 +30,7 @@ class Bootstrap(Declared):
     ] = 0.2
 
 
-def bootstrap(table: Reading, options: Bootstrap) -> Fit:
+def bootstrap(table: Reading, options: Bootstrap) -> SurveyFit:
     fit = recruitment.fit_hauls(table.rows, **dict(options))
     found = {
         ("alpha", "Fry per spawner at low stock, alpha", ""): fit.alpha,
@@ -49,20 +49,21 @@ def bootstrap(table: Reading, options: Bootstrap) -> Fit:
         warnings.append("The effect of water level cannot be told from none.")
     spawners, residuals = fit.years[["wild_spawners", "residual"]].to_numpy().T
     grid, label = curve_grid(spawners, 0), "Wild spawners the year before (fish)"
+    note = "Ricker's curve, fitted as by Whitlock, Quist and Dux."
+    if fit.gamma:
+        note += " The curve is for low water, and high-water years are shown less their fitted effect."
     plot = Plot(
         label,
         "Wild fry (fish)",
-        "Ricker's curve, fitted as by Whitlock, Quist and Dux."
-        + " The curve is for low water, and high-water years are shown less their fitted effect."
-        * bool(fit.gamma),
+        note,
         Points("Years", spawners, fit.wild_fry(spawners) * np.exp(residuals)),
         Points("Fitted", grid, fit.wild_fry(grid)),
     )
     residual = residual_plot(label, "Log fry above the curve", spawners, residuals)
-    return Fit(estimates, plot, residual, {"by_year": fit.years}, warnings)
+    return SurveyFit(estimates, plot, residual, {"by_year": fit.years}, warnings)
 
 
-def fry_survival_in_lake(lake: Lake, fit: Fit) -> Uses:
+def fry_survival_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     if any(estimate.key == "fry_survival" for estimate in fit.estimates):
         label, path = f"{lake.prey.label}: survival of stocked fry", "prey.fry_survival"
         yield Use(path, label, "The trawl must be in autumn.", {path: fit["fry_survival"]})

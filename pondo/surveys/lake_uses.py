@@ -1,6 +1,5 @@
 """Puts an estimate into a lake, in one of the ways that its estimator declares."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +11,7 @@ from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
 from pondo.surveys.catalogue import estimator_named
 from pondo.surveys.results import Estimate, Estimation, Use
+from pondo.tables.messages import Message
 
 MOST_SOURCE_LETTERS = 600
 
@@ -102,7 +102,6 @@ def _source(estimation: Estimation, group: str | None) -> str:
     parts += [f"{name} {value}" for name, value in estimation.options.items() if value]
     text = "; ".join(parts)
     if doubts := doubts_about(estimation, group):
-        # A doubt's last sentence is advice, which is of no use once the estimate is in the lake.
-        causes = " ".join(re.sub(r"(?<=\.) [A-Z](?:(?!\. [A-Z]).)*$", "", doubt) for doubt in doubts)
+        causes = " ".join(doubt.cause if isinstance(doubt, Message) else doubt for doubt in doubts)
         text = f"{text[: MOST_SOURCE_LETTERS // 2]}; used despite a doubt: {causes}"
     return "".join(mark if mark.isprintable() else " " for mark in text)[:MOST_SOURCE_LETTERS]

@@ -18,14 +18,15 @@ from pondo.surveys.doubts import Scatter, odd_sizes, parts_differ, repeated_fish
 from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import NORMAL_95, curve_grid, require, residual_plot, symmetric
-from pondo.surveys.results import Array, Difference, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Array, Difference, Plot, Points, SurveyFit, Use, Uses
 from pondo.surveys.subsamples import aged_unevenly
+from pondo.tables.messages import flag
 from pondo.tables.reading import Reading
-from pondo.tables.selection import flag, listed
+from pondo.tables.selection import listed
 from pondo.tables.variables import COUNT_NAMES, LENGTH, Variable, age, fish_count
 
 MOST_POINTS_DRAWN = 30
-NAME_THE_STAGES = "If these are stages, say which are mature (--mature A,B on the command line)"
+NAME_THE_STAGES = "If these are stages, say which are mature" + flag("mature", "A,B")
 
 
 class Stages(Declared):
@@ -44,13 +45,14 @@ def _tally(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     if (excess := counted["mature"] > counted["examined"]).any():
         row, strays = rows.index[excess][0], counted["mature"][excess].unique()
         is_code = len(strays) == 1 and strays[0] >= 9
-        raise InputError(
+        fault = (
             f"row {row}: {counted['mature'][row]:g} mature of {counted['examined'][row]:g} "
             "examined. Give each fish as 0 or 1 (or no or yes), or give counts with a column of the "
-            f"number examined. {NAME_THE_STAGES}"
-            + f". If it stands for no value, say so {flag('missing', f'mature={strays[0]:g}')}"
-            * bool(is_code)
+            "number examined. " + NAME_THE_STAGES
         )
+        if is_code:
+            fault += ". If it stands for no value, say so" + flag("missing", f"mature={strays[0]:g}")
+        raise InputError(fault)
     if "examined" in rows and rows["mature"].max() == 1 and (rows["examined"] > 1).mean() > 0.5:
         raise InputError(
             "mature is only ever 0 or 1 beside larger numbers examined; give the number mature in each row"
@@ -90,7 +92,7 @@ def _logistic_regression(design: Array, mature: Array, examined: Array) -> tuple
     return solved.x, np.linalg.inv(information(solved.x) * examined.sum()), 2 * solved.fun * examined.sum()
 
 
-def ogive(by: str, table: Reading, _: Declared) -> Fit:
+def ogive(by: str, table: Reading, _: Declared) -> SurveyFit:
     tally = _tally(table.rows, by)
     x, (mature, examined) = tally.index.to_numpy(), tally.to_numpy().T
     centre, spread = x.mean(), x.std()
@@ -129,10 +131,11 @@ def ogive(by: str, table: Reading, _: Declared) -> Fit:
         "A logistic curve with its 95% band, as in Hansen's (2007) Figure 6.",
         Points("Observed", sizes / fish, seen / fish),
         Points("Fitted", curve_grid(x), *scipy.special.expit(grid @ line + np.outer([0, -1, 1], band))),
+        y_is_share=True,
     )
     residuals = (seen - expected) / np.sqrt(np.maximum(variance, 1e-12))
     residual = residual_plot(label, "Residual (standard errors)", sizes / fish, residuals)
-    return Fit(estimates, plot, residual, warnings=warnings, evidence=deviance)
+    return SurveyFit(estimates, plot, residual, warnings=warnings, evidence=deviance)
 
 
 def _shares(by: str, rows: pd.DataFrame, _: Declared) -> Scatter:
@@ -141,13 +144,13 @@ def _shares(by: str, rows: pd.DataFrame, _: Declared) -> Scatter:
     return Scatter(rows[by], share, examined, examined * share * (1 - share))
 
 
-def compare_ogives(fits: Sequence[Fit], together: Callable[[], Fit]) -> list[Difference]:
+def compare_ogives(fits: Sequence[SurveyFit], together: Callable[[], SurveyFit]) -> list[Difference]:
     """The likelihood ratio of one ogive against an ogive each."""
     gain = together().evidence - sum(fit.evidence for fit in fits)
     return [chi_square_test("maturity", gain, 2 * len(fits) - 2)]
 
 
-def maturity_in_lake(lake: Lake, fit: Fit) -> Uses:
+def maturity_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     curve = {"shape": "ogive", "midpoint": fit["age_50"].value, "slope": fit["slope"].value}
     for name, one in aged_predators(lake):
         yield Use.of_predator(

@@ -18,8 +18,9 @@ from pondo.surveys.doubts import Scatter, differing, odd_counts, parts_differ, p
 from pondo.surveys.estimator import Check, Estimator, Layout, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
-from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Estimate, Plot, Points, SurveyFit, Use, Uses
 from pondo.surveys.splits import splits
+from pondo.tables.messages import advised
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.units import MULTIPLES, TO_TONNES
 from pondo.tables.variables import CATCH_NAMES, YEAR, Variable, fish_count
@@ -28,6 +29,8 @@ from pondo.tables.wide import a_column_a_sex
 FEW_YEARS = 8
 TONNES = (MULTIPLES, TO_TONNES)
 INDEX_NAMES = (*CATCH_NAMES, "redds", "redd count", "adults", "abundance", "index", "cpue")
+SSB_NAMES = ("ssb", "spawning stock biomass", "spawning biomass", "spawner biomass")
+OTHER_UNIT = "At low stock, each unit of it in the file yields {alpha}"
 NO_LOGARITHM = "zero has no logarithm"
 
 
@@ -63,7 +66,7 @@ def _paired(rows: pd.DataFrame, output: str, lag: int) -> pd.DataFrame:
     return rows.drop(columns=output).merge(later, on=keys, how="left").set_axis(rows.index)
 
 
-def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options: Pairing) -> Fit:
+def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options: Pairing) -> SurveyFit:
     rows = _paired(table.rows, output_name, options.lag) if options.lag else table.rows
     pairs = rows[[stock_name, output_name]]
     faults = {f"no pair of {stock_name} and {output_name}": pairs.isna(), NO_LOGARITHM: pairs == 0}
@@ -72,6 +75,10 @@ def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options
     used = pairs[(pairs > 0).all(axis=1)]
     stock, output = used.to_numpy().T
     require(len(np.unique(stock)), 4, f"different values of {stock_name}")
+    stock_unit, output_unit = (
+        table.units[name] if name in table.unknown_units else unit for name in (stock_name, output_name)
+    )
+    one_of_stock = stock_unit.replace("tonnes", "tonne").replace("units", "unit")
     logs = np.log(output / stock)
     line = Line.through(stock, logs)
     alpha = transformed(
@@ -80,12 +87,16 @@ def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options
         f"{output_name.capitalize()} over {stock_name} at low {stock_name}, alpha",
         np.exp,
     )
-    beta = line.gradient("beta", "Density dependence, beta", f"per {unit.removesuffix('s')}", sign=-1)
+    beta = line.gradient("beta", "Density dependence, beta", f"per {one_of_stock}", sign=-1)
     estimates = [alpha, beta, line.sigma()]
     if beta.low is not None and beta.low > 0:
         estimates.append(
             transformed(
-                beta, f"peak_{stock_name}", f"{stock_name.capitalize()} at the peak", np.reciprocal, unit
+                beta,
+                f"peak_{stock_name}",
+                f"{stock_name.capitalize()} at the peak",
+                np.reciprocal,
+                stock_unit,
             )
         )
     else:
@@ -94,28 +105,29 @@ def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options
         )
     if len(used) < FEW_YEARS:
         warnings.append(f"A curve from only {len(used)} points is rough, and tends to overstate alpha.")
-    grid, label = curve_grid(stock, 0), f"{stock_name.capitalize()} ({unit})"
-    pairing = f"{options.lag} year{'s' * (options.lag > 1)} later" if options.lag else "in the same row"
+    grid, label = curve_grid(stock, 0), f"{stock_name.capitalize()} ({stock_unit})"
+    pairing = {0: "in the same row", 1: "1 year later"}.get(options.lag, f"{options.lag} years later")
     plot = Plot(
         label,
-        f"{output_name.capitalize()} ({unit})",
+        f"{output_name.capitalize()} ({output_unit})",
         "Ricker's curve with the 95% band for its median. "
         f"Each {stock_name} is paired with the {output_name} {pairing}.",
         Points("Years", stock, output),
         Points("Fitted", grid, *(grid * np.exp(np.minimum(line.band(grid), 300)))),
     )
     residuals = logs - line.at(stock)
-    return Fit(
+    return SurveyFit(
         estimates,
         plot,
         residual_plot(label, f"Log {output_name} above the curve", stock, residuals),
         warnings=[*warnings, *outlier_warnings(used.index, residuals)],
         left_out={row: why for why, numbers in lost.items() for row in numbers},
         evidence=line,
+        finding=None if stock_unit == unit else OTHER_UNIT,
     )
 
 
-def production(table: Reading, options: Pairing) -> Fit:
+def production(table: Reading, options: Pairing) -> SurveyFit:
     fit = ricker("biomass", "production", "tonnes", table, options)
     if options.lag or "year" not in table.rows:
         return fit
@@ -126,7 +138,7 @@ def production(table: Reading, options: Pairing) -> Fit:
     return replace(fit, warnings=[*fit.warnings, advice])
 
 
-def trend(table: Reading, options: Years) -> Fit:
+def trend(table: Reading, options: Years) -> SurveyFit:
     rows, warnings = table.rows, []
     years = rows.groupby("year")["count"].agg(["sum", "size"])
     inside = years.loc[slice(*span_ends(options.years))]
@@ -134,9 +146,8 @@ def trend(table: Reading, options: Years) -> Fit:
     sites = inside["size"].max()
     if sites > 1:
         by = next((one for one in splits(table) if one.tells_apart(rows["year"])), None)
-        warnings.append(
-            f"Each year's {sites} rows were added together" + (f", over {by}. {by.advice}" if by else ".")
-        )
+        added = f"Each year's {sites} rows were added together"
+        warnings.append(advised(f"{added}, over {by}.", by.advice) if by else f"{added}.")
     faults = {"fewer rows than other years": inside["size"] < sites, NO_LOGARITHM: inside["sum"] == 0}
     reasons = dict.fromkeys(years.index.difference(inside.index), "outside the years fitted")
     for why, faulty in faults.items():
@@ -145,7 +156,9 @@ def trend(table: Reading, options: Years) -> Fit:
             reasons |= dict.fromkeys(inside.index[faulty], why)
     used, unused = years["sum"].drop(list(reasons)), years["sum"].loc[sorted(reasons)]
     require(
-        len(used), 3, "years with a count above zero" + ", and as many rows as the others" * int(sites > 1)
+        len(used),
+        3,
+        "years with a count above zero" + (", and as many rows as the others" if sites > 1 else ""),
     )
     x, counts = used.index.to_numpy(), used.to_numpy()
     line = Line.through(x, np.log(counts))
@@ -157,22 +170,25 @@ def trend(table: Reading, options: Years) -> Fit:
         Points("Counts", x, counts),
         Points("Fitted", curve_grid(x), *np.exp(np.minimum(line.band(curve_grid(x)), 300))),
         Points("Not fitted", unused.index.to_numpy(), unused.to_numpy()),
+        x_is_year=True,
     )
-    return Fit(
+    return SurveyFit(
         [
             transformed(rate, "annual_change", "Change a year", np.expm1, "share"),
             transformed(rate, "growth_rate", "Yearly multiplier, lambda", np.exp),
             rate,
         ],
         plot,
-        residual_plot("Year", "Log count above the curve", x, np.log(counts) - line.at(x)),
+        replace(
+            residual_plot("Year", "Log count above the curve", x, np.log(counts) - line.at(x)), x_is_year=True
+        ),
         warnings=warnings,
         left_out=rows["year"].map(reasons).dropna().to_dict(),
         evidence=line,
     )
 
 
-def recruitment_in_lake(lake: Lake, fit: Fit) -> Uses:
+def recruitment_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     inputs = {"recruits_per_spawner": "alpha", "density_dependence": "beta", "recruitment_noise": "sigma"}
     caution = "The stock must be mature fish and the recruits age-0 fish, both as numbers in the whole lake."
     for name, one in aged_predators(lake):
@@ -180,7 +196,7 @@ def recruitment_in_lake(lake: Lake, fit: Fit) -> Uses:
         yield Use(f"{name}.recruitment", f"{one.label}: recruitment", caution, changes)
 
 
-def production_in_lake(lake: Lake, fit: Fit) -> Uses:
+def production_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     if any(estimate.key == "peak_biomass" for estimate in fit.estimates):
         changes = {
             "prey.production_rate": fit["alpha"],
@@ -192,7 +208,7 @@ def production_in_lake(lake: Lake, fit: Fit) -> Uses:
         yield Use("prey.production", f"{lake.prey.label}: production curve", caution, changes)
 
 
-def growth_rate_in_lake(lake: Lake, fit: Fit) -> Uses:
+def growth_rate_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     for name, one in lake.predators.items():
         if isinstance(one, LogisticGrowth):
             caution = "The lake's r is growth far below carrying capacity, with no removals."
@@ -224,7 +240,15 @@ def _series_added(table: Reading, _: Declared) -> Iterator[str]:
 
 
 INDEX = replace(
-    fish_count("count", "Count", *INDEX_NAMES, whole=False), may_be_rate=True, last_resorts=("total",)
+    fish_count("count", "Count", *INDEX_NAMES, whole=False),
+    may_be_rate=True,
+    may_be_biomass=True,
+    last_resorts=("total", *SSB_NAMES, "biomass"),
+)
+STOCK = replace(
+    fish_count("stock", "Spawners", "spawners", "adults", "s", "escapement", "spawning stock", whole=False),
+    may_be_biomass=True,
+    last_resorts=SSB_NAMES,
 )
 RICKER_TESTS = compare_lines("density dependence (beta)", "productivity (alpha)")
 RICKER_CHECKED = "Garrod's (1967) cod as the R package FSA gives them: alpha 5.919256, beta 0.01836117."
@@ -239,9 +263,7 @@ ESTIMATORS = (
         partial(ricker, "stock", "recruits", "fish"),
         Pairing,
         _series(
-            fish_count(
-                "stock", "Spawners", "spawners", "adults", "s", "escapement", "spawning stock", whole=False
-            ),
+            STOCK,
             fish_count("recruits", "Recruits", "r", "recruit", "recruitment", "rec", whole=False),
         ),
         examples.stock_recruit,
@@ -261,7 +283,13 @@ ESTIMATORS = (
         production,
         Pairing,
         _series(
-            Variable("biomass", About("Biomass", "tonnes"), ("b", "standing stock"), conversions=TONNES),
+            Variable(
+                "biomass",
+                About("Biomass", "tonnes"),
+                ("b", "standing stock"),
+                conversions=TONNES,
+                last_resorts=(*SSB_NAMES, "tonnes", "kg", "lbs", "pounds"),
+            ),
             Variable("production", About("Production", "tonnes"), ("p", "prod"), conversions=TONNES),
         ),
         examples.production,

@@ -10,7 +10,7 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys.estimator import Estimator, aged_predators
 from pondo.surveys.regression import NORMAL_95, floored, symmetric
-from pondo.surveys.results import Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Estimate, Plot, Points, SurveyFit, Use, Uses
 from pondo.tables.reading import Reading
 
 ROUGHNESS = 3  # assumed: a stock's own M lies within this factor of a rule's
@@ -52,7 +52,7 @@ def _beside_each_other(estimates: list[Estimate], note: str) -> Plot:
     return Plot("", "Instantaneous rate (a year)", note, Points("Estimate", names, values, *limits))
 
 
-def split_mortality(_: Reading, given: Exploitation) -> Fit:
+def split_mortality(_: Reading, given: Exploitation) -> SurveyFit:
     total, harvested = given.z, given.exploitation
     dying = -math.expm1(-total)
     if harvested > dying:
@@ -82,11 +82,12 @@ def split_mortality(_: Reading, given: Exploitation) -> Fit:
         "conditional_fishing": ("Would die of fishing alone, m", -math.expm1(-fishing)),
         "conditional_natural": ("Would die of natural causes alone, n", -math.expm1(fishing - total)),
     }
-    return Fit(
+    return SurveyFit(
         rates + [Estimate(key, label, value, unit="share") for key, (label, value) in shares.items()],
         _beside_each_other(rates, "The two add up to Z, as in Hansen's (2007) Table 1."),
         warnings=["There are no intervals without the standard errors of Z and exploitation."]
-        * (given.z_se is None),
+        if given.z_se is None
+        else [],
     )
 
 
@@ -94,7 +95,7 @@ def _shuter(linf: float, k: float) -> float:
     return float(2.064 * (k * linf) ** 0.655 * linf**-0.933)
 
 
-def natural_mortality(_: Reading, fish: LifeHistory) -> Fit:
+def natural_mortality(_: Reading, fish: LifeHistory) -> SurveyFit:
     rules: dict[tuple[str, str], float] = {}
     extras, warnings = [], []
     if fish.linf is not None and fish.k is not None:
@@ -122,16 +123,16 @@ def natural_mortality(_: Reading, fish: LifeHistory) -> Fit:
         for (key, label), value in (mean | rules).items()
     ]
     note = "A rule of thumb has no sampling error. The whiskers are an assumed factor of three each way."
-    return Fit(estimates + extras, _beside_each_other(estimates[1:], note), warnings=warnings)
+    return SurveyFit(estimates + extras, _beside_each_other(estimates[1:], note), warnings=warnings)
 
 
-def m_in_lake(lake: Lake, fit: Fit) -> Uses:
+def m_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     for name, one in aged_predators(lake):
         label = f"{one.label}: natural mortality"
         yield Use.of_predator(f"{name}.natural_mortality", label, "M applies at every age.", fit["m"])
 
 
-def f_and_m_in_lake(lake: Lake, fit: Fit) -> Uses:
+def f_and_m_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     yield from m_in_lake(lake, fit)
     for name, one in lake.fished.items():
         for gear in one.fishing:

@@ -46,10 +46,12 @@ class Plot:
     observed: Points
     curve: Points | None = None
     unused: Points | None = None  # read, but outside the fit
+    x_is_year: bool = False
+    y_is_share: bool = False
 
 
 @dataclass(frozen=True)
-class Fit:
+class SurveyFit:
     estimates: Sequence[Estimate]  # the headline first
     plot: Plot
     residuals: Plot | None = None
@@ -59,6 +61,7 @@ class Fit:
     evidence: Any = None  # what the estimator's test between groups works from
     doubts: Sequence[str] = ()  # reasons to think that the rows are not the one sample they are taken for
     notes: Sequence[str] = ()  # what was done, where that needs no warning
+    finding: str | None = None  # in place of the estimator's usual sentence
 
     @property
     def is_blank(self) -> bool:
@@ -118,9 +121,9 @@ class Estimation:
 
     estimator: str
     options: Mapping[str, Any]
-    fit: Fit  # of all rows together
+    fit: SurveyFit  # of all rows together
     reading: Reading | None = None
-    groups: Mapping[str, Fit] = field(default_factory=dict)
+    groups: Mapping[str, SurveyFit] = field(default_factory=dict)
     differences: Sequence[Difference] = ()
     warnings: Sequence[str] = ()
     left_out: Mapping[int, str] = field(default_factory=dict)

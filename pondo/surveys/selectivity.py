@@ -14,7 +14,7 @@ from pondo.surveys.doubts import repeated
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points, Use, Uses
+from pondo.surveys.results import Array, Difference, Estimate, Plot, Points, SurveyFit, Use, Uses
 from pondo.tables.reading import Reading
 from pondo.tables.variables import age, fish_count
 
@@ -44,7 +44,7 @@ def _dome(ages: Array, shape: Array) -> Array:
     return height * np.exp(-((np.where(ages < peak, rise, fall) * (ages - peak)) ** 2))
 
 
-def selectivity(table: Reading, _: Declared) -> Fit:
+def selectivity(table: Reading, _: Declared) -> SurveyFit:
     totals = _by_age(table.rows)
     ages, (catch, abundance) = totals.index.to_numpy(), totals.to_numpy().T
     rates = catch / abundance
@@ -84,7 +84,7 @@ def selectivity(table: Reading, _: Declared) -> Fit:
         Points("Selectivity", ages, relative, low, high),
         Points("Smoothed", curve_grid(ages), _dome(curve_grid(ages), smooth.x)),
     )
-    return Fit(
+    return SurveyFit(
         [Estimate("peak_age", "Age most fully selected", ages[peak], rivals[0], rivals[-1], unit="years")],
         plot,
         residual_plot("Age (years)", "Residual (standard errors)", ages, smooth.fun),
@@ -95,7 +95,7 @@ def selectivity(table: Reading, _: Declared) -> Fit:
     )
 
 
-def compare_selectivity(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Difference]:
+def compare_selectivity(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
     """The likelihood ratio of one shape, scaled to each group's effort, against a shape each."""
     shared = pd.concat([fit.evidence for fit in fits], axis=1, join="inner")
     shared = shared[shared["catch"].sum(axis=1) > 0]
@@ -107,7 +107,7 @@ def compare_selectivity(fits: Sequence[Fit], _: Callable[[], Fit]) -> list[Diffe
     return [chi_square_test("selectivity", deviance, (len(catch) - 1) * (len(fits) - 1))]
 
 
-def selectivity_in_lake(lake: Lake, fit: Fit) -> Uses:
+def selectivity_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
     found = fit.tables["by_age"]
     for name, one in lake.fished.items():
         shares = np.interp(one.ages, found["age"], found["selectivity"], left=0)

@@ -24,7 +24,7 @@ from pondo.surveys.regression import (
     t_95,
     transformed,
 )
-from pondo.surveys.results import Array, Difference, Estimate, Fit, Plot, Points
+from pondo.surveys.results import Array, Difference, Estimate, Plot, Points, SurveyFit
 from pondo.surveys.subsamples import aged_unevenly
 from pondo.tables.reading import Reading
 from pondo.tables.units import LENGTHS
@@ -64,7 +64,7 @@ def _positive(key: str, label: str, value: float, error: float, reach: float, un
     return replace(transformed(logged, key, label, np.exp, unit), se=float(error))
 
 
-def growth(table: Reading, options: Growth) -> Fit:
+def growth(table: Reading, options: Growth) -> SurveyFit:
     ages, lengths = table.rows[["age", "length"]].to_numpy().T
     require(len(np.unique(ages)), 3, "different ages")
     require(len(ages), 5, "lengths")
@@ -112,16 +112,16 @@ def growth(table: Reading, options: Growth) -> Fit:
     additive = table.axis_label("length").replace("Length", "Above the curve")
     label = additive if options.error == "additive" else "Log length above the curve"
     residuals = residual_plot("Age (years)", label, ages, solved.fun)
-    return Fit(estimates, plot, residuals, warnings=warnings, evidence=(squares, freedom))
+    return SurveyFit(estimates, plot, residuals, warnings=warnings, evidence=(squares, freedom))
 
 
-def compare_growth(fits: Sequence[Fit], together: Callable[[], Fit]) -> list[Difference]:
+def compare_growth(fits: Sequence[SurveyFit], together: Callable[[], SurveyFit]) -> list[Difference]:
     """One curve against a curve each, by their sums of squares, as in Hosack (2007)."""
     squares, freedom = np.sum([fit.evidence for fit in fits], axis=0)
     return [f_test("growth", together().evidence[0] - squares, 3 * len(fits) - 3, squares, int(freedom))]
 
 
-def weight_length(table: Reading, _: Declared) -> Fit:
+def weight_length(table: Reading, _: Declared) -> SurveyFit:
     lengths, weights = table.rows[["length", "weight"]].to_numpy().T
     require(len(np.unique(lengths)), 3, "different lengths")
     line = Line.through(np.log(lengths), np.log(weights))
@@ -146,14 +146,17 @@ def weight_length(table: Reading, _: Declared) -> Fit:
         transformed(line.intercept(), "a", "Coefficient, a", np.exp),
     ]
     residual = residual_plot(label, "Log weight above the curve", lengths, residuals)
-    return Fit([*estimates, line.sigma()], plot, residual, warnings=warnings, evidence=line)
+    return SurveyFit([*estimates, line.sigma()], plot, residual, warnings=warnings, evidence=line)
 
 
 WEIGHT = Variable(
     "weight",
     About("Weight", low=1e-6, high=1e7),
     ("w", "wt", "wgt", "mass", "weights", "wet weight"),
-    last_resorts=("weight g", "round weight", "rwt", "gewicht", "poids", "peso", "vekt", "vikt", "paino"),
+    last_resorts=(
+        *("weight g", "round weight", "rwt", "gewicht", "poids", "peso", "vekt", "vikt", "paino"),
+        *("kg", "kgs", "grams", "lb", "lbs", "pounds"),
+    ),
     never_in=LENGTHS,
     zero_is_missing=True,
 )

@@ -13,11 +13,11 @@ from pondo.model.errors import quoted
 from pondo.tables.columns import filled_down, labels
 from pondo.tables.dates import date_readings
 from pondo.tables.header import words_in
+from pondo.tables.messages import flag
 from pondo.tables.numbers import number_in
 from pondo.tables.reading import Reading, some
-from pondo.tables.selection import flag
 
-MOST_PARTS, MOST_CODES, MOST_DATES = 80, 4, 5000
+MOST_PARTS, MOST_CODES, MOST_DATES, MOST_NAMED = 80, 4, 5000, 5
 # What a header's words say of its column. The first kind that fits counts.
 KINDS = {
     # Sorting fish by their size, state or depth makes parts that differ, in any one sample.
@@ -30,7 +30,8 @@ KINDS = {
     "water": r"lakes?|lake\w+|water(body)?|river|stream|creek|reservoir|pond|population|stock|system|wbic",
     "date": r"\w*date\w*|datum|fecha|day|time(stamp)?|when",
     # The catches of these are parts of one catch.
-    "share": r"nets?|gear|traps?|haul|set|tow|panel|pass|sites?|station|section|reach|transect|sex|gender",
+    "share": r"nets?|gear\w*|method|traps?|haul|set|tow|panel|pass|site(s|id|name)?|station|section|reach"
+    r"|transect|sex|gender",
     "part": r"loc(ation)?|area|region|basin|zone|crew|team|observer|reader|agency|survey|season|month|strain"
     r"|origin|group|units?|source|era|period",
 }
@@ -60,13 +61,18 @@ class Split:
     names: list[str]
 
     def __str__(self) -> str:
-        return f"column {quoted(self.column)} ({some(map(quoted, self.names), 5)})"
+        return f"column {quoted(self.column)} ({some(map(quoted, self.names), MOST_NAMED)})"
 
     @property
     def advice(self) -> str:
         sizes = np.bincount(self.parts[self.parts >= 0])
-        keep = f"Keep one {flag('where', f'{self.column}={self.names[int(sizes.argmax())]}')}"
-        return f"{keep}, or fit each {flag('group', self.column)}." if self.kind != "date" else f"{keep}."
+        largest, listed = self.names[int(sizes.argmax())], self.names[:MOST_NAMED]
+        keep = "Keep one" + flag(
+            "where", f"{self.column}={largest}", [f"{self.column}={name}" for name in listed]
+        )
+        return (
+            keep + "." if self.kind == "date" else keep + ", or fit each" + flag("group", self.column) + "."
+        )
 
     def without(self, rows: Any) -> "Split":
         return replace(self, parts=np.where(rows, -1, self.parts))

@@ -13,17 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pondo.model.errors import InputError, quoted
-from pondo.tables.header import letters
+from pondo.tables.header import letters, words_in
+from pondo.tables.messages import flag
 from pondo.tables.numbers import MISSING, Written, likely_mark, marks_shown, plain, written
 from pondo.tables.reading import cell_named, some
-from pondo.tables.selection import flag
 from pondo.tables.sheets import Cell, cell_text
-from pondo.tables.units import WEIGHTS, unit_factor
+from pondo.tables.units import BIOMASS, WEIGHTS, unit_factor
 from pondo.tables.variables import Variable
 
 RATE = re.compile(
     r"%|percent|proportion|\bper\b|(fish|n|no\.?|#|catch) ?/(?! ?y)|^/"
-    r""
     r"|cpu?e\b|\brate|density|\bpct|\bprop\b|share"
 )
 PER_AREA = re.compile(r"\bha\b|hectare|acre|m\^?2")
@@ -72,7 +71,7 @@ class Cells:
 
     def refuse(self, cell: Cell, why: str) -> NoReturn:
         row = self.rows[self.cells.index(cell)]
-        raise InputError(f"{cell_named(letters(self.column), row, self.header)}: {why}")
+        raise InputError(f"{cell_named(letters(self.column), row, self.header)}: " + why)
 
     @cached_property
     def distinct(self) -> dict[Cell, Written]:
@@ -85,18 +84,18 @@ class Cells:
                     cell, "the header comes again, as if a second table began; give one table at a time"
                 )
             elif self.variable.kind == "flag":
-                self.refuse(cell, f"{_shown(cell)} is not yes, no or a count; {self._stages_advice()}")
+                self.refuse(cell, f"{_shown(cell)} is not yes, no or a count; " + self._stages_advice())
             else:
                 self.refuse(
                     cell,
-                    f"{_shown(cell)} is not a number; correct it, or say that it stands for no value "
+                    f"{_shown(cell)} is not a number; correct it, or say that it stands for no value"
                     + flag("missing", cell_text(cell)),
                 )
         return values
 
     def _stages_advice(self) -> str:
         stages = some((quoted(one) for one in dict.fromkeys(labels(self.cells)) if one), 12)
-        return f"the column has {stages}. {self.variable.if_not_yes_or_no}"
+        return f"the column has {stages}. " + self.variable.if_not_yes_or_no
 
     def numbers(
         self, decimal: str | None, table_marks: Collection[str], separator: str | None
@@ -126,8 +125,8 @@ class Cells:
                     else f"use {about.allowed}"
                 )
                 if number <= 0 or value.readings[mark] in CODES:
-                    advice += f", or say that it stands for no value {flag('missing', cell_text(cell))}"
-                self.refuse(cell, f"{_shown(cell)} is not allowed; {advice}")
+                    advice += ", or say that it stands for no value" + flag("missing", cell_text(cell))
+                self.refuse(cell, f"{_shown(cell)} is not allowed; " + advice)
             numbers[cell] = number
         return np.array([numbers[cell] for cell in self.cells], dtype=float)
 
@@ -180,15 +179,15 @@ class Cells:
             return next(iter(table_marks))
         readings = self.distinct[doubtful].readings
         likely = likely_mark(values, self.variable, separator)
-        choose = "choose the decimal mark (--decimal on the command line)"
+        choose = "choose the decimal mark" + flag("decimal")
         if likely is None:
             either = " or ".join(f"{number:.12g}" for number in sorted(readings.values()))
-            self.refuse(doubtful, f"{_shown(doubtful)} could be {either}; {choose}")
+            self.refuse(doubtful, f"{_shown(doubtful)} could be {either}; " + choose)
         mark, guessed = likely
         if guessed:
             self.warnings.append(
                 f"In column {quoted(self.header)}, {_shown(doubtful)} is read as "
-                f"{readings[mark]:.12g}. If not, {choose}."
+                f"{readings[mark]:.12g}. If not, " + choose + "."
             )
         return mark
 
@@ -214,7 +213,8 @@ class Cells:
         unit, stated = plain(self.unit), f"column {quoted(self.header)} is in {self.unit}"
         if self.variable.kind in ("fish", "flag") and self.variable.about.whole and RATE.search(unit):
             raise InputError(f"{stated}; this estimate needs counts of fish, not rates or shares")
-        if self.variable.kind == "fish" and re.search(WEIGHTS, unit):
+        is_biomass = self.variable.may_be_biomass and re.search(BIOMASS, " ".join(words_in(self.header)))
+        if self.variable.kind == "fish" and re.search(WEIGHTS, unit) and not is_biomass:
             raise InputError(f"{stated}; this estimate needs numbers of fish, not weights")
         if self.variable.never_in and re.search(self.variable.never_in, unit):
             raise InputError(f"{stated}, so it cannot be the {self.variable.name}; choose another column")

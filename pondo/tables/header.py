@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import zip_longest
 
 from pondo.model.errors import InputError, quoted, unknown
+from pondo.tables.messages import flag
 from pondo.tables.reading import some
 from pondo.tables.sheets import Cell, Sheet, cell_text
 from pondo.tables.units import BIOMASS, LENGTHS, TO_YEARS, UNIT_WORD, WEIGHTS
@@ -49,6 +50,7 @@ SEXES = {
     **dict.fromkeys(("i", "imm", "immature"), "immature"),
 }
 GLUED_UNIT = re.compile(r".(biomass|weight|wgt|wt|kg|cpue|months|days)$")
+NAMES_A_UNIT = re.compile(r"kgs?|lbs?|pounds|grams|tonnes|[mc]m|inches|ssb|\w*biomass")
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 BARE_UNIT = re.compile(
     r"(\b(per\b|percent|ln\b|log(\b|\d)|x ?\d|1e\d|10\^|[\d,]*0,?00s?\b"
@@ -72,6 +74,8 @@ def name_and_unit(header: str) -> tuple[list[str], str]:
     if len(words) > 1 and words[-1] in UNITS and words[-2] != "per" and not (unit or males):
         *words, unit = words
         words = words[:-1] if words[1:] and words[-1] == "in" else words
+    elif not unit and len(words) == 3 and words[1] in ("mm", "cm") and words[2] in ("tl", "fl", "sl"):
+        unit = words.pop(1)
     return words, unit
 
 
@@ -162,7 +166,8 @@ class Header:
         unit = name_and_unit(name)[1] if variable.spread else stated_unit(name, variable)
         if variable.spread or place in _one_sex(self.names):
             return "" if unit.casefold() in SEXES or re.fullmatch(TO_YEARS[0][0], unit) else unit
-        implied = _implied_unit(name, variable) if variable.name in self.chosen else ""
+        is_telling = variable.name in self.chosen or NAMES_A_UNIT.fullmatch(name_keys(name)[1])
+        implied = _implied_unit(name, variable) if is_telling else ""
         return (
             unit
             if implied in unit or re.search(f"{WEIGHTS}|{LENGTHS}", unit)
@@ -173,17 +178,18 @@ class Header:
         """Each variable's column, or an error for every one that is missing or in doubt."""
         faults, names = [], [name for name in self.names if name]
         for variable in variables:
-            found, choose = self.candidates[variable.name], f"choose it ({variable.flag} on the command line)"
+            found, choose = self.candidates[variable.name], "choose it" + flag(variable.option)
             choice = self.chosen.get(variable.name)
             if choice and not found and (variable.required or choice != NO_COLUMN):
                 faults.append(f"{variable.name}: {unknown('column', choice, names[:30])}")
             elif len(found) > 1:
                 rivals = " or ".join(quoted(self.names[column]) for column in found[:6])
-                faults.append(f"the {variable.name} column could be {rivals}; {choose}")
+                faults.append(f"the {variable.name} column could be {rivals}; " + choose)
             elif variable.required and not found:
                 row = self.sheet.numbers[self.position]
                 faults.append(
-                    f"found no {variable.name} column among {some(map(quoted, names))} in row {row}; {choose}"
+                    f"found no {variable.name} column among {some(map(quoted, names))} in row {row}; "
+                    + choose
                 )
         if faults and not _text_cells(self.sheet.rows[self.position]):
             raise InputError(
@@ -196,6 +202,11 @@ class Header:
 
 def _text_cells(row: list[Cell]) -> int:
     return sum(isinstance(cell, str) and bool(re.search(r"[^\W\d]{2}|^[^\W\d]", cell)) for cell in row)
+
+
+@cache
+def _run_together(aliases: tuple[str, ...]) -> frozenset[str]:
+    return frozenset("".join(words_in(alias)) for alias in aliases)
 
 
 def _names_in(row: list[Cell]) -> list[str]:
@@ -216,9 +227,11 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
     taken = {column for found in candidates.values() for column in found} | _one_sex(texts)
     keys = {at: name_keys(text) for at, text in enumerate(texts) if text and at not in taken}
 
-    def called(*aliases: str) -> list[int]:
-        known = {"".join(words_in(alias)) for alias in aliases}
-        return [at for at, (whole, core) in keys.items() if whole in known or core in known]
+    filled = {at for at in keys if sheet.last_filled.get(at, 0) > position}
+
+    def called(aliases: Sequence[str], among: Iterable[int]) -> list[int]:
+        known = _run_together(tuple(aliases))
+        return [at for at in sorted(among) if not known.isdisjoint(keys[at])]
 
     for one in variables:
         if one.spread:
@@ -229,11 +242,16 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
                 list(one.spread.find(names, sheet.rows[position + 1 :])) if is_widest else []
             )
         elif one.name not in chosen:
-            candidates[one.name] = called(one.name, *one.aliases) if one.guessed else []
-    for one, alias in ((each, alias) for each in variables for alias in each.last_resorts):
-        if not candidates[one.name] and one.name not in chosen and not one.spread:
-            taken = {column for found in candidates.values() for column in found}
-            candidates[one.name] = [at for at in called(alias) if at not in taken]
+            candidates[one.name] = called((one.name, *one.aliases), filled) if one.guessed else []
+    guessed = [one for one in variables if one.guessed and one.name not in chosen and not one.spread]
+    for variable in guessed:
+        free = filled - {column for found in candidates.values() for column in found}
+        for alias in variable.last_resorts:
+            candidates[variable.name] = candidates[variable.name] or called([alias], free)
+    for variable in guessed:  # an empty column is taken only so that it can be refused by name
+        if variable.required or variable.kind != "label":
+            empty = called((variable.name, *variable.aliases, *variable.last_resorts), keys.keys() - filled)
+            candidates[variable.name] = candidates[variable.name] or empty
     return Header(sheet, position, names, {one.name: candidates[one.name] for one in variables}, chosen)
 
 
@@ -290,7 +308,5 @@ def find_header(
     complete = [header for header in best if header.has(variables)]
     if len(complete) > 1:
         names = [quoted(header.sheet.name) for header in complete]
-        raise InputError(
-            f"the sheets {some(names)} could each hold the data; choose one (--sheet on the command line)"
-        )
+        raise InputError(f"the sheets {some(names)} could each hold the data; choose one" + flag("sheet"))
     return max(complete or best, key=_score)

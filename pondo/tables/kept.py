@@ -11,8 +11,9 @@ import pandas as pd
 from pondo.model.errors import InputError, quoted
 from pondo.tables.columns import Cells, labels
 from pondo.tables.header import Header
+from pondo.tables.messages import advised, flag
 from pondo.tables.reading import Reading, rows_named, some
-from pondo.tables.selection import Condition, Selection, flag, identity
+from pondo.tables.selection import Condition, Selection, identity
 from pondo.tables.sheets import Cell, cell_text
 from pondo.tables.shifts import Rows
 
@@ -51,9 +52,10 @@ def code_doubt(rows: pd.DataFrame, name: str, header: str, code: float, factor: 
     found = rows.index[np.isclose(rows[name], code * factor)].tolist()
     real_elsewhere = (rows.drop(columns=name).select_dtypes(float) == code).any(axis=None)
     option = flag("missing", f"{header}={code:.12g}" if real_elsewhere else f"{code:.12g}")
-    return (
+    return advised(
         f"In column {quoted(header)}, {code:.12g} looks like a code for no value ({rows_named(found)}), "
-        f"but was taken as it stands. If it is a code, say so {option}."
+        "but was taken as it stands.",
+        "If it is a code, say so" + option + ".",
     )
 
 
@@ -79,8 +81,10 @@ def as_yes_or_no(column: Cells, yes: Sequence[str]) -> tuple[list[Cell], str, li
         if not NUMERAL.fullmatch(text)
     ]
     doubts += [
-        f"{quoted(text)} in column {quoted(column.header)} is counted as not {name}. "
-        f"If it stands for no value, say so {flag('missing', text)}."
+        advised(
+            f"{quoted(text)} in column {quoted(column.header)} is counted as not {name}.",
+            "If it stands for no value, say so" + flag("missing", text) + ".",
+        )
         for text in rest
         if NOT_KNOWN.fullmatch(text)
     ]
@@ -100,5 +104,5 @@ def one_per(reading: Reading, header: Header, rows: Rows, column: str) -> Readin
     return replace(
         reading.subset(~repeated),
         left_out={**reading.left_out, **dict.fromkeys(numbers[repeated], f"a repeat of its {name}")},
-        warnings=[*reading.warnings, *[warning] * bool(differing)],
+        warnings=[*reading.warnings, warning] if differing else reading.warnings,
     )

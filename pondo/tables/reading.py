@@ -51,4 +51,4 @@ def cell_named(letter: str, row: int, header: str) -> str:
 
 
 def rows_named(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {some(rows)}"
+    return f"{'rows' if len(rows) > 1 else 'row'} {some(rows)}"

@@ -9,9 +9,10 @@ import pandas as pd
 
 from pondo.model.errors import InputError, quoted
 from pondo.tables.columns import Cells, filled_down, labels
-from pondo.tables.header import Header, letters
+from pondo.tables.header import Header, letters, words_in
 from pondo.tables.kept import as_yes_or_no, code_doubt, meeting, one_per, without_codes
 from pondo.tables.limits import MOST_CELLS, refuse_too_sparse
+from pondo.tables.messages import flag
 from pondo.tables.numbers import MISSING, marks_shown, plain, written
 from pondo.tables.reading import Reading, rows_named, some
 from pondo.tables.selection import ALL_ROWS, Selection, identity
@@ -162,7 +163,10 @@ def _complete(reading: Reading, cells: Cells) -> Reading:
     """Without the rows that lack this variable, if it is declared so."""
     variable, lacking = cells.variable, reading.rows[cells.variable.name].isna()
     missing = reading.rows.index[lacking].tolist()
-    if lacking.all() and not variable.spread:
+    may_be_empty = variable.spread or (
+        variable.guessed and variable.kind == "label" and not variable.required
+    )
+    if lacking.all() and not may_be_empty:
         raise InputError(f"column {quoted(cells.header)} has no values")
     if not missing or variable.if_missing == "keep":
         return reading
@@ -208,7 +212,9 @@ def _is_words(row: list[Cell], numeric: dict[Variable, int]) -> bool:
     text = next((cell for cell in row if cell != ""), "")
     if not isinstance(text, str) or plain(text) in MISSING or not re.search(r"[^\W\d]{2}", text):
         return False
-    if not numeric or any(row[at] == UNCOMPUTED for at in numeric.values()):
+    if not numeric:  # a table of labels, in which a note is a sentence alone in its row
+        return " " in text and len(row) - row.count("") == 1 < len(row) and len(words_in(text)) > 2
+    if any(row[at] == UNCOMPUTED for at in numeric.values()):
         return False
     return not any((value := written(row[at], one)) and value.readings for one, at in numeric.items())
 
@@ -216,7 +222,7 @@ def _is_words(row: list[Cell], numeric: dict[Variable, int]) -> bool:
 def _states_units(row: list[Cell], numeric: dict[Variable, int]) -> bool:
     values = [written(row[at], one) for one, at in numeric.items()]
     unlike_data = None in values or not re.search(r"\d", "".join(map(str, row)))
-    return unlike_data and not any(value and value.readings for value in values)
+    return bool(numeric) and unlike_data and not any(value and value.readings for value in values)
 
 
 def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> pd.DataFrame:
@@ -235,7 +241,7 @@ def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> 
             raise InputError(
                 f"column {quoted(cells.header)} runs {values[0]:g}, {values[1]:g}, "
                 f"{values[2]:g} like serial numbers, "
-                f"not counts; choose another column or none ({variable.flag} none on the command line)"
+                "not counts; choose another column or none" + flag(variable.option, "none")
             )
     return frame
 

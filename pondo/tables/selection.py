@@ -2,7 +2,6 @@
 
 import operator
 import re
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,12 +16,6 @@ from pondo.tables.sheets import Cell, cell_text
 CONDITION = re.compile(r"(.+?)\s*(==?|!=|<>|>=?|<=?|≠|≥|≤)\s*(.*)", re.DOTALL)
 SPELLINGS = {"==": "=", "<>": "!=", "≠": "!=", "≥": ">=", "≤": "<="}
 ORDERINGS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
-
-
-def flag(name: str, value: str) -> str:
-    """How a message names the option that settles a doubt."""
-    typed = value if re.fullmatch(r"[\w=.,+-]+", value) else shlex.quote(value)
-    return f"(--{name} {typed} on the command line)"
 
 
 def identity(cell: Cell) -> Cell:

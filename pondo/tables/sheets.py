@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -13,11 +15,13 @@ import pandas as pd
 
 from pondo.model.errors import InputError, quoted
 from pondo.tables.limits import MOST_BYTES, MOST_COLUMNS, refuse_too_many
+from pondo.tables.messages import advised, flag
 from pondo.tables.text import decode_and_guess, refuse_oversize
 from pondo.tables.workbooks import Cell as Cell
 from pondo.tables.workbooks import workbook_rows
 
 SEPARATORS = "\t;,|"
+NO_VALUE = {"", "NA", "N/A", "#N/A", "NaN", "NULL", "-", "."}  # as programs fill a column that is not used
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -32,15 +36,29 @@ class Sheet:
     def guess_behind(self, texts: Iterable[str]) -> list[str]:
         """A warning, if the letters in any of these texts rest on a guess."""
         unsure = next((text for text in texts if not text.isascii()), None) if self.guessed_encoding else None
-        warning = (
-            f"The file does not say how its letters are encoded, so {self.guessed_encoding} was guessed. If "
-            f"{quoted(unsure)} is garbled, choose the encoding (--encoding on the command line)."
-        )
-        return [warning] if unsure else []
+        if not unsure:
+            return []
+        cause = f"The file does not say how its letters are encoded, so {self.guessed_encoding} was guessed."
+        return [
+            advised(cause, f"If {quoted(unsure)} is garbled, choose the encoding" + flag("encoding") + ".")
+        ]
+
+    @cached_property
+    def last_filled(self) -> dict[int, int]:
+        """For each column that has any value, the position among `rows` of the last."""
+        positions: dict[int, int] = {}
+        unseen = list(range(max(map(len, self.rows), default=0)))
+        for position in reversed(range(len(self.rows))):
+            row = self.rows[position]
+            within = unseen[: bisect_left(unseen, len(row))]
+            if filled := [column for column in within if row[column] not in NO_VALUE]:
+                positions |= dict.fromkeys(filled, position)
+                unseen = [column for column in unseen if column not in positions]
+        return positions
 
 
 def cell_text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.12g}"
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"  # a PIT tag has 15 digits
 
 
 def is_workbook(content: bytes) -> bool:

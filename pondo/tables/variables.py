@@ -31,6 +31,7 @@ class Variable:
     if_missing: Literal["leave out", "keep", "refuse"] = "leave out"
     conversions: tuple[Scale, ...] = ()
     may_be_rate: bool = False  # only its ratios matter, so fish per net serve as well as fish
+    may_be_biomass: bool = False  # a column named as biomass serves, though its estimate suits no lake
     guessed: bool = True  # False: read only when the user names its column
     last_resorts: tuple[str, ...] = ()  # looser names, tried in turn if no column has any of the others
     never_in: str = ""  # a pattern for units that show a column to hold something else
@@ -39,8 +40,9 @@ class Variable:
     spread: Spread | None = None
 
     @property
-    def flag(self) -> str:
-        return f"--{self.name.replace('_', '-')}" + ("-column" if self.guessed else "")
+    def option(self) -> str:
+        """The option that chooses its column, without the leading dashes."""
+        return self.name.replace("_", "-") + ("-column" if self.guessed else "")
 
 
 def fish_count(name: str, title: str, *aliases: str, whole: bool = True) -> Variable:
@@ -83,7 +85,8 @@ LENGTH = Variable(
     last_resorts=(
         *("tlen", "flen", "lngth", "lgth", "length mm", "length cm", "tl mm", "fl mm", "length at capture"),
         *("lange", "laenge", "longueur", "taille", "talla", "comprimento", "lengte", "lengde", "langd"),
-        *("delka", "pituus"),
+        *("delka", "pituus", "length tl", "length fl", "length sl", "length total", "length fork"),
+        *("mm", "cm", "inches"),
     ),
     never_in=f"{WEIGHTS}|{BIOMASS}",
 )

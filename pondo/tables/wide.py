@@ -34,7 +34,7 @@ def numbered(label: str, stems: str, least: int, may_be_ages: bool = True) -> Sp
             if parts := NUMBERED.fullmatch(name):
                 stem = name_keys(f"{parts[1]} {parts[4]}")[0]
                 if re.fullmatch(stems, stem):
-                    families.setdefault(stem, {})[at] = parts[2] + "+" * bool(parts[3])
+                    families.setdefault(stem, {})[at] = f"{parts[2]}+" if parts[3] else parts[2]
         found = [one for one in families.values() if len(one) >= least]
         if len(found) != 1:
             return {}

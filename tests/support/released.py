@@ -59,8 +59,11 @@ def seeded_numbers(name, folder):
 def interface():
     """A line for each thing that a program can rely on."""
     estimation = pondo.estimate("chapman", marked=331, caught=747, recaptured=16)
+    # Users reach these classes only through a result, so the labels need not be their names.
     returned = {
-        type(one).__name__: type(one) for one in (estimation, estimation.fit, estimation["abundance"])
+        "Estimation": type(estimation),
+        "Fit": type(estimation.fit),
+        "Estimate": type(estimation["abundance"]),
     }
     things = {f"pondo.{name}": getattr(pondo, name) for name in pondo.__all__}
     things |= {f"estimate() -> {name}": kind for name, kind in returned.items()}

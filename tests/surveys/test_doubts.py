@@ -55,7 +55,9 @@ def test_harmless_columns_add_no_warning(name):
         if "length (mm)" in table:
             extras["band"] = pd.cut(table["length (mm)"], 3, labels=["s", "m", "l"]).astype(str)
             extras["year class"] = 2020 - table["age"]
-        found = estimate(name, table.assign(**extras), **options)
+        found = estimate(
+            name, table.assign(**{key: extras[key] for key in extras if key not in table}), **options
+        )
         assert (found.warnings, found.doubts) == (estimate(name, table, **options).warnings, [])
 
 
@@ -150,6 +152,60 @@ def test_years_of_catch_at_age_are_doubted_and_nets_are_not():
     summed = one.assign(catch=one["catch"] + other["catch"])
     assert not estimate("chapman-robson", stacked("net", a=one, b=other), ages="5+").warnings
     settled("chapman-robson", stacked("net", a=one, b=other), summed, ages="5+")
+
+
+def catch_falling_at(mortality, seed=1):
+    ages = np.arange(3, 13)
+    return pd.DataFrame(
+        {"age": ages, "catch": np.random.default_rng(seed).poisson(400 * np.exp(-mortality * (ages - 3)))}
+    )
+
+
+def as_fish(counts):
+    return counts.loc[counts.index.repeat(counts["catch"])].drop(columns="catch")
+
+
+@pytest.mark.parametrize("name", ["catch-curve", "chapman-robson"])
+@pytest.mark.parametrize("column", ["Gear type", "site", "Sex", "area"])
+@pytest.mark.parametrize("layout", [pd.DataFrame, as_fish])
+def test_a_catch_curve_says_when_the_parts_that_it_adds_differ(name, column, layout):
+    def table(mortality):
+        parts = {"F": catch_falling_at(0.3), "M": catch_falling_at(mortality, 2)}
+        return layout(stacked(column, **parts))
+
+    assert f"ages by column '{column}'" in said(name, table(0.7), ages="3+")
+    assert not said(name, table(0.3), ages="3+")
+    settled(name, table(0.7), catch_falling_at(0.3), where=f"{column}=F", ages="3+")
+
+
+def test_gears_that_differ_a_little_get_a_warning_and_no_doubt():
+    found = estimate(
+        "catch-curve", stacked("gear", a=catch_falling_at(0.3), b=catch_falling_at(0.45)), ages="3+"
+    )
+    assert found.doubts == [] and "ages by column 'gear'" in found.warnings[0]
+
+
+@pytest.mark.parametrize("column", ["gear", "area"])
+def test_only_the_column_that_differs_is_named(column):
+    parts = {
+        site: stacked(column, a=catch_falling_at(0.3, seed), b=catch_falling_at(0.7, seed))
+        for seed, site in enumerate("xy")
+    }
+    doubts = said("catch-curve", stacked("site", **parts), ages="3+")
+    assert f"'{column}'" in doubts and "'site'" not in doubts
+
+
+def test_a_gear_for_the_young_is_doubted_and_unsexed_young_are_not():
+    counts = catch_falling_at(0.3)
+    assert "'gear'" in said("catch-curve", counts.assign(gear=np.where(counts["age"] < 6, "trawl", "net")))
+    fish = as_fish(counts).reset_index(drop=True)
+    sexes = np.where(fish["age"] < 5, "unknown", np.where(fish.index % 2, "F", "M"))
+    assert not said("catch-curve", fish.assign(sex=sexes), ages="3+")
+
+
+def test_gears_that_differ_are_doubted_under_a_key(fish):
+    gears = np.where(fish["TL"] + np.random.default_rng(1).normal(0, 150, len(fish)) > 500, "trap", "seine")
+    assert "their lengths by column 'gear'" in said("catch-curve", fish.assign(gear=gears), key=50)
 
 
 def test_counts_under_an_unknown_header_are_not_taken_for_single_fish():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pondo import InputError, estimate
+from pondo import InputError, estimate, lake_uses
 from pondo.surveys import examples
 from pondo.surveys.catalogue import ESTIMATORS
 
@@ -35,7 +35,8 @@ def z_of(catch):
 def test_a_column_a_sex(headers):
     table = pd.DataFrame({"Age": AGES, **dict(zip(headers.split(), (FEMALES, MALES), strict=True))})
     found = estimate("catch-curve", table, ages="2-8")
-    assert (found["z"].value, found.warnings) == (approx(z_of(FEMALES + MALES)), [])
+    assert found["z"].value == approx(z_of(FEMALES + MALES))
+    assert len(found.warnings) == 1 and "--group sex" in found.warnings[0]  # the males die faster
     assert estimate("catch-curve", table, group="sex").groups["male"]["z"].value == approx(z_of(MALES))
     assert estimate("catch-curve", table, where="sex=F")["z"].value == approx(z_of(FEMALES))
     males = estimate("catch-curve", table, ages="2-8", columns={"catch": headers.split()[1]})
@@ -217,3 +218,30 @@ def test_counts_by_sex_beside_their_mean_lengths():
         {"age": AGES, "n_F": FEMALES, "mean_F": 50 * AGES, "n_M": MALES, "mean_M": 45 * AGES}
     )
     assert estimate("catch-curve", table)["z"].value == approx(z_of(FEMALES + MALES))
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("Kg", "kg"), ("lbs", "lbs"), ("Pounds", "pounds"), ("Weight.kg", "kg")]
+)
+def test_a_weight_named_by_its_unit_and_a_length_beside_an_empty_one(header, unit, fish):
+    table = pd.DataFrame({"Length.In": None, "Length.mmFL": fish["TL"], "Weight": "NA", header: fish["wt"]})
+    found = estimate("weight-length", table.to_csv(index=False).encode())
+    assert found["b"].value == approx(np.polyfit(np.log(fish["TL"]), np.log(fish["wt"]), 1)[0])
+    assert found.reading.units == {"length": "mm", "weight": unit}
+
+
+@pytest.mark.parametrize("header", ["SSB", "SSB (t)", "Spawning stock biomass (kg)"])
+def test_a_column_of_spawning_biomass_is_found_by_its_name(header, lake):
+    table = ESTIMATORS["ricker"].example()
+    slope, _ = np.polyfit(table["stock"], np.log(table["recruits"] / table["stock"]), 1)
+    found = estimate("ricker", table.rename(columns={"stock": header}))
+    assert found["beta"].value == approx(-slope) and "fish" not in found["beta"].unit
+    assert lake_uses(lake, found) == {} and "cannot go into a lake" in found.warnings[0]
+
+
+def test_biomass_named_by_its_unit_is_converted():
+    tonnes = ESTIMATORS["production"].example()
+    kilograms = tonnes.assign(Kg=1000 * tonnes["biomass (t)"]).drop(columns="biomass (t)")
+    assert estimate("production", kilograms)["beta"].value == approx(
+        estimate("production", tonnes)["beta"].value
+    )

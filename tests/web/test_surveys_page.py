@@ -47,7 +47,7 @@ def test_it_opens_on_a_file_and_old_links_on_their_estimate():
 @pytest.mark.parametrize("name", [name for name, one in ESTIMATORS.items() if one.variables])
 def test_each_example_is_offered_its_estimator_and_shown(name, lake):
     offered = [one.name for one in estimators_for(open_sheets(example_file(name)))]
-    assert name in offered and ("schnabel" in offered) == name.startswith("sch")
+    assert name in offered and ("schnabel" in offered) == name.startswith(("sch", "movement"))
     visit = Visit(lake, lake, {"survey.estimator": name, "survey.recruitment.replicates": "200"})
     assert "Example: " in str(surveys.results(visit))
 

@@ -1,8 +1,6 @@
 """The controls of the page of field files."""
 
-import re
-import shlex
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pondo.charts.words import capital
@@ -11,6 +9,7 @@ from pondo.surveys.estimation import DECIMAL_MARKS, Found
 from pondo.surveys.estimator import Estimator, Option
 from pondo.tables.header import NO_COLUMN
 from pondo.tables.limits import MOST_BYTES
+from pondo.tables.messages import Remedy, parts_of, remedies_of
 from pondo.tables.variables import Variable
 from pondo.web import cards, controls
 from pondo.web.pages import survey_work as given
@@ -18,7 +17,6 @@ from pondo.web.pages.survey_work import AUTOMATIC, Work, option_key
 from pondo.web.visit import Visit
 
 MOST_CHOICES, MOST_COLUMNS_IN_VIEW = 200, 4
-FLAG = re.compile(r" \(--(?P<option>[\w-]+)(?P<value>.*?) on the command line\)")
 # A message names the flag that would settle it. On the page, a button does the same.
 SETTLING = {
     "where": "Keep only {}",
@@ -28,10 +26,12 @@ SETTLING = {
     "key": "Use a key with classes of {}",
     "catch-column": "Take {} as the catch",
     "length-column": "Take {} as the length",
+    "occasion-column": "Take each {} as a sample",
+    "recapture-column": "Go by the tags alone",
+    "fate-column": "Take all as released alive",
 }
 # Where no button can know the value, the message points to the box for it.
 BOXES = {"where": "Rows to keep", "mature": "Mature stages"}
-PARTS = re.compile(r"column '[^']*' \(('.*?')(?: and [\d,]+ more)?\)")
 ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -52,31 +52,28 @@ ENCODINGS = {
 }
 
 
+def _has_button(remedy: Remedy) -> bool:
+    return remedy.option in SETTLING and bool(remedy.value)
+
+
 def for_the_page(message: str) -> str:
-    def pointer(flag: re.Match[str]) -> str:
-        has_button = flag["option"] in SETTLING and flag["value"]
-        return f", under “{BOXES[flag['option']]}”" if flag["option"] in BOXES and not has_button else ""
-
-    return capital(FLAG.sub(pointer, message)).rstrip(".") + "."
-
-
-def _values(flag: re.Match[str]) -> list[str]:
-    """The flag's value. Where it keeps one part of the table, any other that its message lists would do."""
-    value = " ".join(shlex.split(flag["value"]))
-    parts = PARTS.search(flag.string) if flag["option"] == "where" else None
-    whole = re.findall(r"(?:^|, )'([^'\\…]*)'(?=, |$)", parts[1]) if parts else []
-    return [*(f"{value.partition('=')[0]}={part}" for part in whole), value]
+    """A message as a sentence without its flags. Where no button takes a flag's place, it names the box."""
+    text = ""
+    for part in parts_of(message):
+        if not isinstance(part, Remedy):
+            text += part
+        elif part.option in BOXES and not _has_button(part):
+            text += f", under “{BOXES[part.option]}”"
+    return capital(text).rstrip(".") + "."
 
 
 def messages(*lines: str) -> list[Any]:
     """Warnings or faults, and a button for each option that they say would settle one."""
     buttons = {}
-    for flag in (flag for line in lines for flag in FLAG.finditer(line)):
-        if flag["option"] in SETTLING and flag["value"]:
-            with suppress(ValueError):  # the user's own text can look like the end of a flag
-                for value in _values(flag):
-                    label = SETTLING[flag["option"]].format(value)
-                    buttons[label] = controls.button(label, "settle", f"{flag['option']} {value}")
+    for remedy in filter(_has_button, (remedy for line in lines for remedy in remedies_of(line))):
+        for value in (*remedy.alternatives, remedy.value):
+            label = SETTLING[remedy.option].format(value)
+            buttons[label] = controls.button(label, "settle", f"{remedy.option} {value}")
     warning = [cards.warning(*map(for_the_page, lines))] if lines else []
     return warning + ([controls.row(*buttons.values())] if buttons else [])
 
@@ -155,7 +152,7 @@ def _column_choices(found: Found) -> dict[str, str]:
 
 def _column_menu(visit: Visit, estimator: Estimator, found: Found, variable: Variable) -> Any:
     header, choices = found.header, _column_choices(found)
-    places = header.candidates[variable.name]
+    places = header.candidates.get(variable.name, [])
     unset = "Choose…" if variable.required or places else "None"
     if variable.name in header.chosen:
         unset = "Automatic" if variable.guessed else "None"
@@ -175,7 +172,7 @@ def _column_menu(visit: Visit, estimator: Estimator, found: Found, variable: Var
 
 def pickers(visit: Visit, work: Work) -> list[Any]:
     """A menu for each column, and for the sheet, decimal mark and encoding where they are in question."""
-    columns, menus = [], []
+    columns, menus, of_a_log = [], [], []
     if work.sheets[1:]:
         menus.append(
             _menu(visit, given.SHEET, "Sheet", "Automatic", {one.name: one.name for one in work.sheets})
@@ -185,18 +182,27 @@ def pickers(visit: Visit, work: Work) -> list[Any]:
         variables = (one for one in work.found.variables if one.name in choosable)
         *columns, groups = (_column_menu(visit, work.estimator, work.found, one) for one in variables)
         menus.append(groups)
-        if work.table:
+        if not work.estimation and work.found.variables[:-1] == work.estimator.variables:
+            unread = (replace(variable, required=False) for variable in work.estimator.layout_columns)
+            of_a_log = [_column_menu(visit, work.estimator, work.found, variable) for variable in unread]
+        if work.table and "tag" not in work.found.header.candidates:
             menus.append(
                 _menu(visit, given.ONE_PER, "Count each fish once, by", "None", _column_choices(work.found))
             )
     said = work.estimation.warnings if work.estimation else work.faults
-    if work.found and (visit.text(given.DECIMAL) in DECIMAL_MARKS or any("decimal" in one for one in said)):
+    in_question = {remedy.option for message in said for remedy in remedies_of(message)}
+    if work.found and (visit.text(given.DECIMAL) in DECIMAL_MARKS or "decimal" in in_question):
         marks = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
         menus.append(_menu(visit, given.DECIMAL, "Decimal mark", "Automatic", marks))
-    is_guessed = any(one.guessed_encoding for one in work.sheets) or any("encoding" in one for one in said)
+    is_guessed = any(one.guessed_encoding for one in work.sheets) or any(
+        "encoding" in message for message in said
+    )
     if is_guessed or given.picked(visit, given.ENCODING):
         names = {code: f"{name} ({code})" for code, name in ENCODINGS.items()}
         menus.append(_menu(visit, given.ENCODING, "Encoding", "Guessed", names))
     if work.estimation and len(columns) > MOST_COLUMNS_IN_VIEW:
         return [controls.collapsible("Columns", controls.row(*columns)), controls.row(*menus)]
+    if of_a_log:
+        log = controls.collapsible("If each row is one capture", controls.row(*of_a_log))
+        return [controls.row(*columns, *menus), log]
     return [controls.row(*columns, *menus)]

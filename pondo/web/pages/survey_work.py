@@ -1,6 +1,5 @@
 """What the user has given the page of field files, and the estimate that comes of it."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -20,6 +19,7 @@ from pondo.surveys.estimation import (
 from pondo.surveys.estimator import Estimator
 from pondo.surveys.results import Estimation
 from pondo.tables.header import NO_COLUMN
+from pondo.tables.messages import Message, parts_of
 from pondo.tables.selection import ALL_ROWS, Selection, conditions, listed
 from pondo.tables.sheets import Sheet, open_sheets
 from pondo.web.visit import File, Visit
@@ -105,8 +105,15 @@ def work_out(visit: Visit) -> Work:
     except InputError as error:
         titles = {one.name: one.title for one in estimator.described_options()} if estimator else {}
         titles |= {"where": "Rows to keep", "missing": "Codes for no value"}
-        work.faults = [re.sub(r"^\w+(?=:)", lambda at: titles.get(at[0], at[0]), one) for one in error.faults]
+        work.faults = [_titled(fault, titles) for fault in error.faults]
     return work
+
+
+def _titled(fault: str, titles: dict[str, str]) -> str:
+    """A fault that starts with an option's name, with that option's title on the page instead."""
+    opening, *rest = parts_of(fault)
+    name, colon, complaint = str(opening).partition(":")
+    return Message(titles[name], colon, complaint, *rest) if name in titles else fault
 
 
 def _from_table(visit: Visit, work: Work, estimator: Estimator) -> None:
@@ -115,7 +122,10 @@ def _from_table(visit: Visit, work: Work, estimator: Estimator) -> None:
     work.sheets = _sheets(visit, table)
     sheet = next((one.name for one in work.sheets if one.name == visit.text(SHEET)), None)
     work.found = find_table(estimator, work.sheets, {}, sheet, options)
-    names, read = work.found.header.names, [one.name for one in estimator.columns_with(options)]
+    names, read = (
+        work.found.header.names,
+        [variable.name for variable in (*estimator.columns_with(options), *estimator.layout_columns)],
+    )
     picks = {name: picked(visit, option_key(estimator, f"{name}_column")) for name in read}
     # A pick made for another table lapses.
     possible = (*names, NO_COLUMN, *(one.spread.label for one in work.found.variables if one.spread))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from dash import html
 
 from pondo.charts import surveys as shown
 from pondo.charts.words import capital
@@ -90,11 +91,11 @@ def _estimates(estimator: Estimator, estimation: Estimation) -> Any:
             if table.size <= MOST_DETAIL_CELLS
             else cards.note("Too large to show.")
         )
-        parts.append(
-            controls.collapsible(
-                title, body, controls.row(controls.button(f"Download {title.lower()}", "save", name))
-            )
-        )
+        download = controls.row(controls.button(f"Download {title.lower()}", "save", name))
+        if estimator.topic == "Movement":  # whose tables are the result
+            parts += [html.H3(title), body, download]
+        else:
+            parts.append(controls.collapsible(title, body, download))
     return controls.section("Estimates", *parts)
 
 

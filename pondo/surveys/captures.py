@@ -1,0 +1,370 @@
+"""A log with a row for each capture: which fish was caught, in which sample, and whether it lived."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pondo.model.declared import About
+from pondo.model.errors import InputError, quoted
+from pondo.surveys.splits import kind_of, labelled, splits
+from pondo.tables.dates import NO_YEAR, date_readings, month_named
+from pondo.tables.header import Header, words_in
+from pondo.tables.messages import advised, flag
+from pondo.tables.numbers import is_missing, number_in, plain
+from pondo.tables.reading import Reading, rows_named, some
+from pondo.tables.variables import Variable, fish_count
+from pondo.tables.wide import OCCASION, OCCASIONS
+
+LONGEST_CENSUS = timedelta(days=300)
+MOST_REPEATS_IN_A_SAMPLE = 4
+NO_TAG = re.compile(r"0+|none|no|n|nt|no ?tag|not tagged|un(tagged|marked)|x+|\W+")
+ROUNDED_TAG = re.compile(r"\d[.,]\d{1,9}e\+\d\d")  # as a spreadsheet shows 985121012345678
+YES = re.compile(r"1([.,]0+)?|y(es)?|t(rue)?|x")
+NO = re.compile(r"0([.,]0+)?|no?|f(alse)?|none")
+RECAPTURED = re.compile(r"r|rc|re-?cap\w*")
+NEW = re.compile(r"new.*|first|initial|un(marked|tagged)|u|m|mark(ing)?|c|cap(ture)?")
+DEAD = re.compile(r"\b(dead|died|mort|kill|harvest|kept|retain|remov|sacrific|euthan|cull)")
+ALIVE = re.compile(r"\b(a?live|releas|return|good|ok|fair|excellent|tagged|new|recap)")
+
+
+def _label(name: str, title: str, aliases: Sequence[str] = (), looser: Sequence[str] = ()) -> Variable:
+    about = About(title)
+    return Variable(name, about, tuple(aliases), "label", False, "keep", last_resorts=tuple(looser))
+
+
+EVENT_NAMES = ("event", "sampling event", "capture event", "sampling occasion", "capture occasion", "occ")
+PERIOD_NAMES = ("period", "session", "trip", "week", "visit")
+DATE_NAMES = (
+    *("date", "capture date", "date captured", "date caught", "catch date", "sample date", "sampling date"),
+    *("survey date", "event date", "lift date", "set date", "date time", "timestamp", "datum", "fecha"),
+)
+COUNTER_NAMES = ("sample", "sample id", "pass", "run", "night", "day", "month", "year", "yr")
+TAG_NAMES = [
+    f"{kind} {ending}"
+    for kind in ("tag", "pit", "pit tag", "floy", "floy tag")
+    for ending in ("", "id", "code", "nr")
+]
+TAG = _label("tag", "In a log of captures: the tag", TAG_NAMES, ("fish id", "individual", "id", "fish"))
+OCCASION_OF_ROW = replace(
+    _label(
+        "occasion",
+        "In a log of captures: the date, event or number of the sample",
+        looser=(*EVENT_NAMES, *PERIOD_NAMES, *DATE_NAMES, *COUNTER_NAMES),
+    ),
+    required=True,
+    if_missing="leave out",
+)
+RECAPTURE = _label(
+    "recapture",
+    "In a log of captures: whether the fish was already marked",
+    ("recap", "recaptured", "is recap", "recap status", "capture type"),
+)
+FATE = _label(
+    "fate",
+    "In a log of captures: whether the fish died or was kept",
+    ("disposition", "mort", "mortality", "dead", "died", "killed", "harvested", "removed", "kept"),
+    ("released", "alive", "release condition", "release status", "status"),
+)
+FISH_IN_ROW = replace(
+    fish_count("count", "Untagged fish in the row", "number of fish", "quantity"),
+    required=False,
+    if_missing="keep",
+)
+
+
+@dataclass(frozen=True)
+class Log:
+    """The captures in order of time, each fish once in a sample.
+
+    `rows` gains `sample`, from 0; `fish`, the tag in one spelling or None; `is_first`, for a tag's first
+    capture; `is_recapture`; `is_dead`; and `count`.
+    """
+
+    rows: pd.DataFrame
+    samples: list[str]  # their names
+    warnings: list[str]
+    doubts: list[str]
+    notes: list[str]
+    left_out: dict[int, str]
+
+
+def is_a_log(header: Header) -> bool:
+    """Whether the rows look like captures, and not like samples, capture histories or fish caught once."""
+    below = header.sheet.rows[header.position + 1 :]
+
+    def cells_of(name: str) -> list[Any]:
+        places = header.candidates.get(name, [])
+        return [row[at] for at in places for row in below if at < len(row) and row[at] != ""]
+
+    answers = set(cells_of("recapture"))
+    if any((number_in(cell) or 0) > 1 for cell in answers):
+        return False
+    ticked = [header.names[at].casefold() for at in OCCASIONS.find(header.names, below)]
+    has_history = any(re.fullmatch(r"ch|\w* ?history", name.casefold()) for name in header.names)
+    if has_history or sum(bool(OCCASION.search(name)) for name in ticked) > 1:
+        return False
+    if not header.candidates["tag"]:
+        occasions = cells_of("occasion")
+        return len(answers) > 0 and len(occasions) >= 5 * len(set(occasions))
+    tags = cells_of("tag")
+    return len({cell for cell in set(tags) if not is_missing(cell)}) < len(tags)
+
+
+def read_log(table: Reading) -> Log:
+    """The captures of a table that was read with `TAG`, `OCCASION_OF_ROW` and their companions."""
+    log = Log(table.rows, [], [], [], [], {})
+    rows = table.rows.assign(sample=_sample_numbers(table, log), is_dead=_deaths(table, log))
+    said_recaptured = _said_recaptured(table)
+    rows["fish"] = _fish(table, log) if "tag" in rows else None
+    rows["count"] = rows["count"].fillna(1.0) if "count" in rows else 1.0
+    for row in rows.index[rows["fish"].notna() & (rows["count"] > 1)]:
+        raise InputError(f"{table.cell('count', row)}: one tag cannot stand for several fish")
+    rows = _once_a_sample(table, rows[rows["count"] > 0].sort_values("sample", kind="stable"), log)
+    is_tagged, said_recaptured = rows["fish"].notna(), said_recaptured[rows.index]
+    is_repeat = is_tagged & rows["fish"].duplicated()
+    lost_tag = ~is_tagged & said_recaptured.eq(True) & (rows["sample"] > 0)
+    revived = is_repeat & rows["is_dead"].groupby(rows["fish"]).shift().eq(True).reindex(rows.index)
+    rows.loc[
+        rows.index[rows["fish"].isin(rows["fish"][revived]) & rows["fish"].duplicated("last")], "is_dead"
+    ] = False
+    oddities = {
+        "Recorded as recaptures, with a tag that no earlier sample has, so counted as newly marked": (
+            is_tagged & ~is_repeat & said_recaptured.eq(True)
+        ),
+        "Recorded as new, with a tag that an earlier sample has, so counted as recaptures": (
+            is_repeat & said_recaptured.eq(False)
+        ),
+        "Caught again after being recorded as dead, so taken to have lived": revived,
+    }
+    log.warnings.extend(
+        f"{what}: {rows_named(sorted(rows.index[odd]))}." for what, odd in oddities.items() if odd.any()
+    )
+    return replace(log, rows=rows.assign(is_first=is_tagged & ~is_repeat, is_recapture=is_repeat | lost_tag))
+
+
+def _fish(table: Reading, log: Log) -> pd.Series:
+    """Each row's tag, spelt one way: a spreadsheet drops the zeros of 0042, and a script writes 42.0."""
+    tags, header = table.rows["tag"], table.columns["tag"]
+    texts = {tag: plain(tag) for tag in tags.dropna().unique()}
+    for tag, text in texts.items():
+        if ROUNDED_TAG.fullmatch(text):
+            raise InputError(
+                f"{table.cell('tag', tags.index[tags == tag][0])}: {quoted(tag)} has lost its last digits; "
+                "format the column as text and export it again"
+            )
+    texts = {tag: text for tag, text in texts.items() if not NO_TAG.fullmatch(text)}
+    words = [tag for tag, text in texts.items() if not re.search(r"\d", text)]
+    if len(words) > len(texts) / 4:  # letters are this study's tags
+        words = []
+    if words and "recapture" not in table.rows:
+        log.doubts.append(
+            advised(
+                f"Column {quoted(header)} has {some(map(quoted, words))} among its tags, and those fish were "
+                "taken as unmarked.",
+                "If they had lost a tag, add a column headed Recap that says so. If not, say that it "
+                "stands for no value" + flag("missing", ",".join(words)) + ".",
+            )
+        )
+    spelt = {tag: re.sub(r"^0+|(?<=\d)[.,]0$| ", "", text) for tag, text in texts.items() if tag not in words}
+    return tags.map(spelt)
+
+
+def _said_recaptured(table: Reading) -> pd.Series:
+    """True or False where the log says, and missing where it does not."""
+    if "recapture" not in table.rows:
+        return pd.Series(None, table.rows.index, dtype=object)
+    cells, meanings = table.rows["recapture"], {}
+    for cell in cells.dropna().unique():
+        text = plain(cell)
+        meanings[cell] = bool(YES.fullmatch(text) or RECAPTURED.fullmatch(text))
+        if not (meanings[cell] or NO.fullmatch(text) or NEW.fullmatch(text)):
+            raise InputError(
+                f"{table.cell('recapture', cells.index[cells == cell][0])}: {quoted(cell)} is not yes or no; "
+                "correct it, or go by the tags alone" + flag("recapture-column", "none")
+            )
+    return cells.map(meanings)
+
+
+def _deaths(table: Reading, log: Log) -> pd.Series:
+    if "fate" not in table.rows:
+        return pd.Series(False, table.rows.index)
+    cells, header = table.rows["fate"], table.columns["fate"]
+    name = " ".join(words_in(header))
+    means_dead = YES if DEAD.search(name) else NO if ALIVE.search(name) else None
+    dead, unknown = [], []
+    for cell in cells.dropna().unique():
+        text = plain(cell)
+        if DEAD.search(text) or (means_dead and means_dead.fullmatch(text)):
+            dead.append(cell)
+        elif not (ALIVE.search(text) or (means_dead and (YES.fullmatch(text) or NO.fullmatch(text)))):
+            unknown.append(cell)
+    if unknown:
+        log.doubts.append(
+            advised(
+                f"Fish with {some(map(quoted, unknown))} in column {quoted(header)} were taken as released "
+                "alive.",
+                "Write 'dead' for any that were not. If all were, choose no such column"
+                + flag("fate-column", "none")
+                + ".",
+            )
+        )
+    if dead:
+        log.notes.append(f"Fish with {some(map(quoted, dead))} in column {quoted(header)} left the lake.")
+    return cells.isin(dead)
+
+
+def _once_a_sample(table: Reading, rows: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """A fish that is caught twice in one sample has had no time to mix."""
+    tagged = rows[rows["fish"].notna()]
+    if tagged.empty:
+        return rows
+    together = tagged.groupby(["fish", "sample"])
+    repeats = together.cumcount()
+    if repeats.max() >= MOST_REPEATS_IN_A_SAMPLE:
+        tag = tagged["tag"][repeats.idxmax()]
+        log.doubts.append(
+            advised(
+                f"The tag {quoted(tag)} comes {repeats.max() + 1} times in one sample, "
+                "but was taken for one fish.",
+                "If it stands for no tag, say so" + flag("missing", f"tag={tag}") + ".",
+            )
+        )
+    rows.loc[tagged.index, "is_dead"] = together["is_dead"].transform("any")
+    if again := sorted(tagged.index[repeats > 0]):
+        log.left_out.update(dict.fromkeys(again, "a fish already caught in that sample"))
+        log.warnings.append(f"Left out {rows_named(again)}: a fish already caught in that sample.")
+    return rows.drop(again)
+
+
+def _sample_numbers(table: Reading, log: Log) -> pd.Series:
+    """Each row's sample, numbered in order of time. Fills in `log.samples`."""
+    if "occasion" not in table.rows:
+        log.warnings.append("Found no column of dates, so the rows were taken to be in order of time.")
+        return pd.Series(np.arange(len(table.rows)), table.rows.index)
+    cells, header = table.rows["occasion"], table.columns["occasion"]
+    names = cells.unique().tolist()
+    times: dict[str, Any]
+    if days := _days(header, names, log):
+        times = days
+        log.samples.extend(_day_name(day) for day in sorted(set(days.values())))
+    elif kind_of(header) == "date" and any(number_in(name) is None for name in names):
+        odd = next((name for name in names if not date_readings([name])), names[-1])
+        raise InputError(
+            f"{table.cell('occasion', cells.index[cells == odd][0])}: {quoted(odd)} is not a date like the "
+            "others; write each as 2024-05-28"
+        )
+    else:
+        log.samples.extend(_by_dates_beside(table, log) or _by_name(header, names, log))
+        times = {name: place for place, name in enumerate(log.samples)}
+    return cells.map(times).rank(method="dense").astype(int) - 1
+
+
+def _day_name(day: datetime) -> str:
+    return f"{day:%d %b}" if day.year < 1700 else f"{day:%Y-%m-%d}"
+
+
+def _days(header: str, names: list[str], log: Log) -> dict[str, datetime]:
+    """The day of each text, if all are dates."""
+    may_be_dates = kind_of(header) == "date" or all(number_in(name) is None for name in names)
+    if not (readings := date_readings(names) if may_be_dates else []):
+        return {}
+    spans = [max(dates) - min(dates) for dates in readings]
+    orders = [sorted(range(len(names)), key=dates.__getitem__) for dates in readings]
+    if any(order != orders[0] and span < 2 * spans[0] for order, span in zip(orders, spans, strict=True)):
+        log.doubts.append(
+            advised(
+                f"The dates in column {quoted(header)} may have the day or the month first, and were read "
+                "so as to span the least time.",
+                "To be sure, write the year first.",
+            )
+        )
+    if readings[0][0].year == NO_YEAR and spans[0] > LONGEST_CENSUS:
+        log.doubts.append(
+            advised(
+                f"The dates in column {quoted(header)} were put in order from January.", "Give their years."
+            )
+        )
+    return {
+        name: datetime(day.year, day.month, day.day) for name, day in zip(names, readings[0], strict=True)
+    }
+
+
+def _by_dates_beside(table: Reading, log: Log) -> list[str]:
+    """The samples' names in order, if another column dates each of them."""
+    for header, cells in table.others.items():
+        texts = labelled(cells)
+        if kind_of(header) != "date" or not re.search("date|datum|fecha", header.casefold()):
+            continue
+        if not (days := _days(header, texts.dropna().unique().tolist(), log)):
+            continue
+        by_sample = pd.to_datetime(texts.map(days)).groupby(table.rows["occasion"].to_numpy())
+        spans = by_sample.agg(["min", "median", "max"]).sort_values("median")
+        if spans["median"].isna().any() or not spans["median"].is_unique:
+            continue
+        if (spans["min"].to_numpy()[1:] < spans["median"].to_numpy()[:-1]).any():
+            log.doubts.append(
+                advised(
+                    f"The samples of column {quoted(table.columns['occasion'])} overlap in time.",
+                    "If they are not samples, take each date as one" + flag("occasion-column", header) + ".",
+                )
+            )
+        return spans.index.tolist()
+    return []
+
+
+def _by_name(header: str, names: list[str], log: Log) -> list[str]:
+    """Numbers, months, or marking before recapture. Any other names are taken as they come."""
+    if (
+        all(re.search(r"\d", name) for name in names)
+        and len({re.sub(r"[\d.]+", "", name) for name in names}) == 1
+    ):
+        ordered = sorted(names, key=natural_order)
+    elif (
+        all(re.match(r"mark|tag|releas|cap|re-?cap|[mr]$", plain(name)) for name in names) and len(names) == 2
+    ):
+        return sorted(names, key=lambda name: bool(re.match(r"re-?cap|r$", plain(name))))
+    elif all(map(month_named, names)):
+        ordered = sorted(names, key=lambda name: month_named(name) or 0)
+    else:
+        ordered = []
+    # Weeks 51, 52, 1 and 2 are in order already.
+    places = [ordered.index(name) for name in names] if 0 < len(ordered) <= 366 else []
+    wraps = sum(after < before for before, after in pairwise(places + places[:1])) == 1 and len(places) > 2
+    is_cyclic = bool(re.match("week|month|day", header.casefold())) and wraps and ordered != names
+    if ordered and not is_cyclic:
+        return ordered
+    log.warnings.append(
+        f"The samples were taken in the order in which they come: {some(map(quoted, names))}."
+    )
+    return names
+
+
+def natural_order(name: str) -> list[Any]:
+    """A key that sorts "net 2" before "net 10"."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def long_census(table: Reading, _: Any) -> Iterator[str]:
+    """Doubts a log whose samples are years apart, in which time fish are born and die."""
+    header, names = table.columns["occasion"], table.rows["occasion"].unique().tolist()
+    beside = replace(table, others=table.others.assign(**{header: table.rows["occasion"]}))
+    for split in splits(beside):
+        if split.kind == "date":
+            cells = (
+                names if split.column == header else labelled(table.others[split.column]).dropna().unique()
+            )
+            dates = next(iter(date_readings(list(cells))), None)
+            is_long = dates is not None and max(dates) - min(dates) > LONGEST_CENSUS
+        else:
+            is_long = split.kind == "year"
+        if is_long:
+            yield advised(
+                f"The captures are of several years, by {split}, but were taken as one census.", split.advice
+            )
