@@ -7,11 +7,12 @@ record holds. Both leave any other lake as it is.
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.observations import Observation, Record
+from pondo.fitting.observations import PREY, Observation, Record
 from pondo.fitting.record.words import Names
 from pondo.fitting.scale import UNSCALED, is_worked_out, scaled, worked_out
 from pondo.model.errors import InputError
@@ -69,6 +70,8 @@ def opened(lake: Lake, gears: Mapping[str, Iterable[str]], first_year: int) -> L
                 lake = _with_gears(lake, [name], spelling)
             elif not name and not _is_fished_with(lake, spelling):
                 lake = _with_gears(lake, list(predators), spelling)
+            elif name == PREY and lake.follows_record:  # the model adds up its gears, but they must be read
+                lake = _with_gears(lake, [], spelling)
     for name in predators:
         spellings = [*gears.get(name, ()), *gears.get("", ())]
         if "" not in spellings:
@@ -87,10 +90,11 @@ def settled(lake: Lake, record: Record) -> tuple[Lake, Record]:
         return lake, record
     if lake.follows_record:
         lake = _starting(lake, min(row.year for row in record.observations) - 1)
-    observations = tuple(row for row in record.observations if not _is_a_sum(row, record, predators))
+    for name, predator in predators.items():
+        record = _with_totals_settled(record, name, predator.label)
     gears, notes = dict(lake.gears), list(record.notes)
     for name, predator in predators.items():
-        rows = [row for row in observations if row.species == name]
+        rows = [row for row in record.observations if row.species == name]
         used = {gear for row in rows for gear in row.gears}
         fishing = {
             gear: predator.fishing[gear]
@@ -105,7 +109,7 @@ def settled(lake: Lake, record: Record) -> tuple[Lake, Record]:
         notes += _notes(lake, predators[name], rows)
     lake = _rebuilt(lake, gears=gears, predators=lake.predators | predators)
     lake = with_limits_of_scale(_without_unused_gears(lake))
-    return lake, replace(record, observations=observations, notes=tuple(dict.fromkeys(notes)))
+    return lake, replace(record, notes=tuple(dict.fromkeys(notes)))
 
 
 def is_unscaled(lake: Lake, name: str) -> bool:
@@ -188,25 +192,37 @@ def _without_unused_gears(lake: Lake) -> Lake:
     )
 
 
-def _is_a_sum(row: Observation, record: Record, predators: Collection[str]) -> bool:
-    """Whether a catch that names no gear only adds up the named gears' catches."""
-    if row.kind != "catch" or row.species not in predators or REMOVAL not in row.gears or len(row.gears) < 2:
-        return False
-    parts = (
-        other.value
-        for other in record.observations
-        if len(other.gears) == 1 and replace(other, gears=row.gears).occasion == row.occasion
+def _with_totals_settled(record: Record, name: str, label: str) -> Record:
+    """A catch that names no gear, beside some that do, is their total. Any more was the neutral gear's."""
+
+    def is_total(row: Observation) -> bool:
+        return row.species == name and REMOVAL in row.gears and len(row.gears) > 1
+
+    totals = [row for row in record.observations if is_total(row) and row.kind == "catch"]
+    if not totals:
+        return record
+    parts: dict[tuple[int, int], float] = defaultdict(float)
+    for row in record.observations:
+        if (row.species, row.kind, len(row.gears)) == (name, "catch", 1):
+            parts[row.year, row.to_year] += row.value
+    compared = {row for row in totals if (row.year, row.to_year) in parts}
+    are_sums = (math.isclose(parts[row.year, row.to_year], row.value, rel_tol=0.005) for row in compared)
+    if compared and all(are_sums):
+        kept = (
+            replace(row, gears=tuple(gear for gear in row.gears if gear != REMOVAL)) if is_total(row) else row
+            for row in record.observations
+            if row not in compared
+        )
+        return replace(record, observations=tuple(kept))
+    warning = (
+        f"Catches of {label} that name no gear were read as the total of all gears. "
+        f"If they are a fishery of their own, give their gear a name, such as {REMOVAL!r}."
     )
-    return bool(row.value) and math.isclose(sum(parts), row.value, rel_tol=0.005)
+    return replace(record, warnings=tuple(dict.fromkeys((*record.warnings, warning))))
 
 
 def _notes(lake: Lake, predator: AgeStructured, rows: list[Observation]) -> list[str]:
     notes = []
-    if any(REMOVAL in row.gears and len(row.gears) > 1 for row in rows):
-        notes.append(
-            f"Catches of {predator.label} that name no gear were read as the total of all gears. "
-            "If they are a fishery of their own, name its gear."
-        )
     for gear, fishery in predator.fishing.items():
         first = min((row.year for row in rows if gear in row.gears), default=lake.first_year)
         if first > lake.first_year and not fishery.rate.value:

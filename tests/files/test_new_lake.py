@@ -11,6 +11,7 @@ from pondo.cli import main
 from pondo.files.predators import library
 from pondo.fitting.new_lake import opened, settled
 from pondo.fitting.observations import Observation, Record
+from pondo.fitting.to_fit import lake_and_record
 
 COD = {"name": "cod", "greatest_length": 130, "age_at_maturity": 7, "oldest_age": 20}
 
@@ -138,3 +139,20 @@ def test_the_command_writes_the_same_lake_and_overwrites_nothing(tmp_path):
     assert CliRunner().invoke(main, command).exit_code == 0
     assert pondo.load_lake(path) == pondo.new_lake("Sea", predators=["burbot", COD], prey="capelin")
     assert "already there" in CliRunner().invoke(main, command).output
+
+
+@pytest.mark.parametrize(
+    ("totals", "gears", "is_warned"),
+    [((11, 15), ["net", "rod"], False), ((90, 95), ["removal", "net", "rod"], True)],
+)
+def test_a_catch_with_no_gear_is_a_total_and_says_so_unless_it_adds_up(totals, gears, is_warned):
+    text = "Year,Walleye net catch,Walleye rod catch,Walleye catch\n2001,5,6,{}\n2002,7,8,{}\n2003,,,20\n"
+    lake = pondo.new_lake("Any", predators=["walleye"], prey="cisco")
+    prior, record = lake_and_record(lake, text.format(*totals).encode())
+    assert list(prior.gears) == gears and record.last_year == 2003
+    assert any("total of all gears" in warning for warning in record.warnings) == is_warned
+
+
+def test_the_preys_harvest_may_name_a_gear():
+    prior, record = lake_and_record(clearwater(), b"Year,Kokanee angler harvest\n2001,5000\n2002,7000\n")
+    assert (list(prior.gears), [row.value for row in record.observations]) == (["removal"], [5000, 7000])

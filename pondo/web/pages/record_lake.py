@@ -30,12 +30,17 @@ MOST_SUGGESTIONS = 6
 def vocabulary(lake: Lake, choices: Choices) -> dict[str, list[str]]:
     """Each fish that a record may name, with its spellings: the lake's, the user's and the library's."""
     own = {predator.label: [key] for key, predator in lake.predators.items()} | {lake.prey.label: [PREY]}
+    # The reader finds "pike" in "northern pike" itself. Any other name must become the fish's own.
+    other_names = [
+        other
+        for name, history in library().items()
+        for other in history.other_names
+        if other not in name.split()
+    ]
     fish: dict[str, list[str]] = {}
-    for name in (*own, *choices.roles, *library()):
-        known = library_name(name)
-        spellings = [name, *own.get(name, ()), *([known, *library()[known].other_names] if known else [])]
-        if not any(key_of(name) in map(key_of, others) for others in fish.values()):
-            fish[name] = spellings
+    for name in (*own, *choices.roles, *library(), *other_names):
+        if key_of(name) not in map(key_of, fish):
+            fish[name] = [name, *own.get(name, ())]
     return fish
 
 
@@ -124,7 +129,7 @@ class Proposal:
     def with_fish(self, name: str) -> Choices:
         name = _label(name)
         is_prey = self.is_new and not self.named("prey") and not library_name(name)
-        return self.with_role(library_name(name) or name, "prey" if is_prey else "predator")
+        return self.with_role(name, "prey" if is_prey else "predator")
 
 
 def _label(name: str) -> str:
