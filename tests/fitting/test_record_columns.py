@@ -98,6 +98,17 @@ def test_a_word_that_may_be_a_name_is_fitted_with_a_warning_until_it_is_confirme
     assert (bare(confirmed), confirmed.warnings) == (bare(record), ())
 
 
+def test_a_total_beside_its_parts_is_warned_of(lake):
+    table = sheet(
+        {
+            "Kokanee weir spawners": INDEX,
+            "Kokanee beach spawners": 5,
+            "Total kokanee spawners": [n + 5 for n in INDEX],
+        }
+    )
+    assert ["count twice" in warning for warning in read_record(lake, table).warnings] == [True]
+
+
 def test_an_unknown_column_that_never_changes_is_no_survey(lake):
     assert "same in every year" in str(refusal(lake, wide({"Survey zorks": 40})))
 
@@ -340,6 +351,15 @@ def test_a_fitted_lake_keeps_its_warnings_and_reads_next_years_file_alike(lake, 
     record = lake_and_record(load_lake(tmp_path / "fitted.toml"), later)[1]
     assert [row.value for row in record.observations if row.survey == "netting"] == [*INDEX, 28]
     assert dict(record.corrections) == {"FWIN": "netting index", "Temp": ""}
+
+
+def test_one_closed_year_leaves_the_gears_as_levers(lake):
+    fit = pondo.fit(
+        lake, sheet({"Gillnet": [*CATCH[:5], 0], "Trap net": 0, "Angling": 0, "Fall index": INDEX}), draws=10
+    )
+    usual = fit.fishing("lake_trout", "gillnet").loc[2008:2010].mean().median()
+    assert fit.lake.baseline.fishing["lake_trout"]["gillnet"] == pytest.approx(usual, rel=1e-3)
+    assert any("closure of one year" in warning for warning in fit.warnings)
 
 
 def test_the_command_prints_the_table_and_takes_corrections(tmp_path):

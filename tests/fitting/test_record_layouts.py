@@ -29,6 +29,8 @@ SAMPLE = ["ages,gillnet,2006,3,1,,,40", "ages,gillnet,2006,12+,3,,,40"]
     [
         ("year,gillnet,trap net / 2006,10,20", NETS),
         ("year,gillnet / 2006,10", NETS[:1]),
+        ('year,gillnet / 2006,"1,150"', ["catch,gillnet,2006,,1150"]),
+        ("Lake:,Ours / Year:,2016 / year,gillnet / 2006,10 / Annual total,10", NETS[:1]),
         ("year,Gillnet,Gillnet effort \uff08weeks\uff09 / 2006,10,2", EFFORT),
         ("year,gear,catch,unit / 2006,gillnet,10,fish / 2006,Trap net,20,fish", NETS),
         ("Year\tGillnet\tTrap net\tNotes / 2006\t10\t20\twindy / 2007\t\tNA / Total\t10\t20 / From us", NETS),
@@ -73,6 +75,7 @@ def test_a_wide_sheet_reads_as_its_long_form(lake, wide, rows):
         ("year;gillnet / 2006;11.041", "could be 11.041 or 11041"),
         ("gillnet,angling / 1,2", "no header with a `year`"),
         ("year,gillnet", "no values"),
+        ("year,gillnet, / 2006,5, / Year,Fall index,cv / 2007,3,0.2", "row 3: a second table"),
     ],
 )
 def test_a_sheet_that_could_mean_two_things_is_refused(lake, text, cause):

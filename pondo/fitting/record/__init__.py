@@ -142,9 +142,8 @@ def _defaults(found: Sequence[Series]) -> tuple[str, ...]:
     """Each default once, with the columns that it was applied to."""
     said = Messages()
     for series in found:
-        for cell, default in series.assumed.items():
-            if cell != "kind" and "name or title" not in default:
-                said.note(series.place, default)
+        for default in series.assumed.values():
+            said.note(series.place, default)
     return said.notes
 
 

@@ -24,7 +24,7 @@ from pondo.fitting.record.words import (
     key_of,
 )
 from pondo.model.errors import InputError, quoted
-from pondo.tables.numbers import number_in, plain
+from pondo.tables.numbers import plain
 from pondo.tables.units import MULTIPLES, TO_SHARE, TO_TONNES, unit_factor
 
 SURVEYS = ("index", "spawners", "abundance", "biomass")
@@ -107,12 +107,12 @@ def _is_a_sum(series: Series, found: Sequence[Series]) -> bool:
     if "total" not in series.header.casefold():
         return False
     parts = [
-        _by_year(other)
+        other.by_year
         for other in found
         if other is not series and other.is_fitted and other.entries and other.table == series.table
         if all(other.entries[0].text(cell) == series.entries[0].text(cell) for cell in ("species", "kind"))
     ]
-    sums = [(sum(part.get(year, 0) for part in parts), total) for year, total in _by_year(series).items()]
+    sums = [(sum(part.get(year, 0) for part in parts), total) for year, total in series.by_year.items()]
     return len(parts) > 1 and 2 * sum(math.isclose(*pair, rel_tol=0.01) for pair in sums) > len(sums)
 
 
@@ -203,20 +203,15 @@ def _extended(series: Series, found: Sequence[Series]) -> list[Series]:
     ]
 
 
-def _by_year(series: Series) -> dict[str, float]:
-    values = {entry.text("year"): number_in(entry.cells["value"]) for entry in series.entries}
-    return {year: value for year, value in values.items() if value is not None}
-
-
 def _unlike_a_survey(series: Series, kind: str, extended: Sequence[Series]) -> str:
     """What its values show, whatever the words: no change, or the small companion of another column."""
-    values = _by_year(series)
+    values = series.by_year
     if kind not in SURVEYS or len(values) < FEWEST_TO_JUDGE:
         return ""
     if len(set(values.values())) == 1 and any(values.values()):
         return "it is the same in every year"
     for other in extended:
-        larger = _by_year(other)
+        larger = other.by_year
         if values.keys() <= larger.keys() and all(values[year] <= larger[year] / 2 for year in values):
             return f"it adds a word to {quoted(other.header)} and is always far smaller, as an error is"
     return ""

@@ -8,7 +8,7 @@ from pondo.fitting.record.columns import is_about
 from pondo.fitting.record.corrections import Corrections
 from pondo.fitting.record.doubts import question_headers
 from pondo.fitting.record.headers import UNCLEAR
-from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.messages import Messages, refuse_too_long, refuse_too_many_series
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.sheets import SheetReader
 from pondo.fitting.record.sources import Source, grids_of, name_of
@@ -42,6 +42,7 @@ def gathered(
                 say = said.note if grid.place.names_sheet else said.fault
                 say(header, "found no column of values; head it `value`, or with its kind, such as `catch`")
             found += own
+            refuse_too_many_series(len(found))
             refuse_too_long(sum(len(series.entries) for series in found if series.is_fitted))
     except InputError as error:
         raise error.within(name_of(sources)) from None

@@ -13,7 +13,7 @@ from pondo.fitting.record.headers import BARE_AGES, hints_in, plain_header
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.words import QUALIFIERS, Vocabulary
 from pondo.model.errors import quoted
-from pondo.tables.header import find_header, letters
+from pondo.tables.header import MOST_TITLE_ROWS, find_header, letters
 from pondo.tables.numbers import is_missing
 from pondo.tables.rows import TOTAL
 from pondo.tables.sheets import Cell, Sheet, cell_text
@@ -84,14 +84,17 @@ def header_position(
     """
     dated = partial(_dated_columns, place, corrections, may_guess)
     titled = replace(YEAR, required=False, guessed=False, spread=Spread("year", dated))
-    # A remark or a title may be as wide as the header, so each row is also tried without those above it.
-    for start in range(min(len(sheet.rows), FIRST_ROWS)):
-        header = find_header(
-            [replace(sheet, numbers=sheet.numbers[start:], rows=sheet.rows[start:])], [titled]
-        )
-        if header.candidates[titled.name]:
-            return start + header.position
-    return None
+    position, end = None, MOST_TITLE_ROWS + FIRST_ROWS
+    # Only a row wider than all above it is tried. A title may be as wide as the header, so start lower too.
+    for start in range(FIRST_ROWS):
+        while rows := sheet.rows[start:end]:
+            header = find_header([replace(sheet, numbers=sheet.numbers[start:end], rows=rows)], [titled])
+            if not header.candidates[titled.name]:
+                break
+            position = end = start + header.position  # and look above it, for the first of two tables
+        if position is not None:
+            break
+    return position
 
 
 def _dated_columns(
@@ -192,6 +195,8 @@ def _data_rows(grid: Grid, rows: dict[int, list[Cell]], said: Messages) -> dict[
         has_spilt = any(row[width:]) or (len(row) > usual and _could_be_split(*row[width - 2 : width]))
         if year is not None and TOTAL.fullmatch(cell_text(row[year]) or filled[0]):
             said.note(place, "left out, as a row of totals with no year")
+        elif year is not None and len(filled) > 1 and plain_header(cell_text(row[year])) == "year":
+            said.fault(place, "a second table begins here; give it a sheet or a file of its own")
         elif not any(map(is_number, row)) and len(filled) < max(width / 2, 2):
             said.note(place, "left out, as words with no numbers")
         elif grid.sheet.separator and has_spilt:

@@ -13,7 +13,6 @@ from pondo.fitting.record.headers import (
     species_among,
     words_of,
 )
-from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.words import KINDS, SHARE, Vocabulary, key_of
 from pondo.model.errors import quoted
@@ -68,13 +67,12 @@ def holding(grid: Grid, correction: Correction, others: list[Grid], names: Vocab
     return "value"
 
 
-def complete(entry: Entry, series: Series, hints: dict[str, str], said: Messages) -> None:
-    """Fills in what the columns leave unsaid, and says so."""
-    cells, place = entry.cells, series.table.prefix.rstrip(", ")
+def complete(entry: Entry, series: Series, hints: dict[str, str]) -> None:
+    """Fills in what the columns leave unsaid, and keeps that among the series' defaults."""
+    cells = entry.cells
     if "kind" not in cells and (likely := _likely_kind(entry, hints)):
         cells["kind"] = likely
         series.assumed["kind"] = f"it states no kind, and was read as {likely}"
-        said.note(place, f"values with no stated kind were read as {likely}")
     kind = KINDS.get(key_of(entry.text("kind")), "index")
     for header, kinds in TITLED.items():
         rivals = {"gear", "survey"} if header in ("gear", "survey") else {header}
@@ -86,7 +84,6 @@ def complete(entry: Entry, series: Series, hints: dict[str, str], said: Messages
             cells[header] = hints[header]
             note = f"the {header}, {quoted(hints[header])}, was taken from the table's name or title"
             series.assumed["gear" if header == "survey" else header] = note
-            said.note(place, note)
 
 
 def _likely_kind(entry: Entry, hints: dict[str, str]) -> str | None:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pondo.model.errors import InputError
 
 MOST_ROWS = 5000
+MOST_SERIES = 400
 MOST_YEARS = 100
 MOST_MESSAGES = 25
 MOST_PLACES = 6
@@ -16,6 +17,13 @@ def refuse_too_long(values: int) -> None:
         raise InputError(
             f"has more than the limit of {MOST_ROWS:,} rows, counting a row for each value; "
             "give yearly totals, or wider groups of ages"
+        )
+
+
+def refuse_too_many_series(count: int) -> None:
+    if count > MOST_SERIES:
+        raise InputError(
+            f"has more than the limit of {MOST_SERIES} columns or series; keep those to be fitted"
         )
 
 

@@ -1,10 +1,12 @@
 """A column of a wide sheet, a block of its ages, or the rows of a long sheet that are labelled alike."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pondo.fitting.record.cells import Entry
 from pondo.fitting.record.corrections import Correction
 from pondo.fitting.record.grid import Place
+from pondo.tables.numbers import number_in
 
 
 @dataclass(eq=False)
@@ -29,6 +31,12 @@ class Series:
     @property
     def is_fitted(self) -> bool:
         return self.holds == "value" and not (self.left_out or self.is_refused)
+
+    @cached_property
+    def by_year(self) -> dict[str, float]:
+        """Its values as typed, for comparing one column with another once both are complete."""
+        values = {entry.text("year"): number_in(entry.cells["value"]) for entry in self.entries}
+        return {year: value for year, value in values.items() if value is not None}
 
     @property
     def is_named_by_user(self) -> bool:

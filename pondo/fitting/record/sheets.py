@@ -10,7 +10,7 @@ from pondo.fitting.record.corrections import END_OF_YEAR, WHOLE_YEAR, Correction
 from pondo.fitting.record.grid import LABELS, Grid
 from pondo.fitting.record.headers import BARE_AGES, NAMED_AGES, UNCLEAR, Column, column_titled
 from pondo.fitting.record.hints import complete, hints_of, holding
-from pondo.fitting.record.messages import Messages, refuse_too_long
+from pondo.fitting.record.messages import Messages, refuse_too_long, refuse_too_many_series
 from pondo.fitting.record.series import Series
 from pondo.fitting.record.words import KINDS, QUALIFIERS, SURVEY, Vocabulary, key_of
 from pondo.model.errors import InputError, quoted
@@ -70,6 +70,7 @@ class SheetReader:
             name = header = "" if texts else "values"
         identity = (name, *map(plain, texts.values()))
         if identity not in self._series:
+            refuse_too_many_series(len(self._series) + 1)
             name, header = (" ".join([*texts.values(), own]).strip() for own in (name, header))
             self._series[identity] = self._new_series(column, name, header, texts)
         return self._series[identity]
@@ -156,7 +157,7 @@ class SheetReader:
         conflicts = self._add_header(entry, column, given)
         _add_given(entry, given)
         if series.is_fitted:
-            complete(entry, series, self.hints, said)
+            complete(entry, series, self.hints)
         if shift := re.fullmatch(r"\+ ?(\d{1,4})", given.get("years", "")):
             _shift_years(entry, int(shift[1]))
         elif not _is_within(entry, given.get("years", "")):
@@ -267,7 +268,9 @@ def _is_within(entry: Entry, years: str) -> bool:
 
 def _is_split(grid: Grid, row: list[Cell], at: int) -> bool:
     """Whether the thousands of an unquoted 11,041 have run into a column of words."""
-    if grid.sheet.separator != "," or not SPLIT_NUMBER.fullmatch(",".join(map(str, row[at : at + 2]))):
+    if grid.sheet.separator != "," or at + 1 == len(grid.titles):
+        return False
+    if not SPLIT_NUMBER.fullmatch(",".join(map(str, row[at : at + 2]))):
         return False
     return bool(re.fullmatch(r"(source|unit|note|comment|remark)s?", key_of(grid.titles[at + 1])))
 

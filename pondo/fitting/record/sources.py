@@ -134,6 +134,6 @@ def _grids(
             said.note(place.prefix.rstrip(", "), "passed over, as it has no header with a `year` column")
         else:
             raise InputError(
-                "has no header with a `year` column, and so no values; "
+                "has no header with a `year` column, or no values under it; "
                 "start with a row such as species,kind,gear,year,value"
             )
