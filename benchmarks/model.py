@@ -17,14 +17,15 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from pondo.model.pressure import pressure_on
 
 import pondo
 from benchmarks.baseline import Baseline
 from pondo.decisions import curves
 from pondo.model.draws import Sampling
 from pondo.model.memory import forget_answers
-from pondo.model.pressure import pressure_on
 from pondo.model.projection import PredatorRuns
+from pondo.model.summaries import CHANGES, RISK_YEARS, consumption, risk_by_change, with_change
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
 FITTED, UNCERTAIN = pondo.load_lake("pend-oreille-2016"), SAMPLING.replace(uncertainty=True)
@@ -40,18 +41,16 @@ def figures(sampling: Sampling) -> tuple[Any, ...]:
         )
         for name, gear in plan.fleets
     ]
-    return (
-        by_rate,
-        curves.consumption_curve(LAKE, plan, sampling, LAKE.report_years),
-        curves.risk_curve(LAKE, plan, sampling),
-    )
+    steps = tuple(year - LAKE.start_year for year in LAKE.report_years)
+    eaten = consumption(LAKE, [with_change(plan, change) for change in CHANGES], sampling, steps)
+    return by_rate, eaten, risk_by_change(LAKE, plan, sampling)
 
 
 def flat(by_rate: list[Any], eaten: Any, risk: Any) -> list[float]:
     """The figures' points in the baseline's order."""
     found = [value for curve in by_rate for value in curve.drop(columns="rate").to_numpy().ravel()]
-    for row in risk.itertuples():
-        found += [*eaten[eaten.change == row.change].tonnes, row.soon, row.ever]
+    for at, by_year in enumerate(risk):
+        found += [*eaten[1, :, :, at].ravel(), by_year[RISK_YEARS], by_year[-1]]
     return found
 
 
@@ -83,7 +82,7 @@ def race(label: str, repeats: int, theirs: Callable[[], Any], ours: Callable[[],
 
 def risk_curve(lake: pondo.Lake) -> Any:
     forget_answers()
-    return curves.risk_curve(lake, lake.baseline, UNCERTAIN)
+    return risk_by_change(lake, lake.baseline, UNCERTAIN)
 
 
 def against_numpy() -> None:

@@ -20,6 +20,7 @@ class Axis:
     range: tuple[float, float] | None = None  # give one, so that the axis holds still under a slider
     # percent and change take fractions; names are categories, even if they look like numbers
     format: Literal["number", "percent", "change", "year", "names"] = "number"
+    is_log: bool = False  # needs a range above zero
 
 
 @dataclass(frozen=True)

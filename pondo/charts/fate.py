@@ -1,18 +1,21 @@
 """The words and units for a lake's prey, which depend on its model and on where it starts."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from pondo.charts.chart import Axis, Guide
+from pondo.charts.chart import Axis, Guide, Series, axis_top, cut_off_note
 from pondo.charts.words import capital, percent, rounded
+from pondo.decisions.outcome import prey_unit
 from pondo.files.reports import report_of
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
 
 Chances = TypeVar("Chances", float, np.ndarray, pd.Series, pd.DataFrame)
+LOWEST_SHOWN, HIGHEST_SHOWN = (0.02, 0.005, 0.001, 0.0002), (5, 20, 100)  # shares of usual
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Fate:
     noun: str
     verb: str  # as in "kokanee collapse"
     is_good: bool
+
+    @property
+    def bad_outcome(self) -> str:
+        """What a risk is the chance of."""
+        return f"no {self.noun}" if self.is_good else self.noun
 
     def chance(self, risk: Chances) -> Chances:
         """The chance of this fate. A risk is always of the bad outcome: collapsing, or not recovering."""
@@ -71,9 +79,24 @@ def prey_axis(lake: Lake, top: float) -> Axis:
     return Axis(f"{capital(lake.prey.label)} (% of usual)", (0, top), "percent")
 
 
-def usual_amount(prey: GompertzPrey) -> float:
-    """The usual level, in the unit of `prey_amount`."""
-    return prey.usual_biomass.value if prey.usual_biomass else 1.0
+def prey_scale(lake: Lake, series: Sequence[Series]) -> tuple[Axis, list[Guide], str]:
+    """An axis for these series of the prey, its guides, and the end of the chart's note.
+
+    Gompertz prey range a hundredfold, and only a log scale keeps their collapse level in sight.
+    """
+    prey = lake.prey
+    if not isinstance(prey, GompertzPrey):
+        top = axis_top(series, 4 * prey.peak_biomass.value)
+        return prey_axis(lake, top), prey_guides(lake, top), cut_off_note(series, top)
+    usual = prey_unit(lake)
+    levels = np.hstack([np.asarray(drawn.y, dtype=float) for drawn in series]) / usual
+    least = np.min(levels, initial=prey.collapse_level.value / 3, where=levels > 0)
+    most = np.max(levels, initial=1.5 * prey.recovery_level.value, where=levels > 0)
+    bottom = usual * next((level for level in LOWEST_SHOWN if level <= least), LOWEST_SHOWN[-1])
+    top = usual * next((level for level in HIGHEST_SHOWN if level >= most), HIGHEST_SHOWN[-1])
+    collapsed, *others = prey_guides(lake, top)
+    axis = replace(prey_axis(lake, top), range=(bottom, top), is_log=True)
+    return axis, [replace(collapsed, at=bottom), *others], " Log scale."
 
 
 def prey_guides(lake: Lake, top: float) -> list[Guide]:
@@ -85,7 +108,7 @@ def prey_guides(lake: Lake, top: float) -> list[Guide]:
         if limit and limit.value < top:
             guides.append(Guide("y", limit.value, "Beyond the data", until=top))
         return guides
-    usual = usual_amount(prey)
+    usual = prey_unit(lake)
     guides = [Guide("y", 0, "Collapsed", until=prey.collapse_level.value * usual, label_at_end=True)]
     if lake.starts_collapsed:
         guides.append(Guide("y", prey.recovery_level.value * usual, "Recovered", label_at_end=True))

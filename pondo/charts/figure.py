@@ -1,5 +1,6 @@
 """Draws a Chart as a plotly figure. Plain dicts are fifty times quicker to build than graph objects."""
 
+import math
 from html import escape as escape_html
 from textwrap import wrap
 from typing import Any
@@ -99,7 +100,20 @@ def _axis(axis: Axis, look: Look) -> Json:
         drawn["labelalias"] = {"+0%": "0%"}
     if axis.format == "names":
         drawn["type"] = "category"
+    if axis.is_log and axis.range:
+        return drawn | _logarithmic(*axis.range)
     return drawn | ({"range": [float(end) for end in axis.range]} if axis.range else {"autorange": True})
+
+
+def _logarithmic(low: float, high: float) -> Json:
+    ends = [math.log10(low), math.log10(high)]
+    steps = (1, 3) if ends[1] - ends[0] < 2.7 else (1,)
+    powers = range(math.floor(ends[0]), math.ceil(ends[1]) + 1)
+    return {
+        "type": "log",
+        "range": ends,
+        "tickvals": [step * 10.0**power for power in powers for step in steps],
+    }
 
 
 def _band(series: Series, look: Look) -> Json:
@@ -129,6 +143,13 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
         "legendgroup": escape(series.name),
         "hovertemplate": "%{x}, %{y}",
     }
+    if chart.y.is_log and chart.y.range and series.kind in ("points", "rings"):
+        # A survey that found none must still show, so it sits on the axis.
+        trace |= {
+            "customdata": trace[down],
+            "hovertemplate": f"%{{x}}, %{{customdata:{HOVERS[chart.y.format]}}}",
+        }
+        trace[down] = _values(np.maximum(np.asarray(series.y, dtype=float), chart.y.range[0]))
     if series.low is not None and series.kind not in LINES:
         middle = np.asarray(series.y, dtype=float)
         trace[f"error_{down}"] = {
@@ -229,7 +250,7 @@ def _guide(guide: Guide, look: Look) -> Json:
     shaded = guide.until is not None
     label: Json = {"text": escape(guide.label), "font": {"color": look.muted, "size": look.font_size - 1}}
     if shaded and guide.label_at_end:
-        label |= {"textposition": "bottom right", "yanchor": "bottom", "padding": 1}
+        label |= {"textposition": "bottom right", "yanchor": "bottom", "padding": 2}
     elif shaded:
         label |= {"textposition": "top left"}
     elif own == "x":

@@ -78,6 +78,14 @@ def left_open(case: Case) -> str:
     return f"{name} is uncertain: its range alone could make the chance {low} to {high}."
 
 
+def trust(lake: Lake) -> list[str]:
+    """What a fitted lake's record says of its headline: whether the predators matter to the prey."""
+    if lake.fit and getattr(lake.fit, "predation_matters", None) is False:
+        prey = lake.prey.label
+        return [f"The record says that predators hardly matter to {prey}, so removing them buys little."]
+    return []
+
+
 def _killed(case: Case) -> list[str]:
     killed = spending(case).bycatch
     return [f"{fish(count)} {case.lake.predators[name].label}" for name, count in killed.items()]
@@ -155,16 +163,17 @@ def _prey_tile(case: Case) -> Tile:
     """Hansen's prey die out or thrive, so their median says little, and the tonnes eaten stand for them."""
     (now, usual), lake, prey = _both(case), case.lake, capital(case.lake.prey.label)
     if isinstance(lake.prey, GompertzPrey):
-        label, (low, median, high), before = f"{prey} in {case.report_year}", now.prey, usual.prey[1]
+        label, band, before = f"{prey} in {case.report_year}", now.prey, usual.prey[1]
     else:
-        label, (low, median, high) = f"{prey} eaten in {case.report_year}", now.total_eaten
-        before = usual.total_eaten[1]
-    least = prey_amount(lake, low).split()[0].removesuffix("%")
-    spread = f"95% of runs: {least}–{prey_amount(lake, high).removesuffix(' of usual')}"
-    detail = f"{_against(case, median, before)}\n{spread}"
-    if not lake.prey.has_tonnes:
-        label += ", of usual"
-    return Tile(label, prey_amount(lake, median).removesuffix(" of usual"), detail, prey_colour(lake))
+        label, band, before = f"{prey} eaten in {case.report_year}", now.total_eaten, usual.total_eaten[1]
+    low, median, high, usually = (
+        prey_amount(lake, amount).removesuffix(" of usual") for amount in (*band, before)
+    )
+    against = _against(case, band[1], before)
+    if not lake.prey.has_tonnes:  # a percentage of a percentage would be misread
+        at_baseline = "" if case.scenario == lake.baseline else f"{usually} "
+        against = f"of usual; {at_baseline}at {usual_rates(lake)}"
+    return Tile(label, median, f"{against}\n95% of runs: {low.rstrip(' t%')}–{high}", prey_colour(lake))
 
 
 def _general_limits(lake: Lake) -> list[str]:

@@ -1,76 +1,108 @@
-"""A lake's inputs, drawn as the report draws them."""
+"""A predator's inputs, drawn as the report draws them. Every curve is the model's own equation."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
-from pondo.charts.chart import Axis, Chart, Series, round_up
-from pondo.charts.headline import tonnes
-from pondo.charts.naming import follows, gear_colour, predator_colour, prey_colour
+from pondo.charts.chart import Axis, Chart, Series, axis_top, round_up
+from pondo.charts.naming import follows, gear_colour, predator_colour
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, fish, listed, percent
 from pondo.model.ages import Floats
-from pondo.model.draws import Sampling
 from pondo.model.engine import processes
 from pondo.model.lake import Lake
-from pondo.model.prey import GompertzPrey, Prey
-from pondo.model.run_inputs import run_inputs
+from pondo.model.prey import GompertzPrey
 from pondo.model.species import AgeStructured, LogisticGrowth
 
 ONE_ERROR = "The band is one standard error of a year's value."
 STEPS = np.linspace(0, 1, 81)
 
 
-def _chart(lake: Lake, key: str, title: str, note: str, x: Axis, y: Axis, *series: Series) -> Chart:
+def input_chart(lake: Lake, key: str, title: str, note: str, x: Axis, y: Axis, *series: Series) -> Chart:
+    """A Chart whose note ends with the report's figure that it follows, if there is one."""
     return Chart(key, title, f"{note}{follows(lake, key)}".strip(), x, y, series)
 
 
-def _noisy(name: str, x: Floats, y: Floats, sigma: float, colour: str) -> Series:
-    low, middle, high = (y * np.exp(sigma * z) for z in (-1, 0, 1))
-    return Series(name, x, middle, low, high, colour=colour)
+def noisy(name: str, x: Floats, process: Callable[[float], Floats], noise: float, colour: str) -> Series:
+    """A process, given the year's deviation, as a line between a bad year's and a good year's."""
+    return Series(name, x, process(0), process(-noise), process(noise), colour=colour)
 
 
-def _from_zero(label: str, series: Series) -> Axis:
-    return Axis(
-        label, (0, round_up(float(np.max(np.asarray(series.y if series.high is None else series.high)))))
-    )
+def from_zero(label: str, series: Series) -> Axis:
+    """An axis that holds the series."""
+    return Axis(label, (0, axis_top([series])))
 
 
 def predator_charts(lake: Lake, name: str) -> list[Chart]:
-    predator, colour = lake.predators[name], predator_colour(lake, name)
+    """How a predator grows or recruits, its curves by age, and what hunger does to it."""
+    predator = lake.predators[name]
     if isinstance(predator, LogisticGrowth):
-        ceiling = predator.carrying_capacity.value
-        adults = STEPS * round_up(1.5 * ceiling)
-        following = processes.grown_adults(adults, predator.growth_rate.value, ceiling, 0.0)
-        curve = _noisy("Next year", adults, following, predator.growth_noise.value, colour)
-        level = Series("No change", adults, adults, kind="dashed", labelled=False)
-        axes = Axis("Adults this year (fish)"), _from_zero("Adults next year (fish)", curve)
-        title = f"{capital(predator.label)} grow toward {fish(ceiling)} adults"
-        return [
-            _chart(
-                lake,
-                f"{name}-growth",
-                title,
-                f"{ONE_ERROR} The dashed line is no change.",
-                *axes,
-                curve,
-                level,
-            )
-        ]
-    return [_recruitment(lake, name, predator), *_by_age(lake, name, predator)]
+        return [_growth(lake, name, predator), *_starvation(lake, name)]
+    return [_recruitment(lake, name, predator), *_by_age(lake, name, predator), *_starvation(lake, name)]
+
+
+def _growth(lake: Lake, name: str, predator: LogisticGrowth) -> Chart:
+    rate, ceiling = predator.growth_rate.value, predator.carrying_capacity.value
+    adults = STEPS * round_up(1.5 * ceiling)
+    curve = noisy(
+        "Next year",
+        adults,
+        lambda deviation: processes.grown_adults(adults, rate, ceiling, deviation),
+        predator.growth_noise.value,
+        predator_colour(lake, name),
+    )
+    return input_chart(
+        lake,
+        f"{name}-growth",
+        f"{capital(predator.label)} grow toward {fish(ceiling)} adults",
+        f"{ONE_ERROR} The dashed line is no change.",
+        Axis("Adults this year (fish)"),
+        from_zero("Adults next year (fish)", curve),
+        curve,
+        Series("No change", adults, adults, kind="dashed", labelled=False),
+    )
 
 
 def _recruitment(lake: Lake, name: str, predator: AgeStructured) -> Chart:
     alpha, beta = predator.recruits_per_spawner.value, predator.density_dependence.value
     spawners = STEPS * round_up(4 / beta)
-    recruits = processes.recruits(spawners, alpha, beta, 0.0)
-    curve = _noisy(
-        "Recruits", spawners, recruits, predator.recruitment_noise.value, predator_colour(lake, name)
+    curve = noisy(
+        "Recruits",
+        spawners,
+        lambda deviation: processes.recruits(spawners, alpha, beta, deviation),
+        predator.recruitment_noise.value,
+        predator_colour(lake, name),
     )
-    title = f"Recruits peak at {fish(alpha / beta / np.e)}, from {fish(1 / beta)} spawners"
-    axes = Axis("Spawners (fish)"), _from_zero("Recruits at age 0 (fish)", curve)
-    return _chart(lake, f"{name}-recruitment", title, ONE_ERROR, *axes, curve)
+    most = processes.recruits(1 / beta, alpha, beta, 0)
+    title = f"Recruits peak at {fish(most)}, from {fish(1 / beta)} spawners"
+    axes = Axis("Spawners (fish)"), from_zero("Recruits at age 0 (fish)", curve)
+    return input_chart(lake, f"{name}-recruitment", title, ONE_ERROR, *axes, curve)
+
+
+def _starvation(lake: Lake, name: str) -> list[Chart]:
+    predator, prey = lake.predators[name], lake.prey
+    if not (isinstance(prey, GompertzPrey) and predator.starvation):
+        return []
+    starvation = predator.starvation.value
+
+    def starved(level: Floats | float) -> Floats:
+        shortage = processes.shortage(processes.ration(level, prey.half_saturation.value))
+        return 1 - processes.survival(processes.hungry_mortality(0, starvation, shortage))
+
+    levels, collapsed = 1.5 * STEPS, prey.collapse_level.value
+    share = percent(float(starved(collapsed)))
+    return [
+        input_chart(
+            lake,
+            f"{name}-starvation",
+            f"With {prey.label} at {percent(collapsed)} of usual, {share} starve",
+            f"Of the {predator.label} that live on {prey.label}, and would otherwise outlive the year.",
+            Axis(f"{capital(prey.label)} (% of usual)", (0, levels[-1]), "percent"),
+            Axis("Share starving in a year", CHANCE_RANGE, "percent"),
+            Series("Starving", levels, starved(levels), colour=predator_colour(lake, name)),
+        )
+    ]
 
 
 def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
@@ -87,7 +119,7 @@ def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
         else "Fewer than half ever mature"
     )
     charts = [
-        _chart(
+        input_chart(
             lake,
             f"{name}-maturity",
             half,
@@ -96,7 +128,7 @@ def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
             Axis("Share mature", CHANCE_RANGE, "percent"),
             Series("Mature", ages, mature, colour=colour),
         ),
-        _chart(
+        input_chart(
             lake,
             f"{name}-numbers",
             f"{fish(numbers.sum())} fish at the start, {fish(counted.sum())} of them counted",
@@ -111,7 +143,7 @@ def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
         return charts
     curves = {gear: predator.selectivity(gear) for gear in predator.fishing}
     lines = [
-        Series(lake.gears[gear].label, ages, curve, colour=gear_colour(lake, gear))
+        Series(capital(lake.gears[gear].label), ages, curve, colour=gear_colour(lake, gear))
         for gear, curve in curves.items()
     ]
     peaks = listed(
@@ -119,7 +151,7 @@ def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
     )
     y = Axis("Selectivity", CHANCE_RANGE, "percent")
     return [
-        _chart(
+        input_chart(
             lake,
             f"{name}-selectivity",
             f"Most selected at age {peaks}",
@@ -129,109 +161,4 @@ def _by_age(lake: Lake, name: str, predator: AgeStructured) -> list[Chart]:
             *lines,
         ),
         *charts,
-    ]
-
-
-def prey_charts(lake: Lake) -> list[Chart]:
-    """The curves of whichever model the lake's prey follow."""
-    prey = lake.prey
-    return _gompertz_charts(lake, prey) if isinstance(prey, GompertzPrey) else _hansen_charts(lake, prey)
-
-
-def _gompertz_charts(lake: Lake, prey: GompertzPrey) -> list[Chart]:
-    colour, half = prey_colour(lake), prey.half_saturation.value
-    usual = float(run_inputs(lake, Sampling(runs=1)).prey.gompertz["predation"].flat[0])
-    level, low = np.maximum(2 * STEPS, 0.01), prey.collapse_level.value
-    resting = np.log(prey.resting_level.value)
-
-    def following(level: Floats | float, demand: float) -> Floats:
-        growth = processes.prey_growth(level, usual, prey.return_rate.value, resting)
-        return processes.next_level(
-            level, growth - processes.predation_rate(usual, demand, level, half), 0, 0
-        )
-
-    def eaten(level: processes.Number) -> processes.Number:
-        return 1 - processes.survival(processes.predation_rate(usual, 1.0, level, half))
-
-    growth = _noisy("Usual predators", level, following(level, 1), prey.growth_noise.value, colour)
-    fed = Series("Ration", level, processes.ration(level, half), colour=colour)
-    x = Axis(f"{capital(prey.label)} (share of usual)", (0, 2), "percent")
-    return [
-        _chart(
-            lake,
-            "prey-growth",
-            f"From {percent(low)} of usual, a year brings them to {percent(float(following(low, 1)))}",
-            f"{ONE_ERROR} The dashed line is no change.",
-            x,
-            replace(_from_zero("Next year (share of usual)", growth), format="percent"),
-            growth,
-            Series("No predators", level, following(level, 0), colour=GREY),
-            Series("No change", level, level, kind="dashed", labelled=False),
-        ),
-        _chart(
-            lake,
-            "prey-ration",
-            f"At {percent(low)} of usual, predators eat {percent(processes.ration(low, half))} as much",
-            "What they go without raises their mortality, by each one's starvation.",
-            x,
-            replace(_from_zero("Ration (share of usual)", fed), format="percent"),
-            fed,
-        ),
-        _chart(
-            lake,
-            "prey-predation",
-            f"Predators take {percent(eaten(1.0))} a year, and {percent(eaten(low))} in a collapse",
-            "With the usual predators. The steeper the rise to the left, the harder it is to recover.",
-            x,
-            Axis("Share eaten in a year", CHANCE_RANGE, "percent"),
-            Series("Eaten", level, eaten(level), colour=colour),
-        ),
-    ]
-
-
-def _hansen_charts(lake: Lake, prey: Prey) -> list[Chart]:
-    colour = prey_colour(lake)
-    rate, peak = prey.production_rate.value, prey.peak_biomass.value
-    biomass = STEPS * (prey.observed_biomass.value if prey.observed_biomass else round_up(2.5 * peak))
-    some = np.maximum(biomass, 1e-9 * peak)
-    per_tonne = processes.production(some, rate, peak, 0.0) / some
-    production = _noisy("Production", biomass, biomass * per_tonne, prey.production_noise.value, colour)
-    turnover = _noisy("Production per tonne", biomass, per_tonne, prey.production_noise.value, colour)
-
-    def other(eaten: Floats | float, deviation: float = 0.0) -> Floats:
-        usual, decline = prey.other_deaths.value, prey.other_deaths_decline.value
-        return np.asarray(processes.other_deaths(eaten, 1.0, usual, decline, deviation))
-
-    low, high = (other(STEPS, errors * prey.other_deaths_noise.value) for errors in (-1, 1))
-    deaths = Series("Other deaths", STEPS, other(STEPS), low, high, colour=colour)
-    few, many = (percent(float(other(share))) for share in (0.2, 0.6))
-    x = Axis("Biomass (t)")
-    return [
-        _chart(
-            lake,
-            "prey-production",
-            f"Production peaks at {tonnes(rate * peak / np.e)}, at a biomass of {tonnes(peak)}",
-            ONE_ERROR,
-            x,
-            _from_zero("Production (t a year)", production),
-            production,
-        ),
-        _chart(
-            lake,
-            "prey-turnover",
-            f"A sparse stock produces {rate:.3g} times its weight a year",
-            ONE_ERROR,
-            x,
-            _from_zero("Production (t per t a year)", turnover),
-            turnover,
-        ),
-        _chart(
-            lake,
-            "prey-other-deaths",
-            f"Other deaths take {few} at 20% predation and {many} at 60%",
-            f"Both are shares of production. {ONE_ERROR}",
-            Axis("Share eaten by predators", (0, 1), "percent"),
-            Axis("Share dying otherwise", CHANCE_RANGE, "percent"),
-            deaths,
-        ),
     ]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note
-from pondo.charts.fate import fate_of, prey_axis, prey_guides
+from pondo.charts.fate import fate_of, prey_scale
 from pondo.charts.naming import predator_colour, predator_name, prey_colour, usual_rates
 from pondo.charts.past import NOT_FITTED, past_series
 from pondo.charts.risk import CHANCE_RANGE
@@ -11,7 +11,6 @@ from pondo.charts.theme import GREY
 from pondo.charts.timeline import (
     banded,
     fate_table,
-    least_prey_top,
     prey_past,
     prey_title,
     share_chart,
@@ -45,19 +44,19 @@ def _prey(case: Case, now: Course, usual: Course) -> Chart:
     lake, (x, guides) = case.lake, with_past(case, case.outlook)
     line, before = (banded("This plan", found.biomass, prey_colour(lake)) for found in (now, usual))
     past = prey_past(lake)
-    top = axis_top([line, before, *past], least_prey_top(lake))
+    y, levels, scale_note = prey_scale(lake, [line, before, *past])
     dots = "; dots are the record" if len(past) > 1 else ""
     if past and past[0].name == NOT_FITTED:
         dots = "; the past is not fitted"
     return Chart(
         "prey",
         prey_title(lake, now, case.report_year),
-        f"Median and 95% of runs{dots}.{cut_off_note([line, *past], top)}",
+        f"Median and 95% of runs{dots}.{scale_note}",
         x,
-        prey_axis(lake, top),
+        y,
         # The plan's own colours are explained by the chart beside this one.
         [replace(series, labelled=False) for series in (line, *_usual_line(case, before), *past)],
-        prey_guides(lake, top) + guides,
+        levels + guides,
     )
 
 

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from pondo.charts import overlay
-from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
-from pondo.charts.naming import follows, gear_colour, predator_colour, predator_name
+from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
+from pondo.charts.naming import follows, gear_colour, predator_colour, predator_name, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
-from pondo.charts.words import capital, fish, percent, signed
+from pondo.charts.words import capital, chance, fish, signed
 from pondo.decisions.case import Case
-from pondo.decisions.curves import gear_groups, gear_pressure, group_abundance, outlooks, rate_curve
+from pondo.decisions.curves import group_abundance, outlooks, rate_curve, with_gear_at
+from pondo.decisions.fishing import gear_groups
 from pondo.model.summaries import chance_limits
 
 PUBLISHED_AS = {"abundance": "abundance", "years": "years_to_suppression", "chance": "suppression_chance"}
@@ -32,14 +33,16 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         gear: rate_curve(lake, scenario, sampling, name, gear, year=year, top=top, alone=alone)
         for gear in rates
     }
-    pressures = tuple(gear_pressure(lake, scenario, name, gear, rate, alone) for gear, rate in rates.items())
-    now = outlooks(lake, name, pressures, sampling, year - lake.start_year)
+    as_set = tuple(with_gear_at(lake, scenario, name, gear, rate, alone) for gear, rate in rates.items())
+    now = outlooks(lake, name, as_set, sampling, year - lake.start_year)
     others = "" if len(rates) == 1 else "Each gear alone. " if alone else "Other gears as set. "
+    if alone and lake.has_feedback:
+        others += f"The rest of the lake is at {usual_rates(lake)}. "
 
     def panel(measure: str, title: str, note: str, y: Axis, guides: list[Guide]) -> Chart:
         lines, dots = [], []
         for at, (gear, curve) in enumerate(curves.items()):
-            label, colour = lake.gears[gear].label, gear_colour(lake, gear)
+            label, colour = capital(lake.gears[gear].label), gear_colour(lake, gear)
             if measure == "chance":
                 low, high = chance_limits(curve.chance, sampling.runs)
             else:
@@ -52,7 +55,7 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         gear_words = (
             f"{lake.gears[next(iter(rates))].label} mortality" if len(rates) == 1 else "Fishing mortality"
         )
-        x = Axis(f"{gear_words}, F (per year)", (0, top))
+        x = Axis(f"{capital(gear_words)}, F (per year)", (0, top))
         return Chart(
             key,
             title,
@@ -69,26 +72,27 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         if not alone or len(rates) == 1:
             return said[0]
         ranked = dict.fromkeys(said[at] for at in np.argsort(now.abundance.to_numpy(), kind="stable"))
-        alike = {one: " or ".join(compress(gears, (one == other for other in said))) for one in ranked}
-        return ", ".join(f"{one} by {who}" for one, who in alike.items()) + " alone"
+        alike = {
+            effect: " or ".join(compress(gears, (effect == other for other in said))) for effect in ranked
+        }
+        return ", ".join(f"{effect} by {who}" for effect, who in alike.items()) + " alone"
 
     level = predator.suppression_level
+    bands = [Series("", [], curve.abundance, high=curve.abundance_high) for curve in curves.values()]
+    most = axis_top(bands)
     charts = [
         panel(
             "abundance",
             f"{predator_name(lake, name)} left in {year}: {by_gear(map(fish, now.abundance))}",
-            "Bands hold 95% of runs; dots are your settings.",
-            Axis(
-                f"{predator_name(lake, name)} in {year} (fish)",
-                (0, round_up(max(c.abundance_high.max() for c in curves.values()))),
-            ),
+            f"Bands hold 95% of runs; dots are your settings.{cut_off_note(bands, most)}",
+            Axis(f"{predator_name(lake, name)} in {year} (fish)", (0, most)),
             [Guide("y", level.value, "Suppressed")] if level else [],
         )
     ]
     if level is None:
         return charts
     horizon = sampling.years
-    takes = (f"{one.years:.0f}" if one.chance > 0.5 else f"over {horizon}" for one in now.itertuples())
+    takes = (f"{row.years:.0f}" if row.chance > 0.5 else f"over {horizon}" for row in now.itertuples())
     return [
         *charts,
         panel(
@@ -100,7 +104,7 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         ),
         panel(
             "chance",
-            f"Chance of suppressing them: {by_gear(map(percent, now.chance))}",
+            f"Chance of suppressing them: {by_gear(chance(share, sampling.runs) for share in now.chance)}",
             "Bands are 95% simulation error.",
             Axis(f"Chance within {horizon} years", CHANCE_RANGE, "percent"),
             [],
@@ -135,18 +139,20 @@ def group_chart(case: Case, name: str) -> list[Chart]:
         )
 
     left = table.abundance.iloc[-1]
-    key = f"{name}-groups"
+    key, series = (
+        f"{name}-groups",
+        [bars(str(group), rows) for group, rows in table.groupby("group", sort=False)],
+    )
+    top = axis_top(series, 1.6 * start)
     return [
         Chart(
             key,
             f"All gears leave {fish(left)} in {case.report_year}, a change of {signed(left / start - 1)}",
-            f"Each kind of fishing at your settings; whiskers hold 95% of runs.{follows(lake, key)}",
+            f"Each kind of fishing at your settings; whiskers hold 95% of runs.{cut_off_note(series, top)}"
+            + follows(lake, key),
             Axis("Year", format="names"),
-            Axis(
-                f"{predator_name(lake, name)} (fish)",
-                (0, round_up(max(1.6 * start, table.abundance_high.max()))),
-            ),
-            [bars(str(group), rows) for group, rows in table.groupby("group", sort=False)],
+            Axis(f"{predator_name(lake, name)} (fish)", (0, top)),
+            series,
             [Guide("y", start, f"End of {lake.start_year}", label_at_end=True)],
             wide=True,
         )

@@ -9,11 +9,10 @@ from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_not
 from pondo.charts.fate import (
     fate_of,
     prey_amount,
-    prey_axis,
     prey_guides,
+    prey_scale,
     shares_are_assumed,
     tonnes,
-    usual_amount,
 )
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.past import joint_catches, past_of, past_series
@@ -115,14 +114,6 @@ def prey_past(lake: Lake) -> list[Series]:
     return past_series(lake.fit, PREY, "biomass", prey_colour(lake))
 
 
-def least_prey_top(lake: Lake) -> float:
-    """The least that the prey's axis shows, so that it holds still while they fall."""
-    prey = lake.prey
-    if isinstance(prey, GompertzPrey):
-        return max(1, 1.2 * prey.recovery_level.value) * usual_amount(prey)
-    return 4 * prey.peak_biomass.value
-
-
 def prey_title(lake: Lake, found: Course, year: int) -> str:
     """Where the prey's median goes by `year`."""
     label, (first, last) = capital(lake.prey.label), found.biomass["median"][[lake.start_year, year]]
@@ -143,23 +134,22 @@ def _prey_chart(case: Case, found: Course, span: int) -> Chart:
         for run, values in enumerate(found.single_runs.to_numpy().T)
     ]
     series = [banded("Median", found.biomass, colour), *past]
+    y, levels, scale_note = prey_scale(lake, series)
     if isinstance(lake.prey, GompertzPrey):
-        top = axis_top(series, least_prey_top(lake))
         title = prey_title(lake, found, years[-1])
         note = "Thin lines are single runs, which rise and fall far more than the thick median."
     else:
-        top = axis_top([*series, *singles], least_prey_top(lake))
         lasting = chance(1 - found.collapse["median"].iloc[-1], case.sampling.runs)
         title = f"{capital(lake.prey.label)} last to {years[-1]} in {lasting} of runs"
         note = "Thin lines are single runs: most collapse or thrive, so the thick median alone misleads."
     return Chart(
         "time-biomass",
         title,
-        note + _of_the_past(lake, PREY, past) + cut_off_note(series, top),
+        note + _of_the_past(lake, PREY, past) + scale_note,
         x,
-        prey_axis(lake, top),
+        y,
         [*singles, *series],
-        prey_guides(lake, top) + [replace(guide, label="") for guide in guides],
+        levels + [replace(guide, label="") for guide in guides],
     )
 
 
@@ -225,7 +215,7 @@ def share_chart(case: Case, found: Course, key: str, year: int) -> Chart:
     return Chart(
         key,
         title,
-        "Assumed: the record cannot tell." if is_assumed else "Shares of their medians.",
+        "Assumed, not measured." if is_assumed else "Shares of their medians.",
         x,
         Axis("Assumed share" if is_assumed else f"Share of {prey} eaten", (0, 1), "percent"),
         _areas(lake, years, shares),
@@ -264,7 +254,7 @@ def _catch_chart(case: Case, name: str, catches: dict[str, pd.DataFrame], years:
     lake, (x, guides) = case.lake, with_past(case, years)
     predator, total, lines, past = lake.predators[name], _summed(catches), [], joint_catches(lake.fit, name)
     for gear, table in catches.items():
-        lines.append(banded(lake.gears[gear].label, table, gear_colour(lake, gear)))
+        lines.append(banded(capital(lake.gears[gear].label), table, gear_colour(lake, gear)))
         if before := past_series(lake.fit, name, "catch", gear_colour(lake, gear), gear):
             past += [_joined(before[0], lines[-1]), *before[1:]]
     top = axis_top(lines + past, 0.4 * predator.starting_abundance.value)

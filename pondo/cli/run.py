@@ -1,19 +1,25 @@
 """pondo run"""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
 import pandas as pd
 
-from pondo.charts.headline import basis, finding, left_open, points, spending_sentence
+from pondo.charts.fate import meaning, prey_amount, shares_are_assumed
+from pondo.charts.headline import basis, finding, left_open, spending_sentence, trust
 from pondo.charts.naming import predator_name
-from pondo.charts.words import fish, percent, rounded
+from pondo.charts.words import capital, chance, fish, percent, points, rounded
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table
+from pondo.decisions.case import Case
 from pondo.decisions.outcome import BAND_COLUMNS, headline, limits, run_case
 from pondo.decisions.spending import spending
 from pondo.files.lakes import describe
 from pondo.files.links import case_link
+from pondo.model.prey import GompertzPrey
+
+Bands = dict[int, dict[str, float]]  # by reporting year
 
 
 @click.command()
@@ -26,72 +32,96 @@ from pondo.files.links import case_link
 def run(as_json: bool, **chosen: Any) -> None:
     """Simulate one scenario."""
     case = options.case_of(**chosen)
-    lake, result, found = case.lake, run_case(case), headline(case)
+    numbers = _numbers(case)
+    if as_json:
+        plan = {"scenario": case.scenario.model_dump(), "link": case_link(case)}
+        print_json(options.provenance(case) | numbers | plan)
+    else:
+        _print(case, numbers)
 
-    def by_year(table: pd.DataFrame) -> dict[int, dict[str, float]]:
+
+def _numbers(case: Case) -> dict[str, Any]:
+    """`consumption` and `prey_biomass` are tonnes, and are left out where those are not known."""
+    lake, result, spent = case.lake, run_case(case), spending(case)
+
+    def by_year(table: pd.DataFrame) -> Bands:
         return {
             year: dict(zip(BAND_COLUMNS, limits(table.loc[year]), strict=True)) for year in case.report_years
         }
 
     predators: dict[str, dict[str, Any]] = {}
     for name, predator in lake.predators.items():
-        predators[name] = {
-            "abundance": by_year(result.abundance(name)),
-            "consumption": by_year(result.consumption(name)),
-        }
+        own = predators[name] = {"abundance": by_year(result.abundance(name))}
+        if lake.prey.has_tonnes:
+            own["consumption"] = by_year(result.consumption(name))
+        else:
+            total = result.consumption().clip(lower=1e-300)
+            own["assumed_share_of_predation"] = by_year(result.consumption(name) / total)
         if predator.suppression_level:
             years = result.years_to_suppression(name)
-            predators[name]["suppression_probability"] = years.notna().mean()
-            predators[name]["years_to_suppression"] = years.fillna(float("inf")).quantile(
-                0.5, interpolation="lower"
-            )
-    eaten = by_year(result.consumption())
-    if as_json:
-        risks = {"collapse_probability": found.risk, "simulation_error": found.risk_error}
-        rest: dict[str, Any] = {
-            "collapse_probability_ever": found.eventual_risk,
-            "consumption": eaten,
-            "predators": predators,
-        }
-        spent = spending(case)
-        rest |= {"cost": spent.cost} if lake.has_costs else {}
-        rest |= {"bycatch": spent.bycatch} if spent.bycatch else {}
-        print_json(
-            options.provenance(case)
-            | risks
-            | rest
-            | {"scenario": case.scenario.model_dump(), "link": case_link(case)}
-        )
-        return
+            own["suppression_probability"] = years.notna().mean()
+            own["years_to_suppression"] = years.fillna(float("inf")).quantile(0.5, interpolation="lower")
+    numbers: dict[str, Any] = {
+        "collapse_probability": result.collapse_probability(case.within),
+        "simulation_error": headline(case).risk_error,
+        "collapse_probability_ever": result.collapse_probability(),
+    }
+    if isinstance(lake.prey, GompertzPrey):
+        numbers["starts_collapsed"] = lake.starts_collapsed
+        numbers["recovery_probability"] = result.recovery_probability(case.within)
+        numbers["prey_level"] = by_year(result.prey_level())
+    if lake.prey.has_tonnes:
+        numbers["prey_biomass"] = by_year(result.prey_biomass())
+        numbers["consumption"] = by_year(result.consumption())
+    numbers["predators"] = predators
+    if lake.has_costs:
+        numbers["cost"] = spent.cost
+    if spent.bycatch:
+        numbers["bycatch"] = spent.bycatch
+    return numbers
 
-    def spread(values: dict[str, float], words: Any = lambda tonnes: rounded(round(tonnes, 3))) -> str:
-        return f"{words(values['median'])} ({words(values['low'])}-{words(values['high'])})"
 
+def _spread(band: dict[str, float], words: Callable[[float], str]) -> str:
+    return f"{words(band['median'])} ({words(band['low'])}-{words(band['high'])})"
+
+
+def _weight(tonnes: float) -> str:
+    return rounded(round(tonnes, 3))
+
+
+def _print(case: Case, numbers: dict[str, Any]) -> None:
+    lake, predators = case.lake, numbers["predators"]
+    error = f"Simulation error {points(numbers['simulation_error'])}. {left_open(case)}".strip()
+    lines = [describe(lake), finding(case), meaning(lake), *trust(lake), error, spending_sentence(case)]
+    click.echo("\n".join(filter(None, lines)) + "\n")
+
+    heading, key, words = f"Tonnes of {lake.prey.label} eaten", "consumption", _weight
+    if not lake.prey.has_tonnes:
+        heading = "Assumed share of predation" if shares_are_assumed(lake) else "Share of predation"
+        key, words = "assumed_share_of_predation", percent  # type: ignore[assignment]
     rows = [
         [
             predator_name(lake, name),
             year,
-            spread(one["abundance"][year], fish),
-            spread(one["consumption"][year]),
+            _spread(own["abundance"][year], fish),
+            _spread(own[key][year], words),
         ]
         for year in case.report_years
-        for name, one in predators.items()
+        for name, own in predators.items()
     ]
-    rows += [["All", year, "", spread(eaten[year])] for year in case.report_years]
-    error = f"Simulation error {points(found.risk_error)}. {left_open(case)}".strip()
-    click.echo(
-        "\n".join(filter(None, [describe(lake), finding(case), error, spending_sentence(case)])) + "\n"
-    )
-    print_table(
-        pd.DataFrame(rows, columns=["Predator", "Year", "Fish", f"Tonnes of {lake.prey.label} eaten"])
-    )
-    click.echo(f"\nMedians (and 95%) of {basis(case)}.")
-    for name, one in predators.items():
-        if "suppression_probability" in one:
-            share = percent(one["suppression_probability"])
-            typical = (
-                f", typically after {one['years_to_suppression']:.0f} years"
-                if one["suppression_probability"] >= 0.5
-                else ""
-            )
-            click.echo(f"{predator_name(lake, name)} are suppressed in {share} of runs{typical}.")
+    rows += [
+        ["All", year, "", _spread(band, _weight)] for year, band in numbers.get("consumption", {}).items()
+    ]
+    print_table(pd.DataFrame(rows, columns=["Predator", "Year", "Fish", heading]))
+    click.echo()
+    if isinstance(lake.prey, GompertzPrey):
+        for year, band in numbers["prey_biomass" if lake.prey.has_tonnes else "prey_level"].items():
+            low, median, high = (prey_amount(lake, amount) for amount in band.values())
+            span = f"{low} to {high}".replace(" of usual", "")
+            click.echo(f"{capital(lake.prey.label)} in {year}: {median} ({span}).")
+    click.echo(f"Medians (and 95%) of {basis(case)}.")
+    for name, own in predators.items():
+        if (share := own.get("suppression_probability")) is not None:
+            typical = f", typically after {own['years_to_suppression']:.0f} years" if share >= 0.5 else ""
+            often = chance(share, case.sampling.runs)
+            click.echo(f"{predator_name(lake, name)} are suppressed in {often} of runs{typical}.")

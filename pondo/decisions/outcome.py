@@ -6,7 +6,12 @@ import numpy as np
 import pandas as pd
 
 from pondo.decisions.case import Case
+from pondo.model.ages import Floats
+from pondo.model.lake import Lake
+from pondo.model.lanes import by_run
 from pondo.model.memory import cached_within
+from pondo.model.prey import GompertzPrey
+from pondo.model.projection import Projection, Wanted
 from pondo.model.result import Result, simulate
 from pondo.model.summaries import band, chance_limits, collapse_risk, simulation_error
 
@@ -17,12 +22,32 @@ BAND_COLUMNS = pd.Index(["low", "median", "high"])
 
 @dataclass(frozen=True)
 class Headline:
-    risk: float  # of collapse within the case's years
+    """A case in a few numbers. A risk is of collapse; or, if the prey start collapsed, of no recovery."""
+
+    risk: float  # within the case's years
     risk_error: float
-    eventual_risk: float  # within the whole horizon
-    abundance: dict[str, Limits]  # in the last reporting year, as are the next two
+    eventual_risk: float  # within its `later` years
+    abundance: dict[str, Limits]  # in the last reporting year, as are the rest
     eaten: dict[str, Limits]
     total_eaten: Limits
+    prey: Limits
+
+
+@dataclass(frozen=True)
+class Course:
+    """Tables with a row a year, and BAND_COLUMNS unless said otherwise.
+
+    The prey, and what is eaten of them, are in tonnes; or in shares of usual where tonnes are not known.
+    """
+
+    abundance: dict[str, pd.DataFrame]
+    catch: dict[str, dict[str, pd.DataFrame]]  # by predator and gear
+    eaten: dict[str, pd.DataFrame]
+    total_eaten: pd.DataFrame
+    biomass: pd.DataFrame
+    single_runs: pd.DataFrame  # of the prey, a column a run
+    collapse: pd.DataFrame  # the chance by each year, and its simulation limits
+    recovery: pd.DataFrame  # likewise
 
 
 def run_case(case: Case, years: int | None = None) -> Result:
@@ -33,62 +58,84 @@ def run_case(case: Case, years: int | None = None) -> Result:
 
 
 def limits(values: pd.Series) -> Limits:
+    """The band of one year's runs."""
     low, median, high = band(values.to_numpy()).tolist()
     return low, median, high
 
 
+def prey_unit(lake: Lake) -> float:
+    """What turns the year loop's prey into a Course's."""
+    prey = lake.prey
+    return prey.usual_biomass.value if isinstance(prey, GompertzPrey) and prey.usual_biomass else 1.0
+
+
 @cached_within(4)
 def headline(case: Case) -> Headline:
-    found, step = course(case, case.outlook, False), case.report_year - case.lake.start_year
-    risk = float(found.collapse["median"].iloc[case.within])
+    """The numbers of the headline and its tiles."""
+    lake, found = case.lake, course(case, case.outlook, False)
+    by_year = 1 - found.recovery["median"] if lake.starts_collapsed else found.collapse["median"]
+    risk, eventual = float(by_year.iloc[case.within]), float(by_year.iloc[-1])
+    if case.later > case.outlook:
+        eventual = collapse_risk(lake, case.scenario, case.sampling, case.later)
 
     def reported(table: pd.DataFrame) -> Limits:
-        low, median, high = table.to_numpy()[step].tolist()
+        low, median, high = table.to_numpy()[case.report_year - lake.start_year].tolist()
         return low, median, high
 
     return Headline(
         risk,
         simulation_error(risk, case.sampling.runs),
-        collapse_risk(case.lake, case.scenario, case.sampling, case.sampling.years),
+        eventual,
         {name: reported(table) for name, table in found.abundance.items()},
         {name: reported(table) for name, table in found.eaten.items()},
         reported(found.total_eaten),
+        reported(found.biomass),
     )
-
-
-@dataclass(frozen=True)
-class Course:
-    """Tables with a row a year, and BAND_COLUMNS unless said otherwise."""
-
-    abundance: dict[str, pd.DataFrame]
-    catch: dict[str, dict[str, pd.DataFrame]]  # by predator and gear
-    eaten: dict[str, pd.DataFrame]
-    total_eaten: pd.DataFrame
-    biomass: pd.DataFrame
-    single_runs: pd.DataFrame  # prey biomass, a column a run
-    collapse: pd.DataFrame  # the chance by each year, and its simulation limits
 
 
 @cached_within(8)
 def course(case: Case, years: int, with_catch: bool = True) -> Course:
-    result = run_case(case, years)
-    biomass = result.prey_biomass()
+    """The case's first `years`, from one projection."""
+    lake, runs = case.lake, case.sampling.runs
+    index = pd.RangeIndex(lake.start_year, lake.first_year + years, name="year")
+    projection = Projection(lake, case.sampling.replace(years=years))
+    tracks = projection.run(case.scenario, Wanted(years, years, total_eaten=years, prey=years))
+    prey = by_run(tracks.prey, runs) * prey_unit(lake)
 
-    def banded(values: pd.DataFrame) -> pd.DataFrame:
-        return pd.DataFrame(band(values.to_numpy()).T, values.index, BAND_COLUMNS, copy=False)
+    def banded(values: Floats, start: float | None = None) -> pd.DataFrame:
+        found = band(values).T
+        if start is not None:  # the runs only sample it, and every page must give the same number
+            found[0, 1] = np.clip(start, found[0, 0], found[0, 2])
+        return pd.DataFrame(found, index[-len(found) :], BAND_COLUMNS, copy=False)
 
-    chance = (biomass.to_numpy() == 0).mean(axis=1)
-    low, high = chance_limits(chance, result.runs)
+    def so_far(years_until: Floats) -> pd.DataFrame:
+        chance = np.searchsorted(np.sort(years_until), np.arange(years + 1), side="right") / runs
+        low, high = chance_limits(chance, runs)
+        return pd.DataFrame(np.column_stack([low, chance, high]), index, BAND_COLUMNS)
+
+    def catches(name: str, by_gear: Floats) -> dict[str, pd.DataFrame]:
+        gears = case.scenario.fishing[name]
+        return {gear: banded(by_run(catch, runs)[1:]) for gear, catch in zip(gears, by_gear, strict=True)}
+
+    abundance = {
+        name: banded(by_run(series, runs), lake.predators[name].starting_abundance.value)
+        for name, series in tracks.abundance.items()
+    }
+    eaten = {name: banded(by_run(series, runs)) for name, series in tracks.eaten.items()}
+    total_eaten, events = banded(by_run(tracks.total_eaten, runs)), (tracks.collapsed, tracks.recovered)
+    del tracks
+    catch = {}
+    for name in case.scenario.fishing if with_catch else ():  # one at a time, to bound the memory
+        catch[name] = catches(
+            name, projection.run(case.scenario, Wanted(catch=years), about=name).catch[name]
+        )
+    start = lake.prey.starting_level if isinstance(lake.prey, GompertzPrey) else lake.prey.starting_biomass
     return Course(
-        {name: banded(result.abundance(name)) for name in case.lake.predators},
-        {
-            name: {gear: banded(result.catch(name, gear)) for gear in gears}
-            for name, gears in case.scenario.fishing.items()
-            if with_catch
-        },
-        {name: banded(result.consumption(name)) for name in case.lake.predators},
-        banded(result.consumption()),
-        banded(biomass),
-        biomass.iloc[:, :SINGLE_RUNS].copy(),
-        pd.DataFrame(np.column_stack([low, chance, high]), biomass.index, BAND_COLUMNS),
+        abundance,
+        catch,
+        eaten,
+        total_eaten,
+        banded(prey, start.value * prey_unit(lake)),
+        pd.DataFrame(prey[:, :SINGLE_RUNS].copy(), index),
+        *map(so_far, events),
     )

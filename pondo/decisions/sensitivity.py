@@ -10,7 +10,7 @@ from pondo.model.draws import NORMAL_95, Sampling
 from pondo.model.lake import PRICES, Lake
 from pondo.model.memory import cached_within
 from pondo.model.scenario import Scenario
-from pondo.model.summaries import RISK_YEARS, collapse_risk
+from pondo.model.summaries import RISK_YEARS, chances_by_year
 
 COLUMNS = ["input", "unit", "value", "low", "high", "risk", "risk_at_low", "risk_at_high"]
 LEADING_INPUTS = 2
@@ -19,23 +19,29 @@ LEADING_INPUTS = 2
 def sensitivity(
     lake: Lake, scenario: Scenario | None = None, *, within: int = RISK_YEARS, runs: int = 1000, seed: int = 1
 ) -> pd.DataFrame:
-    """The chance of collapse with each input in turn at either end of its plausible range.
+    """The risk `within` so many years, with each input in turn at either end of its plausible range.
 
-    A row an input, the widest swing first. Fishing rates stay as the scenario sets them. In a fitted
+    The risk is the chance of collapse; or, for a lake that starts collapsed, of no recovery by then. There
+    is a row an input, the widest swing first. Fishing rates stay as the scenario sets them. In a fitted
     lake the other estimates follow the input as far as the fit ties them to it, and still vary.
+
+        pondo.sensitivity(pondo.load_lake()).head()[["input", "risk_at_low", "risk_at_high"]]
     """
     plan, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=None)
-    usual = collapse_risk(lake, plan, sampling, sampling.years)
+    usual = _risk(lake, lake, plan, sampling)
     rows: list[list[Any]] = []
     for path, given in lake.inputs.items():
         if isinstance(given, Input) and given.low is not None and not path.endswith(PRICES):
-            ends = (
-                collapse_risk(_at_end(lake, path, given, side), plan, sampling, sampling.years)
-                for side in (-1, 1)
-            )
+            ends = (_risk(lake, _at_end(lake, path, given, side), plan, sampling) for side in (-1, 1))
             rows.append([path, given.unit, given.value, given.low, given.high, usual, *ends])
     rows.sort(key=lambda row: min(row[-3:]) - max(row[-3:]))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _risk(lake: Lake, varied: Lake, scenario: Scenario, sampling: Sampling) -> float:
+    """The risk that `lake` asks about, though `varied` may start on the other side of the collapse level."""
+    chances = chances_by_year(varied, [scenario], sampling)
+    return float(1 - chances.recovery[0, -1] if lake.starts_collapsed else chances.collapse[0, -1])
 
 
 @cached_within(2)
@@ -44,7 +50,7 @@ def widest_swing(case: Case) -> tuple[str, float, float] | None:
     sampling = case.sampling.replace(years=case.within)
     swings = []
     for path, ends in _leading_inputs(case.lake, sampling):
-        low, high = sorted(collapse_risk(end, case.scenario, sampling, case.within) for end in ends)
+        low, high = sorted(_risk(case.lake, end, case.scenario, sampling) for end in ends)
         swings.append((path, low, high))
     return max(swings, key=lambda swing: swing[2] - swing[1], default=None)
 

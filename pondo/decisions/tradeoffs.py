@@ -9,6 +9,7 @@ from pondo.decisions.case import over_horizon
 from pondo.decisions.plans import most_fry
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, Fleet, Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risks
 
@@ -30,11 +31,13 @@ class Lever:
         return sum(scenario.fishing[name][gear] for name, gear in self.fleets)
 
     def value(self, scenario: Scenario) -> float:
+        """Where the scenario has this lever."""
         if self.fleets:
             return self._total(scenario) / (self._total(self.lake.baseline) if self.relative else 1)
         return float(scenario.removals[self.predator] if self.predator else getattr(scenario, self.field))
 
     def set(self, scenario: Scenario, value: float) -> Scenario:
+        """The scenario with this lever at `value`."""
         if not self.fleets:
             return scenario.replace(**{self.field: {self.predator: value} if self.predator else value})
         # The scenario's own mix of gears is kept, unless it has none.
@@ -52,7 +55,7 @@ class Lever:
 
 
 def levers_of(lake: Lake) -> dict[str, Lever]:
-    """Every lever, by the key that it has in a link."""
+    """Every lever that the lake can work out, by the key that it has in a link."""
     baseline, found = lake.baseline, {}
     groups = {f"fishing.{name}": [(name, gear) for gear in gears] for name, gears in baseline.fishing.items()}
     for key, fleets in (({"fishing": baseline.fleets} if len(groups) > 1 else {}) | groups).items():
@@ -61,18 +64,29 @@ def levers_of(lake: Lake) -> dict[str, Lever]:
     for name, gear in baseline.fleets:
         top = max(lake.fished[name].chart_rates_to, round(2 * baseline.fishing[name][gear], 1))
         found[f"fishing.{name}.{gear}"] = Lever(lake, min(top, FISHING_RATE.high), ((name, gear),))
-    found["stocked_fry"] = Lever(lake, most_fry(lake), field="stocked_fry")
-    third_of_stock = lake.prey.starting_biomass.value * 1e6 / max(lake.prey.harvest_weight.value, 1) / 3
-    found["prey_harvest"] = Lever(
-        lake, min(float(f"{third_of_stock:.1g}"), PREY_HARVEST.high), field="prey_harvest"
-    )
+    if not lake.prey.lacks("stocked_fry"):
+        found["stocked_fry"] = Lever(lake, most_fry(lake), field="stocked_fry")
+    if not lake.prey.lacks("prey_harvest"):
+        most = min(float(f"{_harvestable(lake) / 3:.1g}"), PREY_HARVEST.high)
+        found["prey_harvest"] = Lever(lake, most, field="prey_harvest")
     for name in baseline.removals:
         top = min(float(f"{lake.predators[name].starting_abundance.value / 4:.1g}"), REMOVALS.high)
         found[f"removals.{name}"] = Lever(lake, top, field="removals", predator=name)
     return found
 
 
+def _harvestable(lake: Lake) -> float:
+    """The fish that it would take to harvest the whole stock: at the start, or for Gompertz prey as usual."""
+    prey = lake.prey
+    if not isinstance(prey, GompertzPrey):
+        return prey.starting_biomass.value * 1e6 / max(prey.harvest_weight.value, 1)
+    if prey.harvest_effect:
+        return 1e6 / max(prey.harvest_effect.value, 1e-6)
+    return prey.tonnes_of_usual * 1e6 / max(prey.harvest_weight.value if prey.harvest_weight else 0, 1)
+
+
 def independent(first: Lever, second: Lever) -> bool:
+    """Whether two levers can be the axes of one map."""
     return first != second and not set(first.fleets) & set(second.fleets)
 
 
@@ -87,10 +101,20 @@ def risk_map(
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> pd.DataFrame:
-    """The chance of collapse `within` so many years: a column for each `x`, a row for each `y`."""
+    """The risk `within` so many years, over two levers: a column for each `x`, a row for each `y`.
+
+    The risk is the chance of collapse; or, for a lake that starts collapsed, of no recovery by then. A
+    lever is "fishing" or "fishing.PREDATOR" (times the baseline), "fishing.PREDATOR.GEAR" (F),
+    "stocked_fry", "prey_harvest" or "removals.PREDATOR". The others stay as in `scenario`.
+
+        pondo.risk_map(pondo.load_lake(), x="fishing.lake_trout", y="stocked_fry")
+    """
     start, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=uncertainty)
     levers = levers_of(lake)
     for key in (x, y):
+        if key in ("stocked_fry", "prey_harvest") and key not in levers:
+            lacking = " and ".join(lake.prey.lacks(key))
+            raise InputError(f"{key}: this lake cannot say what a change would do; give it {lacking}")
         if key not in levers:
             raise InputError(unknown("lever", key, levers))
     across, up = levers[x], levers[y]

@@ -11,6 +11,7 @@ from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.prey import SHARE_OF_USUAL, GompertzPrey
+from pondo.model.run_inputs import usual_input
 from pondo.model.scenario import YEAR
 from pondo.model.species import AgeStructured
 
@@ -79,7 +80,11 @@ def start_from_survey(
     if isinstance(lake.prey, GompertzPrey) and lake.prey.usual_demand is None:
         # It would follow the new start, and a survey that found more predators would change nothing.
         before = f"The predators' demand at the end of {lake.start_year}"
-        changes["prey.usual_demand"] = {"value": usual_demand(lake), "origin": "derived", "source": before}
+        changes["prey.usual_demand"] = {
+            "value": usual_input(lake, "usual_demand"),
+            "origin": "derived",
+            "source": before,
+        }
     surveyed = lake.edit(
         changes, origin="derived", source=f"{source}; any range is the old one, in proportion"
     )
@@ -101,19 +106,6 @@ def start_from_survey(
             rates, origin="derived", source="Baranov's equation solved for the reported catch"
         )
     return solved.edit(_efforts(lake, solved), source="The earlier effort, in proportion to the new F")
-
-
-def usual_demand(lake: Lake) -> float:
-    return sum(
-        one.consumption_scale.value
-        / 1000
-        * float(
-            one.starting_numbers @ one.kilograms_eaten
-            if isinstance(one, AgeStructured)
-            else one.starting_abundance.value * one.consumption.value
-        )
-        for one in lake.predators.values()
-    )
 
 
 def _prey_found(lake: Lake, biomass: float | None, level: float | None) -> dict[str, tuple[str, float]]:

@@ -1,7 +1,7 @@
 """A lake's inputs as the year loop reads them, with what varies between runs drawn for each."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from cachetools.keys import hashkey
@@ -37,6 +37,11 @@ def run_inputs(lake: Lake, sampling: Sampling) -> RunInputs:
     _held = joint_draws(lake, sampling)  # so that every input shares one set, however large
     predators = _predators(lake, sampling)
     return RunInputs(predators, _prey(lake, sampling, predators))
+
+
+def usual_input(lake: Lake, field: Literal["predation", "usual_demand"]) -> float:
+    """An input of Gompertz prey as a run with exact inputs has it, whether it is given or worked out."""
+    return float(run_inputs(lake, Sampling(runs=1, uncertainty=False)).prey.gompertz[field][0, 0])
 
 
 def as_records(kind: np.dtype[Any], blocks: int, values: Mapping[str, Floats | float]) -> Records:

@@ -146,7 +146,7 @@ def over_time_note(visit: Visit) -> html.Div:
     """Phases and rules are not on the sliders, so say when they are at work."""
     said = levers(visit.lake, visit.case.scenario)
     active = [f"{key}: {said[key]}." for key in ("Phases", "Feedback rules") if said[key] != "none"]
-    return cards.warning(*active)
+    return cards.warning(*active, *pinning.slider_cautions(visit))
 
 
 def _scale_slider(visit: Visit) -> html.Div:
@@ -178,7 +178,7 @@ def _rate_slider(visit: Visit, name: str, gear: str) -> html.Div:
     effort, unit = effort_at(lake, name, gear, rates[gear]), lake.gears[gear].effort_unit or ""
     return controls.slider(
         key,
-        lake.gears[gear].label,
+        capital(lake.gears[gear].label),
         float(f"{rates[gear]:.4g}"),
         low=0,
         high=visit.slider_top(key, top, rates[gear]),

@@ -23,6 +23,7 @@ def finding(visit: Visit, sentence: str, *below: Any, of: str = "Medians") -> ht
         sentence,
         html.P(meaning(lake), className="meaning"),
         *below,
+        *(html.P(html.Strong(line)) for line in headline.trust(lake)),
         html.Details([title, limits], className="limits"),
         doubts,
     )

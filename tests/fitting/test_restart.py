@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import pondo
+from tests.support import gompertz
 
 
 def test_the_first_year_takes_the_reported_catches_and_the_years_follow(lake):
@@ -51,3 +52,40 @@ def test_a_gear_that_has_stopped_takes_its_old_effort_when_it_starts_again(lake)
         assert result.effort("gillnet").iloc[0, 0] == pytest.approx(
             times * lake.gears["gillnet"].effort.value
         )
+
+
+def test_a_count_of_none_starts_at_the_least_and_says_so(lake):
+    new = pondo.start_from_survey(
+        lake,
+        2025,
+        abundance={"lake_trout": 0},
+        numbers_at_age={"rainbow_trout": {4: 0, 5: 0}},
+        prey_biomass=0,
+    )
+    assert [new.predators[name].starting_abundance.value for name in ("lake_trout", "rainbow_trout")] == [
+        1,
+        1,
+    ]
+    assert "found no kokanee or lake trout or rainbow trout" in new.limits[0]
+    again = pondo.start_from_survey(new, 2026, abundance={"lake_trout": 50}, prey_biomass=10)
+    assert not [limit for limit in again.limits if "found no" in limit]
+
+
+def test_twice_the_predators_eat_twice_the_gompertz_prey():
+    lake = gompertz.with_tonnes()
+    doubled = {name: 2 * predator.starting_abundance.value for name, predator in lake.predators.items()}
+    new = pondo.start_from_survey(lake, 2025, abundance=doubled, prey_biomass=320)
+    assert new.prey.starting_level.value == lake.prey.starting_level.value == 0.8
+    before, after = (pondo.simulate(each, runs=1, years=1) for each in (lake, new))
+    assert after.consumption().iloc[0, 0] == pytest.approx(2 * before.consumption().iloc[0, 0])
+    usual_rate = before.consumption().iloc[0, 0] / 320
+    assert after.prey_level().iloc[1, 0] < before.prey_level().iloc[1, 0] * np.exp(-usual_rate / 2)
+
+
+@pytest.mark.parametrize(
+    ("given", "fault"),
+    [({"prey_biomass": 5}, "usual tonnes of cisco"), ({"prey_biomass": 5, "prey_level": 1}, "not both")],
+)
+def test_tonnes_are_refused_where_the_lake_has_none(given, fault):
+    with pytest.raises(pondo.InputError, match=fault):
+        pondo.start_from_survey(gompertz.without_tonnes(), 2030, **given)

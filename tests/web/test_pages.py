@@ -92,7 +92,7 @@ def test_the_long_run_gets_its_own_risk_curve_only_where_it_differs():
         return [one["name"] for one in traces if one["mode"] == "lines"]
 
     assert curves("pend-oreille-2006") == ["Within ten years"]
-    assert curves("pend-oreille-2016") == ["Within ten years", "Within 200 years"]
+    assert curves("pend-oreille-2016") == ["Within ten years", "Within 20 years"]
 
 
 def test_effort_typed_in_sets_f_and_a_later_f_replaces_a_bad_effort(lake):

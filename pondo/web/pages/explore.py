@@ -1,13 +1,12 @@
 """The main page: sliders beside four charts, and the report's figures a tab away."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 from pondo.charts import overlay
 from pondo.charts.chart import Chart
-from pondo.charts.naming import predator_name
+from pondo.charts.naming import predator_name, usual_rates
 from pondo.charts.overview import overview_charts
-from pondo.charts.risk import consumption_charts, risk_chart
+from pondo.charts.risk import risk_charts
 from pondo.charts.suppression import group_chart, rate_charts
 from pondo.charts.timeline import time_charts
 from pondo.charts.words import capital
@@ -68,31 +67,26 @@ def _risk(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:
     if prey.has_tonnes:
         units = {"tonnes": "tonnes", "shares": "shares"}
         options.insert(0, controls.choice("view.unit", f"{capital(prey.label)} eaten in", view.unit, units))
-    charts = [
-        replace(risk_chart(case, view.published), wide=True),
-        *consumption_charts(case, view.unit == "shares" or not prey.has_tonnes, view.published),
-    ]
-    return options, charts
+    return options, risk_charts(case, view.unit == "shares", view.published)
 
 
 def _predator(visit: Visit, view: View, name: str) -> tuple[list[Any], list[Chart]]:
-    alone = view.others == "off"
-    several = len(visit.lake.fished[name].fishing) > 1
-    words = ["off", "held at my settings"] if several else ["none", "as in my plan"]
-    if report_of(visit.lake):
-        words[0] += ", as published"
-    others = controls.choice(
-        "view.others",
-        "Other gears" if several else "Phases and rules",
-        view.others,
-        dict(zip(("off", "held"), words, strict=True)),
-    )
-    varies = several or visit.case.scenario.phases or name in visit.case.scenario.rules
-    charts = [
-        *rate_charts(visit.case, name, alone or not varies, view.published),
-        *group_chart(visit.case, name),
-    ]
-    return [*([others] if varies else []), *_published(visit, view, alone or not varies)], charts
+    lake, scenario = visit.lake, visit.case.scenario
+    if len(lake.fished[name].fishing) > 1:
+        title, words = "Other gears", ["off", "held at my settings"]
+    elif lake.has_feedback and lake.fished[name].suppression_level:  # whole runs, too slow to follow a drag
+        title, words = "The rest of the lake", [f"at {usual_rates(lake)}", "as in my plan"]
+    elif scenario.phases or scenario.rules:
+        title, words = "Phases and rules", ["none", "as in my plan"]
+    else:
+        title, words = "", []
+    options, alone = [], not lake.has_feedback
+    if words:
+        words[0] += ", as published" if report_of(lake) else ""
+        choices = dict(zip(("off", "held"), words, strict=True))
+        options, alone = [controls.choice("view.others", title, view.others, choices)], view.others == "off"
+    charts = [*rate_charts(visit.case, name, alone, view.published), *group_chart(visit.case, name)]
+    return [*options, *_published(visit, view, alone)], charts
 
 
 def _over_time(visit: Visit, view: View) -> tuple[list[Any], list[Chart]]:

@@ -6,8 +6,9 @@ from typing import Any
 
 from dash import html
 
-from pondo.charts.inputs import predator_charts, prey_charts
+from pondo.charts.inputs import predator_charts
 from pondo.charts.naming import input_name, predator_name
+from pondo.charts.prey_inputs import prey_charts
 from pondo.charts.words import capital
 from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import bundled_lakes, describe, lake_id, parse_lake

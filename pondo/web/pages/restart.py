@@ -4,7 +4,6 @@ from typing import Any
 
 from dash import html
 
-from pondo.charts.fate import usual_amount
 from pondo.charts.naming import input_name, predator_name
 from pondo.charts.words import capital, rounded
 from pondo.fitting.catch_rates import CATCH
@@ -39,7 +38,7 @@ def results(visit: Visit) -> list[Any]:
     if not isinstance(prey, GompertzPrey):
         biomass = box("biomass", f"{label} biomass", "t", prey.starting_biomass.value)
     elif prey.has_tonnes:
-        biomass = box("biomass", f"{label} biomass", "t", prey.starting_level.value * usual_amount(prey))
+        biomass = box("biomass", f"{label} biomass", "t", prey.starting_level.value * prey.tonnes_of_usual)
     else:
         biomass = box("level", label, LEVEL.unit, 100 * prey.starting_level.value)
     sections = []

@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from pondo.charts.fate import fate_of
+from pondo.charts.headline import quoted_chance
 from pondo.charts.levers import tornado
 from pondo.charts.naming import input_name, soon
-from pondo.charts.words import percent, rounded
+from pondo.charts.words import rounded
 from pondo.decisions.case import Case
 from pondo.decisions.sensitivity import sensitivity
 from pondo.model.memory import cached_within
@@ -31,16 +33,19 @@ def _swings(case: Case) -> pd.DataFrame:
 
 
 def results(visit: Visit) -> list[Any]:
+    """The chance with and without the inputs' uncertainty, the tornado, and every range."""
     lake, case, inputs = visit.lake, visit.case, controls.link("Inputs", "/lake")
     table = _swings(replace(case, sampling=case.sampling.replace(uncertainty=False)))
     if table.empty:
         how = "Give some inputs a plausible low and high on ", inputs, "."
         return [cards.headline("No input of this lake has a plausible range yet.", cards.note(*how))]
     exact, uncertain = (
-        percent(collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=is_on), case.within))
+        quoted_chance(
+            case, collapse_risk(lake, case.scenario, case.sampling.replace(uncertainty=is_on), case.within)
+        )
         for is_on in (False, True)
     )
-    chart, chance = tornado(lake, table, case.within), f"The chance of collapse {soon(case.within)} is"
+    chart, chance = tornado(case, table), f"The chance of {fate_of(lake).noun} {soon(case.within)} is"
     sentence = (
         f"{chance} {exact} with the inputs as given, "
         f"and {uncertain} with all {len(table)} uncertain ones drawn from their ranges."
@@ -51,9 +56,9 @@ def results(visit: Visit) -> list[Any]:
     rows = [
         [
             f"{input_name(lake, row.input)} ({row.unit})",
-            *(rounded(one, 4) for one in (row.value, row.low, row.high)),
-            percent(row.risk_at_low),
-            percent(row.risk_at_high),
+            *(rounded(number, 4) for number in (row.value, row.low, row.high)),
+            quoted_chance(case, row.risk_at_low),
+            quoted_chance(case, row.risk_at_high),
         ]
         for row in table.itertuples()
     ]
