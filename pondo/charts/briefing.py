@@ -13,6 +13,7 @@ import pandas as pd
 from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
+from pondo.charts.fate import meaning
 from pondo.charts.figure import CONFIG, figure, legend
 from pondo.charts.frontier import frontier_chart, plan_marks
 from pondo.charts.naming import input_name, input_value, usual_rates
@@ -124,6 +125,8 @@ def briefing_html(cases: Cases) -> bytes:
     return template.render(
         lake=describe(lake),
         finding=comparison.finding(cases),
+        meaning=meaning(lake),
+        trust=headline.trust(lake),
         cautions=_cautions(cases),
         basis=headline.basis(first),
         columns=comparison.score_columns(first),
@@ -155,7 +158,9 @@ def workbook(cases: Cases) -> bytes:
     first = next(iter(cases.values()))
     titles = {one.label: f"{one.label} ({one.measure})" for one in comparison.score_columns(first)}
     settings = comparison.settings_table(cases)
-    about = [("Finding", comparison.finding(cases)), *_record(first).items()]
+    about = [("Finding", comparison.finding(cases)), ("Meaning", meaning(first.lake))]
+    about += [("Trust", line) for line in headline.trust(first.lake)]
+    about += _record(first).items()
     about += [("Fit", sentence) for sentence in _origin(first.lake)]
     about += [("Limit", limit) for limit in (*_cautions(cases), *headline.model_limits(first.lake))]
     return workbook_bytes(

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pondo.charts.chart import Axis, Guide, Series, axis_top, cut_off_note
-from pondo.charts.words import capital, percent, rounded
+from pondo.charts.words import capital, multiple, rounded
 from pondo.decisions.outcome import prey_unit
 from pondo.files.reports import report_of
 from pondo.model.lake import Lake
@@ -69,7 +70,7 @@ def prey_amount(lake: Lake, amount: float) -> str:
     """So much prey, in the lake's unit: "118 t", or "35% of usual" where tonnes are not known."""
     if lake.prey.has_tonnes:
         return tonnes(amount)
-    return f"{percent(amount) if amount < 0.99 else f'{rounded(round(100 * amount))}%'} of usual"
+    return f"{multiple(amount)} of usual"
 
 
 def prey_axis(lake: Lake, top: float) -> Axis:
@@ -118,3 +119,18 @@ def prey_guides(lake: Lake, top: float) -> list[Guide]:
 def shares_are_assumed(lake: Lake) -> bool:
     """Without tonnes, nothing in the record says how much of the predation is each predator's."""
     return not lake.prey.has_tonnes and len(lake.predators) > 1
+
+
+@lru_cache(maxsize=16)
+def uncounted(lake: Lake) -> tuple[str, ...]:
+    """The predators whose numbers are only a placeholder, so that nothing but their change means much."""
+    if not isinstance(lake.prey, GompertzPrey):
+        return ()
+    from pondo.fitting.new_lake import is_unscaled  # here, since it loads the record's readers
+
+    return tuple(name for name in lake.predators if is_unscaled(lake, name))
+
+
+def uncounted_note(lake: Lake, name: str) -> str:
+    """The end of the note of a chart that shows such a predator in fish."""
+    return " Their number is assumed: read only its change." if name in uncounted(lake) else ""

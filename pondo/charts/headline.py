@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 
 from pondo.charts.chart import Tile
-from pondo.charts.fate import fate_of, prey_amount, shares_are_assumed, tonnes
+from pondo.charts.fate import fate_of, prey_amount, shares_are_assumed, tonnes, uncounted
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, soon, usual_rates
-from pondo.charts.words import capital, chance, dollars, fish, listed, percent, points, signed
+from pondo.charts.words import capital, chance, dollars, fish, listed, multiple, percent, points, signed
 from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
@@ -133,6 +133,13 @@ def _against(case: Case, value: float, before: float) -> str:
     return f"As at {rates}" if abs(change) < NO_CHANGE else f"{signed(change)} against {rates}"
 
 
+def _share_against(case: Case, whole: str, before: str) -> str:
+    """For a tile whose value is itself a percentage, where a change in percent would be misread."""
+    if case.scenario == case.lake.baseline:
+        return f"of {whole}, at {usual_rates(case.lake)}"
+    return f"of {whole}; {before} at {usual_rates(case.lake)}"
+
+
 def _chance_tile(case: Case) -> Tile:
     (now, usual), lake, rates = _both(case), case.lake, usual_rates(case.lake)
     before = (
@@ -149,14 +156,18 @@ def _chance_tile(case: Case) -> Tile:
 def _predator_tile(case: Case, name: str) -> Tile:
     (now, usual), lake = _both(case), case.lake
     number, eaten, usually = now.abundance[name][1], now.eaten[name][1], usual.eaten[name][1]
-    lines = [_against(case, number, usual.abundance[name][1])]
+    value, lines = fish(number), [_against(case, number, usual.abundance[name][1])]
+    if name in uncounted(lake):
+        start = lake.predators[name].starting_abundance.value
+        value, before = multiple(number / start), multiple(usual.abundance[name][1] / start)
+        lines = [_share_against(case, f"{lake.start_year}’s", before)]
     if lake.prey.has_tonnes:
         differs = usually > 1e-6 and abs(eaten / usually - 1) >= NO_CHANGE
         lines.append(f"They eat {tonnes(eaten)}" + (f" ({signed(eaten / usually - 1)})" if differs else ""))
     elif shares_are_assumed(lake) and (total := sum(median for _, median, _ in now.eaten.values())):
         lines.append(f"{percent(eaten / total)} of predation, assumed")
     label = f"{predator_name(lake, name)} in {case.report_year}"
-    return Tile(label, fish(number), "\n".join(lines), predator_colour(lake, name))
+    return Tile(label, value, "\n".join(lines), predator_colour(lake, name))
 
 
 def _prey_tile(case: Case) -> Tile:
@@ -170,9 +181,8 @@ def _prey_tile(case: Case) -> Tile:
         prey_amount(lake, amount).removesuffix(" of usual") for amount in (*band, before)
     )
     against = _against(case, band[1], before)
-    if not lake.prey.has_tonnes:  # a percentage of a percentage would be misread
-        at_baseline = "" if case.scenario == lake.baseline else f"{usually} "
-        against = f"of usual; {at_baseline}at {usual_rates(lake)}"
+    if not lake.prey.has_tonnes:
+        against = _share_against(case, "usual", usually)
     return Tile(label, median, f"{against}\n95% of runs: {low.rstrip(' t%')}–{high}", prey_colour(lake))
 
 

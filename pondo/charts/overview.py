@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note
-from pondo.charts.fate import fate_of, prey_scale
+from pondo.charts.fate import fate_of, prey_scale, uncounted
 from pondo.charts.naming import predator_colour, predator_name, prey_colour, usual_rates
 from pondo.charts.past import NOT_FITTED, past_series
 from pondo.charts.risk import CHANCE_RANGE
@@ -17,7 +19,7 @@ from pondo.charts.timeline import (
     with_past,
     year_axis,
 )
-from pondo.charts.words import capital, chance, fish
+from pondo.charts.words import capital, chance, fish, multiple
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Course, course
 
@@ -80,27 +82,48 @@ def _fate(case: Case, now: Course, usual: Course) -> Chart:
 
 
 def _abundance(case: Case, now: Course, usual: Course) -> Chart:
+    """In fish; or, if the lake does not know how many there are of some predator, in shares of the start."""
     lake, year, (x, guides) = case.lake, case.report_year, with_past(case, case.outlook)
-    lines, past = [], []
-    for name, table in now.abundance.items():
+    is_relative = bool(uncounted(lake))
+    lines, past, before = [], [], []
+    for name, predator in lake.predators.items():
         label, colour = predator_name(lake, name), predator_colour(lake, name)
-        lines.append(banded(label, table, colour))
+        unit = predator.starting_abundance.value if is_relative else 1.0
+        lines.append(_over(banded(label, now.abundance[name], colour), unit))
+        before.append(_over(banded(label, usual.abundance[name], colour), unit))
         if lake.fit and name in lake.fit.species:
             past += [
-                replace(series, name=f"{label}: {series.name.lower()}", colour=colour, labelled=False)
+                replace(
+                    _over(series, unit), name=f"{label}: {series.name.lower()}", colour=colour, labelled=False
+                )
                 for series in past_series(lake.fit, name, "abundance", colour)
             ]
-    top = axis_top([*lines, *past, *(banded("", table, None) for table in usual.abundance.values())])
-    ends = {name: table["median"][[lake.start_year, year]].tolist() for name, table in now.abundance.items()}
-    name = max(ends, key=lambda predator: abs(ends[predator][1] - ends[predator][0]))
-    (first, last), label = ends[name], predator_name(lake, name)
-    title = f"{label} {'rise' if last > first else 'fall'} from {fish(first)} to {fish(last)} by {year}"
+    top = axis_top([*lines, *past, *before])
+    ends = {line.name: np.asarray(line.y)[[0, year - lake.start_year]] for line in lines}
+    label = max(ends, key=lambda predator: np.ptp(ends[predator]))
+    first, last = ends[label]
+    way = "rise" if last > first else "fall"
+    if is_relative:
+        title = f"{label} {way} to {multiple(last)} of {lake.start_year}’s by {year}"
+        steady, y = (
+            f"{label} hold steady to {year}",
+            Axis(f"Fish (% of {lake.start_year}’s)", (0, top), "percent"),
+        )
+    else:
+        title = f"{label} {way} from {fish(first)} to {fish(last)} by {year}"
+        steady, y = f"{label} stay near {fish(first)} to {year}", Axis("Abundance (fish)", (0, top))
+    words = multiple if is_relative else fish
     return Chart(
         "abundance",
-        f"{label} stay near {fish(first)} to {year}" if fish(first) == fish(last) else title,
+        steady if words(first) == words(last) else title,
         "Medians; bands run off the top." if cut_off_note(lines + past, top) else "Medians and 95% of runs.",
         x,
-        Axis("Abundance (fish)", (0, top)),
+        y,
         lines + past,
         [replace(guide, label="") for guide in guides],
     )
+
+
+def _over(series: Series, unit: float) -> Series:
+    low, high = (None if limit is None else np.divide(limit, unit) for limit in (series.low, series.high))
+    return replace(series, y=np.divide(series.y, unit), low=low, high=high)

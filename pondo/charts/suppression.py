@@ -8,6 +8,7 @@ import pandas as pd
 
 from pondo.charts import overlay
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
+from pondo.charts.fate import uncounted_note
 from pondo.charts.naming import follows, gear_colour, predator_colour, predator_name, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY
@@ -84,7 +85,8 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
         panel(
             "abundance",
             f"{predator_name(lake, name)} left in {year}: {by_gear(map(fish, now.abundance))}",
-            f"Bands hold 95% of runs; dots are your settings.{cut_off_note(bands, most)}",
+            f"Bands hold 95% of runs; dots are your settings.{cut_off_note(bands, most)}"
+            + uncounted_note(lake, name),
             Axis(f"{predator_name(lake, name)} in {year} (fish)", (0, most)),
             [Guide("y", level.value, "Suppressed")] if level else [],
         )

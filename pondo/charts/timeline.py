@@ -13,6 +13,7 @@ from pondo.charts.fate import (
     prey_scale,
     shares_are_assumed,
     tonnes,
+    uncounted_note,
 )
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.past import joint_catches, past_of, past_series
@@ -101,7 +102,8 @@ def _abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
     return Chart(
         f"time-abundance-{name}",
         title,
-        f"The median, and 95% of runs.{_of_the_past(lake, name, past)}{ruled}{cut_off_note(series, top)}",
+        f"The median, and 95% of runs.{_of_the_past(lake, name, past)}{ruled}{cut_off_note(series, top)}"
+        + uncounted_note(lake, name),
         x,
         Axis(f"{label} (fish)", (0, top)),
         series,
@@ -266,7 +268,8 @@ def _catch_chart(case: Case, name: str, catches: dict[str, pd.DataFrame], years:
         f"time-catch-{name}",
         title if total.any() else f"This plan catches no {predator.label}",
         f"{by}: the median, and 95% of runs.{_of_the_past(lake, name, past)}{dots}"
-        + cut_off_note(lines + past, top),
+        + cut_off_note(lines + past, top)
+        + uncounted_note(lake, name),
         x,
         Axis("Catch (fish a year)", (0, top)),
         lines + past,

@@ -30,6 +30,11 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def multiple(ratio: float) -> str:
+    """One amount as a percentage of another, which it may pass."""
+    return percent(ratio) if ratio < 0.99 else f"{rounded(round(100 * ratio))}%"
+
+
 def chance(share: float, runs: int = USUAL_RUNS) -> str:
     """A chance found from `runs` runs, no more finely than they know it, and never as 0% or 100%.
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 import pandas as pd
 
-from pondo.charts.fate import meaning, prey_amount, shares_are_assumed
+from pondo.charts.fate import meaning, prey_amount, shares_are_assumed, uncounted
 from pondo.charts.headline import basis, finding, left_open, spending_sentence, trust
 from pondo.charts.naming import predator_name
 from pondo.charts.words import capital, chance, fish, percent, points, rounded
@@ -120,6 +120,8 @@ def _print(case: Case, numbers: dict[str, Any]) -> None:
             span = f"{low} to {high}".replace(" of usual", "")
             click.echo(f"{capital(lake.prey.label)} in {year}: {median} ({span}).")
     click.echo(f"Medians (and 95%) of {basis(case)}.")
+    for name in uncounted(lake):
+        click.echo(f"The number of {lake.predators[name].label} is assumed: read only its change.")
     for name, own in predators.items():
         if (share := own.get("suppression_probability")) is not None:
             typical = f", typically after {own['years_to_suppression']:.0f} years" if share >= 0.5 else ""
