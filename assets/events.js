@@ -23,10 +23,10 @@ window.pondo = window.pondo || {};
     }
   }
 
-  // Dash calls `changed` too, but a frame or two later.
-  function slid(event) {
-    if ((event.key || event.buttons) && event.target.closest?.(".slider"))
-      queueMicrotask(pondo.exchange.collect);
+  // A slider's thumb says its value to screen readers, however it was moved.
+  function watchSliders() {
+    const watcher = new MutationObserver(pondo.exchange.collect);
+    watcher.observe(document.getElementById("page"), { subtree: true, attributeFilter: ["aria-valuenow"] });
   }
 
   function typed({ target }) {
@@ -76,7 +76,7 @@ window.pondo = window.pondo || {};
     document.addEventListener("click", pressed);
     document.addEventListener("change", typed);
     document.addEventListener("keydown", pinnedByEnter);
-    for (const event of ["keydown", "pointermove"]) document.addEventListener(event, slid);
+    watchSliders();
     window.addEventListener("popstate", pondo.exchange.openAddress);
     window.addEventListener("storage", pondo.exchange.redraw); // another tab has pinned a plan
     pondo.exchange.openAddress();

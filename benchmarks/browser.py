@@ -35,7 +35,8 @@ STOPWATCH = """() => {
             performance.clearResourceTimings();
             changes.observe(document.getElementById("controls"), { subtree: true, attributes: true });
             plots.forEach((plot) => plot.on("plotly_afterplot", notePaint));
-            addEventListener("pointermove", () => (started = performance.now()), { once: true, capture: true });
+            const start = () => (started = performance.now());
+            addEventListener("pointermove", start, { once: true, capture: true });
         },
         async times() {
             const isBusy = () => document.body.dataset.busy === "true" || unpainted;
@@ -46,8 +47,9 @@ STOPWATCH = """() => {
             const after = figures();
             const moved = plots.map((_, at) => JSON.stringify(before[at]) !== JSON.stringify(after[at]));
             if (!moved.includes(true)) return null;
-            dispatchEvent(new Event("scroll")); // or the charts out of view would be drawn during the yardstick
-            const draw = (all) => Promise.all(plots.map((plot, at) => moved[at] && Plotly.react(plot, all[at])));
+            dispatchEvent(new Event("scroll")); // draws the charts out of view now, and not in the yardstick
+            const draw = (all) =>
+                Promise.all(plots.map((plot, at) => moved[at] && Plotly.react(plot, all[at])));
             await draw(before);
             await painted();
             await pause(50);
@@ -55,7 +57,8 @@ STOPWATCH = """() => {
             await draw(after);
             await painted();
             const [request] = performance.getEntriesByName(`${location.origin}/exchange`);
-            return [performance.now() - alone, lastPaint - started, request.responseEnd - request.requestStart];
+            const waited = request.responseEnd - request.requestStart;
+            return [performance.now() - alone, lastPaint - started, waited];
         },
     };
 }"""
@@ -70,7 +73,7 @@ class Move(NamedTuple):
 
 
 def drag(user: Dashboard) -> list[Move]:
-    """The moves that changed a chart, in one drag of the first slider. The first is left out, as a warm-up."""
+    """The moves that changed a chart, in one drag of the first slider. The first only warms up."""
     page = user.page
     thumb = page.locator("#controls [role=slider]").first
     thumb.hover()

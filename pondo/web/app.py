@@ -51,7 +51,8 @@ def create_app(settings: Settings | None = None, compress: bool = True) -> Dash:
         )
 
     to_script("start", Input("prefix", "data"), at_start=True)
-    to_script("changed", Input({"field": ALL, "as": ALL}, "value"))
+    # Not the sliders, which events.js watches itself: a callback for each of their moves slows a drag.
+    to_script("changed", *(Input({"field": ALL, "as": kind}, "value") for kind in ("menu", "area")))
     to_script("uploaded", Input({"upload": ALL, "label": ALL, "most_bytes": ALL, "keep": ALL}, "contents"))
     to_script("deliver", Output({"holder": ALL}, "children"), Input("deliveries", "data"))
     guard(app, settings)
