@@ -23,6 +23,7 @@ ALL = "All together"
 
 
 def shown(value: float | None, unit: str = "") -> str:
+    """A number for reading: a percentage if `unit` is "share", "no limit" if infinite, empty if missing."""
     if value is None or math.isnan(value):
         return ""
     if math.isinf(value):
@@ -37,9 +38,10 @@ def shown(value: float | None, unit: str = "") -> str:
 
 
 def finding(estimation: Estimation) -> str:
+    """The estimate as a sentence with no full stop, for a headline."""
     if estimation.fit.is_blank:
         return "Each group has an estimate of its own"
-    values = {one.key: shown(one.value, one.unit) for one in estimation.fit.estimates}
+    values = {estimate.key: shown(estimate.value, estimate.unit) for estimate in estimation.fit.estimates}
     unit = estimation.fit.estimates[0].unit
     template = estimation.fit.finding or estimator_named(estimation.estimator).finding
     sentence = template.format(**values, unit=unit and f" {unit}")
@@ -62,19 +64,19 @@ def _interval(estimate: Estimate) -> str:
 def tiles(estimation: Estimation) -> list[Tile]:
     """The leading estimates; with groups, the first for each group."""
 
-    def tile(label: str, one: Estimate, colour: str | None = None) -> Tile:
+    def tile(label: str, estimate: Estimate, colour: str | None = None) -> Tile:
         return Tile(
             label,
-            shown(one.value, one.unit),
-            _interval(one) and f"{_limits_name(one)}: {_interval(one)}",
+            shown(estimate.value, estimate.unit),
+            _interval(estimate) and f"{_limits_name(estimate)}: {_interval(estimate)}",
             colour,
         )
 
     if not estimation.groups:
         leading = [
-            one for one in estimation.fit.estimates if one.low is not None
+            estimate for estimate in estimation.fit.estimates if estimate.low is not None
         ] or estimation.fit.estimates[:2]
-        return [tile(_label(one), one) for one in leading]
+        return [tile(_label(estimate), estimate) for estimate in leading]
     return [
         tile(f"{group}: {_label(fit.estimates[0])}", fit.estimates[0], colour)
         for (group, fit), colour in zip(estimation.groups.items(), GROUP_COLOURS, strict=False)
@@ -98,16 +100,17 @@ def lake_changes(before: Lake, after: Lake) -> list[str]:
 
 
 def estimates_table(estimation: Estimation) -> pd.DataFrame:
+    """A row an estimate, as text, without the columns that would be empty."""
     rows = [
         {
             "Group": group,
-            "Estimate": _label(one),
-            "Value": shown(one.value, one.unit),
-            _limits_name(estimation.fit.estimates[0]): _interval(one),
-            "Standard error": shown(one.se, one.unit),
+            "Estimate": _label(estimate),
+            "Value": shown(estimate.value, estimate.unit),
+            _limits_name(estimation.fit.estimates[0]): _interval(estimate),
+            "Standard error": shown(estimate.se, estimate.unit),
         }
         for group, fit in {ALL if estimation.groups else "": estimation.fit, **estimation.groups}.items()
-        for one in fit.estimates
+        for estimate in fit.estimates
         if not fit.is_blank
     ]
     table = pd.DataFrame(rows)
@@ -132,6 +135,8 @@ def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def formatted(table: pd.DataFrame) -> pd.DataFrame:
+    """One of `detail_tables` as text, under headers for reading."""
+
     def text(name: str) -> pd.Series:
         exact = (
             name in ("year", "age", "length", "annulus", "age_classes", "row")
@@ -152,12 +157,14 @@ def _conclusion(test: Difference) -> str:
 
 
 def verdict(test: Difference) -> str:
+    """A test between groups as a sentence, with its statistic and P."""
     chance = "P < 0.001" if test.p_value < 0.001 else f"P = {test.p_value:.3f}"
     adjusted = ", adjusted for the number of pairs" if test.between else ""
     return f"{_conclusion(test)}: {test.statistic} = {test.value:,.2f}, {chance}{adjusted}."
 
 
 def what_was_read(estimation: Estimation) -> list[str]:
+    """Sentences on the rows and columns that were read, and on the rows left out. Empty with no table."""
     if (reading := estimation.reading) is None:
         return []
     columns = [f"{name.replace('_', ' ')} from “{header}”" for name, header in reading.columns.items()]
@@ -169,6 +176,7 @@ def what_was_read(estimation: Estimation) -> list[str]:
 
 
 def survey_charts(estimation: Estimation) -> list[Chart]:
+    """The chart of the fit and, where the estimator has residuals, a chart of those."""
     fits: Mapping[str, SurveyFit] = estimation.groups or {"": estimation.fit}
     headline = estimation.fit.estimates[0]
     title = finding(estimation)
@@ -196,8 +204,12 @@ def _chart(key: str, title: str, plots: Mapping[str, Plot], *guides: Guide) -> C
         if plot.curve:
             series.append(_series(plot.curve, group, "line", colour))
     plot = next(iter(plots.values()))
-    note = plot.note if len({one.note for one in plots.values()}) == 1 else "Each group has its own fit."
-    if any(len(one.observed.x) > most for one in plots.values()):
+    note = (
+        plot.note
+        if len({each_plot.note for each_plot in plots.values()}) == 1
+        else "Each group has its own fit."
+    )
+    if any(len(each_plot.observed.x) > most for each_plot in plots.values()):
         note += " A sample of the points is drawn, with the extremes; all are fitted."
     named_rows = plot.observed.x.dtype.kind == "U"
     x = Axis(plot.x_label, format="names" if named_rows else "year" if plot.x_is_year else "number")

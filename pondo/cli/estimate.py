@@ -41,11 +41,11 @@ def _table_flags(estimator: Estimator) -> list[click.Parameter]:
         click.Argument(["file"], required=False),
         *(
             click.Option(
-                [f"--{one.option}", f"{one.name}_column"],
+                [f"--{variable.option}", f"{variable.name}_column"],
                 metavar="HEADER",
-                help=one.about.help or f"{one.about.title}.",
+                help=variable.about.help or f"{variable.about.title}.",
             )
-            for one in estimator.columns
+            for variable in estimator.columns
         ),
         click.Option(
             ["--sheet"], metavar="NAME", help="The workbook's sheet, if several could hold the data."
@@ -92,7 +92,7 @@ def _run(
     if estimator.variables and file is None:
         raise InputError("give a FILE (CSV, TSV or xlsx; - for standard input), or --example to see one")
     table = sys.stdin.buffer.read(MOST_BYTES + 1) if file == "-" else file
-    columns = {one.name: given.pop(f"{one.name}_column") for one in estimator.columns}
+    columns = {variable.name: given.pop(f"{variable.name}_column") for variable in estimator.columns}
     options = {name: value for name, value in given.items() if value is not None}
     estimation = estimate_from(estimator.name, table, columns=columns, **options)
     for warning in estimation.warnings:

@@ -47,7 +47,7 @@ def _command(name: str) -> click.Command:
         if show_inputs:
             click.echo(study_file(name), nl=False)
             return
-        given = {key: one for key, one in flags.items() if one is not None}
+        given = {key: value for key, value in flags.items() if value is not None}
         result = run_study(name, inputs=inputs, **given)
         for key, reason in result.study.unused_settings(result.settings).items():
             if key in given:
@@ -70,6 +70,7 @@ class Studies(click.Group):
     """Holds only the names, since a command's flags come from loading its study."""
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """The command of the study with this name, or None if there is no such study."""
         return _command(cmd_name) if cmd_name in STUDIES else None
 
 

@@ -14,15 +14,19 @@ from pondo.studies.study import Study
 
 
 def run_study(name: str, *, inputs: str | PathLike[str] | None = None, **settings: Any) -> Any:
-    """Run "bioenergetics", "matrix", "yield-per-recruit" or "recruitment".
+    """Run the companion study "bioenergetics", "matrix", "yield-per-recruit" or "recruitment".
 
-    `settings` are the flags of `pondo study NAME`, with underscores. `inputs` is the path of an edited
-    copy of the study's file. The result's `summary()` is what the command prints with `--json`.
+    `settings` are the flags of `pondo study NAME`, with underscores; those left out are the paper's.
+    `inputs` is the path of an edited copy of the study's file. Each study has its own kind of result,
+    whose `summary()` is the plain data that the command prints with `--json`.
+
+        run_study("yield-per-recruit", fishing_mortality=0.5, entry_age=7).grams_per_recruit
     """
     return load_study(name, inputs).run(**settings)
 
 
 def load_study(name: str, path: str | PathLike[str] | None = None) -> Study:
+    """The inputs of the study with this name: those bundled, or those in the TOML file at `path`."""
     kind = resolve_name(STUDIES[_known(name)])
     return _bundled_study(name, kind) if path is None else from_path(path, kind.checked)
 
@@ -50,4 +54,5 @@ def checks_of_study(name: str) -> tuple[Check, ...]:
 
 
 def study_checks() -> list[Check]:
+    """Every bundled study's published results, beside ours."""
     return [check for name in STUDIES for check in checks_of_study(name)]

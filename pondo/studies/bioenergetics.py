@@ -14,7 +14,7 @@ from pondo.model.check import Check, within
 from pondo.model.declared import About, Column, Declared, Name, Named
 from pondo.model.errors import InputError, unknown
 from pondo.studies.energy_balance import COLDEST_WATER, DAYS, WorkedCase, fit_ration
-from pondo.studies.food_web import Diet, Kind, Predator, Prey, rescaled_diet
+from pondo.studies.food_web import Diet, PredatorStock, PreyItem, PreyKind, rescaled_diet
 from pondo.studies.physiology import Physiology
 from pondo.studies.study import Study
 
@@ -30,6 +30,8 @@ NUDGES = {"down": 0.9, "up": 1.1}
 
 
 class ConsumptionSettings(Declared):
+    """What may differ from the lake as it was studied. The defaults change nothing."""
+
     warming: Annotated[
         float,
         About("Warming of the lake", "C", -3, 6, 0.1, "Fish still retreat to their preferred temperature."),
@@ -49,20 +51,22 @@ class ConsumptionSettings(Declared):
 
 
 class ConsumptionStudy(Study):
+    """The predators' cohorts, diets and physiology, and the lake's temperatures. `run()` feeds them."""
+
     Settings = ConsumptionSettings
     main_prey: Name
     surface_temperature: Annotated[Column, About("Surface temperature by month", "C", COLDEST_WATER, 40)]
-    kinds: Named[Kind]
-    prey: Named[Prey]
+    kinds: Named[PreyKind]
+    prey: Named[PreyItem]
     diets: Named[Diet]
     physiologies: Named[Physiology]
-    predators: Named[Predator]
+    predators: Named[PredatorStock]
     worked_case: WorkedCase | None = None
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
         uses: list[tuple[str, str, str, dict[str, Any]]] = [("main_prey", "prey", self.main_prey, self.prey)]
-        uses += [(f"prey.{name}", "kind", one.kind, self.kinds) for name, one in self.prey.items()]
+        uses += [(f"prey.{name}", "kind", item.kind, self.kinds) for name, item in self.prey.items()]
         for name, diet in self.diets.items():
             uses += [(f"diets.{name}", "prey", prey, self.prey) for prey in diet.percent]
         for name, predator in self.predators.items():
@@ -80,13 +84,16 @@ class ConsumptionStudy(Study):
         return self
 
     @property
-    def main_kind(self) -> Kind:
+    def main_kind(self) -> PreyKind:
+        """The kind that the main prey belongs to, which gives its label and colour."""
         return self.kinds[self.prey[self.main_prey].kind]
 
     def wording(self) -> dict[str, str]:
+        """The main prey's label, for the titles of the settings."""
         return {"prey": self.main_kind.label}
 
     def solve(self, settings: ConsumptionSettings) -> "Consumption":
+        """A year of feeding. Raises InputError if no ration gives a counted predator its growth."""
         if min(self.surface_temperature.value) + settings.warming < COLDEST_WATER:
             raise InputError(
                 f"warming: {settings.warming:g} takes the water below {COLDEST_WATER} C; use more"
@@ -102,6 +109,7 @@ class ConsumptionStudy(Study):
         return Consumption(self, settings, fits, faults)
 
     def checks(self) -> Iterator[Check]:
+        """The worked case, each predator's mean p and the tonnes eaten, beside the published values."""
         if case := self.worked_case:
             ours = case.grams_eaten(self.physiologies[case.physiology])
             yield Check(self.title, case.label, case.eaten.value, ours, within(case.eaten.value, 1e-4))
@@ -118,6 +126,8 @@ class ConsumptionStudy(Study):
 
 @dataclass(frozen=True)
 class Population:
+    """What all the fish of one predator eat in a year."""
+
     shares_of_maximum: NDArray  # p at each age
     tonnes: NDArray  # [age, month, prey]
     main_prey: NDArray  # tonnes as [age, month]
@@ -140,7 +150,7 @@ def _population(
     main = prey.index(study.main_prey)
     # Rounded so that 10 C x 1.1 is 11 C, on the cool side of a switch there.
     water = np.round(felt_temperature(study, name, settings.warming) * scale["temperature"], 9)
-    energy = np.array([one.energy.value for one in study.prey.values()])
+    energy = np.array([item.energy.value for item in study.prey.values()])
     energy[main] *= settings.prey_energy_scale * scale["prey_energy"]
     diets = np.zeros((len(predator.ages), len(DAYS), len(prey)))
     for stage in predator.stages:
@@ -170,6 +180,12 @@ def _unchanged(study: ConsumptionStudy) -> "Consumption":
 
 @dataclass(frozen=True)
 class Consumption:
+    """What the predators eat in a year, as `run_study("bioenergetics")` returns it.
+
+    result = run_study("bioenergetics", warming=2)
+    result.main_prey_tonnes, result.eaten, result.sensitivity
+    """
+
     study: ConsumptionStudy
     settings: ConsumptionSettings
     populations: dict[str, Population]
@@ -229,18 +245,22 @@ class Consumption:
         }
 
     def summary(self) -> dict[str, Any]:
+        """Plain data: tonnes a year by predator, p by age, the change per fish and the sensitivities."""
         prey, predators, tonnes = self.study.main_prey, self.study.predators, self.main_prey_tonnes
         return {
             f"{prey}_tonnes": tonnes,
             f"total_{prey}_tonnes": sum(tonnes.values()),
             f"{prey}_tonnes_per_1000_fish": {
-                name: float(1000 * one.main_prey.sum() / one.fish) for name, one in self.populations.items()
+                name: float(1000 * population.main_prey.sum() / population.fish)
+                for name, population in self.populations.items()
             },
             "all_prey_tonnes": {name: float(self.populations[name].tonnes.sum()) for name in tonnes},
             "per_fish_scale": self.per_fish_scale,
             "share_of_maximum_ration": {
-                name: dict(zip(map(str, predators[name].ages), one.shares_of_maximum.tolist(), strict=True))
-                for name, one in self.populations.items()
+                name: dict(
+                    zip(map(str, predators[name].ages), population.shares_of_maximum.tolist(), strict=True)
+                )
+                for name, population in self.populations.items()
             },
             "sensitivity": self.sensitivity,
             "unfitted": self.unfitted,

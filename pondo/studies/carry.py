@@ -23,16 +23,19 @@ def carried_factors(lake: Lake, result: Consumption) -> dict[str, float]:
 
 
 def carry_consumption(lake: Lake, result: Consumption) -> Lake:
-    """A copy of the lake with its own consumption scales times the study's change per fish.
+    """A copy of the lake with each predator's consumption scale times the study's change per fish.
 
-    This replaces any change carried before, so the study's baseline settings take one out again.
+    `result` comes from `run_study("bioenergetics")`. This replaces any change carried before, so the
+    study's baseline settings take one out again. Raises InputError if the lake has none of its predators.
+
+        warmer = carry_consumption(load_lake(), run_study("bioenergetics", warming=2))
     """
     factors = carried_factors(lake, result)
     if not factors:
         raise InputError(f"lake: has none of the study's predators ({', '.join(result.per_fish_scale)})")
     usual = result.study.baseline()
-    changed = [(key, one) for key, one in result.settings if one != getattr(usual, key)]
-    reason = ", ".join(f"{key} {one:g}" for key, one in changed if key != "mortality_scale")
+    changed = [(key, value) for key, value in result.settings if value != getattr(usual, key)]
+    reason = ", ".join(f"{key} {value:g}" for key, value in changed if key != "mortality_scale")
     changes = {}
     for name, factor in factors.items():
         own = _before_carrying(lake.predators[name].consumption_scale)

@@ -19,6 +19,8 @@ COLDEST_WATER = 0.5  # egestion is a negative power of temperature, and has no v
 
 @dataclass(frozen=True)
 class Ration:
+    """The feeding that gives one fish its year's growth."""
+
     share_of_maximum: float  # p
     grams: NDArray  # eaten on each day
 
@@ -107,6 +109,7 @@ class WorkedCase(Declared):
     eaten: Annotated[Input, About("Food eaten by all the fish", "g")]
 
     def grams_eaten(self, physiology: Physiology) -> float:
+        """Food eaten by the whole cohort in the year, by our equations, to set beside `eaten`."""
         water = np.interp(DAYS, self.days.value, self.temperatures.value)
         food = np.full(len(DAYS), self.food_energy.value)
         ration = fit_ration(physiology, self.start_weight.value, self.end_weight.value, water, food)

@@ -14,14 +14,16 @@ Month = Annotated[int, About("Month", low=1, high=12, whole=True)]
 Percent = Annotated[float, About("Share of the diet", "%", high=100)]
 
 
-class Kind(Declared):
+class PreyKind(Declared):
     """Prey that charts show as one."""
 
     label: Label
     colour: Colour
 
 
-class Prey(Declared):
+class PreyItem(Declared):
+    """One item of the diets, with the energy in a gram of it."""
+
     kind: Name
     energy: Annotated[Input, About("Energy density", "J/g", 100, 20_000)]
 
@@ -56,7 +58,7 @@ class Diet(Sourced):
         return (sampled[before] + sampled[after]) / 2
 
 
-class Stage(Declared):
+class DietStage(Declared):
     """A diet that holds from a day in the year of one age until the next stage."""
 
     diet: Name
@@ -64,7 +66,9 @@ class Stage(Declared):
     from_day: Annotated[int, About("Day of the year", low=1, high=365, whole=True)] = 1
 
 
-class Predator(Declared):
+class PredatorStock(Declared):
+    """One species' cohorts on 1 January, with their weights, mortality and diets."""
+
     label: Label
     colour: Colour
     physiology: Name
@@ -77,7 +81,7 @@ class Predator(Declared):
     mortality: Annotated[Input, About("Total mortality, Z", "a year", high=5)]
     preferred_temperature: Annotated[Input, About("Preferred temperature", "C", 1, 35)]
     published_shares: Annotated[Column | None, About("Published p at each age", high=1)] = None
-    stages: tuple[Stage, ...] = Field(min_length=1, max_length=20)
+    stages: tuple[DietStage, ...] = Field(min_length=1, max_length=20)
 
     @model_validator(mode="after")
     def _covers_each_age(self) -> Self:
@@ -93,6 +97,7 @@ class Predator(Declared):
 
     @property
     def ages(self) -> range:
+        """The age of each cohort in years, in the order of `numbers` and `weights`."""
         return range(self.first_age, self.first_age + len(self.weights.value))
 
     def alive(self, mortality_scale: float, times: NDArray) -> NDArray:
@@ -108,7 +113,8 @@ def rescaled_diet(shares: NDArray, prey: int, scale: float) -> NDArray:
     Other prey give way in proportion. Room that is freed goes to the year-round mix of other prey,
     since a month's own can be a trace of one odd item.
     """
-    own, others = shares[:, prey], shares * (np.arange(shares.shape[1]) != prey)
+    own, others = shares[:, prey], shares.copy()
+    others[:, prey] = 0
     wanted = np.minimum(own * scale, 1.0)
     if scale >= 1:
         others *= ((1 - wanted) / np.maximum(others.sum(axis=1), 1e-12))[:, None]

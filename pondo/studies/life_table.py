@@ -50,10 +50,12 @@ class LifeTable(Declared):
 
     @property
     def ages(self) -> NDArray:
+        """The ages in years, from 1 to the oldest."""
         return np.arange(1, len(self.females.value) + 1)
 
     @property
     def first_fished_age(self) -> int:
+        """The youngest age that anglers catch: the first with no entry in `young_survival`."""
         return len(self.young_survival.value)
 
     def draw(self, natural_mortality: float, draws: int, seed: int) -> tuple[NDArray, NDArray]:

@@ -29,6 +29,8 @@ def _age(title: str, help: str = "") -> About:
 
 
 class MatrixSettings(Declared):
+    """The strategy, its F and its ages, and the vital rates that may be changed."""
+
     strategy: Literal["eradication", "trophy", "juvenile_removal"] = Field("eradication", title="Strategy")
     fishing_mortality: Annotated[float, About("Fishing mortality, F", "a year", 0, 1.5, 0.001)]
     slot_first_age: Annotated[int, _age("Youngest age in the slot", "Fish in the slot are released.")]
@@ -48,12 +50,16 @@ class MatrixSettings(Declared):
 
 
 class LengthClass(Declared):
+    """The fish from one length up to the next class's lower limit."""
+
     label: Label
     shortest: Annotated[Input, About("Lower limit", "mm", 1, 5000)]
     caution: Sentence = ""  # a class with one is reported against no fishing, not as a number of fish
 
 
 class MatrixStudy(Study):
+    """A stock's life table, length classes and usual strategies. `run()` projects it."""
+
     Settings = MatrixSettings
     species: Label
     colour: Colour
@@ -74,17 +80,21 @@ class MatrixStudy(Study):
 
     @property
     def limits(self) -> list[float]:
-        return [one.shortest.value for one in self.length_classes.values()]
+        """Each length class's lower limit in mm, from the shortest."""
+        return [length_class.shortest.value for length_class in self.length_classes.values()]
 
     def baseline(self) -> MatrixSettings:
+        """The paper's settings, with F and M from the life table."""
         inputs = dict(self) | dict(self.life_table)
         named = inputs.keys() & MatrixSettings.model_fields
         return MatrixSettings.checked({name: inputs[name].value for name in named})
 
-    def solve(self, settings: MatrixSettings) -> "Projection":
-        return Projection(self, settings, _outlook(self, settings, np.array([settings.fishing_mortality])))
+    def solve(self, settings: MatrixSettings) -> "MatrixResult":
+        """Growth, stock and harvest under these settings, at the mean vital rates and over the draws."""
+        return MatrixResult(self, settings, _outlook(self, settings, np.array([settings.fishing_mortality])))
 
     def unused_settings(self, settings: MatrixSettings) -> dict[str, str]:
+        """The ages that belong to another strategy, each with the reason."""
         return {
             name: f"it applies only to the {strategy.replace('_', '-')} strategy"
             for strategy, names in AGE_SETTINGS.items()
@@ -93,8 +103,11 @@ class MatrixStudy(Study):
         }
 
     def remarks(self, settings: MatrixSettings) -> dict[str, str]:
-        angling = self.life_table.fishing_mortality.value * (settings.strategy == "juvenile_removal")
-        taken = share_taken(settings.fishing_mortality, settings.natural_mortality + angling)
+        """F as the share of the targeted fish that it takes in a year."""
+        other_mortality = settings.natural_mortality
+        if settings.strategy == "juvenile_removal":  # angling goes on beside it
+            other_mortality += self.life_table.fishing_mortality.value
+        taken = share_taken(settings.fishing_mortality, other_mortality)
         return {"fishing_mortality": f"Takes about {taken:.0%} of the targeted ages a year."}
 
     def fishing(self, settings: MatrixSettings, rates: NDArray) -> tuple[NDArray, NDArray]:
@@ -111,7 +124,7 @@ class MatrixStudy(Study):
 
 
 @dataclass(frozen=True)
-class Outlook:
+class StockOutcomes:
     """Each array is [rate, 3]: the value at mean vital rates, then the 95% bootstrap limits.
 
     `stock` and `harvest` are yearly means of both sexes, under "fish", "kilograms" and each length class.
@@ -128,7 +141,7 @@ def _vital_rates(table: LifeTable, natural_mortality: float) -> tuple[NDArray, N
     return np.ascontiguousarray(survival), np.ascontiguousarray(fertility)
 
 
-def _outlook(study: MatrixStudy, settings: MatrixSettings, rates: NDArray) -> Outlook:
+def _outlook(study: MatrixStudy, settings: MatrixSettings, rates: NDArray) -> StockOutcomes:
     table = study.life_table
     survival, fertility = _vital_rates(table, settings.natural_mortality)
     kilograms = np.array(table.weight.value) / 1000
@@ -143,7 +156,7 @@ def _outlook(study: MatrixStudy, settings: MatrixSettings, rates: NDArray) -> Ou
         AVERAGED_YEARS,
     )
     names = ["fish", "kilograms", *study.length_classes]
-    return Outlook(
+    return StockOutcomes(
         {years: _with_limits(totals[:, years - 1] / totals[:, 0]) ** (1 / (years - 1)) for years in HORIZONS},
         dict(zip(names, _with_limits(stock).swapaxes(0, 1), strict=True)),
         dict(zip(names, _with_limits(harvest).swapaxes(0, 1), strict=True)),
@@ -158,7 +171,7 @@ def _with_limits(values: NDArray) -> NDArray:
 
 
 @lru_cache(maxsize=32)
-def _sweep(study: MatrixStudy, settings: MatrixSettings) -> Outlook:
+def _sweep(study: MatrixStudy, settings: MatrixSettings) -> StockOutcomes:
     return _outlook(study, settings, RATES)
 
 
@@ -167,13 +180,19 @@ def _first_below_one(growth: NDArray) -> float | None:
 
 
 @dataclass(frozen=True)
-class Projection:
+class MatrixResult:
+    """The stock under one strategy, as `run_study("matrix")` returns it.
+
+    result = run_study("matrix", strategy="trophy", fishing_mortality=0.3)
+    result.summary()["asymptotic_growth_rate"], result.stopping_rates
+    """
+
     study: MatrixStudy
     settings: MatrixSettings
-    chosen: Outlook  # at the settings' own F
+    chosen: StockOutcomes  # at the settings' own F
 
     @cached_property
-    def sweep(self) -> Outlook:
+    def sweep(self) -> StockOutcomes:
         """The outlook at each of RATES, kept from one F to the next."""
         return _sweep(self.study, self.settings.model_copy(update={"fishing_mortality": 0.0}))
 
@@ -198,16 +217,18 @@ class Projection:
         return {horizon: _first_below_one(rates) for horizon, rates in growth.items()}
 
     def summary(self) -> dict[str, Any]:
+        """Plain data: yearly growth rates, the F that stops growth, mean stock and harvest, elasticities."""
+
         def ranged(values: NDArray) -> dict[str, float]:
             return dict(zip(("value", "low", "high"), values[0].tolist(), strict=True))
 
         rate, to_survival, to_fertility = self.long_run
         return {
             "asymptotic_growth_rate": rate,
-            "growth_rate": {f"{years}_years": ranged(one) for years, one in self.chosen.growth.items()},
+            "growth_rate": {f"{years}_years": ranged(values) for years, values in self.chosen.growth.items()},
             "fishing_mortality_that_stops_growth": self.stopping_rates,
-            "mean_stock": {name: ranged(one) for name, one in self.chosen.stock.items()},
-            "mean_harvest": {name: ranged(one) for name, one in self.chosen.harvest.items()},
+            "mean_stock": {name: ranged(values) for name, values in self.chosen.stock.items()},
+            "mean_harvest": {name: ranged(values) for name, values in self.chosen.harvest.items()},
             "elasticity_from_age_1": {"survival": to_survival.tolist(), "fertility": to_fertility.tolist()},
             "draws": DRAWS,
             "seed": SEED,

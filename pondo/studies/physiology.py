@@ -12,17 +12,18 @@ from pondo.model.errors import InputError
 DOME_PLATEAU = 0.98
 
 
-class Exponential(Declared):
+class RisingAppetite(Declared):
     """Appetite that rises with temperature without limit."""
 
     shape: Literal["exponential"] = "exponential"
     slope: Annotated[Input, About("Rise of appetite with temperature, CQ", "per C", high=0.5)]
 
     def at(self, temperature: NDArray) -> NDArray:
+        """The multiplier of the greatest ration at each temperature, in C."""
         return np.exp(self.slope.value * temperature)
 
 
-class Dome(Declared):
+class DomedAppetite(Declared):
     """Thornton and Lessem's appetite: a rising logistic times a falling one."""
 
     shape: Literal["dome"] = "dome"
@@ -45,6 +46,8 @@ class Dome(Declared):
         return self
 
     def at(self, temperature: NDArray) -> NDArray:
+        """The share of the greatest ration, from 0 to 1, at each temperature, in C."""
+
         def limb(edge: Input, share: Input, plateau: Input) -> NDArray:
             start, end = (np.log(level / (1 - level)) for level in (share.value, DOME_PLATEAU))
             logit = start + (end - start) * (temperature - edge.value) / (plateau.value - edge.value)
@@ -57,7 +60,7 @@ class Dome(Declared):
 class Physiology(Declared):
     """Titles end with each coefficient's symbol in Fish Bioenergetics."""
 
-    appetite: Annotated[Exponential | Dome, one_of("shape", Exponential, Dome)]
+    appetite: Annotated[RisingAppetite | DomedAppetite, one_of("shape", RisingAppetite, DomedAppetite)]
     ration: Annotated[Input, About("Greatest ration of a 1 g fish, CA", "g/g a day", 1e-4, 5)]
     ration_exponent: Annotated[Input, About("Exponent of weight in the ration, CB", "", -1, 0)]
     respiration: Annotated[Input, About("Oxygen used by a 1 g fish, RA", "g/g a day", 1e-6, 0.1)]

@@ -21,7 +21,7 @@ NORMAL = NormalDist()
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Interval:
     """A value and its 95% interval."""
 
     value: float
@@ -30,6 +30,7 @@ class Estimate:
 
     @property
     def spans_zero(self) -> bool:
+        """Whether the interval allows no effect at all."""
         return self.low <= 0 <= self.high
 
 
@@ -37,8 +38,8 @@ class Estimate:
 class HatcheryFit:
     """Hatchery fry in the lake = intercept + slope x fry stocked."""
 
-    slope: Estimate
-    intercept: Estimate
+    slope: Interval
+    intercept: Interval
     r_squared: float
     p_value: float
 
@@ -51,15 +52,16 @@ class RecruitmentFit:
     wild_fry, high_water, fitted (wild fry on the curve) and residual (the log of their ratio).
     """
 
-    alpha: Estimate
-    beta: Estimate
-    gamma: Estimate | None  # None without both water levels
+    alpha: Interval
+    beta: Interval
+    gamma: Interval | None  # None without both water levels
     years: pd.DataFrame
     hatchery: HatcheryFit | None  # None without stocking that varies
     replicates: int  # those that could be fitted
     warnings: tuple[str, ...]
 
     def wild_fry(self, spawners: ArrayLike, high_water: ArrayLike = False) -> NDArray:
+        """Wild fry on the fitted curve, from the wild `spawners` of the year before. Arrays broadcast."""
         gamma = self.gamma.value if self.gamma else 0.0
         return ricker(spawners, self.alpha.value, self.beta.value, gamma * np.asarray(high_water))
 
@@ -132,10 +134,12 @@ def fit_hauls(
     draws = draws[~np.isnan(draws).any(axis=1)]
     if len(draws) < 0.8 * count:
         raise InputError("hauls: too few caught fry and spawners; over a fifth of the resamples have no fit")
-    log_alpha, beta, *gamma = (_bca(*one) for one in zip(estimate, draws.T, jackknife.T, strict=True))
+    log_alpha, beta, *gamma = (
+        _bca(*coefficient) for coefficient in zip(estimate, draws.T, jackknife.T, strict=True)
+    )
     if log_alpha.high > 50:
         raise InputError("spawners: vary too little between years to fit a curve")
-    alpha = Estimate(*np.exp([log_alpha.value, log_alpha.low, log_alpha.high]).tolist())
+    alpha = Interval(*np.exp([log_alpha.value, log_alpha.low, log_alpha.high]).tolist())
     if beta.high >= 0:
         warnings.append(
             "Fry per spawner do not clearly fall as spawners rise, so the curve has no sure peak."
@@ -182,7 +186,7 @@ def _regressions(fry: NDArray, spawners: NDArray, level: NDArray | None, weights
     scale = spawners.mean()
     columns = [np.ones_like(weights), spawners / scale, *([] if level is None else [level])]
     design = np.stack(np.broadcast_arrays(*columns), axis=-1)
-    weighted = (design * (weights * caught)[..., None]).mT
+    weighted = (design * np.where(caught, weights, 0)[..., None]).mT
     normal = weighted @ design
     solvable = np.linalg.eigvalsh(normal)[:, 0] > 1e-8
     fits = np.full(normal.shape[:2], np.nan)
@@ -191,14 +195,14 @@ def _regressions(fry: NDArray, spawners: NDArray, level: NDArray | None, weights
     return fits
 
 
-def _bca(estimate: float, draws: NDArray, jackknife: NDArray) -> Estimate:
+def _bca(estimate: float, draws: NDArray, jackknife: NDArray) -> Interval:
     """Efron's bias-corrected and accelerated interval. scipy's cannot resample in two stages."""
     below = (np.sum(draws < estimate) + np.sum(draws <= estimate) + 1) / (2 * len(draws) + 2)
     bias, spread = NORMAL.inv_cdf(float(below)), jackknife.mean() - jackknife
     acceleration = np.sum(spread**3) / (6 * np.sum(spread**2) ** 1.5) if spread.any() else 0.0
     ends = bias + np.array([NORMAL.inv_cdf(0.025), NORMAL.inv_cdf(0.975)])
     shares = [NORMAL.cdf(bias + end / (1 - acceleration * end)) for end in ends]
-    return Estimate(float(estimate), *np.quantile(draws, shares).tolist())
+    return Interval(float(estimate), *np.quantile(draws, shares).tolist())
 
 
 def _fit_hatchery(fry_stocked: pd.Series, hatchery_fry: pd.Series) -> HatcheryFit:
@@ -207,8 +211,8 @@ def _fit_hatchery(fry_stocked: pd.Series, hatchery_fry: pd.Series) -> HatcheryFi
 
     line, reach = stats.linregress(fry_stocked, hatchery_fry), stats.t.ppf(0.975, len(fry_stocked) - 2)
 
-    def interval(value: float, error: float) -> Estimate:
-        return Estimate(float(value), float(value - reach * error), float(value + reach * error))
+    def interval(value: float, error: float) -> Interval:
+        return Interval(float(value), float(value - reach * error), float(value + reach * error))
 
     slope, intercept = interval(line.slope, line.stderr), interval(line.intercept, line.intercept_stderr)
     return HatcheryFit(slope, intercept, float(line.rvalue**2), float(line.pvalue))

@@ -18,7 +18,7 @@ def share_taken(fishing: float, other_mortality: float) -> float:
     return -math.expm1(-total) * fishing / total
 
 
-class Published(Declared):
+class PrintedResult(Declared):
     """A number that the paper prints, and where to find ours."""
 
     label: Sentence
@@ -37,12 +37,12 @@ class Study(Declared):
     version: Literal[1]
     title: Label
     citation: Label
-    published: tuple[Published, ...] = ()
+    published: tuple[PrintedResult, ...] = ()
 
     def baseline(self) -> Any:
         """The settings that the paper used: each takes the input of the same name, if there is one."""
-        named = [(name, one) for name, one in self if name in self.Settings.model_fields]
-        return self.Settings.checked({name: one.value for name, one in named if isinstance(one, Input)})
+        named = [(name, entry) for name, entry in self if name in self.Settings.model_fields]
+        return self.Settings.checked({name: entry.value for name, entry in named if isinstance(entry, Input)})
 
     def solve(self, settings: Any) -> Any:
         """A result with `study`, `settings` and a `summary()` of plain data, which `--json` prints."""

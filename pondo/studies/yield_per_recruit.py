@@ -25,6 +25,8 @@ RECRUITS = About("Yearly recruits", "fish", 0, 1e12, help="Scales the total yiel
 
 
 class YieldSettings(Declared):
+    """The fishery, and the stock's growth and natural mortality."""
+
     fishing_mortality: Annotated[float, FISHING]
     entry_age: Annotated[float, ENTRY]
     recruits: Annotated[float, RECRUITS]
@@ -46,6 +48,8 @@ class YieldTable(Sourced):
 
 
 class YieldStudy(Study):
+    """One stock's growth, mortality and fishery, with its published yields. `run()` gives ours."""
+
     Settings = YieldSettings
     species: Label
     colour: Colour
@@ -59,9 +63,11 @@ class YieldStudy(Study):
     table: YieldTable | None = None
 
     def solve(self, settings: YieldSettings) -> "Yield":
+        """The yield of the fishery in these settings."""
         return Yield(self, settings)
 
     def remarks(self, settings: YieldSettings) -> dict[str, str]:
+        """F as the share of the fished ages that it takes in a year, and what a recruit is."""
         taken = share_taken(settings.fishing_mortality, settings.natural_mortality)
         return {
             "fishing_mortality": f"Takes {taken:.0%} of the fished ages a year.",
@@ -69,6 +75,7 @@ class YieldStudy(Study):
         }
 
     def checks(self) -> Iterator[Check]:
+        """The largest difference from the published table, and then each single published value."""
         if self.table:
             rates, printed = np.hsplit(np.array(self.table.rows), [1])
             worst = float(np.abs(self.run().grams(rates, self.table.entry_ages) / printed - 1).max())
@@ -82,6 +89,12 @@ class YieldStudy(Study):
 
 @dataclass(frozen=True)
 class Yield:
+    """A fishery's yield at equilibrium, as `run_study("yield-per-recruit")` returns it.
+
+    result = run_study("yield-per-recruit", fishing_mortality=0.5, entry_age=7)
+    result.grams_per_recruit, result.f_max, result.grams([0.2, 0.5], 4)
+    """
+
     study: YieldStudy
     settings: YieldSettings
 
@@ -111,14 +124,17 @@ class Yield:
 
     @property
     def f_max(self) -> float | None:
+        """The F a year that gives the greatest yield at this entry age; None if that is above 4."""
         return self._rate_at_slope(0.0)
 
     @property
     def f_01(self) -> float | None:
+        """The F a year at which the yield curve has a tenth of its first slope; None if that is above 4."""
         return self._rate_at_slope(0.1)
 
     @property
     def grams_per_recruit(self) -> float:
+        """The yield at the settings' own F and entry age."""
         return float(self.grams(self.settings.fishing_mortality, self.settings.entry_age))
 
     @property
@@ -128,9 +144,11 @@ class Yield:
 
     @property
     def total_kilograms(self) -> float:
+        """The yield in a year from the settings' number of recruits."""
         return self.settings.recruits * self.grams_per_recruit / 1000
 
     def summary(self) -> dict[str, Any]:
+        """Plain data: yield per recruit in grams, total yield in kilograms, Fmax and F0.1."""
         return {
             "grams_per_recruit": self.grams_per_recruit,
             "total_kilograms": self.total_kilograms,

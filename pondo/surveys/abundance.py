@@ -16,7 +16,7 @@ from pondo.model.species import AgeStructured
 from pondo.surveys import captures, examples
 from pondo.surveys.census import NO_RECAPTURES, restarts, samples
 from pondo.surveys.doubts import repeated_fish
-from pondo.surveys.estimator import Estimator, Layout
+from pondo.surveys.estimator import Estimator, OtherLayout
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS, curve_grid, require, residual_plot, t_95
 from pondo.surveys.results import Array, Difference, Estimate, Plot, Points, SurveyFit, Use, Uses
@@ -28,7 +28,9 @@ FEW_RECAPTURES = 7  # Ricker (1975), as Hosack (2007) gives it
 FINDING = "The survey puts abundance at {abundance} fish"
 
 
-class Census(Declared):
+class TwoSamples(Declared):
+    """The three counts of a census with two samples."""
+
     marked: Annotated[int, About("Marked", "fish", 1, whole=True, help="Marked fish alive in the lake.")]
     caught: Annotated[int, About("Caught", "fish", 1, whole=True, help="The later catch, marked or not.")]
     recaptured: Annotated[int, About("Recaptured", "fish", whole=True, help="Marked fish in that catch.")]
@@ -55,7 +57,8 @@ def _few_recaptures(recaptures: float) -> list[str]:
     ]
 
 
-def chapman(_: Reading, census: Census) -> SurveyFit:
+def chapman(_: Reading, census: TwoSamples) -> SurveyFit:
+    """Abundance as (marked + 1)(caught + 1) / (recaptured + 1) - 1, with Poisson limits."""
     marked, caught, recaptured = census.marked, census.caught, census.recaptured
     for total, name in ((marked, "marked"), (caught, "caught")):
         if recaptured > total:
@@ -124,6 +127,7 @@ def _fish_told_apart(rows: pd.DataFrame) -> float:
 
 
 def schnabel(table: Reading, _: Declared) -> SurveyFit:
+    """Abundance as the sum of catch times marks at large, over recaptures plus one, with Poisson limits."""
     census = samples(table)
     rows = census.rows
     product, recaptures = rows["caught"] @ rows["at_large"], rows["recaptured"].sum()
@@ -137,7 +141,7 @@ def schnabel(table: Reading, _: Declared) -> SurveyFit:
     ]
     if len(rows) == 2:
         marked, caught = rows[["at_large", "caught"]].iloc[1].astype(int)
-        two_samples = chapman(table, Census(marked=marked, caught=caught, recaptured=int(recaptures)))
+        two_samples = chapman(table, TwoSamples(marked=marked, caught=caught, recaptured=int(recaptures)))
         estimates.append(
             replace(two_samples["abundance"], key="abundance_chapman", label="Chapman's, for two samples")
         )
@@ -145,6 +149,7 @@ def schnabel(table: Reading, _: Declared) -> SurveyFit:
 
 
 def schumacher_eschmeyer(table: Reading, _: Declared) -> SurveyFit:
+    """Abundance as one over the slope of each catch's marked share on marks at large, with t limits."""
     census = samples(table)
     rows = census.rows
     require(len(rows), 3, "samples with fish in them")
@@ -163,16 +168,17 @@ def schumacher_eschmeyer(table: Reading, _: Declared) -> SurveyFit:
 
 
 def starting_abundance(lake: Lake, fit: SurveyFit) -> Uses:
-    for name, one in lake.predators.items():
+    """The abundance, offered as each predator's starting abundance."""
+    for name, predator in lake.predators.items():
         counted = "adults only"
-        if isinstance(one, AgeStructured):
-            half = one.counted_share >= one.counted_share.max() / 2
-            counted = f"fish from about age {one.ages[half][0]:g}"
+        if isinstance(predator, AgeStructured):
+            half = predator.counted_share >= predator.counted_share.max() / 2
+            counted = f"fish from about age {predator.ages[half][0]:g}"
         caution = (
             f"The lake counts {counted}, at the end of {lake.start_year}. "
             "The survey should count the same fish."
         )
-        label = f"{one.label}: starting abundance"
+        label = f"{predator.label}: starting abundance"
         yield Use.of_predator(f"{name}.starting_abundance", label, caution, fit["abundance"])
 
 
@@ -204,9 +210,9 @@ HISTORY = Variable(
 )
 LOG = (captures.TAG, captures.OCCASION_OF_ROW, captures.RECAPTURE, captures.FATE, captures.FISH_IN_ROW)
 LAYOUTS = (
-    Layout("recaptured", LOG, suits=captures.is_a_log),
-    Layout("recaptured", (HISTORY, FISH_ALIKE)),
-    Layout("recaptured", (SEEN, FISH_ALIKE)),
+    OtherLayout("recaptured", LOG, suits=captures.is_a_log),
+    OtherLayout("recaptured", (HISTORY, FISH_ALIKE)),
+    OtherLayout("recaptured", (SEEN, FISH_ALIKE)),
 )
 SAMPLES_HELP = (
     "One row per sample, dated or in order of time. Count marks in one column: marked fish released "
@@ -224,7 +230,7 @@ ESTIMATORS = (
         "Vidergar's (2000) 14,607, 12,134 and 1,792 fish, and Hosack's (2007) 3,276,754.",
         FINDING,
         chapman,
-        Census,
+        TwoSamples,
         example_options={"marked": 400, "caught": 900, "recaptured": 24},
         uses=starting_abundance,
     ),

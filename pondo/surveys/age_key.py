@@ -11,7 +11,7 @@ from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.surveys import examples
 from pondo.surveys.doubts import repeated_fish
-from pondo.surveys.estimator import Estimator, Layout, aged_predators
+from pondo.surveys.estimator import Estimator, OtherLayout, aged_predators
 from pondo.surveys.groups import compare_estimates
 from pondo.surveys.regression import NORMAL_95, require, symmetric
 from pondo.surveys.results import Plot, Points, SurveyFit, Use, Uses
@@ -26,6 +26,8 @@ MOST_UNKEYED = 0.1
 
 
 class Classes(Declared):
+    """How lengths are put into classes."""
+
     width: Annotated[
         float | None,
         About(
@@ -69,6 +71,7 @@ def expanded_ages(rows: pd.DataFrame) -> pd.Series:
 
 
 def age_length_key(table: Reading, options: Classes) -> SurveyFit:
+    """The mean age of all measured fish, with tables of the share at each age and of the key itself."""
     given = table.rows if "count" in table.rows else table.rows.assign(count=1.0)
     given = given[given["count"] > 0]
     rows, warnings = keyed(given, options.width, "width")
@@ -129,20 +132,24 @@ def age_length_key(table: Reading, options: Classes) -> SurveyFit:
 
 
 def starting_ages(lake: Lake, fit: SurveyFit) -> Uses:
+    """The shares at age, offered as each predator's starting ages from the commonest age up."""
     found = fit.tables["by_age"].set_index("age")["proportion"]
-    for name, one in aged_predators(lake):
+    for name, predator in aged_predators(lake):
         # Gears miss young fish, so below the commonest age the lake keeps its own numbers.
-        older = one.ages >= found.idxmax()
-        numbers, shares = one.starting_numbers, found.reindex(one.ages[older], fill_value=0).to_numpy()
+        older = predator.ages >= found.idxmax()
+        numbers, shares = (
+            predator.starting_numbers,
+            found.reindex(predator.ages[older], fill_value=0).to_numpy(),
+        )
         if older.any():
             numbers[older] = shares / shares.sum() * numbers[older].sum()
             caution = (
-                f"Sets ages {found.idxmax():g} to {one.ages[-1]:g}, which the gear must catch equally well. "
-                "Younger ages keep their share, and starting abundance stays."
+                f"Sets ages {found.idxmax():g} to {predator.ages[-1]:g}, which the gear must catch "
+                "equally well. Younger ages keep their share, and starting abundance stays."
             )
             counts = {"shape": "counts", "numbers": numbers.round(3).tolist()}
             yield Use.of_predator(
-                f"{name}.age_structure", f"{one.label}: starting age structure", caution, counts
+                f"{name}.age_structure", f"{predator.label}: starting age structure", caution, counts
             )
 
 
@@ -165,8 +172,8 @@ ESTIMATORS = [
         compare=compare_estimates("mean_age", "mean age"),
         uses=starting_ages,
         layouts=(
-            Layout("age", (LENGTH, a_column_an_age(FISH_IN_ROW))),
-            Layout("count", (LENGTH, PARTLY_KNOWN_AGE, a_column_a_sex(FISH_IN_ROW))),
+            OtherLayout("age", (LENGTH, a_column_an_age(FISH_IN_ROW))),
+            OtherLayout("count", (LENGTH, PARTLY_KNOWN_AGE, a_column_a_sex(FISH_IN_ROW))),
         ),
         checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS),
     )

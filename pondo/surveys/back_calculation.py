@@ -10,7 +10,7 @@ import scipy
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
-from pondo.surveys.estimator import Estimator, Layout
+from pondo.surveys.estimator import Estimator, OtherLayout
 from pondo.surveys.regression import Line, require, residual_plot, symmetric, t_95
 from pondo.surveys.results import Array, Estimate, Plot, Points, SurveyFit
 from pondo.surveys.size import LENGTH_AT_AGE_CHECKS
@@ -79,7 +79,9 @@ def _means(annuli: pd.DataFrame, beta: float, covariance: Array) -> pd.DataFrame
     """Each mean's error is that of sampling the fish and, by the delta method, that of the otolith model."""
     lengths, ratios = annuli["back_calculated"], annuli["annulus_radius"] / annuli["capture_radius"]
     changes = [ratios - 1, annuli["length"] * ratios - lengths, annuli["age"] * ratios - annuli["annulus"]]
-    slopes = np.array([one.groupby(annuli["annulus"]).mean() / beta for one in changes[: len(covariance)]])
+    slopes = np.array(
+        [change.groupby(annuli["annulus"]).mean() / beta for change in changes[: len(covariance)]]
+    )
     means = lengths.groupby(annuli["annulus"]).agg(length="mean", se="sem", n="size")
     means["se"] = np.sqrt(means["se"] ** 2 + np.einsum("ia,ij,ja->a", slopes, covariance, slopes))
     reach = means["se"] * [t_95(fish - 1) for fish in means["n"]]
@@ -113,6 +115,7 @@ def _lee_warnings(lee: pd.DataFrame) -> list[str]:
 
 
 def back_calculate(table: Reading, _: Declared) -> SurveyFit:
+    """Each fish's length at each annulus, their means by age, the otolith model and Lee's test."""
     rows = _annuli(table)
     lengths, ages, radii = rows.drop_duplicates("fish")[AT_CAPTURE].to_numpy().T
     require(len(radii), 5, "fish")
@@ -232,7 +235,7 @@ ESTIMATORS = [
         back_calculate,
         variables=(*FISH, ANNULUS, ANNULUS_RADIUS, IDENTIFIER),
         simulate=examples.otoliths,
-        layouts=(Layout("annulus", (*FISH, replace(ANNULUS_RADIUS, spread=A_COLUMN_EACH))),),
+        layouts=(OtherLayout("annulus", (*FISH, replace(ANNULUS_RADIUS, spread=A_COLUMN_EACH))),),
         checks=(_at_capture,),
         feeds=("growth", "by_age"),
     )

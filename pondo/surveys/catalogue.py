@@ -19,7 +19,9 @@ MODULES = (
     "hauls",
 )
 ESTIMATORS: dict[str, Estimator] = {
-    one.name: one for module in MODULES for one in import_module(f"pondo.surveys.{module}").ESTIMATORS
+    estimator.name: estimator
+    for module in MODULES
+    for estimator in import_module(f"pondo.surveys.{module}").ESTIMATORS
 }
 
 

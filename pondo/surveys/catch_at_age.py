@@ -29,6 +29,8 @@ AGES_DIFFER, PARTS_OF_A_CATCH_DIFFER = 0.2, 0.3
 
 
 class Ages(Declared):
+    """Which ages a catch curve is fitted to, and whether a key expands them first."""
+
     ages: Annotated[
         Span,
         Field(
@@ -60,11 +62,13 @@ class CatchAtAge:
 
     @property
     def in_range(self) -> pd.Series:
+        """The catch at each age from `first` to `last`, zeros and gaps included."""
         return self.catch.loc[self.first : self.last]
 
     def fit(
         self, z: Estimate, others: list[Estimate], used: pd.Series, curve: Points, residuals: Plot
     ) -> SurveyFit:
+        """A catch curve's result, from its Z, its other estimates, the catches `used` and its line."""
         rest = self.catch.drop(used.index, errors="ignore")
         rest, shown = rest[rest > 0], used[used > 0]
         plot = Plot(
@@ -105,6 +109,7 @@ def _by_age(table: Reading, key: float | None) -> tuple[pd.Series, list[str]]:
 
 
 def catch_at_age(table: Reading, options: Ages) -> CatchAtAge:
+    """The table's catch by age. Raises InputError if too few ages have fish, or catches do not fall."""
     rows, ages = table.rows, options.ages
     catch, warnings = _by_age(table, options.key)
     require(int((catch > 0).sum()), 3, "ages with fish")
@@ -214,7 +219,7 @@ def _have_own_catches(rows: pd.DataFrame, split: Split, all_splits: list[Split])
         return True
     cells = _cells(rows.drop(columns="sex", errors="ignore") if split.column == "sex" else rows)
     if cells.is_unique:  # a row an age, with one gear for the young and another for the old
-        changes = np.count_nonzero(np.diff(split.parts[np.argsort(rows["age"].to_numpy())]))
+        changes = int(np.count_nonzero(np.diff(split.parts[np.argsort(rows["age"].to_numpy())])))
         return split.kind == "share" and changes < len(split.names)
     if split.kind == "share":
         return True

@@ -23,7 +23,7 @@ from pondo.surveys.catch_at_age import (
     unread_counts,
 )
 from pondo.surveys.doubts import odd_counts, repeated_fish
-from pondo.surveys.estimator import Estimator, Layout, aged_predators
+from pondo.surveys.estimator import Estimator, OtherLayout, aged_predators
 from pondo.surveys.groups import compare_estimates, compare_lines
 from pondo.surveys.regression import (
     NORMAL_95,
@@ -46,6 +46,8 @@ FINDING = "Total mortality Z is {z} a year, so {annual_mortality} of these fish 
 
 
 class Regression(Ages):
+    """The ages to fit, and whether the line is weighted."""
+
     weighted: Annotated[
         bool, Field(title="Weighted", description="Gives old, scarce ages less weight. Needs counts of fish.")
     ] = False
@@ -57,6 +59,7 @@ def _plus_group(catches: CatchAtAge) -> float | None:
 
 
 def catch_curve(table: Reading, options: Regression) -> SurveyFit:
+    """Total mortality Z a year, as minus the slope of log catch on age, with t limits."""
     catches = catch_at_age(table, options)
     if (plus := _plus_group(catches)) is not None and options.ages is None:
         catches.last = plus - 1e-9
@@ -124,6 +127,7 @@ def _chi_square(counts: Array, expected: Array) -> float:
 
 
 def chapman_robson(table: Reading, options: Ages) -> SurveyFit:
+    """Survival from the mean age of the catch, and Z a year with limits widened for overdispersion."""
     catches = catch_at_age(table, options)
     used = _every_age(catches)
     ages, counts = used.index.to_numpy(), used.to_numpy()
@@ -154,18 +158,19 @@ def chapman_robson(table: Reading, options: Ages) -> SurveyFit:
 
 
 def starting_slope(lake: Lake, fit: SurveyFit) -> Uses:
-    for name, one in aged_predators(lake):
-        if isinstance(one.age_structure, CatchCurve):
+    """Z, offered as the slope of each predator's starting ages, where those follow a catch curve."""
+    for name, predator in aged_predators(lake):
+        if isinstance(predator.age_structure, CatchCurve):
             caution = (
-                f"Sets how fast the starting numbers fall after age {one.age_structure.pivot_age.value:g}. "
-                "Natural and fishing mortality stay as they are."
+                "Sets how fast the starting numbers fall after age "
+                f"{predator.age_structure.pivot_age.value:g}. Natural and fishing mortality stay as they are."
             )
-            label = f"{one.label}: starting age structure"
+            label = f"{predator.label}: starting age structure"
             yield Use.of_predator(f"{name}.age_structure.mortality_after", label, caution, fit["z"])
         else:
             yield (
-                f"Z is not offered for {one.label}, whose starting ages are given as counts: it sets only "
-                "the slope of a starting catch curve. To use it, split it into F and M."
+                f"Z is not offered for {predator.label}, whose starting ages are given as counts: it sets "
+                "only the slope of a starting catch curve. To use it, split it into F and M."
             )
 
 
@@ -184,8 +189,8 @@ def _estimator(name: str, title: str, help: str, checked_against: str, whole: bo
         simulate=examples.catch_at_age,
         uses=starting_slope,
         layouts=(
-            Layout("age", (a_column_an_age(catch),)),
-            Layout("catch", (age(whole), a_column_a_sex(catch))),
+            OtherLayout("age", (a_column_an_age(catch),)),
+            OtherLayout("catch", (age(whole), a_column_a_sex(catch))),
         ),
         checks=(
             aged_by_length,

@@ -105,7 +105,7 @@ def _from_histories(table: Reading) -> pd.DataFrame:
         for row in rows.index[~histories.str.fullmatch("[01]+")]:
             raise InputError(f"{table.cell('history', row)}: give a 1 or a 0 for each sample")
         # A spreadsheet drops the leading zeros of 00101.
-        seen = np.array([list(one) for one in histories.str.zfill(histories.str.len().max())]) == "1"
+        seen = np.array([list(history) for history in histories.str.zfill(histories.str.len().max())]) == "1"
     else:
         seen = rows.pivot(columns="occasion", values="seen").to_numpy() == 1
     counts = rows["count"].groupby(level=0).first().to_numpy() if "count" in rows else np.ones(len(seen))
@@ -174,10 +174,10 @@ def _in_order(table: Reading) -> Reading:
         orders = list(filter(is_possible, map(_order, readings)))
         if not orders:
             continue
-        order = next((one for one in orders if one in (as_filed, as_filed[::-1])), orders[0])
+        order = next((possible for possible in orders if possible in (as_filed, as_filed[::-1])), orders[0])
         if order == as_filed:
             return table
-        unsure = order != as_filed[::-1] and any(one != order for one in orders)
+        unsure = order != as_filed[::-1] and any(possible != order for possible in orders)
         doubt = advised(
             f"The dates in column {quoted(column)} may have the day or the month first, and were read "
             "so as to span the least time.",

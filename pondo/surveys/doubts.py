@@ -12,7 +12,7 @@ import pandas as pd
 import scipy
 
 from pondo.model.errors import quoted
-from pondo.surveys.estimator import Check
+from pondo.surveys.estimator import DoubtCheck
 from pondo.surveys.results import Array
 from pondo.surveys.splits import Split, kind_of, labelled, splits
 from pondo.tables.columns import CODES
@@ -40,7 +40,7 @@ class Scatter(NamedTuple):
     squares: Any = 0.0  # their sum of squares about the row's y
 
 
-def several(kind: str, plural: str) -> Check:
+def several(kind: str, plural: str) -> DoubtCheck:
     """For a kind of column whose parts can never be one sample, however alike they are."""
 
     def check(table: Reading, _: Any) -> Iterator[str]:
@@ -58,6 +58,7 @@ several_waters, several_years = several("water", "waters"), several("year", "yea
 
 
 def ages_not_in_years(table: Reading, _: Any) -> Iterator[str]:
+    """Doubts ages with no known unit that are all multiples of 12, or run to over 100."""
     if "age" not in table.columns or (table.units.get("age") and "age" not in table.unknown_units):
         return
     ages = np.setdiff1d(table.rows["age"].dropna(), CODES)
@@ -69,11 +70,11 @@ def ages_not_in_years(table: Reading, _: Any) -> Iterator[str]:
         )
 
 
-def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, Any], Scatter]) -> Check:
+def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, Any], Scatter]) -> DoubtCheck:
     """Doubts any column whose parts differ in y, at the same x, by about `least` or more."""
 
     def check(table: Reading, options: Any) -> Iterator[str]:
-        for split in (one for one in splits(table) if one.kind != "trait"):
+        for split in (candidate for candidate in splits(table) if candidate.kind != "trait"):
             scatter, compared = scatter_of(table.rows, options), split
             if split.kind in ("", "share"):
                 # A part that is all one value follows from y, as a sex of "unknown" does from being immature.
@@ -86,6 +87,7 @@ def parts_differ(what: str, least: float, scatter_of: Callable[[pd.DataFrame, An
 
 
 def differing(split: Split, what: str) -> str:
+    """The doubt that a split's parts differ in `what`, such as "length at age"."""
     return advised(
         f"The rows differ plainly in {what} by {split}, but were taken as one sample.", split.advice
     )
@@ -93,7 +95,7 @@ def differing(split: Split, what: str) -> str:
 
 def plainly_differ(split: Split, scatter: Scatter, least: float) -> bool:
     """Whether a line for each part explains much of what is left after the trend that all share."""
-    x, y, fish, within, parts = np.broadcast_arrays(*(np.asarray(one) for one in scatter), split.parts)
+    x, y, fish, within, parts = np.broadcast_arrays(*(np.asarray(values) for values in scatter), split.parts)
     used = (parts >= 0) & np.isfinite(x + y) & (fish > 0)
     x, y, fish, parts = x[used], y[used], fish[used], np.unique(parts[used], return_inverse=True)[1]
     if len(y) < 6 or not parts.any():
@@ -101,7 +103,7 @@ def plainly_differ(split: Split, scatter: Scatter, least: float) -> bool:
     ranks = np.unique(x, return_inverse=True)[1]
     count = int(min(ranks.max() + 1, MOST_CLASSES, max(fish.sum() // 8, 1)))
     classes = ranks * count // (ranks.max() + 1)
-    left = _less_lines(classes, 0 * x, _less_lines(0 * parts, x, y, fish), fish)
+    left = _less_lines(classes, np.zeros_like(x), _less_lines(np.zeros_like(parts), x, y, fish), fish)
     squares = fish @ _less_lines(parts, x, left, fish) ** 2
     gain, extra = fish @ left**2 - squares, parts.max() * (2 if ranks.any() else 1)
     freedom = fish.sum() - count - 1 - extra
@@ -125,7 +127,7 @@ def _less_lines(parts: Any, x: Array, y: Array, weights: Array) -> Array:
     return y - x * mean(x * y) / np.maximum(mean(x * x), 1e-12)
 
 
-def repeated(name: str) -> Check:
+def repeated(name: str) -> DoubtCheck:
     """For tables that should have one row for each value of `name`."""
 
     def check(table: Reading, _: Any) -> Iterator[str]:
@@ -172,7 +174,7 @@ def _are_fish(table: Reading, fish: pd.Series, column: str, is_named: bool) -> b
             column.casefold() in MAY_BE_COUNTS and _grows(read, fish)
         )
         return bool(is_alike and repeats.mean() > 0.3)
-    places = {one.column: one.parts for one in splits(table) if one.kind not in ("", "trait")}
+    places = {split.column: split.parts for split in splits(table) if split.kind not in ("", "trait")}
     start_again = not pd.DataFrame({**places, column: fish})[fish.notna()].duplicated().any()
     return bool(
         (copies and len(read.columns)) or not start_again or "tag" in column.casefold() or _grows(read, fish)
@@ -185,7 +187,7 @@ def _grows(read: pd.DataFrame, fish: pd.Series) -> bool:
     return bool(len(steps) >= 10 and ((steps.fillna(0) >= 0).mean() > 0.9).all())
 
 
-def odd_counts(name: str, along: str) -> Check:
+def odd_counts(name: str, along: str) -> DoubtCheck:
     """A code such as 999 may lie within the range of a series, but it towers over its neighbours."""
 
     def check(table: Reading, _: Any) -> Iterator[str]:
@@ -202,7 +204,7 @@ def odd_counts(name: str, along: str) -> Check:
     return check
 
 
-def odd_sizes(name: str, against: str) -> Check:
+def odd_sizes(name: str, against: str) -> DoubtCheck:
     """Two units in one column, or a code for no value, show as fish far from others of their age or size."""
 
     def check(table: Reading, _: Any) -> Iterator[str]:
@@ -212,7 +214,11 @@ def odd_sizes(name: str, against: str) -> Check:
         sizes, given = table.rows[[name, against]].to_numpy().T
         if len(sizes) < 10 or np.ptp(given) == 0:
             return
-        x, y, header = np.log(given + (given.min() == 0)), np.log(sizes), table.columns[name]
+        x, y, header = (
+            np.log1p(given) if given.min() == 0 else np.log(given),
+            np.log(sizes),
+            table.columns[name],
+        )
         curve = np.vander(x - x.mean(), 3 if against == "age" else 2)
         left = y - curve @ np.linalg.lstsq(curve, y)[0]
         for start in (left, y):

@@ -50,14 +50,26 @@ def estimate(
     encoding: str | None = None,
     **options: Any,
 ) -> Estimation:
-    """Run a survey estimator on a file's path, a file's bytes or a DataFrame, or on its options alone.
+    """Run the survey estimator called `name`, on a table or on its options alone.
+
+    `table` is a path, the bytes of a CSV or xlsx file, a DataFrame, or an earlier result that feeds this
+    estimator. `options` are the estimator's own, which `pondo estimate NAME --help` lists.
+
+    columns    the header of any variable that is not found, as in {"length": "FL"}
+    group      a column whose values are each fitted, and tested for a difference
+    sheet      the sheet of a workbook, where several could hold the data
+    decimal    "point" or "comma", where the numbers leave it in doubt
+    where      the rows to keep: "year=2023", a list of such, or {"year": 2023}
+    missing    codes for no value: [99, -9], or "age=99" for one column
+    one_per    a column that names fish, each of which then counts once
+    encoding   the code page of a file that is not Unicode, such as "cp1250"
+
+    Returns an `Estimation`, whose estimates have 95% limits. Read its `warnings`, which include its
+    `doubts`. Raises InputError, naming the cell or option, where the data give no estimate.
 
         estimate("chapman", marked=331, caught=747, recaptured=16)["abundance"].value
         estimate("catch-curve", "catch.xlsx", ages="2-6", where="year=2023", group="sex").table()
-
-    `columns` names the column of any variable that cannot be told from its header. `where` keeps some rows,
-    `missing` lists codes for no value, and `one_per` names a column of fish that should each count once.
-    `decimal` is "point" or "comma". Read the result's `warnings`, which include its `doubts`.
+        estimate("movement", "captures.csv").fit.tables["movement"]
     """
     estimator = estimator_named(name)
     checked = estimator.options.checked(options)
@@ -118,7 +130,7 @@ def find_table(
     found = Found(find_header(sheets, usual, chosen, sheet), usual)
     for layout in (layout for layout in estimator.layouts if not layout.suits):
         variables = (*layout.variables, GROUP)
-        can_be_chosen = {one.name for one in variables if not one.spread}
+        can_be_chosen = {variable.name for variable in variables if not variable.spread}
         is_lacking = not found.header.candidates.get(layout.instead_of)
         if (is_lacking or found.header.may_span_columns) and chosen.keys() <= can_be_chosen:
             header = find_header(sheets if is_lacking else [found.header.sheet], variables, chosen, sheet)
@@ -132,16 +144,18 @@ def estimators_for(sheets: Sequence[Sheet]) -> list[Estimator]:
 
     def columns_needed(estimator: Estimator, sheet: Sheet) -> int:
         found = find_table(estimator, [sheet], {}, None, {})
-        needed = sum(len(found.header.candidates[one.name]) for one in found.variables if one.required)
+        needed = sum(
+            len(found.header.candidates[variable.name]) for variable in found.variables if variable.required
+        )
         is_suited = found.header.has(found.variables) and (
             not estimator.suits or estimator.suits(found.header)
         )
         return needed if is_suited else 0
 
     needs = {
-        name: max(columns_needed(one, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])
-        for name, one in ESTIMATORS.items()
-        if one.variables
+        name: max(columns_needed(estimator, sheet) for sheet in sheets[:MOST_SHEETS_TRIED])
+        for name, estimator in ESTIMATORS.items()
+        if estimator.variables
     }
     return [ESTIMATORS[name] for name in sorted(needs, key=lambda name: -needs[name]) if needs[name]]
 
@@ -174,7 +188,10 @@ def estimate_from(
     if guess := header.sheet.guessed_encoding:
         notes.append(f"The file's encoding was guessed to be {guess}.")
     reading = replace(
-        reading, source=source, notes=notes, choices={key: one for key, one in choices.items() if one}
+        reading,
+        source=source,
+        notes=notes,
+        choices={key: choice for key, choice in choices.items() if choice},
     )
     estimation = fit_by_group(estimator, reading, checked)
     remedies = [remedy for doubt in estimation.doubts for remedy in remedies_of(doubt)]

@@ -23,7 +23,7 @@ from pondo.tables.variables import GROUP, Variable
 # The fits of some groups, and a way to fit those groups as one.
 Comparison = Callable[[Sequence[SurveyFit], Callable[[], SurveyFit]], Sequence[Difference]]
 # From a table and the options, to reasons for doubting that its rows are one sample.
-Check = Callable[[Reading, Any], Iterable[str]]
+DoubtCheck = Callable[[Reading, Any], Iterable[str]]
 
 
 def span_ends(text: str | None) -> tuple[float, float]:
@@ -48,7 +48,10 @@ Span = Annotated[str | None, BeforeValidator(_span)]
 
 
 def aged_predators(lake: Lake) -> list[tuple[str, AgeStructured]]:
-    return [(name, one) for name, one in lake.predators.items() if isinstance(one, AgeStructured)]
+    """The lake's predators that have ages, each with its name."""
+    return [
+        (name, predator) for name, predator in lake.predators.items() if isinstance(predator, AgeStructured)
+    ]
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Layout:
+class OtherLayout:
     """Other columns to read, in a table that has none for the variable `instead_of`.
 
     A layout with `suits` is known by its rows instead, and the user can choose its columns.
@@ -78,6 +81,12 @@ class Layout:
 
 @dataclass(frozen=True)
 class Estimator:
+    """One method: the columns and options that it takes, its fit, its doubts and its uses in a lake.
+
+    `fit` gets the rows, with a column for each of `variables`, and the checked `options`. It raises
+    InputError where the data give no estimate.
+    """
+
     name: str
     title: str
     topic: Literal["Abundance", "Movement", "Mortality", "Age and size", "Production"]
@@ -91,9 +100,9 @@ class Estimator:
     example_options: Mapping[str, Any] = field(default_factory=dict)
     compare: Comparison | None = None
     uses: Callable[[Lake, SurveyFit], Uses] | None = None  # where in a lake the estimate can go
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[OtherLayout, ...] = ()
     suits: Callable[[Header], bool] | None = None  # whether to offer it, where its headers do not tell
-    checks: tuple[Check, ...] = ()
+    checks: tuple[DoubtCheck, ...] = ()
     with_option: Mapping[str, tuple[Variable, ...]] = field(
         default_factory=dict
     )  # read instead, if it is set
@@ -102,9 +111,9 @@ class Estimator:
     @property
     def columns(self) -> tuple[Variable, ...]:
         """Every variable whose column the user can choose. Those that only an option needs come last."""
-        variables = {one.name: one for one in self.variables}
-        for one in chain(*self.with_option.values(), self.layout_columns):
-            variables.setdefault(one.name, replace(one, required=False))
+        variables = {variable.name: variable for variable in self.variables}
+        for variable in chain(*self.with_option.values(), self.layout_columns):
+            variables.setdefault(variable.name, replace(variable, required=False))
         return (*variables.values(), GROUP) if variables else ()
 
     @property
@@ -124,6 +133,7 @@ class Estimator:
         return self.simulate(np.random.default_rng(1))
 
     def described_options(self) -> list[Option]:
+        """Each option's title, kind and default, from which its flag and its control are made."""
         return [self._described(name) for name in self.options.model_fields]
 
     def _described(self, name: str) -> Option:

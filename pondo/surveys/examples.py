@@ -18,6 +18,7 @@ OTOLITH = 120.0, 1.3, 25.0  # radius at no length, per mm and per year
 
 
 def mark_recapture(random: Generator) -> pd.DataFrame:
+    """Ten weekly samples of a stock of `ABUNDANCE`, in which a few unmarked fish die in handling."""
     marked, samples = 0, []
     for week, caught in enumerate(random.poisson(220, 10), 1):
         recaptured = random.hypergeometric(marked, ABUNDANCE - marked, caught)
@@ -28,6 +29,7 @@ def mark_recapture(random: Generator) -> pd.DataFrame:
 
 
 def catch_at_age(random: Generator) -> pd.DataFrame:
+    """A catch at ages 1 to 20, fully vulnerable from age 4, which falls at `TOTAL_MORTALITY`."""
     ages = np.arange(1, 21)
     vulnerable = np.interp(ages, [1, 2, 3, 4], [0.03, 0.2, 0.55, 1])
     year_classes = random.lognormal(0, 0.12, len(ages))
@@ -36,6 +38,7 @@ def catch_at_age(random: Generator) -> pd.DataFrame:
 
 
 def fish(random: Generator, count: int = 240) -> pd.DataFrame:
+    """A row for each of `count` fish, with its sex, age, length, weight and maturity."""
     ages = 1 + random.negative_binomial(3, 0.33, count)
     lengths = LINF * -np.expm1(-K * (ages - T0)) + random.normal(0, 25, count)
     weights = 5e-6 * lengths**WEIGHT_EXPONENT * random.lognormal(0, 0.09, count)
@@ -76,6 +79,7 @@ def otoliths(random: Generator, count: int = 150) -> pd.DataFrame:
 
 
 def gear_catch(random: Generator) -> pd.DataFrame:
+    """One gear's catch at age, by `SELECTIVITY`, beside the numbers in the lake."""
     ages = 3 + np.arange(len(SELECTIVITY))
     numbers = np.round(30_000 * np.exp(-0.3 * ages)).astype(int)
     return pd.DataFrame(
@@ -84,18 +88,21 @@ def gear_catch(random: Generator) -> pd.DataFrame:
 
 
 def stock_recruit(random: Generator) -> pd.DataFrame:
+    """Twenty years of spawners and recruits about a Ricker curve."""
     stock = random.integers(1000, 25_000, 20)
     recruits = RECRUITS_PER_SPAWNER * stock * random.lognormal(-stock / PEAK_STOCK, 0.2)
     return pd.DataFrame({"year": 1 + np.arange(20), "stock": stock, "recruits": recruits.round().astype(int)})
 
 
 def production(random: Generator) -> pd.DataFrame:
+    """Sixteen pairs of biomass and production, in tonnes, about a Ricker curve."""
     biomass = random.uniform(60, 450, 16).round(1)
     produced = (PRODUCTION_PER_TONNE * biomass * random.lognormal(-biomass / PEAK_BIOMASS, 0.13)).round(1)
     return pd.DataFrame({"biomass (t)": biomass, "production (t)": produced})
 
 
 def redds(random: Generator) -> pd.DataFrame:
+    """Fourteen years of counts that rise at `TREND`."""
     years = 1 + np.arange(14)
     return pd.DataFrame({"year": years, "redds": random.poisson(600 * random.lognormal(TREND * years, 0.12))})
 

@@ -37,7 +37,7 @@ def fit_by_group(estimator: Estimator, table: Reading, options: Declared) -> Est
             )
             warnings += [f"Group {quoted(name)}: " + doubt for doubt in doubts]
         else:
-            own = [one for one in (*fit.doubts, *fit.warnings) if one not in table.doubts]
+            own = [message for message in (*fit.doubts, *fit.warnings) if message not in table.doubts]
             warnings += [f"Group {quoted(name)}: " + warning for warning in own]
             left_out |= fit.left_out
     if "group" in table.rows and estimator.compare:
@@ -63,7 +63,7 @@ def _noticed(estimator: Estimator, table: Reading, options: Declared) -> list[st
     doubts: dict[str, str] = {}
     for doubt in (
         *table.doubts,
-        *(one for check in (*ALWAYS, *estimator.checks) for one in check(table, options)),
+        *(doubt for check in (*ALWAYS, *estimator.checks) for doubt in check(table, options)),
     ):
         known = [remedy for remedy in remedies_of(doubt) if remedy.value]
         doubts.setdefault(str(known[0]) if known else doubt, doubt)
@@ -88,8 +88,11 @@ def _pooled_fit(
         fit = estimator.fit(table, options)
     except InputError as error:
         first = next(iter(groups.values()))
-        blanks = [Estimate(one.key, one.label, math.nan, unit=one.unit) for one in first.estimates]
-        tables = {name: one.iloc[:0] for name, one in first.tables.items()}
+        blanks = [
+            Estimate(estimate.key, estimate.label, math.nan, unit=estimate.unit)
+            for estimate in first.estimates
+        ]
+        tables = {name: details.iloc[:0] for name, details in first.tables.items()}
         return SurveyFit(
             blanks, first.plot, tables=tables, notes=[f"All groups together have no estimate: {error}."]
         )
@@ -97,7 +100,7 @@ def _pooled_fit(
     ungrouped = replace(table, rows=table.rows.drop(columns="group"), others=column)
     doubts = [
         *_noticed(estimator, ungrouped, options),
-        *(one for fit in groups.values() for one in fit.doubts),
+        *(doubt for fit in groups.values() for doubt in fit.doubts),
     ]
     return replace(fit, doubts=list(dict.fromkeys([*fit.doubts, *doubts])))
 
@@ -149,6 +152,7 @@ def f_test(what: str, gain: float, extra: int, squares: float, freedom: int) -> 
 
 
 def chi_square_test(what: str, value: float, freedom: int) -> Difference:
+    """Whether groups differ in `what`, from a chi-square `value` and its degrees of freedom."""
     value = max(float(value), 0.0)
     return Difference(what, f"chi-square({freedom})", value, float(scipy.special.chdtrc(freedom, value)))
 
@@ -159,7 +163,7 @@ def compare_lines(slope: str, level: str | None = None) -> Comparison:
     def compare(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
         lines: list[Line] = [fit.evidence for fit in fits]
         points, weight, x, y, spread, slopes, squares = np.array(
-            [list(vars(one).values()) for one in lines]
+            [list(vars(line).values()) for line in lines]
         ).T
         extra, freedom = len(lines) - 1, int(points.sum()) - 2 * len(lines)
         gain = spread @ (slopes - np.average(slopes, weights=spread)) ** 2

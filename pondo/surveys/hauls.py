@@ -22,6 +22,8 @@ LOGIT_SCALE = "On the logit scale. The default is assumed."
 
 
 class Bootstrap(Declared):
+    """The options of `fit_hauls`."""
+
     replicates: Annotated[int, recruitment.REPLICATES] = 10_000
     seed: Annotated[int, recruitment.SEED] = 1
     fry_share_error: Annotated[float, About("Error of the wild share of fry", high=3, help=LOGIT_SCALE)] = 0.2
@@ -31,6 +33,7 @@ class Bootstrap(Declared):
 
 
 def bootstrap(table: Reading, options: Bootstrap) -> SurveyFit:
+    """`fit_hauls` as a survey's result: alpha, beta and gamma, and the survival of stocked fry."""
     fit = recruitment.fit_hauls(table.rows, **dict(options))
     found = {
         ("alpha", "Fry per spawner at low stock, alpha", ""): fit.alpha,
@@ -39,7 +42,9 @@ def bootstrap(table: Reading, options: Bootstrap) -> SurveyFit:
         ("fry_survival", "Hatchery fry found per fry stocked", "share"): fit.hatchery and fit.hatchery.slope,
     }
     estimates = [
-        Estimate(key, label, **vars(one), unit=unit) for (key, label, unit), one in found.items() if one
+        Estimate(key, label, **vars(interval), unit=unit)
+        for (key, label, unit), interval in found.items()
+        if interval
     ]
     warnings = list(fit.warnings)
     for name, fish in (("wild_fry_share", "fry"), ("wild_spawner_share", "spawners")):
@@ -64,6 +69,7 @@ def bootstrap(table: Reading, options: Bootstrap) -> SurveyFit:
 
 
 def fry_survival_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """The hatchery regression's slope, if it was fitted, offered as the survival of stocked fry."""
     if any(estimate.key == "fry_survival" for estimate in fit.estimates):
         label, path = f"{lake.prey.label}: survival of stocked fry", "prey.fry_survival"
         yield Use(path, label, "The trawl must be in autumn.", {path: fit["fry_survival"]})

@@ -34,20 +34,31 @@ def _offers(lake: Lake, estimation: Estimation, group: str | None = None) -> lis
 
 
 def lake_uses(lake: Lake, estimation: Estimation, group: str | None = None) -> dict[str, Use]:
-    """What this estimate, or one group's, could set in the lake."""
-    return {one.target: one for one in _offers(lake, estimation, group) if isinstance(one, Use)}
+    """What a result of `estimate` could set in the lake, by the `target` that `use_estimate` takes.
+
+    Each value has a `label`, and a `caution` on what must be true of the survey. `group` chooses one
+    group's estimate. The result is empty where the lake has no such input, or the file's unit is unknown.
+
+        census = estimate("chapman", marked=331, caught=747, recaptured=16)
+        list(lake_uses(load_lake(), census))  # ["lake_trout.starting_abundance", ...]
+    """
+    return {offer.target: offer for offer in _offers(lake, estimation, group) if isinstance(offer, Use)}
 
 
 def why_not_offered(lake: Lake, estimation: Estimation, group: str | None = None) -> list[str]:
     """Why `lake_uses` lacks inputs that this kind of estimate usually sets."""
-    return [one for one in _offers(lake, estimation, group) if isinstance(one, str)]
+    return [offer for offer in _offers(lake, estimation, group) if isinstance(offer, str)]
 
 
 def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str | None = None) -> Lake:
-    """A copy of the lake with the estimate, its source, and its interval as the plausible range.
+    """A copy of the lake with a result of `estimate` as one of its inputs.
 
-    `target` is a key of `lake_uses`, such as "<predator>.starting_abundance". A doubtful estimate
-    goes in with a warning, and its source keeps the doubt.
+    `target` is a key of `lake_uses`, and `group` chooses one group's estimate. The input is marked as
+    derived, its source names the method, file and options, and the 95% interval becomes its plausible
+    range. A doubtful estimate goes in with a UserWarning, and its source keeps the doubt.
+
+        census = estimate("chapman", marked=331, caught=747, recaptured=16)
+        lake = use_estimate(load_lake(), census, "rainbow_trout.starting_abundance")
     """
     changed = with_estimate(lake, estimation, target, group)
     for doubt in doubts_about(estimation, group):
@@ -56,6 +67,7 @@ def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str 
 
 
 def doubts_about(estimation: Estimation, group: str | None) -> Sequence[str]:
+    """The doubts about one group's estimate, or with no group about that of all rows."""
     return estimation.groups[group].doubts if group else estimation.doubts
 
 
@@ -73,7 +85,7 @@ def with_estimate(lake: Lake, estimation: Estimation, target: str, group: str | 
             changes[path] = source | _with_range(value, abouts.get(path))
         else:
             changes[path] = {
-                key: one if key == "shape" else source | {"value": one} for key, one in value.items()
+                key: entry if key == "shape" else source | {"value": entry} for key, entry in value.items()
             }
     try:
         return lake.edit(changes)

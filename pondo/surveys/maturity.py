@@ -30,6 +30,8 @@ NAME_THE_STAGES = "If these are stages, say which are mature" + flag("mature", "
 
 
 class Stages(Declared):
+    """Which values of the maturity column count as mature."""
+
     mature: Annotated[
         str | None,
         BeforeValidator(lambda given: ",".join(listed(given)) or None),
@@ -93,6 +95,7 @@ def _logistic_regression(design: Array, mature: Array, examined: Array) -> tuple
 
 
 def ogive(by: str, table: Reading, _: Declared) -> SurveyFit:
+    """The "age" or "length", as `by` says, at which 50% and 95% are mature, by logistic regression."""
     tally = _tally(table.rows, by)
     x, (mature, examined) = tally.index.to_numpy(), tally.to_numpy().T
     centre, spread = x.mean(), x.std()
@@ -151,10 +154,11 @@ def compare_ogives(fits: Sequence[SurveyFit], together: Callable[[], SurveyFit])
 
 
 def maturity_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """The ogive, offered as each predator's maturity at age."""
     curve = {"shape": "ogive", "midpoint": fit["age_50"].value, "slope": fit["slope"].value}
-    for name, one in aged_predators(lake):
+    for name, predator in aged_predators(lake):
         yield Use.of_predator(
-            f"{name}.maturity", f"{one.label}: maturity", "One curve will serve both sexes.", curve
+            f"{name}.maturity", f"{predator.label}: maturity", "One curve will serve both sexes.", curve
         )
 
 

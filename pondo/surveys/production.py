@@ -15,7 +15,7 @@ from pondo.model.lake import Lake
 from pondo.model.species import LogisticGrowth
 from pondo.surveys import examples
 from pondo.surveys.doubts import Scatter, differing, odd_counts, parts_differ, plainly_differ, repeated
-from pondo.surveys.estimator import Check, Estimator, Layout, Span, aged_predators, span_ends
+from pondo.surveys.estimator import DoubtCheck, Estimator, OtherLayout, Span, aged_predators, span_ends
 from pondo.surveys.groups import compare_lines
 from pondo.surveys.regression import Line, curve_grid, outlier_warnings, require, residual_plot, transformed
 from pondo.surveys.results import Estimate, Plot, Points, SurveyFit, Use, Uses
@@ -35,6 +35,8 @@ NO_LOGARITHM = "zero has no logarithm"
 
 
 class Pairing(Declared):
+    """How many years lie between a stock and what it produced."""
+
     lag: Annotated[
         int,
         About(
@@ -49,6 +51,8 @@ class Pairing(Declared):
 
 
 class Years(Declared):
+    """Which years a trend is fitted to."""
+
     years: Annotated[
         Span,
         Field(title="Years to fit", description="A first and last year, joined by a dash. Left empty: all."),
@@ -67,6 +71,10 @@ def _paired(rows: pd.DataFrame, output: str, lag: int) -> pd.DataFrame:
 
 
 def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options: Pairing) -> SurveyFit:
+    """Alpha, beta and the scatter of output = alpha stock exp(-beta stock), by regression of the log ratio.
+
+    The names are those of the table's two variables, and `unit` is that of both.
+    """
     rows = _paired(table.rows, output_name, options.lag) if options.lag else table.rows
     pairs = rows[[stock_name, output_name]]
     faults = {f"no pair of {stock_name} and {output_name}": pairs.isna(), NO_LOGARITHM: pairs == 0}
@@ -128,6 +136,7 @@ def ricker(stock_name: str, output_name: str, unit: str, table: Reading, options
 
 
 def production(table: Reading, options: Pairing) -> SurveyFit:
+    """`ricker` for tonnes of biomass and production, with a warning if years are given but no lag."""
     fit = ricker("biomass", "production", "tonnes", table, options)
     if options.lag or "year" not in table.rows:
         return fit
@@ -139,13 +148,14 @@ def production(table: Reading, options: Pairing) -> SurveyFit:
 
 
 def trend(table: Reading, options: Years) -> SurveyFit:
+    """The yearly rate of change of a count, by regression of its log. A year's rows are added up."""
     rows, warnings = table.rows, []
     years = rows.groupby("year")["count"].agg(["sum", "size"])
     inside = years.loc[slice(*span_ends(options.years))]
     # A total over fewer streams or sites than usual would pass for a decline.
     sites = inside["size"].max()
     if sites > 1:
-        by = next((one for one in splits(table) if one.tells_apart(rows["year"])), None)
+        by = next((split for split in splits(table) if split.tells_apart(rows["year"])), None)
         added = f"Each year's {sites} rows were added together"
         warnings.append(advised(f"{added}, over {by}.", by.advice) if by else f"{added}.")
     faults = {"fewer rows than other years": inside["size"] < sites, NO_LOGARITHM: inside["sum"] == 0}
@@ -189,14 +199,16 @@ def trend(table: Reading, options: Years) -> SurveyFit:
 
 
 def recruitment_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """The Ricker curve and its scatter, offered as each predator's recruitment."""
     inputs = {"recruits_per_spawner": "alpha", "density_dependence": "beta", "recruitment_noise": "sigma"}
     caution = "The stock must be mature fish and the recruits age-0 fish, both as numbers in the whole lake."
-    for name, one in aged_predators(lake):
+    for name, predator in aged_predators(lake):
         changes = {f"predators.{name}.{field}": fit[key] for field, key in inputs.items()}
-        yield Use(f"{name}.recruitment", f"{one.label}: recruitment", caution, changes)
+        yield Use(f"{name}.recruitment", f"{predator.label}: recruitment", caution, changes)
 
 
 def production_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """The curve, if it has a clear peak, offered as the prey's production."""
     if any(estimate.key == "peak_biomass" for estimate in fit.estimates):
         changes = {
             "prey.production_rate": fit["alpha"],
@@ -209,18 +221,21 @@ def production_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
 
 
 def growth_rate_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
-    for name, one in lake.predators.items():
-        if isinstance(one, LogisticGrowth):
+    """The trend's r, offered as the growth rate of each predator that has no ages."""
+    for name, predator in lake.predators.items():
+        if isinstance(predator, LogisticGrowth):
             caution = "The lake's r is growth far below carrying capacity, with no removals."
-            yield Use.of_predator(f"{name}.growth_rate", f"{one.label}: growth rate", caution, fit["r"])
+            yield Use.of_predator(f"{name}.growth_rate", f"{predator.label}: growth rate", caution, fit["r"])
 
 
 def _series(*variables: Variable) -> tuple[Variable, ...]:
     # With a lag, a row that lacks one value may still give the other to another year.
-    return tuple(replace(one, if_missing="keep") for one in (*variables, replace(YEAR, required=False)))
+    return tuple(
+        replace(variable, if_missing="keep") for variable in (*variables, replace(YEAR, required=False))
+    )
 
 
-def _ricker_checks(stock: str, output: str) -> tuple[Check, ...]:
+def _ricker_checks(stock: str, output: str) -> tuple[DoubtCheck, ...]:
     def productivity(rows: pd.DataFrame, options: Pairing) -> Scatter:
         ratio = rows[output] / rows[stock].where(rows[stock] > 0)
         return Scatter(rows[stock], np.log(ratio.where((ratio > 0) & (options.lag == 0))))
@@ -311,7 +326,7 @@ ESTIMATORS = (
         examples.redds,
         compare=compare_lines("trend"),
         uses=growth_rate_in_lake,
-        layouts=(Layout("count", (YEAR, a_column_a_sex(INDEX))),),
+        layouts=(OtherLayout("count", (YEAR, a_column_a_sex(INDEX))),),
         checks=(_series_added, odd_counts("count", "year")),
     ),
 )

@@ -18,6 +18,8 @@ FOR_LIMITS = "Give both standard errors to get intervals."
 
 
 class Exploitation(Declared):
+    """Total mortality and the share harvested, with their standard errors if known."""
+
     z: Annotated[float, About("Total mortality, Z", "a year", 0.001, 10, help="From a catch curve.")]
     exploitation: Annotated[
         float, About("Exploitation, u", "fraction", 0, 1, help="The share harvested in a year: 0.22 for 22%.")
@@ -26,7 +28,9 @@ class Exploitation(Declared):
     exploitation_se: Annotated[float | None, About("Standard error of u", high=1, help=FOR_LIMITS)] = None
 
 
-class LifeHistory(Declared):
+class GrowthAndLongevity(Declared):
+    """What the rules of thumb for natural mortality work from. Each rule needs only some of it."""
+
     max_age: Annotated[
         float | None, About("Oldest age", "years", 1, 200, help="For Hoenig's and Quinn and Deriso's rules.")
     ] = None
@@ -46,13 +50,16 @@ class LifeHistory(Declared):
 
 
 def _beside_each_other(estimates: list[Estimate], note: str) -> Plot:
-    values, lows, highs = np.array([(one.value, one.low, one.high) for one in estimates], dtype=float).T
+    values, lows, highs = np.array(
+        [(estimate.value, estimate.low, estimate.high) for estimate in estimates], dtype=float
+    ).T
     limits = () if np.isnan(lows).any() else (lows, highs)
-    names = np.array([one.label for one in estimates])
+    names = np.array([estimate.label for estimate in estimates])
     return Plot("", "Instantaneous rate (a year)", note, Points("Estimate", names, values, *limits))
 
 
 def split_mortality(_: Reading, given: Exploitation) -> SurveyFit:
+    """F = u Z / A and M = Z - F, a year, with limits by the delta method if the errors are given."""
     total, harvested = given.z, given.exploitation
     dying = -math.expm1(-total)
     if harvested > dying:
@@ -95,7 +102,8 @@ def _shuter(linf: float, k: float) -> float:
     return float(2.064 * (k * linf) ** 0.655 * linf**-0.933)
 
 
-def natural_mortality(_: Reading, fish: LifeHistory) -> SurveyFit:
+def natural_mortality(_: Reading, fish: GrowthAndLongevity) -> SurveyFit:
+    """M a year by each rule that the inputs allow, and first their mean. The limits are assumed."""
     rules: dict[tuple[str, str], float] = {}
     extras, warnings = [], []
     if fish.linf is not None and fish.k is not None:
@@ -127,16 +135,18 @@ def natural_mortality(_: Reading, fish: LifeHistory) -> SurveyFit:
 
 
 def m_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
-    for name, one in aged_predators(lake):
-        label = f"{one.label}: natural mortality"
+    """M, offered as each predator's natural mortality."""
+    for name, predator in aged_predators(lake):
+        label = f"{predator.label}: natural mortality"
         yield Use.of_predator(f"{name}.natural_mortality", label, "M applies at every age.", fit["m"])
 
 
 def f_and_m_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """M as in `m_in_lake`, and F offered as the baseline rate of each gear on each predator."""
     yield from m_in_lake(lake, fit)
-    for name, one in lake.fished.items():
-        for gear in one.fishing:
-            label = f"{one.label}: baseline F, {lake.gears[gear].label.lower()}"
+    for name, predator in lake.fished.items():
+        for gear in predator.fishing:
+            label = f"{predator.label}: baseline F, {lake.gears[gear].label.lower()}"
             caution = "Exploitation must be that of fully selected fish, by this gear alone."
             yield Use.of_predator(f"{name}.fishing.{gear}.rate", label, caution, fit["f"])
 
@@ -165,7 +175,7 @@ ESTIMATORS = (
         "0.054 by Shuter, which comes out only with length in mm where the rule takes cm.",
         "The rules put natural mortality M near {m} a year",
         natural_mortality,
-        LifeHistory,
+        GrowthAndLongevity,
         example_options={"max_age": 25, "linf": 850, "k": 0.15, "temperature": 8},
         uses=m_in_lake,
     ),

@@ -18,6 +18,7 @@ OUTLIER_DEVIATIONS = 6
 
 
 def t_95(freedom: float) -> float:
+    """How many standard errors a 95% interval reaches to each side, at these degrees of freedom."""
     return float(scipy.special.stdtrit(freedom, TAILS[1]))
 
 
@@ -36,6 +37,7 @@ def transformed(source: Estimate, key: str, label: str, to: Callable[[Any], Any]
 
 
 def require(count: int, least: int, what: str) -> None:
+    """Raises InputError unless there are at least `least` of `what`, such as "different ages"."""
     if count < least:
         raise InputError(
             f"too few points: this estimate needs at least {least} {what}, and there are {count}"
@@ -56,6 +58,7 @@ class Line:
 
     @classmethod
     def through(cls, x: Array, y: Array, weights: Array | None = None) -> "Line":
+        """The line of y on x. `weights` default to 1."""
         weights = np.ones(len(x)) if weights is None else weights
         mean_x, mean_y = np.average(x, weights=weights), np.average(y, weights=weights)
         dx, dy = x - mean_x, y - mean_y
@@ -66,19 +69,24 @@ class Line:
 
     @property
     def scatter(self) -> float:
+        """The residual standard deviation, in the unit of y."""
         return float(np.sqrt(self.squares / (self.points - 2)))
 
     def at(self, x: Any) -> Any:
+        """The line's y at each x."""
         return self.mean_y + self.slope * (x - self.mean_x)
 
     def error_at(self, x: Any) -> Any:
+        """The standard error of the line's y at each x."""
         return self.scatter * np.sqrt(1 / self.weight + (x - self.mean_x) ** 2 / self.spread_x)
 
     def gradient(self, key: str, label: str, unit: str = "", sign: int = 1) -> Estimate:
+        """The slope times `sign`, with its 95% limits, under this key and label."""
         error = self.scatter / np.sqrt(self.spread_x)
         return symmetric(key, label, sign * self.slope, error, t_95(self.points - 2), unit)
 
     def intercept(self) -> Estimate:
+        """The line's y at x = 0, with its 95% limits."""
         return symmetric("intercept", "Intercept", self.at(0), self.error_at(0), t_95(self.points - 2))
 
     def band(self, x: Array) -> Array:
@@ -86,6 +94,7 @@ class Line:
         return self.at(x) + np.outer([0, -1, 1], t_95(self.points - 2) * self.error_at(x))
 
     def sigma(self) -> Estimate:
+        """The scatter of a line through logarithms, with its 95% limits."""
         high, low = np.sqrt(self.squares / scipy.special.chdtri(self.points - 2, TAILS[::-1])).tolist()
         return Estimate("sigma", "Scatter about the curve, sigma", self.scatter, low, high, unit="log scale")
 
@@ -96,6 +105,7 @@ def curve_grid(x: Array, start: float | None = None) -> Array:
 
 
 def residual_plot(x_label: str, y_label: str, x: Array, residuals: Array) -> Plot:
+    """Residuals against x, with the note on how to read them."""
     note = "A good fit leaves points scattered evenly about zero, with no bend or funnel."
     return Plot(x_label, y_label, note, Points("Residuals", x, residuals))
 

@@ -31,6 +31,8 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Points:
+    """One named series of a plot. `low` and `high` are its 95% limits, where it has them."""
+
     name: str
     x: NDArray[Any]
     y: Array
@@ -40,6 +42,8 @@ class Points:
 
 @dataclass(frozen=True)
 class Plot:
+    """What a chart of a fit or of its residuals shows. `note` says how to read it."""
+
     x_label: str
     y_label: str
     note: str
@@ -52,6 +56,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class SurveyFit:
+    """An estimator's result for one set of rows: `fit["z"].value`, `fit.tables["by_age"]`."""
+
     estimates: Sequence[Estimate]  # the headline first
     plot: Plot
     residuals: Plot | None = None
@@ -98,6 +104,7 @@ class Use:
 
     @classmethod
     def of_predator(cls, path: str, label: str, caution: str, value: Any) -> "Use":
+        """A use that sets one input, at `path` below the lake's predators, as in "pike.maturity"."""
         return cls(path, label, caution, {f"predators.{path}": value})
 
 
@@ -117,7 +124,15 @@ class Difference:
 
 @dataclass(frozen=True)
 class Estimation:
-    """An estimator's answer: `estimation["z"].value`, `.table()`, `.warnings`."""
+    """What `estimate` returns.
+
+    Index it by an estimate's key for the `value`, 95% `low` and `high`, and `se` of all rows together.
+    `groups` has the same for each group, `differences` the tests between them, and `fit.tables` any
+    tables by age, site or year. `left_out` gives the reason for each row of the file that was not used.
+
+        result = estimate("growth", "fish.csv", group="sex")
+        result["linf"].value, result.groups["female"]["k"].high, result.table(), result.warnings
+    """
 
     estimator: str
     options: Mapping[str, Any]
@@ -140,7 +155,9 @@ class Estimation:
     def table(self) -> pd.DataFrame:
         """A row an estimate; the group is empty for all rows together."""
         fits = {"": self.fit, **self.groups}
-        rows = [{"group": group, **vars(one)} for group, fit in fits.items() for one in fit.estimates]
+        rows = [
+            {"group": group, **vars(estimate)} for group, fit in fits.items() for estimate in fit.estimates
+        ]
         return pd.DataFrame(rows, columns=ESTIMATE_COLUMNS)
 
     def rows_left_out(self) -> dict[str, list[int]]:

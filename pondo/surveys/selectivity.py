@@ -45,6 +45,7 @@ def _dome(ages: Array, shape: Array) -> Array:
 
 
 def selectivity(table: Reading, _: Declared) -> SurveyFit:
+    """Catch over abundance at each age, scaled to a peak of 1, and the age of that peak."""
     totals = _by_age(table.rows)
     ages, (catch, abundance) = totals.index.to_numpy(), totals.to_numpy().T
     rates = catch / abundance
@@ -56,7 +57,7 @@ def selectivity(table: Reading, _: Declared) -> SurveyFit:
         scipy.special.betaincinv(catch + 1, catch[peak], TAILS[1]),
     ]
     low, high = (
-        np.minimum(one / np.maximum(1 - one, 1e-12) * abundance[peak] / abundance, 1) for one in shares
+        np.minimum(share / np.maximum(1 - share, 1e-12) * abundance[peak] / abundance, 1) for share in shares
     )
     low[peak] = high[peak] = 1
 
@@ -95,29 +96,31 @@ def selectivity(table: Reading, _: Declared) -> SurveyFit:
     )
 
 
-def compare_selectivity(fits: Sequence[SurveyFit], _: Callable[[], SurveyFit]) -> list[Difference]:
+def compare_selectivity(fits: Sequence[SurveyFit], _together: Callable[[], SurveyFit]) -> list[Difference]:
     """The likelihood ratio of one shape, scaled to each group's effort, against a shape each."""
     shared = pd.concat([fit.evidence for fit in fits], axis=1, join="inner")
     shared = shared[shared["catch"].sum(axis=1) > 0]
     catch, expected = shared["catch"].to_numpy(), shared["abundance"].to_numpy()
     require(int((catch > 0).sum(axis=0).min()), 2, "ages that every group shares and catches")
-    for axis in (0, 1) * 100:  # iterative proportional fitting
-        expected = expected * catch.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
+    for _ in range(100):  # iterative proportional fitting
+        for axis in (0, 1):
+            expected = expected * catch.sum(axis, keepdims=True) / expected.sum(axis, keepdims=True)
     deviance = 2 * scipy.special.xlogy(catch, catch / expected).sum()
     return [chi_square_test("selectivity", deviance, (len(catch) - 1) * (len(fits) - 1))]
 
 
 def selectivity_in_lake(lake: Lake, fit: SurveyFit) -> Uses:
+    """The selectivity at age, offered for each gear on each predator."""
     found = fit.tables["by_age"]
-    for name, one in lake.fished.items():
-        shares = np.interp(one.ages, found["age"], found["selectivity"], left=0)
-        for gear in one.fishing:
-            label = f"{one.label}: selectivity, {lake.gears[gear].label.lower()}"
+    for name, predator in lake.fished.items():
+        shares = np.interp(predator.ages, found["age"], found["selectivity"], left=0)
+        for gear in predator.fishing:
+            label = f"{predator.label}: selectivity, {lake.gears[gear].label.lower()}"
             caution = (
                 "Ages below the table's are not caught, and ages above it take its last value. "
                 "F stays as it is."
             )
-            if getattr(one.counted, "gear", None) == gear:
+            if getattr(predator.counted, "gear", None) == gear:
                 caution += " This gear also defines which fish count toward abundance."
             curve = {"shape": "table", "shares": shares.round(5).tolist()}
             yield Use.of_predator(f"{name}.fishing.{gear}.selectivity", label, caution, curve)

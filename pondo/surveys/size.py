@@ -12,7 +12,7 @@ from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
 from pondo.surveys import examples
 from pondo.surveys.doubts import Scatter, odd_sizes, parts_differ, repeated_fish
-from pondo.surveys.estimator import Estimator, Layout
+from pondo.surveys.estimator import Estimator, OtherLayout
 from pondo.surveys.groups import compare_lines, f_test
 from pondo.surveys.regression import (
     Line,
@@ -35,6 +35,8 @@ NO_CURVE = "the growth curve does not converge: "
 
 
 class Growth(Declared):
+    """How lengths scatter about the growth curve."""
+
     error: Annotated[
         Literal["additive", "multiplicative"],
         Field(title="Scatter", description="Multiplicative suits lengths that spread out as fish grow."),
@@ -65,6 +67,7 @@ def _positive(key: str, label: str, value: float, error: float, reach: float, un
 
 
 def growth(table: Reading, options: Growth) -> SurveyFit:
+    """Von Bertalanffy's L∞, in the file's unit, K a year and t0 in years, by least squares."""
     ages, lengths = table.rows[["age", "length"]].to_numpy().T
     require(len(np.unique(ages)), 3, "different ages")
     require(len(ages), 5, "lengths")
@@ -122,6 +125,7 @@ def compare_growth(fits: Sequence[SurveyFit], together: Callable[[], SurveyFit])
 
 
 def weight_length(table: Reading, _: Declared) -> SurveyFit:
+    """The a and b of weight = a length^b, in the file's units, by regression of the logarithms."""
     lengths, weights = table.rows[["length", "weight"]].to_numpy().T
     require(len(np.unique(lengths)), 3, "different lengths")
     line = Line.through(np.log(lengths), np.log(weights))
@@ -181,7 +185,7 @@ ESTIMATORS = (
         (age(whole=False), LENGTH),
         examples.fish,
         compare=compare_growth,
-        layouts=(Layout("length", (age(whole=False), a_column_a_sex(LENGTH))),),
+        layouts=(OtherLayout("length", (age(whole=False), a_column_a_sex(LENGTH))),),
         checks=(repeated_fish, *LENGTH_AT_AGE_CHECKS, aged_unevenly),
     ),
     Estimator(

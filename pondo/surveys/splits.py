@@ -38,6 +38,7 @@ KINDS = {
 
 
 def kind_of(header: str) -> str:
+    """The key of `KINDS` that a header's words suggest, or "" for none."""
     words = words_in(header)
     return next((kind for kind, fits in KINDS.items() if any(re.fullmatch(fits, word) for word in words)), "")
 
@@ -55,6 +56,8 @@ def numbered(cells: pd.Series) -> pd.Series:
 
 @dataclass(frozen=True)
 class Split:
+    """The parts into which one column divides the rows. As text, it names the column and its parts."""
+
     column: str
     kind: str  # a key of KINDS, or empty
     parts: NDArray[np.intp]  # which part each row is in; -1 for none
@@ -65,6 +68,7 @@ class Split:
 
     @property
     def advice(self) -> str:
+        """A sentence that names the options for keeping one part, or fitting each."""
         sizes = np.bincount(self.parts[self.parts >= 0])
         largest, listed = self.names[int(sizes.argmax())], self.names[:MOST_NAMED]
         keep = "Keep one" + flag(
@@ -75,6 +79,7 @@ class Split:
         )
 
     def without(self, rows: Any) -> "Split":
+        """The same split, with the rows for which `rows` is true in no part."""
         return replace(self, parts=np.where(rows, -1, self.parts))
 
     def tells_apart(self, values: pd.Series) -> bool:
@@ -84,6 +89,7 @@ class Split:
 
 
 def splits(table: Reading) -> Iterator[Split]:
+    """Each unread column that divides the rows into a few parts. Dates divide them by year."""
     for column, cells in table.others.items():
         kind = kind_of(column)
         if cells.nunique() > (MOST_DATES if kind == "date" else MOST_PARTS + 10):

@@ -20,6 +20,8 @@ LEAST_UNAGED, LENGTH_CLASSES = 0.05, 8
 
 @dataclass(frozen=True)
 class Subsample:
+    """How many of the measured fish were aged. As text, it is the start of a doubt."""
+
     column: str  # of lengths
     aged: float
     measured: float

@@ -59,6 +59,8 @@ def filled_down(cells: Sequence[Cell]) -> list[Cell] | None:
 
 @dataclass
 class Cells:
+    """One column's cells and their row numbers. Reading them fills in the unit's factor and warnings."""
+
     variable: Variable
     header: str
     unit: str
@@ -70,11 +72,13 @@ class Cells:
     factor: float = 1
 
     def refuse(self, cell: Cell, why: str) -> NoReturn:
+        """Raises InputError, naming the first place where this cell comes."""
         row = self.rows[self.cells.index(cell)]
         raise InputError(f"{cell_named(letters(self.column), row, self.header)}: " + why)
 
     @cached_property
     def distinct(self) -> dict[Cell, Written]:
+        """What each distinct cell could mean. Raises InputError for one that is no number."""
         values = {}
         for cell in dict.fromkeys(self.cells):
             if (value := written(cell, self.variable)) is not None:
@@ -94,12 +98,17 @@ class Cells:
         return values
 
     def _stages_advice(self) -> str:
-        stages = some((quoted(one) for one in dict.fromkeys(labels(self.cells)) if one), 12)
+        stages = some((quoted(stage) for stage in dict.fromkeys(labels(self.cells)) if stage), 12)
         return f"the column has {stages}. " + self.variable.if_not_yes_or_no
 
     def numbers(
         self, decimal: str | None, table_marks: Collection[str], separator: str | None
     ) -> NDArray[np.float64]:
+        """The values in the variable's unit, with NaN for none. Raises InputError for one out of bounds.
+
+        `decimal` is the mark that the user chose, `table_marks` those that the table's other numbers
+        show, and `separator` that of a text file.
+        """
         mark, self.factor = decimal or self._mark(table_marks, separator), self._factor()
         about, numbers = self.variable.about, {}
         for cell, value in self.distinct.items():
@@ -193,7 +202,7 @@ class Cells:
 
     def _one_unit(self) -> None:
         """Take the unit from the cells if the header has none, and refuse a mixture."""
-        filled = {cell: one.suffix.strip("+") for cell, one in self.distinct.items() if one.readings}
+        filled = {cell: value.suffix.strip("+") for cell, value in self.distinct.items() if value.readings}
         unit = plain(self.unit) or max(tally := Counter(filled.values()), key=tally.__getitem__, default="")
         for cell, suffix in filled.items():
             same = (

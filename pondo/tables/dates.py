@@ -40,7 +40,9 @@ def _date(text: str, order: str) -> datetime:
         return SPREADSHEET_DAY_ZERO + timedelta(float(text.replace(",", ".")))
     time = timedelta()
     if clock := TIME.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1])
+        hour = int(clock[1]) % 12 if clock[3] else int(clock[1])
+        if clock[3] == "pm":
+            hour += 12
         time, text = timedelta(hours=hour, minutes=int(clock[2])), text.replace(clock[0], " ")
     numbers = re.findall(r"\d+", re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)\b", r"\1 \2 \3", text))
     month = month_named(text) if len(numbers) < 3 else None

@@ -60,6 +60,7 @@ BARE_UNIT = re.compile(
 
 
 def words_in(text: str) -> list[str]:
+    """A text's words in small letters with no accents: "TotalLength #" is total, length and number."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " number ")
     plain = "".join(mark for mark in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(mark))
     return re.findall(r"[^\W_]+|%", plain.casefold())
@@ -136,6 +137,8 @@ def letters(column: int) -> str:
 
 @dataclass(frozen=True)
 class Header:
+    """The row of a sheet that names its columns, and which of them could hold each variable."""
+
     sheet: Sheet
     position: int  # among the sheet's rows
     names: list[str]  # of the columns; a repeated name carries its column's letter
@@ -144,7 +147,7 @@ class Header:
 
     def has(self, variables: Sequence[Variable]) -> bool:
         """Whether some column could hold each of the variables that are required."""
-        return all(self.candidates[one.name] for one in variables if one.required)
+        return all(self.candidates[variable.name] for variable in variables if variable.required)
 
     @property
     def may_span_columns(self) -> bool:
@@ -162,6 +165,7 @@ class Header:
         return found[0]
 
     def unit(self, variable: Variable, place: int) -> str:
+        """The unit that the header at `place` states or implies for this variable, or "" for none."""
         name = self.names[place]
         unit = name_and_unit(name)[1] if variable.spread else stated_unit(name, variable)
         if variable.spread or place in _one_sex(self.names):
@@ -233,17 +237,23 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
         known = _run_together(tuple(aliases))
         return [at for at in sorted(among) if not known.isdisjoint(keys[at])]
 
-    for one in variables:
-        if one.spread:
+    for variable in variables:
+        if variable.spread:
             # Rows of data can look like such a header, but only the header is wider than all above it.
             widths = [len(row) - row.count("") for row in sheet.rows[:position]]
             is_widest = len(texts) - texts.count("") > max(widths, default=0)
-            candidates[one.name] = (
-                list(one.spread.find(names, sheet.rows[position + 1 :])) if is_widest else []
+            candidates[variable.name] = (
+                list(variable.spread.find(names, sheet.rows[position + 1 :])) if is_widest else []
             )
-        elif one.name not in chosen:
-            candidates[one.name] = called((one.name, *one.aliases), filled) if one.guessed else []
-    guessed = [one for one in variables if one.guessed and one.name not in chosen and not one.spread]
+        elif variable.name not in chosen:
+            candidates[variable.name] = (
+                called((variable.name, *variable.aliases), filled) if variable.guessed else []
+            )
+    guessed = [
+        variable
+        for variable in variables
+        if variable.guessed and variable.name not in chosen and not variable.spread
+    ]
     for variable in guessed:
         free = filled - {column for found in candidates.values() for column in found}
         for alias in variable.last_resorts:
@@ -252,7 +262,9 @@ def _header(sheet: Sheet, position: int, variables: Sequence[Variable], chosen: 
         if variable.required or variable.kind != "label":
             empty = called((variable.name, *variable.aliases, *variable.last_resorts), keys.keys() - filled)
             candidates[variable.name] = candidates[variable.name] or empty
-    return Header(sheet, position, names, {one.name: candidates[one.name] for one in variables}, chosen)
+    return Header(
+        sheet, position, names, {variable.name: candidates[variable.name] for variable in variables}, chosen
+    )
 
 
 def _named(choice: str, names: Sequence[str]) -> list[int]:
@@ -294,16 +306,16 @@ def find_header(
     if strangers := [name for name in chosen if name not in known]:
         raise InputError(unknown("variable", strangers[0], known))
     if sheet:
-        names = [one.name for one in sheets if one.name]
-        sheets = [one for one in sheets if one.name.casefold() == sheet.casefold()]
+        names = [candidate.name for candidate in sheets if candidate.name]
+        sheets = [candidate for candidate in sheets if candidate.name.casefold() == sheet.casefold()]
         if not sheets:
             raise InputError(unknown("sheet", sheet, names))
     best = [
         max(
-            (_header(one, at, variables, chosen) for at in _possible_headers(one)),
+            (_header(candidate, at, variables, chosen) for at in _possible_headers(candidate)),
             key=_score,
         )
-        for one in sheets
+        for candidate in sheets
     ]
     complete = [header for header in best if header.has(variables)]
     if len(complete) > 1:

@@ -49,6 +49,7 @@ def without_codes(header: Header, rows: Rows, place: int, selection: Selection) 
 
 
 def code_doubt(rows: pd.DataFrame, name: str, header: str, code: float, factor: float = 1) -> str:
+    """The doubt that `code`, in the variable `name`, stands for no value. `factor` is its unit's."""
     found = rows.index[np.isclose(rows[name], code * factor)].tolist()
     real_elsewhere = (rows.drop(columns=name).select_dtypes(float) == code).any(axis=None)
     option = flag("missing", f"{header}={code:.12g}" if real_elsewhere else f"{code:.12g}")
@@ -61,19 +62,19 @@ def code_doubt(rows: pd.DataFrame, name: str, header: str, code: float, factor: 
 
 def as_yes_or_no(column: Cells, yes: Sequence[str]) -> tuple[list[Cell], str, list[str]]:
     """The column with 1 for the stages named and 0 for all others, a note of which is which, and doubts."""
-    name, wanted = column.variable.name, {identity(one): one for one in yes}
+    name, wanted = column.variable.name, {identity(stage): stage for stage in yes}
     identities = {cell: identity(cell) for cell in dict.fromkeys(column.cells)}
-    stages = {one: cell_text(cell) for cell, one in identities.items() if one != ""}
+    stages = {stage: cell_text(cell) for cell, stage in identities.items() if stage != ""}
     has = f"column {quoted(column.header)} has {some(map(quoted, stages.values()), 12)}"
-    absent = [quoted(text) for one, text in wanted.items() if one not in stages]
+    absent = [quoted(text) for stage, text in wanted.items() if stage not in stages]
     if len(absent) == len(wanted):
         raise InputError(f"{name}: no row is {some(absent)}; {has}")
-    rest = [text for one, text in stages.items() if one not in wanted]
+    rest = [text for stage, text in stages.items() if stage not in wanted]
     # A stage that no fish is at is no fault, unless it may be a slip for one that counts as no.
     slips = [
         text
-        for one, text in wanted.items()
-        if one not in stages and get_close_matches(text, rest, cutoff=0.75)
+        for stage, text in wanted.items()
+        if stage not in stages and get_close_matches(text, rest, cutoff=0.75)
     ]
     doubts = [
         f"No row is {quoted(text)}, which may be misspelt; {has}."
@@ -97,7 +98,10 @@ def as_yes_or_no(column: Cells, yes: Sequence[str]) -> tuple[list[Cell], str, li
 def one_per(reading: Reading, header: Header, rows: Rows, column: str) -> Reading:
     """The first row of each identifier. A row that has none is kept."""
     place, numbers = header.place_of(column, "one_per"), reading.rows.index
-    identifiers, name = pd.Series(labels([rows[one][place] for one in numbers]), numbers), header.names[place]
+    identifiers, name = (
+        pd.Series(labels([rows[number][place] for number in numbers]), numbers),
+        header.names[place],
+    )
     repeated = identifiers.duplicated() & identifiers.notna()
     differing = int((reading.rows.groupby(identifiers).nunique() > 1).any(axis=1).sum())
     warning = f"For {differing:,} values of {quoted(name)} the rows differ, and the first was used."

@@ -54,6 +54,7 @@ class Written:
 
 
 def plain(text: str) -> str:
+    """Text for comparing: trimmed, in small letters, and with ordinary dashes, spaces and digits."""
     # NFKC would turn the footnote mark of "12¹" into a digit.
     if not text.isascii() and not any(unicodedata.category(mark) == "No" for mark in text):
         text = unicodedata.normalize("NFKC", text)
@@ -61,6 +62,7 @@ def plain(text: str) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty, or a usual sign for no value such as NA or a dash."""
     return isinstance(cell, str) and plain(cell) in MISSING
 
 
@@ -71,6 +73,7 @@ def number_in(cell: Cell) -> float | None:
 
 
 def written(cell: Cell, variable: Variable) -> Written | None:
+    """What a cell could mean as this variable, under each decimal mark; None if it is no number."""
     if not isinstance(cell, str):
         return Written({".": cell, ",": cell})
     if len(cell) > 60:

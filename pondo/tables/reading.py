@@ -34,9 +34,11 @@ class Reading:
         return replace(self, rows=self.rows[kept], others=self.others[kept])
 
     def cell(self, name: str, row: int) -> str:
+        """How a message names the cell of this variable in this row of the file."""
         return cell_named(self.places[name], row, self.columns[name])
 
     def axis_label(self, name: str) -> str:
+        """A variable's name with its unit, as in "Length (mm)"."""
         return f"{name.capitalize()} ({self.units.get(name) or 'as in the file'})"
 
 
@@ -47,8 +49,10 @@ def some(values: Any, most: int = 8) -> str:
 
 
 def cell_named(letter: str, row: int, header: str) -> str:
+    """A cell for a message, as in "cell B7 (row 7, column 'TL')"."""
     return f"cell {letter}{row} (row {row}, column {quoted(header)})"
 
 
 def rows_named(rows: Sequence[int]) -> str:
+    """Row numbers for a message, as in "row 7" or "rows 7, 9"."""
     return f"{'rows' if len(rows) > 1 else 'row'} {some(rows)}"

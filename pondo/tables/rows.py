@@ -39,7 +39,8 @@ def read_rows(
     numeric = {variable: place for variable, place in wanted.items() if variable.kind != "label"}
     rows, left_out = _body(header, numeric)
     _refuse_uncomputed(
-        rows, [*wanted.values(), *(header.place_of(one.column, "where") for one in selection.where)]
+        rows,
+        [*wanted.values(), *(header.place_of(condition.column, "where") for condition in selection.where)],
     )
     units = _take_units(header, rows, wanted, left_out, selection)
     if not rows:
@@ -48,8 +49,12 @@ def read_rows(
     warnings: list[str] = []
     notes: list[str] = []
     doubts: list[str] = []
-    labelling = [header.place_of(one.column, "where") for one in selection.where if one.relation != "!="]
-    labelling += [at for one, at in wanted.items() if one == GROUP]
+    labelling = [
+        header.place_of(condition.column, "where")
+        for condition in selection.where
+        if condition.relation != "!="
+    ]
+    labelling += [at for variable, at in wanted.items() if variable == GROUP]
     for at in set(labelling) - set(numeric.values()):
         warnings += _fill_down(header, rows, at)
     for condition in selection.where:
@@ -57,8 +62,15 @@ def read_rows(
         left_out |= dict.fromkeys(rows.keys() - kept.keys(), f"not {condition}")
         rows, warnings = kept, warnings + said
     columns = [
-        Cells(one, header.names[at], units[one], at, list(rows), without_codes(header, rows, at, selection))
-        for one, at in wanted.items()
+        Cells(
+            variable,
+            header.names[at],
+            units[variable],
+            at,
+            list(rows),
+            without_codes(header, rows, at, selection),
+        )
+        for variable, at in wanted.items()
     ]
     for cells in columns:
         if cells.variable.kind == "flag" and selection.yes:
@@ -99,15 +111,15 @@ def _take_units(
     header: Header, rows: Rows, read: dict[Variable, int], left_out: dict[int, str], selection: Selection
 ) -> dict[Variable, str]:
     """Each column's unit. A first row that states units is moved from `rows` to `left_out`."""
-    units = {one: header.unit(one, at) for one, at in read.items()}
-    numeric = {one: at for one, at in read.items() if one.kind != "label"}
+    units = {variable: header.unit(variable, at) for variable, at in read.items()}
+    numeric = {variable: at for variable, at in read.items() if variable.kind != "label"}
     first, codes = next(iter(rows), 0), set(map(identity, selection.missing))
     if rows and _states_units(rows[first], numeric) and codes.isdisjoint(map(identity, rows[first])):
         stated, left_out[first] = rows.pop(first), UNITS_ROW
-        for one, at in numeric.items():
+        for variable, at in numeric.items():
             # A header that is merged down over this row comes again in it.
             if stated[at] != header.names[at] and plain(text := str(stated[at]).strip("()[]")) not in MISSING:
-                units[one] = text
+                units[variable] = text
     return units
 
 
@@ -153,7 +165,7 @@ def _other_columns(header: Header, rows: Rows, read: dict[Variable, int]) -> pd.
 
 
 def _code_doubts(columns: list[Cells], frame: pd.DataFrame) -> Iterator[str]:
-    for cells in (one for one in columns if one.variable.kind != "label"):
+    for cells in (column for column in columns if column.variable.kind != "label"):
         name = cells.variable.name
         for code in cells.likely_codes(frame[name].to_numpy()):
             yield code_doubt(frame, name, cells.header, code, cells.factor)
@@ -216,11 +228,13 @@ def _is_words(row: list[Cell], numeric: dict[Variable, int]) -> bool:
         return " " in text and len(row) - row.count("") == 1 < len(row) and len(words_in(text)) > 2
     if any(row[at] == UNCOMPUTED for at in numeric.values()):
         return False
-    return not any((value := written(row[at], one)) and value.readings for one, at in numeric.items())
+    return not any(
+        (value := written(row[at], variable)) and value.readings for variable, at in numeric.items()
+    )
 
 
 def _states_units(row: list[Cell], numeric: dict[Variable, int]) -> bool:
-    values = [written(row[at], one) for one, at in numeric.items()]
+    values = [written(row[at], variable) for variable, at in numeric.items()]
     unlike_data = None in values or not re.search(r"\d", "".join(map(str, row)))
     return bool(numeric) and unlike_data and not any(value and value.readings for value in values)
 
@@ -259,7 +273,7 @@ def _ends_in_word(rows: Rows, read: dict[Variable, int]) -> bool:
 
 def _ends_in_sums(frame: pd.DataFrame, variables: list[Variable], set_apart: bool) -> bool:
     """Whether the last row, though no known label says so, holds totals. Some columns may not add up."""
-    names = [one.name for one in variables]
+    names = [variable.name for variable in variables]
     last, others = frame[names].iloc[-1].dropna(), frame[names].iloc[:-1]
     sums = np.isclose(last, others[last.index].sum(), rtol=1e-6)
     if len(others) < (2 if set_apart else 3) or not last[sums].any():
@@ -267,7 +281,7 @@ def _ends_in_sums(frame: pd.DataFrame, variables: list[Variable], set_apart: boo
     if sums.all() and (len(last) > 1 or len(last) < len(names)):
         return True
     # Among many columns of small counts, a few add up by chance.
-    if sums.sum() <= sum(bool(one.spread) for one in variables) / 2:
+    if sums.sum() <= sum(bool(variable.spread) for variable in variables) / 2:
         return False
     # A sum of one number, or of none, proves nothing.
     return bool((sums & ((others[last.index] > 0).sum() > 1)).sum() >= (1 if set_apart else 2))

@@ -29,15 +29,17 @@ def identity(cell: Cell) -> Cell:
 def listed(given: Any) -> tuple[str, ...]:
     """Values given as "a,b", as a list, or alone."""
     if isinstance(given, Mapping):
-        return tuple(f"{column}={one}" for column, values in given.items() for one in listed(values))
+        return tuple(f"{column}={code}" for column, values in given.items() for code in listed(values))
     if isinstance(given, Iterable) and not isinstance(given, str):
-        return tuple(one for part in given for one in listed(part))
+        return tuple(value for part in given for value in listed(part))
     parts = [] if given is None else re.split("[,;]", str(given))
     return tuple(part.strip() for part in parts if part.strip())
 
 
 @dataclass(frozen=True)
 class Condition:
+    """One test that a row must pass, such as year=2023 or age>=3."""
+
     column: str
     relation: str
     values: tuple[str, ...]  # any of them, for = and !=
@@ -60,7 +62,9 @@ class Condition:
                     identities |= {cell: float(date.year) for cell, date in zip(filled, dates, strict=True)}
         present = set(identities.values())
         values = [
-            one for value in self.values for one in ([value] if identity(value) in present else listed(value))
+            choice
+            for value in self.values
+            for choice in ([value] if identity(value) in present else listed(value))
         ]
         wanted = {identity(value) for value in values}
         passing = {cell for cell in cells if (identities[cell] in wanted) == (self.relation == "=")}
@@ -103,9 +107,9 @@ def conditions(given: Any) -> tuple[Condition, ...]:
 def _condition_texts(given: Any) -> list[str]:
     if isinstance(given, Mapping):
         pairs = [
-            (str(column), "" if one is None else str(one))
+            (str(column), "" if choice is None else str(choice))
             for column, value in given.items()
-            for one in (value if isinstance(value, Iterable) and not isinstance(value, str) else [value])
+            for choice in (value if isinstance(value, Iterable) and not isinstance(value, str) else [value])
         ]
         return [
             column + value if CONDITION.fullmatch(column + value) else f"{column}={value}"
@@ -118,11 +122,19 @@ def _condition_texts(given: Any) -> list[str]:
         return [text for part in parts for text in _condition_texts(part)]
     text = "" if given is None else str(given).strip().rstrip(";")
     several = re.split(r"[;\n]|, *(?=[^,=<>]+[=<>])| and ", text)
-    return several if all(CONDITION.fullmatch(one.strip()) for one in several) else [text] if text else []
+    return (
+        several
+        if all(CONDITION.fullmatch(candidate.strip()) for candidate in several)
+        else [text]
+        if text
+        else []
+    )
 
 
 @dataclass(frozen=True)
 class Selection:
+    """Everything that the user says about a table's rows. The default keeps them all as they are."""
+
     where: tuple[Condition, ...] = ()
     missing: tuple[str, ...] = ()  # codes for no value, in any column or as "column=code"
     one_per: str | None = None  # a column of identifiers, each of which counts once

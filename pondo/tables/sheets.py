@@ -27,6 +27,8 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """The filled rows of one sheet or text file. An empty cell is "", and rows may differ in length."""
+
     name: str
     numbers: list[int]  # of the rows that are not empty, as a spreadsheet shows them
     rows: list[list[Cell]]
@@ -58,14 +60,21 @@ class Sheet:
 
 
 def cell_text(cell: Cell) -> str:
+    """A cell as text on one line, with a whole number written without decimals."""
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"  # a PIT tag has 15 digits
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file starts as a spreadsheet's own formats do, and not as text."""
     return content.startswith((b"PK\x03\x04", OLD_EXCEL))
 
 
 def open_sheets(content: bytes, encoding: str | None = None) -> list[Sheet]:
+    """The sheets that hold anything, from the bytes of an xlsx or text file.
+
+    `encoding` is the code page of text that is not Unicode. Raises InputError for a file that is
+    empty, damaged or over a limit.
+    """
     refuse_oversize(len(content), MOST_BYTES)
     if content.startswith(OLD_EXCEL):
         raise InputError("is an old or password-protected Excel file; save it as .xlsx or CSV")
@@ -110,6 +119,7 @@ def _cell(value: Any) -> Cell:
 
 
 def text_sheet(text: str, separator: str | None = None) -> Sheet:
+    """Delimited text as a sheet. The separator is found if it is not given."""
     # Excel's "sep=" hint, and the fence around text copied from a document, are not rows of the table.
     hint = re.match(r'"?sep=(.)"?\n', text)
     text = re.sub(r"(?m)^```\w*$", "", text[hint.end() - 1 :] if hint else text)

@@ -16,6 +16,7 @@ THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
 
 
 def refuse_shifted(header: Header, rows: Rows, read: dict[Variable, int]) -> None:
+    """Raises InputError if a row of a text file seems to have had one cell split in two."""
     if header.sheet.separator:
         _refuse_wide(header, rows, set(read.values()))
     if header.sheet.separator == ",":
@@ -39,7 +40,11 @@ def _refuse_wide(header: Header, rows: Rows, read: set[int]) -> None:
 
 def _refuse_split_thousands(header: Header, rows: Rows, read: dict[Variable, int]) -> None:
     """A row keeps its width when the shift ends in an empty column, but leaves a number out of place."""
-    large = [at for one, at in read.items() if one.about.high >= 1000 and one.kind in ("fish", "number")]
+    large = [
+        at
+        for variable, at in read.items()
+        if variable.about.high >= 1000 and variable.kind in ("fish", "number")
+    ]
     for spare in range(min(large, default=len(header.names)) + 1, len(header.names)):
         if spare in read.values():
             continue
@@ -48,7 +53,11 @@ def _refuse_split_thousands(header: Header, rows: Rows, read: dict[Variable, int
         if not strays or (len(strays) == len(rows) and not notes):
             continue
         for at in (at for at in large if at < spare):
-            split = [one for one in strays if THOUSANDS.fullmatch(f"{rows[one][at]},{rows[one][at + 1]}")]
+            split = [
+                number
+                for number in strays
+                if THOUSANDS.fullmatch(f"{rows[number][at]},{rows[number][at + 1]}")
+            ]
             if split and (notes or (split == strays and _far_smaller(rows, split, at))):
                 left, right = rows[split[0]][at : at + 2]
                 raise InputError(

@@ -17,6 +17,7 @@ MARKS = (
 
 
 def refuse_oversize(size: int, limit: int) -> None:
+    """Raises InputError if `size` is over `limit`, both in bytes."""
     if size > limit:
         raise InputError(f"is larger than the limit of {limit / 1e6:g} MB")
 

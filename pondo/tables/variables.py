@@ -46,6 +46,7 @@ class Variable:
 
 
 def fish_count(name: str, title: str, *aliases: str, whole: bool = True) -> Variable:
+    """A required column of numbers of fish, which may be in thousands or the like."""
     return Variable(name, About(title, whole=whole), aliases, "fish", conversions=(MULTIPLES,))
 
 
@@ -56,6 +57,7 @@ def tally(name: str, title: str, *aliases: str, whole: bool = True) -> Variable:
 
 
 def age(whole: bool) -> Variable:
+    """The column of ages, converted to years. `whole` refuses fractions."""
     aliases = ("ages", "age class", "age group", "otolith age", "scale age", "final age", "annuli")
     about = About("Age", "years", high=200, whole=whole)
     return Variable("age", about, aliases, "age", conversions=(TO_YEARS,), last_resorts=AGE_NAMES)

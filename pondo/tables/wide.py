@@ -35,10 +35,10 @@ def numbered(label: str, stems: str, least: int, may_be_ages: bool = True) -> Sp
                 stem = name_keys(f"{parts[1]} {parts[4]}")[0]
                 if re.fullmatch(stems, stem):
                     families.setdefault(stem, {})[at] = f"{parts[2]}+" if parts[3] else parts[2]
-        found = [one for one in families.values() if len(one) >= least]
+        found = [family for family in families.values() if len(family) >= least]
         if len(found) != 1:
             return {}
-        numbers = sorted(int(one.rstrip("+")) for one in found[0].values())
+        numbers = sorted(int(age.rstrip("+")) for age in found[0].values())
         steps = [after - before for before, after in pairwise(numbers)]
         in_a_run = 0 not in steps and steps.count(1) >= len(steps) / 2
         return found[0] if in_a_run and not (may_be_ages and _readings_of_one_age(found[0], below)) else {}
@@ -49,12 +49,13 @@ def numbered(label: str, stems: str, least: int, may_be_ages: bool = True) -> Sp
 def _readings_of_one_age(columns: dict[int, str], below: Sequence[list[Cell]]) -> bool:
     """age1, age2 and age3 may be what three people made of the same otolith."""
     rows = [[number_in(row[at]) for at in columns if at < len(row)] for row in below[:ROWS_LOOKED_AT]]
-    known = [numbers for row in rows if (numbers := [one for one in row if one is not None])]
-    agree = sum(max(row) - min(row) <= 2 and not any(one % 1 for one in row) for row in known)
+    known = [numbers for row in rows if (numbers := [cell for cell in row if cell is not None])]
+    agree = sum(max(row) - min(row) <= 2 and not any(cell % 1 for cell in row) for row in known)
     return len(columns) <= 5 and "1" in columns.values() and agree > 0.7 * len(known)
 
 
 def a_column_an_age(counts: Variable) -> Variable:
+    """The same variable, spread over columns such as age3, X4 or 5+."""
     ages = "(n|no|num|number|count|catch|c|fish)?(of)?(at)?ages?|caa|alter|edad|a|x|y|yrs?|years?olds?"
     stems = f"({ages})?(n|count|catch)?"
     return replace(counts, required=True, spread=numbered("age", stems, 3))
@@ -72,9 +73,9 @@ def a_column_a_sex(variable: Variable) -> Variable:
             if sex and (whole in known or core in known or (alone and not core and "mean" not in whole)):
                 families.setdefault(whole, {})[at] = sex
         found = [
-            one
-            for rest, one in families.items()
-            if {"female", "male"} <= set(one.values()) or (rest in ("n", "count", "catch") and alone)
+            family
+            for rest, family in families.items()
+            if {"female", "male"} <= set(family.values()) or (rest in ("n", "count", "catch") and alone)
         ]
         return found[0] if len(found) == 1 else {}
 
@@ -119,32 +120,38 @@ def read_wide(
 
     What a cell's header says of it goes under the spread's label, which `where` may name too.
     """
-    variable = next((one for one in variables if one.spread), None)
+    variable = next((candidate for candidate in variables if candidate.spread), None)
     if variable is None or (spread := variable.spread) is None:
         return read_rows(header, variables, decimal, selection)
     labels = spread.find(header.names, header.sheet.rows[header.position + 1 :])
-    of_labels = [one for one in selection.where if one.column.casefold() == spread.label]
+    of_labels = [condition for condition in selection.where if condition.column.casefold() == spread.label]
     for condition in of_labels:
-        spelt_out = tuple(sex_and_rest(one)[0] or one for one in condition.values)
+        spelt_out = tuple(sex_and_rest(value)[0] or value for value in condition.values)
         passing, _ = replace(condition, values=spelt_out).passing(
-            [one.rstrip("+") for one in labels.values()]
+            [label.rstrip("+") for label in labels.values()]
         )
         if not passing:
             raise InputError(f"no column is left with {condition}; there are {some(labels.values())}")
         labels = {at: label for at, label in labels.items() if label.rstrip("+") in passing}
     parts = {at: replace(variable, name=f"{variable.name} {at}", if_missing="keep") for at in labels}
     from_headers = [
-        one
-        for one in variables
-        if header.chosen.get(one.name, "").casefold() == spread.label and not header.candidates[one.name]
+        candidate
+        for candidate in variables
+        if header.chosen.get(candidate.name, "").casefold() == spread.label
+        and not header.candidates[candidate.name]
     ]
     reading = read_rows(
-        replace(header, candidates=header.candidates | {one.name: [at] for at, one in parts.items()}),
-        [*(one for one in variables if one not in (variable, *from_headers)), *parts.values()],
+        replace(header, candidates=header.candidates | {part.name: [at] for at, part in parts.items()}),
+        [
+            *(candidate for candidate in variables if candidate not in (variable, *from_headers)),
+            *parts.values(),
+        ],
         decimal,
-        replace(selection, where=tuple(one for one in selection.where if one not in of_labels)),
+        replace(
+            selection, where=tuple(condition for condition in selection.where if condition not in of_labels)
+        ),
     )
-    names, headers = [one.name for one in parts.values()], [header.names[at] for at in labels]
+    names, headers = [part.name for part in parts.values()], [header.names[at] for at in labels]
     cells = reading.rows[names].to_numpy()
     down, along = np.nonzero(~np.isnan(cells))
     if not len(down):
@@ -152,18 +159,20 @@ def read_wide(
     told = pd.Series(list(labels.values()))
     rows = reading.rows.drop(columns=names).iloc[down].assign(**{variable.name: cells[down, along]})
     rows[spread.label] = (told.str.rstrip("+").astype(float) if spread.numeric else told).to_numpy()[along]
-    rows = rows.assign(**{one.name: told.to_numpy()[along] for one in from_headers})
+    rows = rows.assign(**{named.name: told.to_numpy()[along] for named in from_headers})
     if spread.label == "age":
         rows["plus"] = (told.str.endswith("+") & (not told.str.endswith("+").all())).to_numpy()[along]
-    columns = {name: one for name, one in reading.columns.items() if name not in names}
+    columns = {name: read for name, read in reading.columns.items() if name not in names}
     return replace(
         reading,
         rows=rows,
         others=reading.others.iloc[down],
         columns=columns
         | {variable.name: some(headers, 12)}
-        | {one.name: spread.label for one in from_headers},
+        | {named.name: spread.label for named in from_headers},
         units={**reading.units, variable.name: reading.units[names[0]]},
-        unknown_units=[*{variable.name if one in names else one: 0 for one in reading.unknown_units}],
+        unknown_units=[
+            *{variable.name if unread in names else unread: 0 for unread in reading.unknown_units}
+        ],
         notes=[*reading.notes, f"The table has a column for each {spread.label}."],
     )

@@ -24,6 +24,7 @@ class Findings:
 
 
 def findings_of(name: str, result: Any) -> Findings:
+    """The headline, tiles, charts and cautions for a result of the study with this name."""
     return import_module(f"{__name__}.{name.replace('-', '_')}").findings(result)
 
 
@@ -33,4 +34,5 @@ def steady_range(usual: ArrayLike, now: ArrayLike) -> tuple[float, float]:
 
 
 def rate_text(rate: float | None, highest_tried: float) -> str:
+    """A fishing rate to two decimals, or "Over 1.5" where none up to `highest_tried` was enough."""
     return f"Over {highest_tried:g}" if rate is None else f"{rate:.2f}"

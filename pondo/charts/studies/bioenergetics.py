@@ -16,6 +16,7 @@ EATEN = "Prey eaten (t a year)"
 
 
 def findings(result: Consumption) -> Findings:
+    """Tonnes eaten by each predator, with charts by month, kind of prey and age, and of sensitivity."""
     study, tonnes = result.study, result.main_prey_tonnes
     total, before = sum(tonnes.values()), sum(result.unchanged.main_prey_tonnes.values())
     headline = f"Predators eat {rounded(total)} t of {study.main_kind.label} a year"
@@ -62,8 +63,8 @@ def _stacked(result: Consumption, x: list[str], values: NDArray) -> list[Series]
 
 def _by_month(result: Consumption) -> Chart:
     values, usual = (
-        np.array([one.main_prey(name).sum(axis=0) for name in one.main_prey_tonnes])
-        for one in (result, result.unchanged)
+        np.array([case.main_prey(name).sum(axis=0) for name in case.main_prey_tonnes])
+        for case in (result, result.unchanged)
     )
     prey, total = result.study.main_kind.label, values.sum(axis=0)
     month = calendar.month_name[total.argmax() + 1]
@@ -80,8 +81,8 @@ def _by_month(result: Consumption) -> Chart:
 
 def _by_kind(result: Consumption) -> Chart:
     values, usual = (
-        np.array([_tonnes_by_kind(one, name).sum(axis=1) for name in one.main_prey_tonnes])
-        for one in (result, result.unchanged)
+        np.array([_tonnes_by_kind(case, name).sum(axis=1) for name in case.main_prey_tonnes])
+        for case in (result, result.unchanged)
     )
     total, eaten = values.sum(axis=0), (values + usual).any(axis=0)
     labels = [capital(kind.label) for kind in compress(result.study.kinds.values(), eaten)]
@@ -130,7 +131,9 @@ def _sensitivity(result: Consumption) -> Chart:
     cases = [(factor, way) for factor in FACTORS for way in NUDGES]
     rows = [f"{capital(FACTORS[factor])} {signed(NUDGES[way] - 1)}" for factor, way in cases]
     predators = [result.study.predators[name] for name in result.sensitivity]
-    changes = np.array([[one[factor][way] for factor, way in cases] for one in result.sensitivity.values()])
+    changes = np.array(
+        [[by_factor[factor][way] for factor, way in cases] for by_factor in result.sensitivity.values()]
+    )
     sizes, prey = np.nan_to_num(np.abs(changes)), result.study.main_kind.label
     who, case = np.unravel_index(sizes.argmax(), sizes.shape)
     reach = round_up(max(sizes.max(), 0.2))

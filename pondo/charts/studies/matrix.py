@@ -10,13 +10,14 @@ from pondo.charts.chart import Axis, Chart, Guide, Series, Tile
 from pondo.charts.studies import FISHING_LABEL, Findings, rate_text, steady_range
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.words import fish, percent, rounded
-from pondo.studies.matrix import AVERAGED_YEARS, DRAWS, HORIZONS, RATES, Outlook, Projection
+from pondo.studies.matrix import AVERAGED_YEARS, DRAWS, HORIZONS, RATES, MatrixResult, StockOutcomes
 from pondo.studies.study import share_taken
 
 FISHING = Axis(FISHING_LABEL, (RATES[0], RATES[-1]))
 
 
-def findings(result: Projection) -> Findings:
+def findings(result: MatrixResult) -> Findings:
+    """Growth and harvest at the chosen F, with charts of both against every F, and of elasticities."""
     study, settings, chosen = result.study, result.settings, result.chosen
     growth, low, high = chosen.growth[AVERAGED_YEARS][0]
     headline = (
@@ -58,7 +59,7 @@ def findings(result: Projection) -> Findings:
     return Findings(headline, tiles, charts, cautions)
 
 
-def _fished_ages(result: Projection) -> str:
+def _fished_ages(result: MatrixResult) -> str:
     settings = result.settings
     return {
         "eradication": f"from age {result.study.life_table.first_fished_age}",
@@ -67,7 +68,7 @@ def _fished_ages(result: Projection) -> str:
     }[settings.strategy]
 
 
-def _harvest_detail(result: Projection) -> str:
+def _harvest_detail(result: MatrixResult) -> str:
     settings = result.settings
     if settings.strategy == "juvenile_removal":
         return "by anglers; removed fish are not counted"
@@ -82,7 +83,7 @@ def _trend(growth: float) -> str:
     return f"{'grows' if growth > 1 else 'shrinks'} {abs(growth - 1):.1%} a year"
 
 
-def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colour: str) -> list[Series]:
+def _curve(result: MatrixResult, name: str, swept: NDArray, chosen: NDArray, colour: str) -> list[Series]:
     here = [result.settings.fishing_mortality]
     return [
         Series(name, RATES, swept[:, 0], swept[:, 1], swept[:, 2], colour=colour),
@@ -90,7 +91,7 @@ def _curve(result: Projection, name: str, swept: NDArray, chosen: NDArray, colou
     ]
 
 
-def _growth(result: Projection, stops: dict[str, str]) -> Chart:
+def _growth(result: MatrixResult, stops: dict[str, str]) -> Chart:
     swept, chosen = result.sweep.growth, result.chosen.growth
     every = np.array(list(swept.values()))
     first, *later = [f"{stops[f'{years}_years'].lower()} for {years}" for years in HORIZONS]
@@ -112,12 +113,14 @@ def _growth(result: Projection, stops: dict[str, str]) -> Chart:
     )
 
 
-def _stock(result: Projection, usual: Outlook, key: str, what: str, note: str) -> Chart:
+def _stock(result: MatrixResult, usual: StockOutcomes, key: str, what: str, note: str) -> Chart:
     sweep, chosen, weighed = result.sweep, result.chosen, key == "kilograms"
-    held, taken = ((rounded if weighed else fish)(one[key][0, 0]) for one in (chosen.stock, chosen.harvest))
+    held, taken = (
+        (rounded if weighed else fish)(measures[key][0, 0]) for measures in (chosen.stock, chosen.harvest)
+    )
     return Chart(
         f"stock-{key}",
-        f"The lake holds {held} {what}, and yields {taken}{' kg' * weighed} a year",
+        f"The lake holds {held} {what}, and yields {taken}{' kg' if weighed else ''} a year",
         f"Means of {AVERAGED_YEARS} years, with 95% bands. {note}",
         FISHING,
         Axis(
@@ -130,18 +133,21 @@ def _stock(result: Projection, usual: Outlook, key: str, what: str, note: str) -
     )
 
 
-def _length_class(result: Projection, usual: Outlook, name: str, longest: float | None) -> Chart:
-    one = result.study.length_classes[name]
-    span = f"{one.shortest.value:,g} " + (f"to {longest:,g} mm" if longest else "mm and over")
-    what, note = f"{one.label}-length fish", f"Fish of {span}. Follows Figure 8. {one.caution}"
+def _length_class(result: MatrixResult, usual: StockOutcomes, name: str, longest: float | None) -> Chart:
+    length_class = result.study.length_classes[name]
+    span = f"{length_class.shortest.value:,g} " + (f"to {longest:,g} mm" if longest else "mm and over")
+    what, note = (
+        f"{length_class.label}-length fish",
+        f"Fish of {span}. Follows Figure 8. {length_class.caution}",
+    )
     chart, at_zero = _stock(result, usual, name, what, note.strip()), result.sweep.stock[name][0, 0]
-    if not (one.caution and at_zero):
+    if not (length_class.caution and at_zero):
         return chart
     left = percent(result.chosen.stock[name][0, 0] / at_zero)
     return replace(chart, title=f"Your F leaves {left} of the {what} that F = 0 would")
 
 
-def _elasticities(result: Projection) -> Chart:
+def _elasticities(result: MatrixResult) -> Chart:
     _, to_survival, to_fertility = result.long_run
     # Age-0 survival is a factor of every fertility, so its elasticity is their sum.
     survival, ages = np.insert(to_survival, 0, to_fertility.sum()), result.study.life_table.ages

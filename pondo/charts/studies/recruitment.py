@@ -12,6 +12,7 @@ HIGH_WATER_COLOUR = PLAN_COLOURS[4]
 
 
 def findings(result: Recruitment) -> Findings:
+    """Wild fry at the chosen spawners, with the curve at each water level and the effect's interval."""
     settings, change = result.settings, result.curve.high_water_change
     level = "high" if settings.high_water else "low"
     fry = fish(result.wild_fry(settings.high_water))
@@ -37,7 +38,9 @@ def findings(result: Recruitment) -> Findings:
 def _curves(result: Recruitment) -> Chart:
     study, curve, settings = result.study, result.curve, result.settings
     spawners = np.linspace(0, SPAWNERS.high, 201)
-    fry, low, high = (curve.wild_fry(spawners, one) for one in (curve.gamma.value, *curve.limits("gamma")))
+    fry, low, high = (
+        curve.wild_fry(spawners, effect) for effect in (curve.gamma.value, *curve.limits("gamma"))
+    )
     usual = study.all_years.wild_fry(spawners, study.all_years.limits("gamma")[1])
     here = [settings.spawners], [result.wild_fry(settings.high_water)]
     return Chart(
@@ -58,9 +61,9 @@ def _curves(result: Recruitment) -> Chart:
 def _effect(result: Recruitment) -> Chart:
     study = result.study
     both = study.all_years.high_water_change, study.without_outlier.high_water_change
-    doubt = "; it may be none" if all(one.spans_zero for one in both) else ""
+    doubt = "; it may be none" if all(change.spans_zero for change in both) else ""
     rows = ["All years", f"Without {study.outlier}"]
-    values, low, high = np.array([(one.value, one.low, one.high) for one in both]).T
+    values, low, high = np.array([(change.value, change.low, change.high) for change in both]).T
     return Chart(
         "effect",
         f"High water's estimated effect is {signed(values[0])}, or {signed(values[1])} without "

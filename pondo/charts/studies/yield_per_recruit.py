@@ -14,6 +14,7 @@ PUBLISHED_RATE, PUBLISHED_AGE = 2.0, 12  # where the thesis's figures end
 
 
 def findings(result: Yield) -> Findings:
+    """The chosen fishery's yield, with charts against F, against entry age, and against both."""
     settings, grams = result.settings, result.grams_per_recruit
     rate, age = settings.fishing_mortality, settings.entry_age
     headline = (

@@ -42,6 +42,7 @@ def _result(name: str, visit: Visit) -> Any:
 
 
 def side_panel(name: str, visit: Visit) -> list[Any]:
+    """The controls of the study's settings, and for consumption the offer to carry it into the lake."""
     study, settings = load_study(name), visit.read(name, _worded_settings(name))
     drawn, remarks = [], study.remarks(settings)
     for key, _ in settings:
@@ -59,10 +60,12 @@ def side_panel(name: str, visit: Visit) -> list[Any]:
 
 
 def reset(name: str, visit: Visit, _: str) -> Update:
+    """Puts the study's settings back to the paper's."""
     return Update(form={f"{name}.{key}": None for key in _worded_settings(name).model_fields})
 
 
 def results(name: str, visit: Visit) -> list[Any]:
+    """The study's headline, tiles, charts and cautions at the visit's settings, and its sources."""
     result = _result(name, visit)
     found = findings_of(name, result)
     return [
@@ -112,6 +115,7 @@ def _carry_offer(visit: Visit, result: Consumption) -> list[Any]:
 
 
 def carry(name: str, visit: Visit, _: str) -> Update:
+    """Puts the change in consumption into the lake, and goes to the sliders."""
     lake = carry_consumption(visit.lake, _result(name, visit))
     risks = f"{percent(_risk(visit, visit.lake))} to {percent(_risk(visit, lake))}"
     notice = f"Your lake is updated. The chance of collapse within {RISK_YEARS} years went from {risks}."

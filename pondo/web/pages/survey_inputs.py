@@ -79,8 +79,9 @@ def messages(*lines: str) -> list[Any]:
 
 
 def side_panel(visit: Visit) -> list[Any]:
+    """The menu of methods, the place for a table, and the chosen method's options."""
     estimator = given.chosen_estimator(visit)
-    titles = {AUTOMATIC: "What my file allows"} | {name: one.title for name, one in ESTIMATORS.items()}
+    titles = {AUTOMATIC: "What my file allows"} | {name: method.title for name, method in ESTIMATORS.items()}
     menu = controls.dropdown(given.ESTIMATOR, "Method", estimator.name if estimator else AUTOMATIC, titles)
     about = estimator.help if estimator else "Start from a file, or choose a method to see what it needs."
     sections = [controls.section(estimator.topic if estimator else "Estimate", menu, cards.note(about))]
@@ -89,7 +90,9 @@ def side_panel(visit: Visit) -> list[Any]:
     if estimator is None:
         return sections
     options = given.given_options(visit, estimator)
-    if drawn := [part for one in estimator.described_options() for part in _option(estimator, one, options)]:
+    if drawn := [
+        part for option in estimator.described_options() for part in _option(estimator, option, options)
+    ]:
         sections.append(controls.section("Options" if estimator.variables else "Your numbers", *drawn))
     return sections
 
@@ -132,7 +135,7 @@ def _option(estimator: Estimator, option: Option, options: dict[str, str]) -> li
         control = controls.switch(key, option.title, value.lower() in ("true", "1", "yes", "on"))
     elif option.kind == "choice":
         control = controls.choice(
-            key, option.title, value or option.default, {one: capital(one) for one in option.choices}
+            key, option.title, value or option.default, {choice: capital(choice) for choice in option.choices}
         )
     else:
         unset = option.default if options else estimator.example_options.get(option.name, option.default)
@@ -165,7 +168,7 @@ def _column_menu(visit: Visit, estimator: Estimator, found: Found, variable: Var
     label = f"{capital(variable.name.replace('_', ' '))} column"
     if not variable.guessed:
         label = "Compare groups by"
-        if any(one.spread and one.spread.label == "sex" for one in found.variables):
+        if any(candidate.spread and candidate.spread.label == "sex" for candidate in found.variables):
             choices["sex"] = "sex"
     return _menu(visit, option_key(estimator, f"{variable.name}_column"), label, unset, choices)
 
@@ -175,12 +178,14 @@ def pickers(visit: Visit, work: Work) -> list[Any]:
     columns, menus, of_a_log = [], [], []
     if work.sheets[1:]:
         menus.append(
-            _menu(visit, given.SHEET, "Sheet", "Automatic", {one.name: one.name for one in work.sheets})
+            _menu(visit, given.SHEET, "Sheet", "Automatic", {sheet.name: sheet.name for sheet in work.sheets})
         )
     if work.estimator and work.found:
-        choosable = {one.name for one in work.estimator.columns}
-        variables = (one for one in work.found.variables if one.name in choosable)
-        *columns, groups = (_column_menu(visit, work.estimator, work.found, one) for one in variables)
+        choosable = {variable.name for variable in work.estimator.columns}
+        variables = (variable for variable in work.found.variables if variable.name in choosable)
+        *columns, groups = (
+            _column_menu(visit, work.estimator, work.found, variable) for variable in variables
+        )
         menus.append(groups)
         if not work.estimation and work.found.variables[:-1] == work.estimator.variables:
             unread = (replace(variable, required=False) for variable in work.estimator.layout_columns)
@@ -194,7 +199,7 @@ def pickers(visit: Visit, work: Work) -> list[Any]:
     if work.found and (visit.text(given.DECIMAL) in DECIMAL_MARKS or "decimal" in in_question):
         marks = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
         menus.append(_menu(visit, given.DECIMAL, "Decimal mark", "Automatic", marks))
-    is_guessed = any(one.guessed_encoding for one in work.sheets) or any(
+    is_guessed = any(sheet.guessed_encoding for sheet in work.sheets) or any(
         "encoding" in message for message in said
     )
     if is_guessed or given.picked(visit, given.ENCODING):

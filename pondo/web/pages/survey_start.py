@@ -18,10 +18,12 @@ ROWS_SHOWN, COLUMNS_SHOWN = 8, 12
 
 
 def method_buttons(estimators: Iterable[Estimator]) -> list[Any]:
-    return [controls.button(one.title, "choose", one.name) for one in estimators]
+    """A button that chooses each of these estimators."""
+    return [controls.button(estimator.title, "choose", estimator.name) for estimator in estimators]
 
 
 def start(visit: Visit, work: Work) -> list[Any]:
+    """A place to drop a file or, once there is one, the methods that its columns allow."""
     if work.table is None:
         return _no_table()
     if work.faults:
@@ -32,8 +34,10 @@ def start(visit: Visit, work: Work) -> list[Any]:
         advice = "Choose a method under Method, and you can then say which column holds what."
         return [cards.headline(f"No column of {work.table.name} was recognised", cards.note(advice)), top]
     choices = [
-        html.Div([*method_buttons([one]), cards.note(one.help.partition(". ")[0].rstrip(".") + ".")])
-        for one in work.offered
+        html.Div(
+            [*method_buttons([estimator]), cards.note(estimator.help.partition(". ")[0].rstrip(".") + ".")]
+        )
+        for estimator in work.offered
     ]
     return [
         cards.headline(
@@ -51,8 +55,8 @@ def _no_table() -> list[Any]:
     zone = controls.drop_zone(
         "Drop it here", controls.upload("Choose a file", DROPPED, most_bytes=MOST_BYTES)
     )
-    calculators = (one for one in ESTIMATORS.values() if not one.variables)
-    with_files = (one for one in ESTIMATORS.values() if one.variables)
+    calculators = (estimator for estimator in ESTIMATORS.values() if not estimator.variables)
+    with_files = (estimator for estimator in ESTIMATORS.values() if estimator.variables)
     return [
         cards.headline(
             "Drop a file to see what it can tell you",
@@ -68,6 +72,7 @@ def _no_table() -> list[Any]:
 
 
 def top_of(sheet: Sheet, position: int) -> Any:
+    """The first rows of a sheet as they are in the file, from the row at `position`."""
     top = slice(position, position + ROWS_SHOWN)
     first, *rows = (
         [f"Row {number}", *(cell_text(cell)[:60] for cell in row[:COLUMNS_SHOWN])]

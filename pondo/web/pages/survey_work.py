@@ -48,6 +48,7 @@ class Work:
 
 
 def option_key(estimator: Estimator, name: str) -> str:
+    """The form's key for one of an estimator's options or columns."""
     return f"survey.{estimator.name}.{name}"
 
 
@@ -57,12 +58,14 @@ def picked(visit: Visit, key: str) -> str:
 
 
 def given_options(visit: Visit, estimator: Estimator) -> dict[str, str]:
+    """The options that the user has filled in, as text. It also marks them for the link."""
     keys = {name: option_key(estimator, name) for name in estimator.options.model_fields}
     visit.linked |= set(keys.values())
     return {name: text for name, key in keys.items() if (text := visit.text(key).strip())}
 
 
 def own_table(visit: Visit) -> File | None:
+    """The user's table: a result that was handed on, or else an upload, or else pasted text."""
     pasted = File("the pasted table", visit.text(PASTE).encode()) if visit.text(PASTE).strip() else None
     return visit.files.get(HANDED_ON) or visit.files.get(UPLOAD) or pasted
 
@@ -72,6 +75,7 @@ def _sheets(visit: Visit, table: File) -> tuple[Sheet, ...]:
 
 
 def offered(visit: Visit) -> list[Estimator]:
+    """The estimators that the user's table has columns for; none if it cannot be read."""
     with suppress(InputError):
         if table := own_table(visit):
             return visit.once(estimators_for, _sheets(visit, table))
@@ -103,7 +107,7 @@ def work_out(visit: Visit) -> Work:
             work.is_example = not options
             work.estimation = replace(estimate(estimator.name, **given), made_up=work.is_example)
     except InputError as error:
-        titles = {one.name: one.title for one in estimator.described_options()} if estimator else {}
+        titles = {option.name: option.title for option in estimator.described_options()} if estimator else {}
         titles |= {"where": "Rows to keep", "missing": "Codes for no value"}
         work.faults = [_titled(fault, titles) for fault in error.faults]
     return work
@@ -120,7 +124,7 @@ def _from_table(visit: Visit, work: Work, estimator: Estimator) -> None:
     options, work.is_example, work.offered = given_options(visit, estimator), not work.table, offered(visit)
     table = work.table or File("the example", example_file(estimator.name))
     work.sheets = _sheets(visit, table)
-    sheet = next((one.name for one in work.sheets if one.name == visit.text(SHEET)), None)
+    sheet = next((sheet.name for sheet in work.sheets if sheet.name == visit.text(SHEET)), None)
     work.found = find_table(estimator, work.sheets, {}, sheet, options)
     names, read = (
         work.found.header.names,
@@ -128,7 +132,11 @@ def _from_table(visit: Visit, work: Work, estimator: Estimator) -> None:
     )
     picks = {name: picked(visit, option_key(estimator, f"{name}_column")) for name in read}
     # A pick made for another table lapses.
-    possible = (*names, NO_COLUMN, *(one.spread.label for one in work.found.variables if one.spread))
+    possible = (
+        *names,
+        NO_COLUMN,
+        *(variable.spread.label for variable in work.found.variables if variable.spread),
+    )
     if chosen := {name: pick for name, pick in picks.items() if pick and pick in possible}:
         work.found = find_table(estimator, work.sheets, chosen, sheet, options)
     selection, decimal = ALL_ROWS, None

@@ -30,11 +30,12 @@ TARGET, GROUP, CONFIRMED = "survey.target", "survey.target_group", "survey.confi
 
 
 def results(visit: Visit) -> list[Any]:
+    """The estimate with its doubts, charts and tables, or what stands in the way of one."""
     work = given.work_out(visit)
     if work.estimator is None:
         return start(visit, work)
     estimation, pickers = work.estimation, inputs.pickers(visit, work)
-    buttons = method_buttons(one for one in work.offered if one is not work.estimator)
+    buttons = method_buttons(estimator for estimator in work.offered if estimator is not work.estimator)
     also = [controls.section("Your table also allows", controls.row(*buttons))] if buttons else []
     if estimation is None:
         top = [top_of(work.found.header.sheet, work.found.header.position)] if work.found else []
@@ -181,6 +182,7 @@ def _estimation(visit: Visit) -> Estimation:
 
 
 def use(visit: Visit, _: str) -> Update:
+    """Puts the estimate into the lake, unless it has a doubt that the user has not accepted."""
     estimation = _estimation(visit)
     group, uses, target = _target(visit, estimation)
     if not _may_use(visit, estimation, group):
@@ -192,6 +194,7 @@ def use(visit: Visit, _: str) -> Update:
 
 
 def save(visit: Visit, name: str) -> Update:
+    """Downloads the detail table with this name as CSV, or else the estimates."""
     estimation = _estimation(visit)
     details = shown.detail_tables(estimation)
     table, label = (details[name], name) if name in details else (estimation.table(), "estimates")
@@ -199,6 +202,7 @@ def save(visit: Visit, name: str) -> Update:
 
 
 def example(visit: Visit, _: str) -> Update:
+    """Downloads the chosen method's simulated file."""
     name = _estimator(visit).name
     return Update(download=File(f"simulated-{name}.csv", example_file(name)))
 
@@ -228,14 +232,17 @@ def _about_the_table(visit: Visit) -> dict[str, None]:
 
 
 def new_file(visit: Visit, _: str) -> Update:
+    """Forgets pasted text, and all that was settled about the last table."""
     return Update(form=_about_the_table(visit) | {given.PASTE: None}, drop_file=given.HANDED_ON)
 
 
 def dropped(visit: Visit, _: str) -> Update:
+    """Keeps a file from the drop zone as the page's upload."""
     return replace(new_file(visit, ""), keep={given.UPLOAD: visit.file(given.DROPPED)})
 
 
 def clear(visit: Visit, _: str) -> Update:
+    """Goes back from a handed-on result to the user's table, or else forgets that table."""
     if given.HANDED_ON in visit.files:
         return Update(form=_about_the_table(visit) | {given.ESTIMATOR: None}, drop_file=given.HANDED_ON)
     return Update(form=_about_the_table(visit) | {given.PASTE: None}, drop_file=given.UPLOAD)
