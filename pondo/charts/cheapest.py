@@ -1,272 +1,207 @@
-"""The cheapest plan in words: what it is, how sure it is, and why it looks as it does."""
+"""The cheapest plan in words: one screen of answer, and the notes behind it."""
 
 import math
 from collections.abc import Iterator
 
 import pandas as pd
 
+from pondo.charts import cautions
 from pondo.charts.chart import Tile
-from pondo.charts.headline import points
-from pondo.charts.naming import (
-    fleet_name,
-    input_name,
-    predator_colour,
-    predator_name,
-    prey_colour,
-    soon,
-    usual_rates,
-)
-from pondo.charts.words import capital, dollars, fish, listed, percent, rounded
+from pondo.charts.fate import fate_of
+from pondo.charts.goal import amount, amounts, later_name, lever_label, lever_names, risk_name
+from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, usual_rates
+from pondo.charts.words import capital, chance, dollars, fish, listed, points
+from pondo.decisions.answer import Cheapest, Setting
 from pondo.decisions.case import MARKED_RISE
-from pondo.decisions.cheapest import MARKED_SAVING, Cheapest, Setting
-from pondo.decisions.dials import Dial
-from pondo.decisions.spending import effort_at
+from pondo.decisions.cheapest import MARKED_SAVING
+from pondo.decisions.dials import stated_limit
+from pondo.decisions.goal import LASTING_YEARS, Risks
 from pondo.model.lake import Lake
 from pondo.model.summaries import simulation_error
 
 
-def lever_label(lake: Lake, dial: Dial) -> str:
-    return fleet_name(lake, *dial.fleet) if dial.fleet else "Stocking"
+def judged_risk(answer: Cheapest) -> float:
+    """The one that the goal is set on."""
+    return Risks(answer.achieved, answer.lasting_risk).judged(answer.lasting)
 
 
-def effort_words(lake: Lake, name: str, gear: str, rate: float) -> str:
-    """Such as "26 weeks"; nothing if the lake cannot say."""
-    effort = effort_at(lake, name, gear, rate)
-    return "" if effort is None else f"{rounded(effort)} {lake.gears[gear].effort_unit}"
-
-
-def amount(lake: Lake, dial: Dial, value: float) -> str:
-    if not value:
-        return "none"
-    if not dial.fleet:
-        return f"{fish(value)} fry"
-    effort = effort_words(lake, *dial.fleet, value)
-    return f"{effort} (F {value:.3g})" if effort else f"F {value:.3g}"
-
-
-def _labels(lake: Lake, settings: list[Setting]) -> str:
-    """As short as is clear: a gear's predator is named only if the gear has several."""
-    gears = [gear for _, gear in lake.baseline.fleets]
-
-    def label(dial: Dial) -> str:
-        if not dial.fleet:
-            return "stocking"
-        name, gear = dial.fleet
-        return f"{lake.predators[name].label} " * (gears.count(gear) > 1) + lake.gears[gear].label.lower()
-
-    return listed([label(one.dial) for one in settings])
-
-
-def _levels(lake: Lake, values: list[tuple[Setting, float]]) -> str:
-    used = [f"{_labels(lake, [one])} at {amount(lake, one.dial, value)}" for one, value in values if value]
-    return listed(used) or "no fishing or stocking"
+def is_met_today(answer: Cheapest) -> bool:
+    """Whether the lake's baseline meets the goal, within the caps and floors."""
+    today = answer.today
+    return (
+        today.risks.judged(answer.lasting) <= answer.goal
+        and all(today.bycatch[name] <= cap for name, cap in answer.caps.items())
+        and all(today.fewest[name] >= floor for name, floor in answer.floors.items())
+    )
 
 
 def finding(lake: Lake, answer: Cheapest) -> str:
-    goal = f"the chance of collapse {soon(answer.within)} to {100 * answer.goal:g}%"
-    cost = f"{dollars(answer.cost)} in all"
-    cost += f", discounted at {100 * answer.discount:g}% a year" if answer.discount else ""
-    risk = percent(answer.achieved)
+    """The headline. If today's plan already meets the goal, that comes first."""
+    name, goal = risk_name(lake, answer.within, answer.lasting), f"{100 * answer.goal:g}%"
+    risk, cost = chance(judged_risk(answer), answer.runs), dollars(answer.cost)
+    if answer.discount:
+        cost += f", discounted at {100 * answer.discount:g}% a year"
+    opening = ""
+    if is_met_today(answer):
+        now = chance(answer.today.risks.judged(answer.lasting), answer.runs)
+        opening = f"{capital(usual_rates(lake))} already meet the goal: the {name} is {now}. "
+        if answer.reachable and answer.cost >= (1 - MARKED_SAVING) * answer.today.cost:
+            return f"{opening}No plan within these limits does so for much less."
+        if answer.reachable:
+            saving = dollars(answer.today.cost - answer.cost)
+            return f"{opening}The cheapest plan that does would save {saving}, at a risk of {risk}."
+    none = f"{opening}No plan within these limits"
+    short = [key for key, floor in answer.floors.items() if answer.fewest[key] < floor]
+    if short:
+        wanted = listed([f"{answer.floors[key]:,.0f} {lake.predators[key].label}" for key in short])
+        kept = listed([fish(answer.fewest[key]) for key in short])
+        return f"{none} keeps {wanted}. The nearest keeps {kept}, at a risk of {risk}."
     if not answer.reachable:
-        risk = f"{answer.achieved:.1%}" if answer.achieved < answer.goal + 0.01 else risk
-        return f"No plan within these limits holds {goal}. The nearest has {risk}, and costs {cost}."
+        nearest = "is just over" if risk == goal else f"has {risk}"
+        return f"{none} holds the {name} to {goal}. The nearest {nearest}, and costs {cost}."
     eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
-    safer = f" Its risk is only {risk}." if answer.achieved < answer.goal - 0.005 else ""
-    return f"The cheapest plan that holds {goal} costs {cost}.{safer}{eases}"
+    return f"The cheapest plan that holds the {name} to {goal} costs {cost}.{eases}"
 
 
-def doubt(answer: Cheapest) -> str:
-    """A warning, if the plan clearly misses the goal on runs that the search never saw."""
-    if not answer.reachable:
-        return ""
-    if answer.fresh_risk - simulation_error(answer.fresh_risk, answer.fresh_runs) > answer.goal:
-        return "On fresh runs this plan misses the goal: search on more runs, or aim a little lower."
-    if answer.uncertain_risk - simulation_error(answer.uncertain_risk, answer.fresh_runs) > answer.goal:
-        return "With uncertain inputs this plan misses the goal: to plan for them, search with them on."
-    return ""
+def tiles(lake: Lake, answer: Cheapest) -> list[Tile]:
+    """What it costs, what it risks and what it does to each predator, beside today's plan."""
+    end, today, fate = lake.start_year + answer.within, answer.today, fate_of(lake)
+    usual = f"at {usual_rates(lake)}"
 
+    def chances(label: str, own: float, before: float) -> Tile:
+        return Tile(
+            label, chance(own, answer.runs), f"{chance(before, answer.runs)} {usual}", prey_colour(lake)
+        )
 
-def check_sentence(answer: Cheapest) -> str:
-    error = simulation_error(answer.fresh_risk, answer.fresh_runs)
-    exact = f"Both take the inputs as exact; drawn from their ranges, they give {answer.uncertain_risk:.1%}. "
-    return (
-        f"The risk is {answer.achieved:.1%} on the {answer.runs:,} runs searched, and "
-        f"{answer.fresh_risk:.1%} {points(error)} on {answer.fresh_runs:,} fresh ones, "
-        f"where it costs {dollars(answer.fresh_cost)}. {exact * (not answer.uncertainty)}{doubt(answer)}"
-    ).strip()
-
-
-def tiles(lake: Lake, answer: Cheapest, usual: tuple[float, float]) -> list[Tile]:
-    """What it costs, and how sure its risk is. `usual` is the risk and cost at the lake's usual rates."""
-    end, colour = lake.start_year + answer.within, prey_colour(lake)
-    error = points(simulation_error(answer.fresh_risk, answer.fresh_runs))
-    before = f"{capital(usual_rates(lake))}: {dollars(usual[1])}\nwith a risk of {percent(usual[0])}"
-    fresh = f"On {answer.fresh_runs:,} fresh runs\n{error}"
     row = [
-        Tile(
-            f"Mean cost, {lake.first_year}–{end}",
-            dollars(answer.cost),
-            before if math.isfinite(usual[1]) else "",
+        Tile(f"Cost, {lake.first_year}–{end}", dollars(answer.cost), f"{dollars(today.cost)} {usual}"),
+        chances(
+            f"{capital(fate.noun)} by {end}", fate.chance(answer.achieved), fate.chance(today.risks.soon)
         ),
-        Tile(f"Risk by {end}", f"{answer.achieved:.1%}", f"On the {answer.runs:,} runs searched", colour),
-        Tile("Risk, checked again", f"{answer.fresh_risk:.1%}", fresh, colour),
+        chances(capital(later_name(lake, answer.within)), answer.lasting_risk, today.risks.later),
     ]
-    if not answer.uncertainty and answer.uncertain_risk != answer.fresh_risk:
-        ranges = "Each drawn from its plausible range"
-        row.append(Tile("With uncertain inputs", f"{answer.uncertain_risk:.1%}", ranges, colour))
-    later = f"Risk by {lake.start_year + answer.later_years}"
-    row.append(Tile(later, f"{answer.later_risk:.1%}", "If the plan carries on", colour))
-    for name, killed in answer.bycatch.items():
-        label = f"{predator_name(lake, name)} killed"
-        row.append(Tile(label, fish(killed), "A year, as bycatch", predator_colour(lake, name)))
+    for name, left in answer.abundance.items():
+        lines = [f"{fish(today.abundance[name])} {usual}", f"{fish(today.start[name])} in {lake.start_year}"]
+        if name in answer.bycatch:
+            lines.append(f"Bycatch kills {fish(answer.bycatch[name])} a year")
+        label = f"{predator_name(lake, name)} in {end}"
+        row.append(Tile(label, fish(left), "\n".join(lines), predator_colour(lake, name)))
     return row
 
 
 def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
-    """A row a lever, all in words."""
-    rows, usual = [], capital(usual_rates(lake))
-    for one in answer.settings:
-        dial = one.dial
-        row = {"Each year": lever_label(lake, dial), usual: amount(lake, dial, dial.of(lake.baseline))}
+    """A row for each lever that is or could be in use, all in words."""
+    rows = []
+    for setting in answer.settings:
+        dial, usual = setting.dial, setting.dial.of(lake.baseline)
+        if not (usual or dial.high):
+            continue
+        row = {"Each year": lever_label(lake, dial), "Today": amount(lake, dial, usual)}
+        if row["Today"] == "as today":
+            row["Today"] = f"F {usual:.2g}"
         if answer.ease_year:
-            row[f"To {answer.ease_year - 1}"] = amount(lake, dial, one.value)
-            row[f"From {answer.ease_year}"] = amount(
-                lake, dial, one.value if one.eased is None else one.eased
-            )
+            eased = setting.value if setting.eased is None else setting.eased
+            row[f"To {answer.ease_year - 1}"] = amount(lake, dial, setting.value)
+            row[f"From {answer.ease_year}"] = amount(lake, dial, eased)
         else:
-            row["This plan"] = amount(lake, dial, one.value)
-        rows.append(row | {"Cost to cut the risk one point": _point_cost(one)})
+            row["This plan"] = amount(lake, dial, setting.value)
+        is_held = math.isnan(setting.risk_alone)
+        row["At most"] = "held" if is_held else amount(lake, dial, dial.high)
+        if not answer.reachable:
+            row["Risk if only this is at its most"] = (
+                "" if is_held else chance(setting.risk_alone, answer.runs)
+            )
+        rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _point_cost(setting: Setting) -> str:
-    if math.isnan(setting.point_cost):
-        return "held still"
-    if math.isinf(setting.point_cost):
-        return "no gain here"
-    if setting.free:
-        return "nothing: no price given"
-    return "nothing: more costs less" if setting.point_cost < 0 else dollars(setting.point_cost)
+def unsearched(lake: Lake, answer: Cheapest) -> list[tuple[str, str]]:
+    """Each lever that lacks an input, in a sentence, with the path of that input."""
+    needs = dict.fromkeys(setting.dial.needs for setting in answer.settings if setting.dial.needs)
+    said = []
+    for path in needs:
+        dials = [setting.dial for setting in answer.settings if setting.dial.needs == path]
+        lacking = input_name(lake, path).lower()
+        said.append((f"Not searched: {lever_names(lake, dials)}. The lake lacks the {lacking}.", path))
+    return said
 
 
 def notes(lake: Lake, answer: Cheapest) -> list[str]:
-    """What a reader must know before acting on the answer, the most pressing first."""
-    parts = (_reasons, _afterwards, _limits, _prices, _side_effects)
-    return [note for part in parts for note in part(lake, answer)]
+    """What is left to say after the answer, its `cautions.warnings` and the first two things it turns on."""
+    parts = (_checks, _reasons, _afterwards, _prices)
+    return [
+        *cautions.turns_on(lake, answer)[cautions.SHOWN :],
+        *(note for part in parts for note in part(lake, answer)),
+    ]
+
+
+def _checks(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    fresh, runs = answer.fresh.judged(answer.lasting), answer.fresh_runs
+    yield (
+        f"A search flatters the {answer.runs:,} runs that it saw. On {runs:,} fresh ones the "
+        f"{risk_name(lake, answer.within, answer.lasting)} is {chance(fresh, runs)} "
+        f"({points(simulation_error(fresh, runs))}), and the cost {dollars(answer.fresh_cost)}."
+    )
+    if not answer.uncertainty and answer.uncertain != answer.fresh:
+        drawn = chance(answer.uncertain.judged(answer.lasting), runs)
+        yield f"That takes the inputs as exact. Drawn from their ranges, they give {drawn}."
+    if lake.starts_collapsed and answer.lasting:
+        yield "Each of the two chances must meet the goal, and the risk quoted is the larger."
 
 
 def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    movable = [one for one in answer.settings if one.dial.low < one.dial.high]
-    held = [one for one in answer.settings if one not in movable]
-    if free := [one for one in movable if one.free]:
-        yield (
-            f"The lake gives no price for {_labels(lake, free)}, so the search takes that as free. "
-            "Give it a price, or hold it still."
-        )
-    used = [one for one in movable if one.value > one.dial.low]
-    if not answer.reachable or not movable:
+    movable = [setting for setting in answer.settings if setting.dial.low < setting.dial.high]
+    if not movable:
+        yield "No lever was free to move, so the plan is only priced."
         return
-    if not used:
-        yield "The goal is met with every lever at its lower bound, and more of any would save nothing."
-        return
-    kinds = {one.dial.fleet and one.dial.fleet[1] for one in used}
-    unused = [one for one in movable if one not in used]
-    if len(kinds) == 1 and unused and not any(one.value for one in (*unused, *held)):
-        gear = kinds.pop()
-        only = lake.gears[gear].label.lower() if gear else "stocking"
-        yield f"The money all goes to {only}{_margin(used, unused)}."
-    elif dropped := [one for one in movable if one.dial.usual and not one.value and not one.eased]:
-        yield f"Left out, as not worth the cost for this goal: {_labels(lake, dropped)}."
-    rewarded = {one.dial.fleet[1] for one in used if one.dial.fleet and not one.free}
-    if labels := [
-        one.label for key, one in lake.gears.items() if key in rewarded and not one.cost_per_effort
-    ]:
-        yield (
-            f"{listed(labels)}: only the fish caught are paid for, so the bill falls as they get scarce, and "
-            "fishing harder can cost less. The model assumes that the same reward buys any F, which it may "
-            "not. Hold that lever still, or give it a cost for its effort, to see the alternative."
-        )
+    margins = [f"{lever_names(lake, [setting.dial])}, {_point_cost(setting)}" for setting in movable]
+    yield f"To cut the risk one more point from here: {'; '.join(margins)}."
+    dropped = [dial for dial, value, *_ in movable if dial.of(lake.baseline) and not value]
+    if dropped and answer.reachable:
+        yield f"Left out, as not worth the cost for this goal: {lever_names(lake, dropped)}."
+    if bottom := [dial for dial, value, *_ in movable if 0 < value <= dial.low]:
+        yield f"At the least that you allowed: {lever_names(lake, bottom)}."
+    if unlimited := [dial for dial, *_ in movable if not stated_limit(lake, dial)]:
+        yield f"The lake states no limit for {lever_names(lake, unlimited)}. Check that so much can be had."
 
 
-def _margin(used: list[Setting], unused: list[Setting]) -> str:
-    ours, others = max(one.point_cost for one in used), min(one.point_cost for one in unused)
-    if math.isinf(others):
-        return ", since a little of any other lever would not lower the risk"
-    if not ours < others or others <= 0:
-        return ", since no mix with the other levers was cheaper"
-    cost = f"at most {dollars(ours)}" if ours > 0 else "nothing"
-    return f", which cuts the risk one point for {cost}; any other lever would take {dollars(others)} or more"
+def _point_cost(setting: Setting) -> str:
+    if math.isinf(setting.point_cost):
+        return "no gain"
+    if setting.free:
+        return "no price given"
+    return "no extra cost" if setting.point_cost < 0 else dollars(setting.point_cost)
 
 
-def rebound(answer: Cheapest) -> str:
-    """A warning, if the plan only puts the collapse off."""
-    return (
-        f"The risk rises after the horizon, to {percent(answer.later_risk)} {soon(answer.later_years)}. "
-        "Set a longer horizon for a plan that lasts."
-    ) * (answer.later_risk - answer.achieved >= MARKED_RISE)
+def holds_the_gain(answer: Cheapest) -> bool:
+    """Whether `answer.holding` is another plan, and one that really does."""
+    risk = answer.later_risk_if_holding
+    return risk is not None and risk < answer.goal + MARKED_RISE and answer.holding != answer.scenario
 
 
 def _afterwards(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    later = soon(answer.later_years)
-    if rises := rebound(answer):
-        yield rises
-    if answer.holding and answer.holding != answer.scenario and answer.later_risk_if_holding is not None:
-        kept = [(one, one.dial.eased_in(answer.holding)) for one in answer.settings if one.eased is not None]
+    later = later_name(lake, answer.later_years - LASTING_YEARS)
+    if answer.holding and answer.later_risk_if_holding is not None and holds_the_gain(answer):
+        plan = answer.holding
+        kept = [(dial, dial.during(plan.phases[-1], plan)) for dial, *_ in answer.settings]
         yield (
-            f"To hold the gain, keep {_levels(lake, kept)} from {answer.ease_year}: "
-            f"the risk is then {percent(answer.later_risk_if_holding)} {later}."
+            f"Easing less, to {amounts(lake, kept)}, keeps the chance of {later} to "
+            f"{chance(answer.later_risk_if_holding, answer.runs)}."
         )
-    if answer.risk_if_stopped is not None and answer.later_risk_if_stopped is not None:
+    if answer.later_risk_if_stopped is not None:
         yield (
-            f"Stopping all fishing and stocking in {answer.ease_year} would give a risk of "
-            f"{percent(answer.risk_if_stopped)} {soon(answer.within)}, and "
-            f"{percent(answer.later_risk_if_stopped)} {later}."
+            f"If all fishing and stocking stopped in {answer.ease_year}, the chance of {later} would be "
+            f"{chance(answer.later_risk_if_stopped, answer.runs)}."
         )
     if answer.phases == 2 and not answer.ease_year:
         yield "No plan that eases off did better than this steady one."
 
 
-def _limits(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    movable = [one for one in answer.settings if one.dial.low < one.dial.high]
-    gain = "cost less" if answer.reachable else "come nearer"
-    if top := [one for one in movable if one.value >= one.dial.high - 0.01 * (one.dial.high - one.dial.low)]:
-        yield f"At the upper bound: {_labels(lake, top)}. A wider bound may {gain}."
-    if bottom := [one for one in movable if 0 < one.value <= one.dial.low]:
-        yield f"At the lower bound: {_labels(lake, bottom)}. A wider bound may {gain}."
-    if idle := [one for one in answer.settings if not one.dial.usual]:
-        yield f"Not searched, since bounds are multiples of 0: {_labels(lake, idle)}. Start above 0 instead."
-    for name, killed in answer.bycatch.items():
-        cap = answer.caps.get(name)
-        capped = "" if cap is None else f", against a cap of {cap:,g}"
-        binds = f" A higher cap may {gain}." if cap is not None and killed >= 0.97 * cap else ""
-        yield f"It kills {fish(killed)} {lake.predators[name].label} a year as bycatch{capped}.{binds}"
-
-
 def _prices(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    for one in answer.switches:
-        given = lake.declared_input(one.path)[0]
-        other = _levels(lake, [(lever, lever.dial.of(one.scenario)) for lever in answer.settings])
-        yield (
-            f"The answer turns on {'an assumed' if given.origin == 'assumed' else 'an uncertain'} cost. "
-            f"{capital(input_name(lake, one.path))} is taken as ${rounded(given.value)}; at "
-            f"${rounded(one.price)}, it would be {one.saving:.0%} cheaper to "
-            f"{'start with' if answer.ease_year else 'use'} {other}."
-        )
-    prices = [lake.declared_input(path) for path in answer.prices]
-    if answer.reachable and not answer.switches and any(given.low is not None for given, _ in prices):
+    prices = {path: lake.declared_input(path)[0] for path in answer.prices}
+    if answer.reachable and not answer.switches and any(price.low is not None for price in prices.values()):
         yield f"No plan was over {MARKED_SAVING:.0%} cheaper with any one cost at either end of its range."
-    untested = [
-        input_name(lake, path)
-        for path, (given, _) in zip(answer.prices, prices, strict=True)
-        if given.origin == "assumed" and given.low is None
-    ]
+    untested = [path for path, price in prices.items() if price.origin == "assumed" and price.low is None]
     if untested:
-        yield f"Assumed, with no range to test the answer against: {listed(untested)}."
-
-
-def _side_effects(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    left = listed([f"{fish(count)} {lake.predators[name].label}" for name, count in answer.abundance.items()])
-    yield (
-        f"It typically leaves {left} in {lake.start_year + answer.within}. "
-        "The search gives no weight to that, or to the lake's other objectives."
-    )
+        names = listed([input_name(lake, path).lower() for path in untested])
+        yield f"Assumed, with no range to test the answer against: {names}."

@@ -8,22 +8,32 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
-from pondo.charts.headline import points, rises_later, tonnes
+from pondo.charts.cautions import beyond_limits
+from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
+from pondo.charts.fate import fate_of, prey_amount, prey_axis, prey_guides
+from pondo.charts.goal import lasting_end, later_name
 from pondo.charts.naming import levers, predator_name, soon
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
-from pondo.charts.timeline import banded, beyond_the_data, level_guides, year_axis
-from pondo.charts.words import capital, dollars, fish, listed, percent
-from pondo.decisions.case import Case
-from pondo.decisions.comparison import CHANCES, dominated, objectives_of, scorecard, tolls_of
+from pondo.charts.timeline import banded, fate_table, level_guides, year_axis
+from pondo.charts.words import capital, chance, dollars, fish, listed, points
+from pondo.decisions.case import MARKED_RISE, Case
+from pondo.decisions.comparison import (
+    CHANCES,
+    dominated,
+    scorecard,
+    shaded_columns,
+    shown_objectives,
+    tolls_of,
+)
+from pondo.decisions.goal import Risks, risks_of
 from pondo.decisions.outcome import Course, course, headline
 from pondo.model.lake import Objective
+from pondo.model.prey import Prey
 from pondo.model.summaries import simulation_error
 
 Cases = Mapping[str, Case]
 YEARS_SHOWN = 30
-BAND_ROOM = 2  # times the highest median; a taller axis would flatten the lines
 
 
 class ScoreColumn(NamedTuple):
@@ -42,40 +52,73 @@ def plan_colours(cases: Cases) -> dict[str, str]:
     return dict(zip(cases, PLAN_COLOURS, strict=False))
 
 
+def _risks(cases: Cases) -> dict[str, Risks]:
+    return {
+        name: risks_of(case.lake, case.scenario, case.sampling, case.within) for name, case in cases.items()
+    }
+
+
 def finding(cases: Cases) -> str:
-    found = {name: headline(case) for name, case in cases.items()}
-    best, worst = (pick(found, key=lambda name: found[name].risk) for pick in (min, max))
-    low, high, chance = (
-        percent(found[best].risk),
-        percent(found[worst].risk),
-        f"chance that {_any(cases).lake.prey.label} collapse {soon(_any(cases).within)}",
-    )
+    """Which plan does most for the prey, unless another does so in the end."""
+    first, risks = _any(cases), _risks(cases)
+    lake, runs, fate = first.lake, first.sampling.runs, fate_of(first.lake)
+    said = {name: chance(fate.chance(risk.soon), runs) for name, risk in risks.items()}
+    extreme = "highest" if fate.is_good else "lowest"
+    measured = f"chance that {lake.prey.label} {fate.verb} {soon(first.within)}"
+    best, worst = (pick(risks, key=lambda name: risks[name].soon) for pick in (min, max))
+    leaders = [name for name in cases if said[name] == said[best]]
     if len(cases) == 1:
-        return f"Under “{best}”, the {chance} is {low}."
-    if low == high:
-        return f"The {chance} is {low} under every plan."
-    level = [f"“{name}”" for name, one in found.items() if percent(one.risk) == low]
-    leaders = f"{listed(level)} {'has' if len(level) == 1 else 'have'}"
-    return f"{leaders} the lowest {chance}: {low}, against {high} for “{worst}”."
+        sentence = f"Under “{best}”, the {measured} is {said[best]}."
+    elif said[best] == said[worst]:
+        sentence = f"The {measured} is {said[best]} under every plan."
+    else:
+        named = f"{listed([f'“{name}”' for name in leaders])} {'has' if len(leaders) == 1 else 'have'}"
+        sentence = f"{named} the {extreme} {measured}: {said[best]}, against {said[worst]} for “{worst}”."
+    steadiest = min(risks, key=lambda name: risks[name].later)
+    shakiest = max(leaders, key=lambda name: risks[name].later)
+    if risks[shakiest].later - risks[steadiest].later >= MARKED_RISE:
+        end = lasting_end(lake, first.within)
+        return f"{sentence} But “{shakiest}” does not last: by {end} “{steadiest}” is safer."
+    if any(cases[name].cautions or beyond_limits(lake, cases[name].scenario) for name in leaders):
+        return f"{sentence} Read the cautions first."
+    return sentence
 
 
 def cautions(cases: Cases) -> list[str]:
-    """Plans whose score hides a later collapse."""
-    found = {name: one for name, case in cases.items() if rises_later(one := headline(case))}
-    each = [f"{percent(one.eventual_risk)} under “{name}”" for name, one in found.items()]
-    if len(found) > 1:
-        return [f"Within {_any(cases).sampling.years} years the chance of collapse rises to {listed(each)}."]
-    return [
-        f"Under “{name}” the chance of collapse rises to {percent(one.eventual_risk)} "
-        f"within {cases[name].sampling.years} years."
-        for name, one in found.items()
-    ]
+    """What the scores hide: a later collapse, levers past their limits, and what came with each plan."""
+    said = _afterwards(cases)
+    for name, case in cases.items():
+        own = dict.fromkeys([*case.cautions, *beyond_limits(case.lake, case.scenario)])
+        if own:
+            said.append(f"“{name}”: {' '.join(own)}")
+    return said
+
+
+def _afterwards(cases: Cases) -> list[str]:
+    first, risks = _any(cases), _risks(cases)
+    lake, sampling = first.lake, first.sampling
+
+    def each(chances: Mapping[str, float]) -> str:
+        return listed([f"{chance(share, sampling.runs)} under “{name}”" for name, share in chances.items()])
+
+    if lake.starts_collapsed:
+        later = {name: risk.later for name, risk in risks.items()}
+        return [f"The chance of {later_name(lake, first.within)} is {each(later)}."]
+    said = []
+    if rising := {name: risk.later for name, risk in risks.items() if risk.later - risk.soon >= MARKED_RISE}:
+        said.append(f"By {lasting_end(lake, first.within)} the chance of collapse rises to {each(rising)}.")
+    # Prey that can come back will dip below any level some day, so their distant risk says nothing.
+    if isinstance(lake.prey, Prey):
+        ever = {name: headline(case).eventual_risk for name, case in cases.items()}
+        if rising := {name: risk for name, risk in ever.items() if risk - risks[name].later >= MARKED_RISE}:
+            said.append(f"Within {sampling.years} years the chance of collapse rises to {each(rising)}.")
+    return said
 
 
 def measure(case: Case, objective: Objective) -> str:
     """What an objective's score is, with its unit."""
     units = {
-        "prey_persists": f"chance, to {case.lake.start_year + case.within}",
+        "prey_persists": f"by {case.lake.start_year + case.within}",
         "years_to_suppression": "years it takes",
         "abundance": f"fish in {case.report_year}",
         "removed": f"fish by {case.report_year}",
@@ -83,33 +126,36 @@ def measure(case: Case, objective: Objective) -> str:
     return units.get(objective.kind, f"chance, in {case.report_year}")
 
 
-def score_words(objective: Objective, value: float) -> str:
-    return percent(value) if objective.kind in CHANCES else "never" if math.isinf(value) else fish(value)
+def score_words(case: Case, objective: Objective, value: float) -> str:
+    if objective.kind in CHANCES:
+        return chance(value, case.sampling.runs)
+    return "never" if math.isinf(value) else fish(value)
 
 
 def score_columns(case: Case) -> list[ScoreColumn]:
     """Every column of the scorecard: the objectives, and then any cost and bycatch."""
     end = case.lake.start_year + case.within
     cost, killed = (f"dollars in all, to {end}", dollars), (f"fish killed a year, to {end}", fish)
-    return [
-        *(
-            ScoreColumn(
-                one.label, measure(case, one), partial(score_words, one), one.better, one.kind in CHANCES
-            )
-            for one in objectives_of(case.lake)
-        ),
-        *(ScoreColumn(label, *(killed if name else cost)) for label, name in tolls_of(case.lake).items()),
-    ]
+    columns = []
+    for objective in shown_objectives(case.lake):
+        words, is_chance = partial(score_words, case, objective), objective.kind in CHANCES
+        columns.append(
+            ScoreColumn(objective.label, measure(case, objective), words, objective.better, is_chance)
+        )
+    tolls = tolls_of(case.lake).items()
+    return [*columns, *(ScoreColumn(label, *(killed if name else cost)) for label, name in tolls)]
 
 
 def score_note(cases: Cases) -> str:
-    error = max(simulation_error(0.5, case.sampling.runs) for case in cases.values())
-    lower = [f"“{one.label}”" for one in objectives_of(_any(cases).lake) if one.better == "lower"]
-    fewer = f" For {listed(lower)}, less counts as better." if lower else ""
-    errors = f"chances have a simulation error of up to {points(error)}"
-    tolls = [f"“{label}”" for label in tolls_of(_any(cases).lake)]
-    means = f" {listed(tolls)}: the mean over the runs." if tolls else ""
-    return f"Deeper green is better.{fewer} Years and counts are medians; {errors}.{means}"
+    """How to read the scorecard."""
+    first = _any(cases)
+    error = points(simulation_error(0.5, first.sampling.runs))
+    said = [f"Years and counts are medians; chances have a simulation error of up to {error}."]
+    if shaded_columns(first.lake):
+        said.insert(0, "Only columns in which less is plainly better are shaded: deeper green is less.")
+    if tolls := [f"“{label}”" for label in tolls_of(first.lake)]:
+        said.append(f"{listed(tolls)}: the mean over the runs.")
+    return " ".join(said)
 
 
 def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame:
@@ -141,8 +187,7 @@ def trajectories(cases: Cases) -> list[Chart]:
             else Series(name, table.index, table["median"], colour=colours[name])
             for name, table in tables.items()
         ]
-        highest = max(table["median"].max() for table in tables.values())
-        top = round_up(min(max(highest, tables[shaded]["high"].max()), BAND_ROOM * highest))
+        top = y.range[1] if y.range else axis_top(lines)
         low, high = (
             words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
         )
@@ -150,12 +195,11 @@ def trajectories(cases: Cases) -> list[Chart]:
         guides: list[Guide] = (
             level_guides(lake, key.removeprefix("abundance-")) if key.startswith("abundance-") else []
         )
-        guides += beyond_the_data(lake, top) if key == "biomass" else []
+        guides += prey_guides(lake, top) if key == "biomass" else []
         return Chart(
             f"plans-{key}",
             title,
-            note
-            + " The band runs off the top." * bool(tables[shaded]["high"].max() > (y.range or (0, top))[1]),
+            note + cut_off_note(lines, top),
             year_axis(lake, years),
             replace(y, range=y.range or (0, top)),
             lines,
@@ -163,32 +207,34 @@ def trajectories(cases: Cases) -> list[Chart]:
         )
 
     medians = f"Medians; the band holds 95% of the runs of “{shaded}”."
-    chance = Axis("Chance of collapse so far", CHANCE_RANGE, "percent")
+    so_far = Axis(f"Chance of {fate_of(lake).noun} so far", CHANCE_RANGE, "percent")
     charts = [
         overlaid(
             "collapse",
-            "Chance of collapse by",
-            lambda one: one.collapse,
-            chance,
-            percent,
+            f"Chance of {fate_of(lake).noun} by",
+            partial(fate_table, lake),
+            so_far,
+            partial(chance, runs=first.sampling.runs),
             f"Every plan meets the same good and bad years. The band is the simulation error of “{shaded}”.",
         )
     ]
     for name in lake.predators:
         label = predator_name(lake, name)
-        pick = partial(lambda name, one: one.abundance[name], name)
+        pick = partial(lambda name, found: found.abundance[name], name)
         charts.append(
             overlaid(f"abundance-{name}", f"{label} in", pick, Axis(f"{label} (fish)"), fish, medians)
         )
-    note = f"{medians} Runs mostly collapse or thrive, so read this with the chance of collapse."
+    note = medians
+    if isinstance(lake.prey, Prey):
+        note += " Runs mostly collapse or thrive, so read this with the chance of collapse."
     return [
         *charts,
         overlaid(
             "biomass",
-            f"{prey} biomass in",
-            lambda one: one.biomass,
-            Axis(f"{prey} biomass (t)"),
-            tonnes,
+            f"{prey} biomass in" if lake.prey.has_tonnes else f"{prey} in",
+            lambda found: found.biomass,
+            replace(prey_axis(lake, 1), range=None),
+            partial(prey_amount, lake),
             note,
         ),
     ]
@@ -198,7 +244,7 @@ def score_chart(cases: Cases, across: int = -1, up: int = 0) -> Chart:
     """Two scores, given by their places among the scorecard's columns, with dominated plans marked."""
     first, card = _any(cases), scorecard(cases)
     x, y = (score_columns(first)[at] for at in (across, up))
-    beaten = dominated(card, {one.label: one.better for one in (x, y)})
+    beaten = dominated(card, {column.label: column.better for column in (x, y)})
     never = " Never is drawn at the horizon." if card[[x.label, y.label]].eq(math.inf).any(axis=None) else ""
     card = card.replace(math.inf, first.sampling.years)
 

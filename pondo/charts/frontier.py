@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Series, round_up
-from pondo.charts.naming import prey_colour, soon, usual_rates
+from pondo.charts.goal import risk_name
+from pondo.charts.naming import prey_colour, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import GREY, PLAN_COLOURS
-from pondo.charts.words import capital, dollars, percent
+from pondo.charts.words import capital, chance, dollars
 from pondo.decisions.case import Case
+from pondo.decisions.cheapest import USUAL_TERMS, Terms
 from pondo.decisions.frontier import STEP, efficient, least_cost, position, ten_points_safer
 from pondo.model.scenario import Scenario
 
@@ -27,17 +29,17 @@ class Mark(NamedTuple):
 
 def plan_marks(case: Case, plans: Mapping[str, Scenario]) -> list[Mark]:
     """The plans in their colours, and the lake's usual rates unless they are among them."""
-    marks = [Mark(*one) for one in zip(plans, plans.values(), PLAN_COLOURS, strict=False)]
+    marks = [Mark(*mark) for mark in zip(plans, plans.values(), PLAN_COLOURS, strict=False)]
     usual = Mark(capital(usual_rates(case.lake)), case.lake.baseline, GREY)
     return marks if usual.scenario in plans.values() else [*marks, usual]
 
 
 def frontier_chart(
-    case: Case, table: pd.DataFrame, marks: Sequence[Mark], start: float, discount: float = 0.0
+    case: Case, table: pd.DataFrame, marks: Sequence[Mark], start: float, terms: Terms = USUAL_TERMS
 ) -> Chart:
     """The title prices the next ten points from the risk `start`, so the table should have both as goals."""
     rows, colour = efficient([table]), prey_colour(case.lake)
-    places = [(name, *position(case, plan, discount), own) for name, plan, own in marks]
+    places = [(name, *position(case, plan, terms), own) for name, plan, own in marks]
     priced = [place for place in places if not math.isnan(place[2])]
     most = max([rows.cost.max(), *(cost for _, _, cost, _ in priced)])
     per, unit = (1e6, "$ million") if most >= 1e6 else (1, "$")
@@ -47,13 +49,13 @@ def frontier_chart(
         Series("Cheapest plans", rows.risk, rows.cost / per, kind="points", colour=colour, labelled=False),
         *(Series(name, [risk], [cost / per], kind="current", colour=own) for name, risk, cost, own in priced),
     ]
-    discounted = f", discounted at {100 * discount:g}% a year" if discount else ""
+    discounted = f", discounted at {100 * terms.discount:g}% a year" if terms.discount else ""
     return Chart(
         "frontier",
-        _next_points(rows, start),
+        _next_points(rows, start, case.sampling.runs),
         f"Each small dot is the cheapest steady plan found for its risk, on {case.sampling.runs:,} runs"
-        f"{discounted}. A plan that eases off, or has other limits, can lie below the line.",
-        Axis(f"Chance of collapse {soon(case.within)}", CHANCE_RANGE, "percent"),
+        f"{discounted}. A plan that eases off, or goes past the levers’ limits, can lie below the line.",
+        Axis(capital(risk_name(case.lake, case.within, terms.lasting)), CHANCE_RANGE, "percent"),
         Axis(f"Cost to {case.lake.start_year + case.within} ({unit})", (0, round_up(1.05 * most / per))),
         series,
     )
@@ -63,7 +65,7 @@ def clicked_plan(
     table: pd.DataFrame, chart: Chart, marks: Sequence[Mark], risk: float, height: float
 ) -> Scenario:
     """The plan behind the chart's point at this place: a marked one, or else the frontier's."""
-    for dot in (one for one in chart.series if one.kind == "current"):
+    for dot in (series for series in chart.series if series.kind == "current"):
         if np.allclose(np.ravel([dot.x, dot.y]), (risk, height), rtol=1e-9):
             return next(mark.scenario for mark in marks if mark.name == dot.name)
     rows = efficient([table])
@@ -71,13 +73,13 @@ def clicked_plan(
     return plan
 
 
-def _next_points(rows: pd.DataFrame, risk: float) -> str:
+def _next_points(rows: pd.DataFrame, risk: float, runs: int) -> str:
     safer = ten_points_safer(risk)
     here, there = least_cost(rows, risk), least_cost(rows, safer)
     if math.isnan(there) or risk < STEP / 2:
-        safest = rows.iloc[0]
-        return f"The safest plan found has a risk of {percent(safest.risk)}, for {dollars(safest.cost)}"
-    span = f"Cutting the risk from {percent(risk)} to {percent(safer)}"
+        lowest, cost = rows.risk.iloc[0], rows.cost.iloc[0]
+        return f"Within the limits, the lowest risk found is {chance(lowest, runs)}, for {dollars(cost)}"
+    span = f"Cutting the risk from {chance(risk, runs)} to {chance(safer, runs)}"
     if there <= here:
         return f"{span} costs nothing more: the least is {dollars(here)} for either"
     return f"{span} adds {dollars(there - here)} to a least cost of {dollars(here)}"

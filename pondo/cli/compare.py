@@ -9,7 +9,7 @@ from pondo.charts import comparison
 from pondo.charts.briefing import named_cases
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
-from pondo.decisions.comparison import scorecard
+from pondo.decisions.comparison import as_stated, scorecard
 
 
 @click.command()
@@ -27,11 +27,11 @@ def compare(files: tuple[str, ...], as_json: bool, **chosen: Any) -> None:
     for caution in comparison.cautions(cases):
         warn(caution)
     if as_json:
-        print_json(options.provenance(case) | {"scores": card.to_dict("index")})
+        print_json(options.provenance(case) | {"scores": as_stated(card, case.lake).to_dict("index")})
         return
     rows = [
-        [f"{one.label} ({one.measure})", *map(one.words, card[one.label])]
-        for one in comparison.score_columns(case)
+        [f"{column.label} ({column.measure})", *map(column.words, card[column.label])]
+        for column in comparison.score_columns(case)
     ]
     rows += comparison.settings_table(cases, only_differences=True).itertuples()
     click.echo(f"{comparison.finding(cases)}\n")

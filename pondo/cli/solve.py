@@ -1,14 +1,15 @@
 """pondo solve"""
 
-from dataclasses import replace
 from typing import Any
 
 import click
 
-from pondo.charts.headline import later_risk, points
+from pondo.charts.cautions import beyond_limits
+from pondo.charts.goal import later_name
 from pondo.charts.planning import outcome_words, solution_sentence
-from pondo.charts.words import listed
+from pondo.charts.words import chance, listed, points
 from pondo.cli import options
+from pondo.cli.cheapest import lasting_option
 from pondo.cli.output import json_option, print_json, warn
 from pondo.decisions import plans
 from pondo.files.scenarios import save_scenario
@@ -21,7 +22,9 @@ from pondo.files.scenarios import save_scenario
 @click.option(
     "--confidence", type=float, default=0.9, show_default=True, help="The chance of suppression wanted."
 )
-@click.option("--lever", type=click.Choice(["fishing", "stocking"]), default="fishing", show_default=True)
+@click.option(
+    "--lever", type=click.Choice(["fishing", "stocking", "removals"]), default="fishing", show_default=True
+)
 @click.option(
     "--gear", "gears", multiple=True, help="Change only this gear, predator or predator.gear; repeatable."
 )
@@ -29,28 +32,31 @@ from pondo.files.scenarios import save_scenario
 @options.lake_option
 @options.scenario_option
 @options.within_option
+@lasting_option
 @options.sampling_options
 @json_option
 def solve(
     lake: str, scenario: str | None, gears: tuple[str, ...], output: str | None, as_json: bool, **goal: Any
 ) -> None:
-    """Find the least fishing or stocking that meets a goal."""
+    """Find the least fishing, stocking or removals that meets a goal."""
     case = options.case_of(lake, scenario, goal["within"], seed=goal["seed"], uncertainty=goal["uncertainty"])
     solution = plans.solve(case.lake, case.scenario, gears=gears or None, **goal)
     where = listed(gears or [goal["suppress"] or ""])
-    sentence = solution_sentence(
-        solution, outcome_words(case.lake, goal["suppress"], goal["by"], case.within), where and f" ({where})"
-    )
+    outcome = outcome_words(case.lake, goal["suppress"], goal["by"], case.within, goal["lasting"])
+    sentence = solution_sentence(solution, outcome, where and f" ({where})")
+    for caution in beyond_limits(case.lake, solution.scenario):
+        warn(caution)
     if output:
         save_scenario(solution.scenario, output, case.lake)
     if not as_json:
         lever = (
             f"Fishing multiplier {solution.fishing_multiplier:g}, with {solution.stocked_fry:,.0f} fry a year"
         )
-        later = "" if goal["suppress"] else later_risk(replace(case, scenario=solution.scenario))
-        click.echo(
-            f"{sentence}\n{lever}: {solution.achieved:.1%} {points(solution.simulation_error)}.{later}"
-        )
+        found_chance = f"{chance(solution.achieved, solution.runs)} {points(solution.simulation_error)}"
+        click.echo(f"{sentence}\n{lever}: {found_chance}.")
+        if solution.lasting_risk is not None:
+            later = chance(solution.lasting_risk, solution.runs)
+            click.echo(f"The chance of {later_name(case.lake, case.within)} is {later}.")
         return
     if not solution.reachable:
         warn(sentence)

@@ -20,8 +20,9 @@ CHANCES = ("prey_persists", "at_most", "at_least")
 
 def objectives_of(lake: Lake) -> tuple[Objective, ...]:
     """The lake's objectives; a lake that states none gets one for its prey and one for each predator."""
+    aim = "Recovery" if lake.starts_collapsed else "No collapse"
     return lake.objectives or (
-        Objective(label=f"No collapse of {lake.prey.label}"[:80], kind="prey_persists"),
+        Objective(label=f"{aim} of {lake.prey.label}"[:80], kind="prey_persists"),
         *(
             Objective(label=f"{name}: fish left", kind="abundance", predator=name, better="lower")
             for name in lake.predators
@@ -29,8 +30,25 @@ def objectives_of(lake: Lake) -> tuple[Objective, ...]:
     )
 
 
+def shown_objectives(lake: Lake) -> tuple[Objective, ...]:
+    """As pages and briefings give them: with the chance of collapse, as in the headline, for persistence."""
+    objectives = objectives_of(lake)
+    label = f"Chance of {lake.prey.label} {'recovery' if lake.starts_collapsed else 'collapse'}"
+    taken, shown = {objective.label for objective in objectives}, []
+    for objective in objectives:
+        if objective.kind == "prey_persists":
+            while label in taken:
+                label += "\xa0"
+            taken.add(label)
+            better = "higher" if lake.starts_collapsed else "lower"
+            objective = objective.model_copy(update={"label": label, "better": better})
+        shown.append(objective)
+    return tuple(shown)
+
+
 @cached_within(4)
 def scores(case: Case) -> tuple[float, ...]:
+    """One plan's row of `scorecard`."""
     result = run_case(case, case.span)
     own = [_score(objective, result, case) for objective in objectives_of(case.lake)]
     spent = spending(case)
@@ -50,7 +68,8 @@ def tolls_of(lake: Lake) -> dict[str, str | None]:
 def _score(objective: Objective, result: Result, case: Case) -> float:
     lake, year = case.lake, case.report_year
     if objective.kind == "prey_persists":
-        return 1 - result.collapse_probability(case.within)
+        measure = result.recovery_probability if lake.starts_collapsed else result.collapse_probability
+        return measure(case.within)
     names = [objective.predator] if objective.predator else list(lake.predators)
     if objective.kind == "years_to_suppression":
         found = outlook_of(lake, case.scenario, case.sampling, names[0])
@@ -66,9 +85,20 @@ def _score(objective: Objective, result: Result, case: Case) -> float:
 
 
 def scorecard(cases: Mapping[str, Case]) -> pd.DataFrame:
+    """A row a plan, and a column for each of `shown_objectives` and `tolls_of`."""
     lake = next(iter(cases.values())).lake
-    labels = [*(objective.label for objective in objectives_of(lake)), *tolls_of(lake)]
+    labels = [*(objective.label for objective in shown_objectives(lake)), *tolls_of(lake)]
     return pd.DataFrame([scores(case) for case in cases.values()], pd.Index(list(cases), name="plan"), labels)
+
+
+def as_stated(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
+    """A `scorecard` as programs read it: with the lake's own labels, and the chance of persisting."""
+    objectives = objectives_of(lake)
+    stated = card.set_axis([*(objective.label for objective in objectives), *tolls_of(lake)], axis=1)
+    for objective in objectives:
+        if objective.kind == "prey_persists" and not lake.starts_collapsed:
+            stated[objective.label] = 1 - stated[objective.label]
+    return stated
 
 
 def compare(
@@ -84,7 +114,11 @@ def compare(
     """The scorecard: a row for each named plan, a column for each of the lake's objectives.
 
     Where the lake has them, the mean cost in dollars over the `within` years and the mean fish killed
-    a year as bycatch come last. Years to suppression are inf where most runs never get there.
+    a year as bycatch come last. Years to suppression are inf where most runs never get there. The prey's
+    column is the chance of no collapse `within` those years or, in a lake that starts collapsed, of recovery.
+    Every plan meets the same `runs` of `years` years; `seed` and `uncertainty` are as in `simulate`.
+
+        pondo.compare(lake, {"As now": lake.baseline, "Harder": lake.baseline.scale_fishing(1.3)})
     """
     if not isinstance(plans, Mapping) or not plans:
         raise InputError("plans: give at least one, as a mapping of names to scenarios")
@@ -92,22 +126,29 @@ def compare(
     for name, plan in plans.items():
         scenario, sampling = prepared(lake, plan, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
         cases[name] = Case(lake, scenario, sampling, lake.report_years, within)
-    return scorecard(cases)
+    return as_stated(scorecard(cases), lake)
+
+
+def shaded_columns(lake: Lake) -> list[str]:
+    """Those in which less is plainly better. Fewer fish removed is not, nor fewer of a fish left unasked."""
+    plain = (
+        objective.label
+        for objective in shown_objectives(lake)
+        if objective.better == "lower"
+        and objective.kind != "removed"
+        and (lake.objectives or objective.kind == "prey_persists")
+    )
+    return [*plain, *tolls_of(lake)]
 
 
 def merits(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
-    """Shades from 0 to 1, higher being better: a chance as it is, a count against the best plan's."""
-    columns = {}
-    for objective in objectives_of(lake):
-        values, higher = card[objective.label], objective.better == "higher"
-        if objective.kind in CHANCES:
-            columns[objective.label] = values if higher else 1 - values
-        else:
-            ratio = (values + 1) / (values.max() + 1) if higher else (values.min() + 1) / (values + 1)
-            columns[objective.label] = ratio.fillna(float(higher))
-    for label in tolls_of(lake):
-        columns[label] = ((card[label].min() + 1) / (card[label] + 1)).fillna(0)
-    return pd.DataFrame(columns)
+    """Shades from 0 to 1 for a `scorecard`, deepest for the least; 0 outside `shaded_columns`."""
+    shades = pd.DataFrame(0.0, card.index, card.columns)
+    chances = [objective.label for objective in shown_objectives(lake) if objective.kind in CHANCES]
+    for label in shaded_columns(lake):
+        values = card[label]
+        shades[label] = 1 - values if label in chances else ((values.min() + 1) / (values + 1)).fillna(0)
+    return shades
 
 
 def dominated(card: pd.DataFrame, better_if: Mapping[str, str]) -> pd.Series:

@@ -1,36 +1,50 @@
-"""The plans that a search may choose among: each lever between its bounds, in one phase or two."""
+"""The levers that a search may move, and how far."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from pondo.decisions.plans import chosen_fleets
-from pondo.model.ages import Floats
+from pondo.decisions.spending import effort_at
 from pondo.model.declared import About
-from pondo.model.errors import InputError, quoted
+from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.lake import Lake
-from pondo.model.scenario import FISHING_RATE, STOCKED_FRY, Fleet, Phase, Scenario
-from pondo.model.settings import effort_per_rate
+from pondo.model.levers import Levers
+from pondo.model.scenario import FISHING_RATE, REMOVALS, STOCKED_FRY, Fleet, Phase, Scenario
 
-STOCKING = "stocking"
+STOCKING, REMOVING = "stocking", "removals"
 USUAL_BOUNDS = (0.0, 3.0)
+# For a lever with a price, but no baseline to multiply and no limit: an F, and a share of the adults.
+FIRST_RATE, FIRST_SHARE_REMOVED = 1.0, 0.5
 BOUND = About("Bound", "times the baseline", 0, 1000)
-Bounds = Sequence[float] | Mapping[str, Sequence[float]]
+Bounds = Sequence[float] | Mapping[str, Sequence[float]] | None
 
 
 class Dial(NamedTuple):
-    """One F, or with no fleet the fry stocked."""
+    """One lever: the F of a `fleet`, the adults `removed` of a logistic predator, or else the fry stocked."""
 
-    fleet: Fleet | None
-    usual: float
-    low: float
-    high: float
+    fleet: Fleet | None = None
+    removed: str | None = None
+    usual: float = 0.0  # what bounds multiply
+    low: float = 0.0
+    high: float = 0.0
+    limit: str | None = None  # the path of the lake's input that gave `high`
+    needs: str | None = None  # the path of an input without which it cannot be searched
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What a user may call it; the last is its alone."""
+        if self.fleet:
+            return *self.fleet, ".".join(self.fleet)
+        return (self.removed, REMOVING, f"{self.removed}.{REMOVING}") if self.removed else (STOCKING,)
 
     @property
     def key(self) -> str:
-        return ".".join(self.fleet) if self.fleet else STOCKING
+        return self.names[-1]
+
+    @property
+    def ceiling(self) -> float:
+        """The most that a scenario can hold."""
+        return (FISHING_RATE if self.fleet else REMOVALS if self.removed else STOCKED_FRY).high
 
     def at(self, share: float) -> float:
         """A share of the way between the bounds, in digits that a person would write."""
@@ -39,38 +53,134 @@ class Dial(NamedTuple):
         return min(max(float(f"{self.low + share * (self.high - self.low):.4g}"), self.low), self.high)
 
     def of(self, plan: Scenario) -> float:
-        return plan.fishing[self.fleet[0]][self.fleet[1]] if self.fleet else plan.stocked_fry
+        """Its value before any phase."""
+        if self.fleet:
+            return plan.fishing[self.fleet[0]][self.fleet[1]]
+        return plan.removals[self.removed] if self.removed else plan.stocked_fry
 
-    def eased_in(self, plan: Scenario) -> float:
-        """Its value in the last phase of a plan that the search made."""
-        phase = plan.phases[-1]
-        return phase.fishing[self.fleet[0]][self.fleet[1]] if self.fleet else phase.stocked_fry or 0.0
+    def during(self, phase: Phase, plan: Scenario) -> float:
+        """Its value in one of the plan's phases."""
+        if self.fleet:
+            rates = phase.fishing.get(self.fleet[0], {})
+            return rates.get(self.fleet[1], self.of(plan) * phase.fishing_multiplier)
+        given = (phase.removals or {}).get(self.removed) if self.removed else phase.stocked_fry
+        return self.of(plan) if given is None else given
+
+    def between(self, multiples: Sequence[float]) -> "Dial":
+        """With a low and a high multiple of its usual value as bounds."""
+        low, high = (min(float(f"{self.usual * times:.12g}"), self.ceiling) for times in multiples)
+        return self._replace(low=low, high=high, limit=None)
+
+    def held_at(self, value: float) -> "Dial":
+        return self._replace(low=value, high=value, limit=None)
 
 
-def dials_of(lake: Lake, start: Scenario, bounds: Bounds, hold: Collection[str]) -> tuple[Dial, ...]:
-    """Every lever. One that is held has both its bounds at the value that it has in `start`."""
+def levers_of(lake: Lake) -> list[Dial]:
+    """Every lever of the lake, with no bounds yet."""
+    usual = lake.baseline
+    return [*map(Dial, usual.fleets), *(Dial(removed=name) for name in usual.removals), Dial()]
 
-    def named(argument: str, name: str) -> Sequence[Fleet | None]:
-        try:
-            return [None] if name == STOCKING else chosen_fleets(start, [name])
-        except InputError as error:
-            raise InputError(f"{argument}: {str(error).removeprefix('gears: ')}, {STOCKING}") from None
 
-    everything: list[Fleet | None] = [*start.fleets, None]
-    ranges = dict.fromkeys(everything, USUAL_BOUNDS if isinstance(bounds, Mapping) else _range(bounds))
-    for name, given in bounds.items() if isinstance(bounds, Mapping) else ():
-        ranges |= dict.fromkeys(named("bounds", name), _range(given))
-    held = [fleet for name in ([hold] if isinstance(hold, str) else hold) for fleet in named("hold", name)]
-    dials = []
-    for fleet, multiples in ranges.items():
-        dial, most = Dial(fleet, 0, 0, 0), (FISHING_RATE if fleet else STOCKED_FRY).high
-        usual = dial.of(lake.baseline) or dial.of(start)
-        low, high = (
-            dial.of(start) if fleet in held else min(float(f"{usual * times:.12g}"), most)
-            for times in multiples
-        )
-        dials.append(Dial(fleet, usual, low, high))
-    return tuple(dials)
+def stated_limit(lake: Lake, dial: Dial) -> tuple[float, str] | None:
+    """The most that the lake allows of a lever, as an F or in fish, and the path of that input."""
+    levers, limits = lake.levers or Levers(), []
+    if dial.fleet:
+        name, gear = dial.fleet
+        stated, per_rate = levers.of_gear(gear), effort_at(lake, name, gear, 1)
+        if stated.most_effort and per_rate:
+            limits.append((stated.most_effort.value / per_rate, f"levers.gears.{gear}.most_effort"))
+        if stated.most_multiple:
+            rate = stated.most_multiple.value * dial.of(lake.baseline)
+            limits.append((rate, f"levers.gears.{gear}.most_multiple"))
+    elif dial.removed:
+        if most := levers.of_predator(dial.removed).most_removals:
+            limits.append((most.value, f"levers.predators.{dial.removed}.most_removals"))
+    elif levers.most_fry:
+        limits.append((levers.most_fry.value, "levers.most_fry"))
+    return min(limits, default=None)
+
+
+def possible_prices(lake: Lake, dial: Dial) -> list[str]:
+    """The paths of the inputs that could put a price on a lever, the usual one first."""
+    if dial.fleet:
+        name, gear = dial.fleet
+        return [
+            f"gears.{gear}.reward",
+            f"predators.{name}.fishing.{gear}.reward",
+            f"gears.{gear}.cost_per_effort",
+        ]
+    return [f"levers.predators.{dial.removed}.cost_per_fish"] if dial.removed else ["prey.fry_cost"]
+
+
+def is_priced(lake: Lake, dial: Dial) -> bool:
+    inputs = lake.inputs
+    return any(inputs[path].value for path in possible_prices(lake, dial) if path in inputs)
+
+
+def _lacking(lake: Lake, dial: Dial) -> str | None:
+    """The input without which the model cannot say what a change in this lever would do or cost."""
+    if dial.fleet:
+        name, gear = dial.fleet
+        needs_effort = lake.gears[gear].cost_per_effort or lake.gears[gear].bycatch
+        if needs_effort and effort_at(lake, name, gear, 1) is None:
+            return f"predators.{name}.fishing.{gear}.rate_at_effort"
+    elif not dial.removed:
+        return next(iter(lake.prey.lacks("stocked_fry")), None)
+    return None
+
+
+def _as_the_lake_has_it(lake: Lake, start: Scenario, dial: Dial) -> Dial:
+    """From nothing to the lake's limit, or with none to three times the baseline."""
+    if lacking := _lacking(lake, dial):
+        return dial.held_at(dial.of(start))._replace(needs=lacking)
+    if limit := stated_limit(lake, dial):
+        return dial._replace(high=min(float(f"{limit[0]:.12g}"), dial.ceiling), limit=limit[1])
+    is_new = (dial.fleet or dial.removed) and not dial.of(lake.baseline)
+    if is_new and is_priced(lake, dial):
+        return dial._replace(high=max(_first_reach(lake, dial), dial.of(start)))
+    if not is_priced(lake, dial) and (dial.removed or (dial.fleet and not dial.usual)):
+        # Free and with no limit, it would be the answer to every question.
+        return dial.held_at(dial.of(start))._replace(needs=possible_prices(lake, dial)[0])
+    return dial.between(USUAL_BOUNDS) if dial.usual else dial._replace(needs="levers.most_fry")
+
+
+def _first_reach(lake: Lake, dial: Dial) -> float:
+    if dial.fleet:
+        known = lake.fished[dial.fleet[0]].fishing[dial.fleet[1]].usual_rate
+        return min(USUAL_BOUNDS[1] * known, dial.ceiling) or FIRST_RATE
+    return math.ceil(FIRST_SHARE_REMOVED * lake.predators[str(dial.removed)].starting_abundance.value)
+
+
+def dials_of(lake: Lake, start: Scenario, bounds: Bounds = None, hold: Collection[str] = ()) -> list[Dial]:
+    """Every lever, within the lake's limits unless `bounds` replace them. A held one stays as in `start`."""
+    dials = {}
+    for lever in levers_of(lake):
+        dial = lever._replace(usual=lever.of(lake.baseline) or lever.of(start))
+        dials[dial.key] = _as_the_lake_has_it(lake, start, dial)
+
+    def named(argument: str, name: str) -> list[Dial]:
+        if found := [dial for dial in dials.values() if name in dial.names]:
+            return found
+        known = dict.fromkeys(alias for dial in dials.values() for alias in dial.names)
+        raise InputError(f"{argument}: {unknown('lever', name, known)}")
+
+    if isinstance(bounds, Mapping):
+        for name, given in bounds.items():
+            for dial in named("bounds", name):
+                dials[dial.key] = rebounded(lake, dial, dial.between(_range(given)))
+    elif bounds is not None:
+        multiples = _range(bounds)
+        dials |= {key: dial.between(multiples) for key, dial in dials.items() if not dial.needs}
+    for name in [hold] if isinstance(hold, str) else hold:
+        dials |= {dial.key: dial.held_at(dial.of(start))._replace(needs=None) for dial in named("hold", name)}
+    return list(dials.values())
+
+
+def rebounded(lake: Lake, dial: Dial, wanted: Dial) -> Dial:
+    """The dial with the user's own bounds, if the lake can say what they would do."""
+    if (wanted.low, wanted.high) != (dial.low, dial.high) and (lacking := _lacking(lake, dial)):
+        raise InputError(f"bounds: {dial.key} cannot be searched until the lake has {lacking}")
+    return wanted._replace(needs=None) if wanted.high else wanted
 
 
 def _range(given: Any) -> tuple[float, float]:
@@ -80,66 +190,3 @@ def _range(given: Any) -> tuple[float, float]:
     if low > high:
         raise InputError(f"bounds: the low, {low:g}, is above the high, {high:g}")
     return low, high
-
-
-@dataclass(frozen=True)
-class Space:
-    """A point has a share from 0 to 1 for each dial. With a year to ease in, the shares kept follow."""
-
-    lake: Lake
-    start: Scenario
-    levers: tuple[Dial, ...]
-    dials: tuple[Dial, ...]  # those that can move
-    ease_year: int | None = None
-
-    @classmethod
-    def of(cls, lake: Lake, start: Scenario, dials: Sequence[Dial]) -> "Space":
-        lowest = start.replace(phases=(), **_settings(dials, [0.0] * len(dials), {}))
-        return cls(lake, lowest, tuple(dials), tuple(dial for dial in dials if dial.low < dial.high))
-
-    def easing_in(self, year: int) -> "Space":
-        return replace(self, ease_year=year)
-
-    def plan(self, point: Floats) -> Scenario:
-        """Unchecked, for speed: the bounds have been."""
-        first, kept = point[: len(self.dials)], point[len(self.dials) :]
-        settings = _settings(self.dials, first.tolist(), self.start.fishing)
-        if self.ease_year is not None:
-            later = _settings(self.dials, (first * kept).tolist(), {})
-            settings["phases"] = (Phase.model_construct(start_year=self.ease_year, **later),)
-        return self.start.model_copy(update=settings)
-
-    def moves(self, point: Floats, step: float) -> list[Floats]:
-        """Each dial up and down. Those that share one paid effort also move together, and draw level."""
-        single = list(np.eye(len(point)))
-        level = []
-        for gear in (key for key, one in self.lake.gears.items() if one.cost_per_effort):
-            fleets = {
-                at: one.fleet for at, one in enumerate(self.dials) if one.fleet and one.fleet[1] == gear
-            }
-            shared = list(fleets)
-            if len(shared) < 2:
-                continue
-            single.append(np.sum([single[at] for at in shared], axis=0))
-            if self.ease_year is not None:
-                single.append(np.roll(single[-1], len(self.dials)))
-            per_rate = np.array([effort_per_rate(self.lake, *fleet) for fleet in fleets.values()])
-            low, high = np.array([(self.dials[at].low, self.dials[at].high) for at in shared]).T * per_rate
-            if (high > low).all():
-                level.append(np.zeros(len(point)))
-                effort = (low + point[shared] * (high - low)).max()
-                level[-1][shared] = (effort - low) / (high - low) - point[shared]
-        wanted = [*(sign * step * one for one in single for sign in (-1, 1)), *level]
-        return [move for one in wanted if np.abs(move := np.clip(point + one, 0, 1) - point).max() > 1e-9]
-
-
-def _settings(
-    dials: Sequence[Dial], shares: Sequence[float], rates: Mapping[str, Mapping[str, float]]
-) -> dict[str, Any]:
-    settings: dict[str, Any] = {"fishing": {name: dict(gears) for name, gears in rates.items()}}
-    for dial, share in zip(dials, shares, strict=True):
-        if dial.fleet:
-            settings["fishing"].setdefault(dial.fleet[0], {})[dial.fleet[1]] = dial.at(share)
-        else:
-            settings["stocked_fry"] = dial.at(share)
-    return settings

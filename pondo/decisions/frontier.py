@@ -3,16 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pondo.decisions.case import Case
-from pondo.decisions.cheapest import plan_at, search_of
+from pondo.decisions.cheapest import USUAL_TERMS, Terms, plan_at, search_of
 from pondo.decisions.plans import RISK
 from pondo.decisions.pricing import Pricing
-from pondo.decisions.search import Progress
+from pondo.decisions.search import Notebook, Progress
 from pondo.model.errors import InputError
 from pondo.model.scenario import Scenario
 
@@ -21,10 +20,11 @@ COLUMNS = ["goal", "reachable", "risk", "cost", "scenario"]
 STEP = 0.1  # of risk: "the next ten points"
 
 
-def position(case: Case, scenario: Scenario, discount: float = 0.0) -> tuple[float, float]:
+def position(case: Case, scenario: Scenario, terms: Terms = USUAL_TERMS) -> tuple[float, float]:
     """A plan's risk and cost, as the frontier counts them; both NaN if the lake cannot price it."""
     try:
-        found = Pricing(case.lake, case.sampling.replace(years=case.within), discount, ()).trial(scenario)
+        pricing = Pricing(case.lake, case.sampling.replace(years=case.within), terms.discount, terms.lasting)
+        found = pricing.trial(scenario)
     except InputError:
         return math.nan, math.nan
     return found.risk, float(found.spent.sum())
@@ -41,25 +41,33 @@ def frontier_goals(*risks: float) -> list[float]:
 
 
 def frontier(
-    case: Case, goals: Sequence[float] | None = None, progress: Progress = lambda _: None, **limits: Any
+    case: Case,
+    goals: Sequence[float] | None = None,
+    terms: Terms = USUAL_TERMS,
+    progress: Progress = lambda _: None,
+    notebook: Notebook | None = None,
 ) -> pd.DataFrame:
-    """The cheapest steady plan for each goal, in COLUMNS. `limits` are those of `search_of`.
+    """The cheapest steady plan for each goal, in COLUMNS. The risk is the one that a goal judges.
 
     The goals share what they find: the one nearest 20% is searched in full, and the others start from there.
     """
-    goals = goals or frontier_goals(position(case, case.scenario)[0])
+    goals = goals or frontier_goals(position(case, case.scenario, terms)[0])
     wanted = [RISK.named("goals", goal) for goal in goals]
     first, *others = sorted(wanted, key=lambda goal: abs(goal - 0.2))
-    search = search_of(case.lake, case.scenario, case.sampling.replace(years=case.within), first, **limits)
+    search = search_of(
+        case.lake, case.scenario, case.sampling.replace(years=case.within), first, terms, notebook
+    )
     search.thorough(lambda done: progress(done / 2))
     for done, goal in enumerate(others):
         progress((1 + done / len(others)) / 2)
         replace(search, goal=goal).quick()
     rows = []
     for goal in sorted(wanted):
-        point = replace(search, goal=goal).best_known()
-        risk = search.trial(point).risk
-        rows.append([goal, risk <= goal, risk, search.cost(point), plan_at(search, point)])
+        own = replace(search, goal=goal)
+        point = own.best_known()
+        rows.append(
+            [goal, own.meets_goal(point), own.trial(point).risk, own.cost(point), plan_at(own, point)]
+        )
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

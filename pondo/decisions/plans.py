@@ -3,18 +3,19 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
 from pondo.decisions.case import over_horizon
+from pondo.decisions.dials import Dial, stated_limit
+from pondo.decisions.goal import risks_of
 from pondo.model.declared import About
 from pondo.model.draws import Sampling
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
-from pondo.model.scenario import FISHING_RATE, SCALE, STOCKED_FRY, Fleet, Scenario
-from pondo.model.summaries import RISK_YEARS, collapse_risk, outlook_of, simulation_error
+from pondo.model.scenario import FISHING_RATE, REMOVALS, SCALE, STOCKED_FRY, Fleet, Scenario
+from pondo.model.summaries import RISK_YEARS, outlook_of, simulation_error
 
-Lever = Literal["fishing", "stocking"]
+Lever = Literal["fishing", "stocking", "removals"]
 Chance = Callable[[Scenario, Sampling], float]
 RISK = About("Acceptable chance of collapse", "a fraction", 0, 1)
 CONFIDENCE = About("Confidence", "a fraction", 0.01, 1)
@@ -28,7 +29,12 @@ SEARCH_RUNS = 10_000
 
 @dataclass(frozen=True)
 class Solution:
-    """The least that meets the goal or, if it is not `reachable`, the best within reach."""
+    """What `pondo.solve` returns: the least that meets the goal or, if not `reachable`, the best in reach.
+
+    answer = pondo.solve(lake, risk=0.2)
+    print(answer.reachable, answer.fishing_multiplier, answer.achieved)
+    result = pondo.simulate(lake, answer.scenario)
+    """
 
     reachable: bool
     scenario: Scenario
@@ -36,16 +42,30 @@ class Solution:
     fishing_multiplier: float  # on the chosen gears, relative to the starting scenario
     stocked_fry: float
     goal: float
-    achieved: float  # the chance of collapse or of suppression: the worse of `runs` and SEARCH_RUNS
+    achieved: float  # the risk within the horizon, or the chance of suppression: the worse of two samples
     simulation_error: float
     runs: int
     seed: int
-    tried: tuple[tuple[float, float], ...] = field(
-        repr=False
-    )  # each multiplier or stocking level, and its chance
+    tried: tuple[tuple[float, float], ...] = field(repr=False)  # each amount, and the chance that is judged
+    amount: float = 0.0  # of the lever, in `unit`
+    unit: Literal["times", "F", "fry", "adults"] = (
+        "times"  # F for gears that started at 0; the last two a year
+    )
+    lasting: bool = False  # whether `lasting_risk` had to meet the goal too
+    lasting_risk: float | None = None  # to ten years after the horizon; None for a goal of suppression
+
+
+class _Range(NamedTuple):
+    """The amounts of a lever to search, from 0 to `top` in steps of `grain`."""
+
+    plan_at: Callable[[float], Scenario]
+    top: float
+    grain: float
+    unit: Literal["times", "F", "fry", "adults"]
 
 
 def most_fry(lake: Lake, times_usual: float = 3) -> float:
+    """The top of a slider or a search for stocking."""
     return min(times_usual * (lake.baseline.stocked_fry or 1e6), STOCKED_FRY.high)
 
 
@@ -60,67 +80,136 @@ def solve(
     lever: Lever = "fishing",
     gears: Collection[str] | None = None,
     within: int = RISK_YEARS,
+    lasting: bool = True,
     runs: int = 1000,
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> Solution:
-    """The least fishing or stocking that meets one goal, starting from a scenario or the baseline.
+    """The least fishing, stocking or removals that meets one goal, starting from a scenario or the baseline.
 
-    The goal is a `risk` of collapse `within` so many years, or to `suppress` a predator `by` a year with
-    some `confidence`. `gears` limits the fishing that changes: each is a gear, a predator, or
-    "predator.gear". The answer is below the starting scenario's if that more than meets the goal.
+    The goal is a `risk` of collapse, from 0 to 1, `within` so many years and, if `lasting`, for ten more.
+    In a lake that starts collapsed it is the risk of no recovery, as in `cheapest`. Or the goal is to
+    `suppress` a predator `by` a year with some `confidence`.
+
+    `gears` limits what changes: each is a gear, a predator, or "predator.gear". Their rates are multiplied
+    together or, if all are 0, given one F. Logistic predators have removals in place of fishing. The
+    answer is below the starting scenario's if that more than meets the goal, and may pass the lake's limits.
+
+        pondo.solve(lake, risk=0.2, gears=["gillnet"]).scenario
     """
     start, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=uncertainty)
     if (risk is None) == (suppress is None):
         raise InputError("give one goal: a risk, or a predator to suppress")
-    if lever not in ("fishing", "stocking"):
-        raise InputError(unknown("lever", lever, ("fishing", "stocking")))
+    if lever not in get_args(Lever):
+        raise InputError(unknown("lever", lever, get_args(Lever)))
     if suppress is None:
         goal, sign = RISK.named("risk", risk), 1
-
-        chance: Chance = partial(collapse_risk, lake, within=sampling.years)
+        chance = _risk(lake, lasting)
     else:
         goal, sign = CONFIDENCE.named("confidence", confidence), -1
         chance = _suppression_chance(lake, suppress, by)
         if lever == "stocking":
             raise InputError("lever: stocking cannot suppress a predator; use fishing")
-
-    if lever == "fishing":
-        fleets = [fleet for fleet in chosen_fleets(start, gears) if suppress in (None, fleet[0])]
-        top, grain = _highest_multiplier(start, fleets), 0.001
+    names = [gears] if isinstance(gears, str) else gears
+    targets = [suppress] if suppress else names or list(start.fishing) or list(start.removals)
+    if lever == "fishing" and targets and all(name in start.removals for name in targets):
+        lever = "removals"
+    if lever == "stocking":
+        searched = _stocking(lake, start)
+    elif lever == "removals":
+        searched = _removals(lake, start, [suppress] if suppress else names)
     else:
-        top = max(most_fry(lake, STOCKING_REACH), start.stocked_fry)
-        grain = max(10 ** math.floor(math.log10(top) - 4), 1)
-
-    def plan_at(amount: float) -> Scenario:
-        return (
-            start.replace(stocked_fry=amount)
-            if lever == "stocking"
-            else start.scale_fishing(amount, only=fleets)
-        )
+        fleets = chosen_fleets(start, names)
+        searched = _fishing(start, [fleet for fleet in fleets if suppress in (None, fleet[0])])
 
     tried: dict[float, float] = {}
     samplings = {sampling, sampling.replace(runs=max(sampling.runs, SEARCH_RUNS))}
 
     def shortfall(steps: int) -> float:
-        amount = round(steps * grain, 3)
-        plan = plan_at(amount)
-        tried[amount] = sign * max(sign * chance(plan, one) for one in samplings)
+        amount = round(steps * searched.grain, 3)
+        plan = searched.plan_at(amount)
+        tried[amount] = sign * max(sign * chance(plan, runs) for runs in samplings)
         return sign * (tried[amount] - goal)
 
-    steps, reachable = _least(shortfall, int(top / grain + 1e-6))
-    amount = round(steps * grain, 3)
-    plan, multiplier = plan_at(amount), amount if lever == "fishing" else 1.0
-    found = tried[amount], simulation_error(tried[amount], sampling.runs), sampling.runs, sampling.seed
+    steps, reachable = _least(shortfall, int(searched.top / searched.grain + 1e-6))
+    amount = round(steps * searched.grain, 3)
+    plan, achieved, later = searched.plan_at(amount), tried[amount], None
+    if suppress is None:
+        risks = [risks_of(lake, plan, runs, runs.years) for runs in samplings]
+        achieved, later = max(risk.soon for risk in risks), max(risk.later for risk in risks)
     return Solution(
-        reachable, plan, lever, multiplier, plan.stocked_fry, goal, *found, tuple(sorted(tried.items()))
+        reachable=reachable,
+        scenario=plan,
+        lever=lever,
+        fishing_multiplier=amount if searched.unit == "times" else 1.0,
+        stocked_fry=plan.stocked_fry,
+        goal=goal,
+        achieved=achieved,
+        simulation_error=simulation_error(achieved, sampling.runs),
+        runs=sampling.runs,
+        seed=sampling.seed,
+        tried=tuple(sorted(tried.items())),
+        amount=amount,
+        unit=searched.unit,
+        lasting=bool(lasting) and suppress is None,
+        lasting_risk=later,
     )
 
 
+def _grain(top: float) -> float:
+    return max(10 ** math.floor(math.log10(top) - 4), 1)
+
+
+def _stocking(lake: Lake, start: Scenario) -> _Range:
+    if lacking := lake.prey.lacks("stocked_fry"):
+        raise InputError(f"lever: this lake cannot say what stocking does; give it {' and '.join(lacking)}")
+    top = max(most_fry(lake, STOCKING_REACH), start.stocked_fry)
+    return _Range(lambda fry: start.replace(stocked_fry=fry), top, _grain(top), "fry")
+
+
+def removable(lake: Lake) -> list[str]:
+    """The logistic predators, less those that the lake protects with a limit of 0."""
+    limits = {name: stated_limit(lake, Dial(removed=name)) for name in lake.baseline.removals}
+    return [name for name, limit in limits.items() if limit is None or limit[0] > 0]
+
+
+def _removals(lake: Lake, start: Scenario, names: Collection[str] | None) -> _Range:
+    """One total, which the predators share by their numbers, up to twice as many as there are."""
+    for name in names or ():
+        if name not in start.removals:
+            raise InputError(f"gears: {unknown('logistic predator', name, start.removals)}")
+    adults = {name: lake.predators[name].starting_abundance.value for name in names or removable(lake)}
+    total = sum(adults.values())
+    if not total:
+        raise InputError("lever: this lake has no logistic predator to remove, or protects them all")
+
+    def plan_at(removed: float) -> Scenario:
+        return start.replace(removals={name: round(removed * own / total, 3) for name, own in adults.items()})
+
+    top = min(max(2 * total, sum(start.removals[name] for name in adults), 1), REMOVALS.high)
+    return _Range(plan_at, top, _grain(top), "adults")
+
+
+def _fishing(start: Scenario, fleets: list[Fleet]) -> _Range:
+    if not fleets:
+        raise InputError("gears: there is no fishing to scale; choose a gear that takes that predator")
+    tables = [start.fishing, *(phase.fishing for phase in start.phases)]
+    highest = max(table.get(name, {}).get(gear, 0) for table in tables for name, gear in fleets)
+    if highest:
+        top = min(max(HIGHEST_RATE / highest, 1), SCALE.high, FISHING_RATE.high / highest)
+        return _Range(lambda times: start.scale_fishing(times, only=fleets), top, 0.001, "times")
+
+    def plan_at(rate: float) -> Scenario:
+        rates = {name: {gear: rate for own, gear in fleets if own == name} for name, _ in fleets}
+        return start.replace(fishing=rates)
+
+    return _Range(plan_at, HIGHEST_RATE, 0.001, "F")
+
+
 def chosen_fleets(scenario: Scenario, names: Collection[str] | None) -> list[Fleet]:
+    """Those that go by any of these names; with no names, all."""
     if names is None:
         return scenario.fleets
-    names = [names] if isinstance(names, str) else names
     known = {fleet: (*fleet, ".".join(fleet)) for fleet in scenario.fleets}
     aliases = list(dict.fromkeys(alias for own in known.values() for alias in own))
     for name in names:
@@ -129,12 +218,8 @@ def chosen_fleets(scenario: Scenario, names: Collection[str] | None) -> list[Fle
     return [fleet for fleet, own in known.items() if set(own) & set(names)]
 
 
-def _highest_multiplier(scenario: Scenario, fleets: list[Fleet]) -> float:
-    tables = [scenario.fishing, *(phase.fishing for phase in scenario.phases)]
-    highest = max((table.get(name, {}).get(gear, 0) for table in tables for name, gear in fleets), default=0)
-    if highest == 0:
-        raise InputError("gears: there is no fishing to scale; choose a gear whose F is above 0")
-    return min(max(HIGHEST_RATE / highest, 1), SCALE.high, FISHING_RATE.high / highest)
+def _risk(lake: Lake, lasting: bool) -> Chance:
+    return lambda plan, sampling: risks_of(lake, plan, sampling, sampling.years).judged(lasting)
 
 
 def _suppression_chance(lake: Lake, name: str, by: int | None) -> Chance:
@@ -152,7 +237,8 @@ def _suppression_chance(lake: Lake, name: str, by: int | None) -> Chance:
 
 
 def suppressible(lake: Lake) -> list[str]:
-    return [name for name, predator in lake.fished.items() if predator.suppression_level]
+    """The predators that have a suppression level."""
+    return [name for name, predator in lake.predators.items() if predator.suppression_level]
 
 
 def _least(shortfall: Callable[[int], float], top: int) -> tuple[int, bool]:

@@ -1,4 +1,4 @@
-"""Tries plans quickly for a search: their risk, their cost by price, and their bycatch."""
+"""Tries plans quickly for a search: their risk, cost by price, bycatch and the fish that they leave."""
 
 from collections.abc import Collection
 from statistics import NormalDist
@@ -6,20 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pondo.decisions.goal import lasting_years, risks_in, wanted_for_risks
 from pondo.model.ages import Floats
-from pondo.model.costs import FRY_PRICE, purchases, reward_path, wanted_for_costs
+from pondo.model.costs import price_paths, purchases, wanted_for_costs
 from pondo.model.draws import Sampling, per_run
 from pondo.model.lake import Lake
-from pondo.model.lanes import BLOCK
-from pondo.model.projection import Projection
+from pondo.model.lanes import BLOCK, by_run
+from pondo.model.projection import Projection, Tracks
 from pondo.model.scenario import Scenario
 
 
 class Trial(NamedTuple):
-    risk: float
-    danger: float  # the risk on a scale along which levers act about evenly
+    """What one plan comes to."""
+
+    risk: float  # the one that a goal judges
+    probit: float  # of that risk: a scale along which levers act about evenly
     spent: Floats  # mean dollars, for each of Pricing.prices
     killed: Floats  # mean fish a year, for each capped species
+    kept: Floats  # the lowest yearly median, for each predator with a floor
 
 
 def discounts(rate: float, years: int) -> Floats:
@@ -27,52 +31,63 @@ def discounts(rate: float, years: int) -> Floats:
     return (1.0 + rate) ** -np.arange(years, dtype=float)
 
 
-def danger_of(collapses: float, runs: int) -> float:
-    return NormalDist().inv_cdf((collapses + 0.5) / (runs + 1))
+def probit_of(failures: float, runs: int) -> float:
+    """Finite even where no run fails, or every one does."""
+    return NormalDist().inv_cdf((failures + 0.5) / (runs + 1))
 
 
 class Pricing:
-    """Gives what `simulate` would, but keeps only what a search needs."""
+    """Gives what `simulate` would, but keeps only what a search needs. `sampling.years` is the horizon."""
 
-    def __init__(self, lake: Lake, sampling: Sampling, discount: float, capped: Collection[str]) -> None:
-        self.lake, self.sampling, self.discount, self.capped = lake, sampling, discount, list(capped)
-        self._projection = Projection(lake, sampling)
-        self._paid = {
-            key: f"gears.{key}.cost_per_effort" for key, gear in lake.gears.items() if gear.cost_per_effort
-        }
-        self._rewards = {
-            name: [reward_path(lake, name, gear) for gear in one.fishing] for name, one in lake.fished.items()
-        }
-        paths = [*self._paid.values(), *(path for own in self._rewards.values() for path in own)]
-        self.prices = list(dict.fromkeys(filter(None, [*paths, FRY_PRICE if lake.prey.fry_cost else None])))
+    def __init__(
+        self,
+        lake: Lake,
+        sampling: Sampling,
+        discount: float,
+        lasting: bool,
+        capped: Collection[str] = (),
+        floored: Collection[str] = (),
+    ) -> None:
+        self.lake, self.sampling, self.discount, self.lasting = lake, sampling, discount, bool(lasting)
+        self.capped, self.floored, self.prices = list(capped), list(floored), price_paths(lake)
+        self.years_judged = lasting_years(sampling.years) if lasting else sampling.years
+        self._projection = Projection(lake, sampling.replace(years=self.years_judged))
         # The last block's spare lanes are no runs.
         self._share = (np.arange(sampling.blocks * BLOCK) < sampling.runs).reshape(-1, BLOCK) / sampling.runs
         self._price = {path: per_run(lake, path, sampling) * self._share for path in self.prices}
         self._worth = discounts(discount, sampling.years)
         self._wanted = wanted_for_costs(lake, sampling.years)._replace(
-            bycatch=sampling.years if capped else -1
+            prey=wanted_for_risks(lake, self.years_judged).prey,
+            bycatch=sampling.years if capped else -1,
+            abundance=self.years_judged if floored else -1,
         )
 
     def mean_price(self, path: str) -> float:
+        """Over the runs."""
         return float(self._price[path].sum())
 
     def trial(self, plan: Scenario) -> Trial:
+        """`plan` must be complete."""
         lake, (runs, years) = self.lake, (self.sampling.runs, self.sampling.years)
         spent, tracks = np.zeros(len(self.prices)), self._projection.run(plan, self._wanted)
         for path, amounts in purchases(lake, plan, tracks, years):
-            spent += self._bill(path, amounts)
-        killed = {
-            name: (tracks.bycatch[name][:, 1:].mean(axis=1) * self._share).sum() for name in self.capped
-        }
-        lasted = tracks.collapsed
-        collapses = int(np.count_nonzero(lasted <= years))
-        # Where every run collapses, later is still better.
-        danger = danger_of(collapses, runs) + (1 - lasted.mean() / years if collapses == runs else 0)
-        return Trial(collapses / runs, danger, spent, np.array([killed[name] for name in self.capped]))
+            spent[self.prices.index(path)] += (self._worth @ amounts * self._price[path]).sum()
+        killed = [(tracks.bycatch[name][:, 1:].mean(axis=1) * self._share).sum() for name in self.capped]
+        kept = [_lowest_median(by_run(tracks.abundance[name], runs)[1:]) for name in self.floored]
+        risk = risks_in(lake, tracks, years).judged(self.lasting)
+        probit = probit_of(round(risk * runs), runs)
+        if risk == 1:
+            probit += self._distance_from_success(tracks)
+        return Trial(risk, probit, spent, np.array(killed), np.array(kept))
 
-    def _bill(self, path: str, amounts: Floats) -> Floats:
-        """From amounts as [block, year, lane], of which any axis may be single."""
-        yearly = np.broadcast_to(amounts, (len(amounts), self.sampling.years, amounts.shape[2]))
-        bill = np.zeros(len(self.prices))
-        bill[self.prices.index(path)] = (self._worth @ yearly * self._price[path]).sum()
-        return bill
+    def _distance_from_success(self, tracks: Tracks) -> float:
+        """From 0 to 1. Where every run fails, a later collapse or a higher level is still better."""
+        if self.lake.starts_collapsed:
+            return float(1 / (1 + (tracks.prey[:, 1:].mean(axis=1) * self._share).sum()))
+        return float(1 - tracks.collapsed.mean() / self.years_judged)
+
+
+def _lowest_median(by_year: Floats) -> float:
+    # One vectorised sort is several times quicker than np.median.
+    ordered, runs = np.sort(by_year, axis=1), by_year.shape[1]
+    return float((ordered[:, (runs - 1) // 2] + ordered[:, runs // 2]).min() / 2)

@@ -12,8 +12,8 @@ from itertools import islice, product
 
 import numpy as np
 
-from pondo.decisions.dials import Space
-from pondo.decisions.pricing import Pricing, Trial, danger_of
+from pondo.decisions.pricing import Pricing, Trial, probit_of
+from pondo.decisions.space import Space
 from pondo.model.ages import Floats
 
 Progress = Callable[[float], None]
@@ -39,10 +39,13 @@ class Notebook:
 
 @dataclass(frozen=True)
 class Search:
+    """Looks for the cheapest point of a space. Every point is tried once, on the same runs."""
+
     space: Space
     pricing: Pricing
-    goal: float
-    caps: Floats
+    goal: float  # the most risk
+    caps: Floats  # the most killed a year, for each of `pricing.capped`
+    floors: Floats  # the fewest left, for each of `pricing.floored`
     weights: Floats  # on each price; 1 leaves it as the lake has it
     notebook: Notebook
 
@@ -56,10 +59,20 @@ class Search:
         return float(self.trial(point).spent @ self.weights)
 
     def rank(self, point: Floats) -> tuple[float, float, float]:
-        """Less is better: first keep to the caps, then meet the goal, then save money."""
+        """Less is better: first keep to the caps and floors, then meet the goal, then save money."""
         found = self.trial(point)
-        over = float(np.maximum(found.killed - self.caps, 0).sum()) if self.caps.size else 0.0
-        return over, found.danger if found.risk > self.goal else -math.inf, float(found.spent @ self.weights)
+        over = (
+            float(np.maximum(self._breaches(found), 0).sum()) if self.caps.size or self.floors.size else 0.0
+        )
+        return over, found.probit if found.risk > self.goal else -math.inf, float(found.spent @ self.weights)
+
+    def meets_goal(self, point: Floats) -> bool:
+        """Within the caps and floors, too."""
+        return self.rank(point)[:2] == (0, -math.inf)
+
+    def _breaches(self, found: Trial) -> Floats:
+        """The fish over each cap, and short of each floor."""
+        return np.concatenate([found.killed - self.caps, self.floors - found.kept])
 
     def best_known(self) -> Floats:
         return min(map(np.array, self.notebook.tried[self.space.ease_year]), key=self.rank)
@@ -75,6 +88,7 @@ class Search:
             self.trial(np.array(point))
 
     def thorough(self, progress: Progress) -> Floats:
+        """The best steady point, from many starts."""
         self.scatter()
         best = self.descend(self.best_known(), COARSE)
         ends = [(at, end) for end in (0, 1) for at in range(len(best)) if abs(best[at] - end) > 0.02]
@@ -85,7 +99,7 @@ class Search:
             start[at] = end
             valleys.append(self.descend(start, COARSE, still=at))
         valleys.sort(key=self.rank)
-        apart = [one for one in valleys if np.abs(one - valleys[0]).max(initial=0) > 0.25]
+        apart = [valley for valley in valleys if np.abs(valley - valleys[0]).max(initial=0) > 0.25]
         for point in (valleys[0], *apart[:2]):
             self.descend(point, FINE[:2])
         return self.trim(self.descend(self.best_known(), (COARSE[-1], *FINE)))
@@ -107,7 +121,7 @@ class Search:
             if afresh:
                 ways = (min(starts, key=search.rank) for starts in _ways_to_ease(steady))
                 ends = [
-                    search.descend(one, (COARSE[-1], FINE[1])) for one in sorted(ways, key=search.rank)[:2]
+                    search.descend(way, (COARSE[-1], FINE[1])) for way in sorted(ways, key=search.rank)[:2]
                 ]
             else:
                 ends = [search.descend(found[leader()][1], (COARSE[-1], FINE[1]))]
@@ -119,13 +133,16 @@ class Search:
                 ease_after(after, afresh=True)
         for stride in sorted({max(years // 10, 1), 1}, reverse=True):
             while untried := [
-                one for one in (leader() - stride, leader() + stride) if 0 < one < years and one not in found
+                after
+                for after in (leader() - stride, leader() + stride)
+                if 0 < after < years and after not in found
             ]:
                 ease_after(untried[0], afresh=False)
         search, point = found[leader()]
         return search, search.trim(search.descend(point, (*COARSE, *FINE)))
 
     def descend(self, point: Floats, steps: Sequence[float], still: int | None = None) -> Floats:
+        """Downhill with each length of step in turn, leaving the dial `still` alone."""
         book = self.notebook
         if book.read == len(book.descents):
             book.descents.append(self._descend(point, steps, still))
@@ -136,7 +153,7 @@ class Search:
     def _descend(self, point: Floats, steps: Sequence[float], still: int | None) -> Floats:
         for step in steps:
             for _ in range(MOST_ROUNDS):
-                moves = [one for one in self.space.moves(point, step) if still is None or not one[still]]
+                moves = [move for move in self.space.moves(point, step) if still is None or not move[still]]
                 if not moves:
                     break
                 before = self.rank(point)
@@ -148,10 +165,11 @@ class Search:
         return point
 
     def _excess(self, point: Floats) -> Floats:
-        """How far the risk and each bycatch are over their limits."""
+        """How far the risk, each bycatch and each floored predator are past their limits."""
         found, runs = self.trial(point), self.pricing.sampling.runs
-        allowed = danger_of(math.floor(self.goal * runs + 1e-9), runs)
-        return np.array([found.danger - allowed, *((found.killed - self.caps) / (self.caps + 1) + 1e-4)])
+        allowed = probit_of(math.floor(self.goal * runs + 1e-9), runs)
+        shares = self._breaches(found) / (np.concatenate([self.caps, self.floors]) + 1)
+        return np.array([found.probit - allowed, *(shares + 1e-4)])
 
     def _blends(self, point: Floats, probes: Floats) -> list[Floats]:
         """The blend of moves that would be best if they added up, aimed again by as much as it misses."""
@@ -175,7 +193,7 @@ class Search:
             missed = self._excess(blends[-1])
             if -0.004 < missed.max() <= 0 or (attempt and np.array_equal(blends[-1], blends[-2])):
                 break
-            room = effects @ shares - missed - 0.002 * attempt * (missed > 0)
+            room = effects @ shares - missed - np.where(missed > 0, 0.002 * attempt, 0)
         return blends
 
     def trim(self, point: Floats) -> Floats:
@@ -199,4 +217,6 @@ def _ways_to_ease(steady: Floats) -> list[list[Floats]]:
     """
     ones = np.ones(len(steady))
     kept = [ones / 2, 0 * ones, *(1 - np.eye(len(steady))[steady > 0])]
-    return [[np.concatenate([np.minimum(steady * harder, 1), one]) for harder in HARDER] for one in kept]
+    return [
+        [np.concatenate([np.minimum(steady * harder, 1), shares]) for harder in HARDER] for shares in kept
+    ]

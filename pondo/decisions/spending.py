@@ -26,6 +26,7 @@ class Spending(NamedTuple):
 
 @cached_within(4)
 def spending(case: Case) -> Spending:
+    """What the case's plan costs and kills."""
     lake, sampling = case.lake, case.sampling.replace(years=case.within)
     cost, bycatch = math.nan, {}
     with suppress(InputError):
@@ -49,5 +50,7 @@ def rate_at(lake: Lake, name: str, gear: str, effort: float | str) -> float:
     per_rate, declared = effort_at(lake, name, gear, 1), lake.gears[gear]
     if per_rate is None:
         raise InputError(f"{declared.label}: this lake gives it no effort at the baseline; set its F")
-    allowed = replace(EFFORT, unit=f"{declared.effort_unit} a year", high=FISHING_RATE.high * per_rate)
+    most = FISHING_RATE.high * per_rate
+    step = 10.0 ** (math.floor(math.log10(most)) - 1)  # so that a refusal quotes a round number
+    allowed = replace(EFFORT, unit=f"{declared.effort_unit} a year", high=math.floor(most / step) * step)
     return float(f"{allowed.named(f'{declared.label} effort', effort) / per_rate:.6g}")

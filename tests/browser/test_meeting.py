@@ -8,14 +8,13 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 import pondo
-from pondo.charts.words import dollars, percent
+from pondo.charts.words import chance, dollars
 
 FORMULA, MARKUP = "=SUM(A1)", "<b>x</b>"
 
 
 def pin(user, name):
-    user.box("pin_name").fill(name)
-    return user.press("Pin to compare")
+    return user.type("pin_name", name)
 
 
 def scores(user):
@@ -26,7 +25,9 @@ def scores(user):
 def test_the_whole_meeting(visitor, lake, tmp_path):
     solution = pondo.solve(lake, risk=0.15)
     plans = {FORMULA: lake.baseline, MARKUP: solution.scenario}
-    expected = {name: percent(chance) for name, chance in pondo.compare(lake, plans).iloc[:, 0].items()}
+    expected = {
+        name: chance(1 - persists) for name, persists in pondo.compare(lake, plans).iloc[:, 0].items()
+    }
     user = pin(visitor().open(), FORMULA)
     user.go("Find a plan").press("Meet a goal").type("goal.risk", "15").press("Put it on the sliders")
     assert float(user.box("scale").input_value()) == solution.fishing_multiplier
@@ -41,6 +42,7 @@ def test_the_whole_meeting(visitor, lake, tmp_path):
     (tmp_path / "plans.toml").write_bytes(user.download("Save plans"))
     (tmp_path / "briefing.html").write_bytes(user.download("Briefing"))
     assert user.problems == []
+    assert scores(visitor().open(user.page.url)) == expected
     assert pondo.load_plans(tmp_path / "plans.toml", lake) == plans
 
     reader = visitor(offline=True)
@@ -67,13 +69,13 @@ def test_the_cheapest_plan_is_cancelled_found_and_loaded_from_the_frontier(dashb
     page.unroute("**/exchange")
     dashboard.press("Search")
     page.wait_for_selector("[data-chart=frontier] .main-svg")
-    answer = pondo.cheapest(lake, runs=50)
+    answer = pondo.cheapest(lake, runs=50, uncertainty=True)
     assert dollars(answer.cost) in dashboard.reload().headline
     assert pondo.from_link(dashboard.press("Put it on the sliders").page.url, lake) == answer.scenario
 
     def shown_risk():
         plan = pondo.from_link(dashboard.settle().page.url, lake)
-        return pondo.simulate(lake, plan, runs=50, years=10).collapse_probability()
+        return pondo.simulate(lake, plan, runs=50, years=20, uncertainty=True).collapse_probability()
 
     dot = page.locator("[data-chart=frontier] .trace").nth(1).locator(".point").nth(1)
     dot.hover(force=True)
@@ -82,7 +84,7 @@ def test_the_cheapest_plan_is_cancelled_found_and_loaded_from_the_frontier(dashb
     risks = dashboard.plotted("frontier")["Cheapest plans"]["x"]
     assert shown_risk() == risks[1]
     page.get_by_text("The plans on this line").press("Enter")
-    page.get_by_role("button", name=f"Use the plan for {risks[-2]:.1%}").press("Enter")
+    page.get_by_role("button", name="Use the plan for").nth(-2).press("Enter")
     assert shown_risk() == risks[-2]
 
 
@@ -116,8 +118,8 @@ def test_pins_are_renamed_removed_undone_and_loaded(dashboard, lake):
         ("cut.toml", saved[: len(saved) // 2 + 3], "cut.toml: "),
         (
             "new.toml",
-            saved.replace(b"version = 1", b"version = 2"),
-            "new.toml: is version 2, from a newer pondo",
+            saved.replace(b"version = 1", b"version = 3"),
+            "new.toml: is version 3, from a newer pondo",
         ),
     ):
         assert message in dashboard.upload("Load plans", name, content).errors

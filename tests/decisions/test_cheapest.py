@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 import pondo
+from pondo.charts import cautions
 from pondo.charts import cheapest as words
 from pondo.charts.frontier import clicked_plan, frontier_chart, plan_marks
+from pondo.charts.words import chance
 from pondo.decisions.frontier import efficient, frontier
 from pondo.files.links import default_case
 
 RUNS = 100
+AS_RELEASED = {"lasting": False, "bounds": (0, 3), "runs": RUNS}
 NETS = {"catch_per_effort": 40, "at_abundance": 4000, "death_share": 0.25, "counted_share": 0.5}
 
 
@@ -22,16 +25,34 @@ def priced(lake):
     angling = {"label": "Angling", "effort_unit": "days", "effort": 100, "cost_per_effort": 900, "reward": 3}
     return lake.edit(
         {"gears.angling": angling, "gears.trap_net.bycatch": {"bull_trout": NETS}, "prey.fry_cost": 0.002}
+        | {"levers": None}
     )
 
 
 def simulated(lake, plan, years=10, **sampling):
-    result = pondo.simulate(lake, plan, **{"runs": RUNS} | sampling)
+    result = pondo.simulate(lake, plan, years=years, **{"runs": RUNS} | sampling)
     return result.collapse_probability(years), result.cost().iloc[:years].sum().mean()
 
 
+def told(lake, answer):
+    said = [*cautions.warnings(lake, answer), *cautions.turns_on(lake, answer), *words.notes(lake, answer)]
+    return " ".join(said)
+
+
+def test_the_released_question_gets_the_released_answer(lake):
+    """The figures are version 1.1's, whose bounds were (0, 3) and whose plans did not have to last."""
+    answer = pondo.cheapest(lake, lasting=False, bounds=(0, 3))
+    assert answer.cost == pytest.approx(1_488_713.0147068277, rel=1e-9)
+    assert answer.scenario.fishing["lake_trout"] == {"gillnet": 0, "trap_net": 0, "angling": 0.6085}
+    assert "asks more than the lake says can be had: rainbow trout angling at 300%" in told(lake, answer)
+    assert "cuts rainbow trout to 2,910 by 2015" in told(lake, answer)
+
+
 def test_no_plan_on_a_grid_is_cheaper(priced):
-    answer, usual = pondo.cheapest(priced, risk=0.2, hold=["gillnet"], runs=RUNS), priced.baseline
+    answer, usual = (
+        pondo.cheapest(priced, risk=0.2, hold=["gillnet"], lasting=False, runs=RUNS),
+        priced.baseline,
+    )
     assert answer.reachable and answer.achieved <= 0.2
     assert (answer.achieved, answer.cost) == pytest.approx(simulated(priced, answer.scenario), rel=1e-12)
     costs = []
@@ -43,7 +64,7 @@ def test_no_plan_on_a_grid_is_cheaper(priced):
         if result.collapse_probability() <= 0.2:
             costs.append(result.cost().sum().mean())
     assert answer.cost <= min(costs)
-    fresh = simulated(priced, answer.scenario, runs=answer.fresh_runs, seed=2, years=10)
+    fresh = simulated(priced, answer.scenario, runs=answer.fresh_runs, seed=2)
     assert (answer.fresh_risk, answer.fresh_cost) == pytest.approx(fresh)
 
 
@@ -73,25 +94,55 @@ def test_bounds_holds_caps_and_discounting_are_kept_to(priced):
 
 
 def test_easing_off_saves_money_and_its_rebound_is_told(lake):
-    steady, eased = (pondo.cheapest(lake, phases=phases, runs=RUNS) for phases in (1, 2))
+    steady, eased = (pondo.cheapest(lake, phases=phases, **AS_RELEASED) for phases in (1, 2))
+    assert eased.cost == pytest.approx(702_329.0361393188, rel=1e-9)  # as released
     assert eased.cost < 0.9 * steady.cost and eased.scenario.phases[0].start_year == eased.ease_year
     assert (eased.achieved, eased.cost) == pytest.approx(simulated(lake, eased.scenario))
     stop = pondo.Phase(start_year=eased.ease_year, fishing_multiplier=0, stocked_fry=0)
     assert eased.later_risk_if_stopped == simulated(lake, eased.scenario.replace(phases=[stop]), 30)[0]
     assert simulated(lake, eased.holding, 30)[0] < eased.achieved + 0.05 < eased.later_risk
-    told = " ".join(words.notes(lake, eased))
-    assert all(part in told for part in ("rises after the horizon", "To hold the gain", "Stopping all"))
-    told = " ".join(words.notes(lake, steady))
-    assert all(part in told for part in ("all goes to angling", "upper bound", "turns on an assumed cost"))
+    assert all(part in told(lake, eased) for part in ("It does not last", "Easing less", "stopped in"))
+    assert all(part in told(lake, steady) for part in ("the same reward", "to the limit", "is assumed to be"))
     switch = steady.switches[0]
     repriced = lake.edit({switch.path: switch.price})
     costs = [simulated(repriced, plan)[1] for plan in (switch.scenario, steady.scenario)]
     assert switch.saving == pytest.approx(1 - costs[0] / costs[1])
 
 
+def test_by_default_a_plan_keeps_to_the_lakes_limits_and_lasts(lake):
+    answer = pondo.cheapest(lake, risk=0.3, phases=2, runs=RUNS)
+    result = pondo.simulate(lake, answer.scenario, runs=RUNS, years=20)
+    assert answer.reachable and answer.ease_year
+    assert answer.lasting_risk == result.collapse_probability() <= 0.3
+    assert answer.cost == pytest.approx(result.cost().iloc[:10].sum().mean())
+    assert all(result.effort(gear).max(axis=None) <= 30 + 1e-9 for gear in ("gillnet", "trap_net"))
+    for name in lake.fished:
+        assert answer.scenario.fishing[name]["angling"] <= lake.baseline.fishing[name]["angling"]
+    assert answer.scenario.stocked_fry <= 15e6 and answer.scenario.removals == {"bull_trout": 0}
+    assert cautions.beyond_limits(lake, answer.scenario) == []
+
+
+def test_a_floor_is_kept_in_every_year_or_said_to_be_out_of_reach(lake):
+    asked = {"bounds": (0, 5), "risk": 0.4, "runs": RUNS}
+    free, floored = (pondo.cheapest(lake, floors=floors, **asked) for floors in ({}, {"rainbow_trout": 9000}))
+    medians = (
+        pondo.simulate(lake, floored.scenario, runs=RUNS, years=20).abundance("rainbow_trout").median(axis=1)
+    )
+    assert free.fewest["rainbow_trout"] < 9000 <= medians.min() == floored.fewest["rainbow_trout"]
+    assert floored.reachable and floored.cost > free.cost
+    answer = pondo.cheapest(lake, floors={"bull_trout": 9000}, risk=1, runs=10)
+    assert not answer.reachable and "keeps 9,000 bull trout" in words.finding(lake, answer)
+
+
+def test_a_goal_that_today_meets_is_said_to_be_met_first(lake):
+    answer = pondo.cheapest(lake, risk=0.9, runs=RUNS)
+    assert (answer.today.risks.soon, answer.today.cost) == pytest.approx(simulated(lake, lake.baseline))
+    assert words.finding(lake, answer).startswith("2006 rates already meet the goal")
+
+
 def test_no_two_phase_plan_on_a_grid_is_markedly_cheaper(lake):
     """The best of them fishes one predator for a single year, and keeps on with the other."""
-    answer, usual = pondo.cheapest(lake, within=20, phases=2, runs=RUNS), lake.baseline
+    answer, usual = pondo.cheapest(lake, within=20, phases=2, **AS_RELEASED), lake.baseline
     costs = []
     for year, first, *kept in product((2007, 2010, 2015), (1, 2, 3), (0, 0.5), (0, 1)):
         rates = {"lake_trout": first, "rainbow_trout": 3}
@@ -103,28 +154,34 @@ def test_no_two_phase_plan_on_a_grid_is_markedly_cheaper(lake):
         risk, cost = simulated(
             lake, usual.scale_fishing(0).replace(fishing=hard, stocked_fry=0, phases=phases), 20
         )
-        costs += [cost] * (risk <= 0.2)
+        if risk <= 0.2:
+            costs.append(cost)
     assert answer.cost <= 1.03 * min(costs)
 
 
-def test_a_goal_out_of_reach_gives_the_nearest_plan(lake):
-    answer = pondo.cheapest(lake, risk=0.01, bounds=(0, 1), runs=RUNS)
+def test_a_goal_out_of_reach_gives_the_nearest_plan_and_how_near_each_lever_gets(lake):
+    answer = pondo.cheapest(lake, risk=0.01, runs=RUNS)
     assert not answer.reachable and 0.01 < answer.achieved <= simulated(lake, lake.baseline)[0]
     assert words.finding(lake, answer).startswith("No plan within these limits")
+    alone = {setting.dial.key: setting.risk_alone for setting in answer.settings}
+    netted = lake.baseline.scale_fishing(30 / 1.5, only=[("lake_trout", "gillnet")])
+    assert alone["lake_trout.gillnet"] == simulated(lake, netted, 20)[0]
+    assert alone["stocking"] == simulated(lake, lake.baseline.replace(stocked_fry=15e6), 20)[0]
+    assert "only this" in words.plan_table(lake, answer).columns[-1]
+    assert cautions.to_carry(lake, answer)[0].startswith("It is only the nearest plan")
 
 
 @pytest.mark.parametrize("phases", [1, 2])
 def test_with_every_lever_held_the_plan_is_only_priced(lake, phases):
     answer = pondo.cheapest(lake, hold=[*lake.fished, "stocking"], phases=phases, runs=RUNS)
     assert answer.scenario == lake.baseline and not answer.reachable
-    assert set(words.plan_table(lake, answer).iloc[:, -1]) == {"held still"}
+    assert set(words.plan_table(lake, answer)["At most"]) == {"held"}
 
 
 def test_a_lever_with_no_price_is_called_free(lake):
     free = lake.edit({"prey.fry_cost": None})
-    assert (
-        "no price for stocking" in words.notes(free, pondo.cheapest(free, hold=["lake_trout"], runs=RUNS))[0]
-    )
+    answer = pondo.cheapest(free, hold=["lake_trout"], runs=RUNS)
+    assert "no price for stocking" in cautions.turns_on(free, answer)[0]
 
 
 @pytest.mark.parametrize(
@@ -138,6 +195,9 @@ def test_a_lever_with_no_price_is_called_free(lake):
         ({"bounds": (2, 1)}, "above the high"),
         ({"bounds": 3}, "a low and a high"),
         ({"hold": ["gilnet"]}, "hold: .*did you mean 'gillnet'"),
+        ({"floors": {"rainbow": 1}}, "floors: .*did you mean 'rainbow_trout'"),
+        ({"floors": {"rainbow_trout": -1}}, "floors.rainbow_trout: -1"),
+        ({"lasting": "no"}, "lasting: 'no'"),
         ({"bycatch": {"lake_trout": 1}}, "Allowed: bull_trout"),
         ({"bycatch": {"bull_trout": 1}, "hold": ["trap_net"]}, "raise the cap"),
     ],
@@ -159,13 +219,17 @@ def test_the_frontier_falls_and_each_point_is_its_plan(priced):
     rows = efficient([table])
     assert len(rows) > 5 and (np.diff(rows.cost) < 0).all()
     marks = plan_marks(case, {"Hard": priced.baseline.scale_fishing(2)})
-    risk, cost = simulated(priced, priced.baseline)
+
+    def lasting(plan):
+        return simulated(priced, plan, 20)[0], simulated(priced, plan)[1]
+
+    risk, cost = lasting(priced.baseline)
     chart = frontier_chart(case, table, marks, risk)
     for row in rows.itertuples():
         plan = clicked_plan(table, chart, marks, row.risk, row.cost / 1e6)
-        assert simulated(priced, plan) == pytest.approx((row.risk, row.cost))
+        assert lasting(plan) == pytest.approx((row.risk, row.cost))
     assert clicked_plan(table, chart, marks, risk, cost / 1e6) == priced.baseline
     assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
-    assert [one.name for one in chart.series[2:]] == ["Hard", "2006 rates"]
+    assert [series.name for series in chart.series[2:]] == ["Hard", "2006 rates"]
     assert (*chart.series[-1].x, *chart.series[-1].y) == pytest.approx((risk, cost / 1e6))
-    assert f"from {risk:.0%} to {risk - 0.1:.0%} adds $" in chart.title
+    assert f"from {chance(risk, RUNS)} to {chance(risk - 0.1, RUNS)} adds $" in chart.title

@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 import pondo
-from pondo.decisions.comparison import dominated, merits
+from pondo.charts.briefing import named_cases
+from pondo.decisions.comparison import dominated, merits, scorecard
+from pondo.files.links import default_case
 from pondo.model.lake import Objective
 
 
@@ -26,7 +28,15 @@ def test_scores_agree_with_simulate(lake):
         ]
     )
     assert card.iloc[1, 1] == math.inf and card.iloc[1, 4] == 0
-    assert list(merits(card, lake).idxmax()) == ["hard", "hard", "none", "none", "none", "none"]
+    plans = {"hard": plan, "none": lake.baseline.scale_fishing(0)}
+    shown = scorecard(named_cases(default_case(lake), plans))
+    assert shown.loc["hard", "Chance of kokanee collapse"] == result.collapse_probability(10)
+    shades = merits(shown, lake)
+    assert shades.loc[:, shades.any()].idxmax().to_dict() == {
+        "Chance of kokanee collapse": "hard",
+        "Lake trout down to the 1999 level": "hard",
+        "Cost": "none",
+    }
 
 
 def test_dominated_respects_which_way_is_better_and_spares_ties():
@@ -35,7 +45,7 @@ def test_dominated_respects_which_way_is_better_and_spares_ties():
         Objective(label="cost", kind="removed", better="lower"),
     ]
     card = pd.DataFrame({"safe": [0.9, 0.9, 0.5, 0.9, 0.4], "cost": [10, 10, 5, 12, 6]})
-    assert list(dominated(card, {one.label: one.better for one in objectives})) == [
+    assert list(dominated(card, {aim.label: aim.better for aim in objectives})) == [
         False,
         False,
         False,

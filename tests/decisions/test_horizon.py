@@ -4,6 +4,7 @@ import pytest
 
 import pondo
 from pondo.charts import headline, risk
+from pondo.charts.words import chance
 from pondo.files.links import case_fields, case_from
 
 
@@ -22,7 +23,7 @@ def test_every_answer_follows_the_horizon(lake):
     assert answer.achieved == max(found)
     case = case_from(lake, {"within": "3", "runs": "200"})
     assert case_fields(case) == asked
-    assert f"within 3 years is {expected:.0%}. Within 200 years" in headline.finding(case)
+    assert f"within 3 years is {chance(expected, 200)}. Within 200 years" in headline.finding(case)
     assert risk.risk_chart(case).series[-1].y == [expected]
 
 

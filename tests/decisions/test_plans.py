@@ -30,7 +30,8 @@ def test_an_answer_meets_its_goal_and_holds_on_a_fresh_seed(lake, question):
 
 
 def test_any_less_would_miss_the_goal(lake):
-    solution = pondo.solve(lake, risk=0.2)
+    solution = pondo.solve(lake, risk=0.2, lasting=False)
+    assert solution.fishing_multiplier == 1.397  # as released
     assert solution.scenario == lake.baseline.scale_fishing(solution.fishing_multiplier)
     less = lake.baseline.scale_fishing(solution.fishing_multiplier - 0.001)
     assert max(risk(lake, less), risk(lake, less, runs=10_000)) > 0.2

@@ -1,22 +1,24 @@
 """Pinned plans side by side, and what the meeting takes away."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
 from pondo.charts import briefing, comparison
 from pondo.charts.comparison import Cases
-from pondo.charts.naming import usual_rates
+from pondo.charts.naming import LONGEST_NAME, unused, usual_rates
 from pondo.decisions.case import Case
-from pondo.decisions.comparison import merits, objectives_of, scorecard
+from pondo.decisions.comparison import merits, objectives_of, scorecard, tolls_of
 from pondo.files import formats
 from pondo.files.formats import MOST_TOML_BYTES, parse_toml
-from pondo.files.lakes import lake_id
-from pondo.files.scenarios import MOST_PLANS, Plan, parse_plans
+from pondo.files.lakes import is_known_as
+from pondo.files.scenarios import MOST_PLANS, Plan, Plans, parse_plans, plans_from_a_link
 from pondo.model.errors import InputError
 from pondo.web import cards, controls, pinning
 from pondo.web.page import Page, Update
-from pondo.web.pinning import UNDO, pinned, repinned
+from pondo.web.pinning import SENT, UNDO, pinned, repinned
 from pondo.web.sidebar import sampling_controls, within_control
 from pondo.web.summary import finding
 from pondo.web.visit import File, Visit
@@ -24,54 +26,83 @@ from pondo.web.visit import File, Visit
 RENAME = "rename."
 
 
+def _on_show(visit: Visit) -> Plans:
+    return pinning.sent_pins(visit) if SENT in visit.form else pinned(visit)
+
+
 def _usable(visit: Visit) -> tuple[dict[str, Case], list[str]]:
-    """The pins that fit this lake, and what must be said about the others."""
-    scenarios, warnings = {}, []
-    for plan in pinned(visit).plans:
+    """The plans that fit this lake, and what must be said about the others."""
+    cases, warnings = {}, []
+    for plan in _on_show(visit).plans:
         try:
-            scenarios[plan.name] = plan.on(visit.lake)
+            cases[plan.name] = replace(visit.case, scenario=plan.on(visit.lake), cautions=plan.cautions)
         except InputError as error:
             warnings.append(f"{error.faults[0]} It is kept, but left out here.")
         else:
-            if plan.lake not in (None, lake_id(visit.lake)):
+            if not is_known_as(visit.lake, plan.lake):
                 warnings.append(
                     f"“{plan.name}” was pinned on another lake ({plan.lake}). Its rates are run on this one."
                 )
-    return briefing.named_cases(visit.case, scenarios) if scenarios else {}, warnings
+    return cases, warnings
 
 
 def side_panel(visit: Visit) -> list[Any]:
+    pinning.receive_link(visit)
+    pinning.put_in_link(visit)
     try:
-        plans = pinned(visit).plans
+        plans = _on_show(visit).plans
     except InputError:
         plans = ()
-    undo = (
-        controls.button("Undo", "undo", resets=True, name="Undo the last change to the pins")
-        if pinning.can_undo(visit)
-        else None
+    take_away = controls.section(
+        "Take away",
+        controls.row(
+            controls.button("Briefing", "briefing", primary=True),
+            controls.button("Excel workbook", "workbook"),
+            controls.button("Save plans", "save", resets=True),
+            controls.upload("Load plans", "load", most_bytes=MOST_TOML_BYTES),
+        ),
     )
     return [
-        controls.section(
-            f"Pinned plans, {len(plans)} of {MOST_PLANS}",
-            *(_pin_row(at, plan) for at, plan in enumerate(plans)),
-        ),
-        controls.row(undo),
+        *(_sent_panel(visit, plans) if pinning.is_guest(visit) else _pins_panel(visit, plans)),
+        take_away,
+        controls.collapsible("More settings", *sampling_controls(visit)),
+    ]
+
+
+def _pins_panel(visit: Visit, plans: Sequence[Plan]) -> list[Any]:
+    rows = [_pin_row(at, plan) for at, plan in enumerate(plans)]
+    buttons = []
+    if pinning.can_undo(visit):
+        buttons.append(controls.button("Undo", "undo", resets=True, name="Undo the last change to the pins"))
+    if SENT in visit.form:
+        buttons.append(controls.button("Keep these in this browser", "keep_sent"))
+    return [
+        controls.section(f"Pinned plans, {len(plans)} of {MOST_PLANS}", *rows),
+        controls.row(*buttons),
         within_control(visit),
         controls.section(
             "Add",
             pinning.pin_control(visit, "Pin the sliders"),
             controls.row(controls.button(f"Pin {usual_rates(visit.lake)}", "pin_baseline")),
         ),
+    ]
+
+
+def _sent_panel(visit: Visit, plans: Sequence[Plan]) -> list[Any]:
+    opens = (
+        controls.button(f"Open {plan.name}", "open", str(at), resets=True) for at, plan in enumerate(plans)
+    )
+    return [
         controls.section(
-            "Take away",
+            "Plans from the link",
+            cards.note("Your own pins are as you left them."),
             controls.row(
-                controls.button("Briefing", "briefing", primary=True),
-                controls.button("Excel workbook", "workbook"),
-                controls.button("Save plans", "save", resets=True),
-                controls.upload("Load plans", "load", most_bytes=MOST_TOML_BYTES),
+                controls.button("Add these to my pins", "keep_sent"),
+                controls.button("Show my pins", "leave_sent", resets=True),
             ),
+            controls.row(*opens),
         ),
-        controls.collapsible("More settings", *sampling_controls(visit)),
+        within_control(visit),
     ]
 
 
@@ -96,15 +127,16 @@ def results(visit: Visit) -> list[Any]:
         how = (
             "Set the sliders on Explore or Find a plan, name the plan and pin it. Pins stay in this browser."
         )
-        sent = "A link does not carry pins. To share them, use Save plans and Load plans."
+        sent = "This page’s link then carries them, with their cautions, to whoever you send it."
         return [
             cards.headline("Pin a plan or two to compare them.", cards.note(how), cards.note(sent)),
             cards.warning(*warnings),
         ]
     warnings += comparison.cautions(cases)
-    places = {str(at): one.label for at, one in enumerate(comparison.score_columns(visit.case))}
+    places = {str(at): column.label for at, column in enumerate(comparison.score_columns(visit.case))}
     # The cost follows the objectives. With no costs, the last objective stands in.
-    price = len(objectives_of(visit.lake)) - (not visit.lake.has_costs)
+    objectives = len(objectives_of(visit.lake))
+    price = objectives if visit.lake.has_costs else objectives - 1
     across, up = visit.choice("scores.x", list(places), str(price)), visit.choice("scores.y", list(places))
     charts = [comparison.score_chart(cases, int(across), int(up)), *comparison.trajectories(cases)]
     pickers = (
@@ -121,8 +153,8 @@ def results(visit: Visit) -> list[Any]:
         ]
     return [
         finding(visit, comparison.finding(cases)),
-        cards.warning(*warnings),
         _scorecard(visit, cases),
+        cards.warning(*warnings),
         cards.note(comparison.score_note(cases)),
         _differences(cases),
         controls.section("Charts", controls.row(*pickers), cards.chart_grid(visit, charts)),
@@ -132,21 +164,28 @@ def results(visit: Visit) -> list[Any]:
 def _scorecard(visit: Visit, cases: Cases) -> html.Div:
     card, columns = scorecard(cases), comparison.score_columns(visit.case)
     merit = merits(card, visit.lake)
+    # What a plan risks and what it costs stand side by side.
+    tolls = tolls_of(visit.lake)
+    columns[1:] = sorted(columns[1:], key=lambda column: tolls.get(column.label, "") is not None)
+
+    def cell(name: str, column: comparison.ScoreColumn) -> html.Td:
+        return html.Td(
+            column.words(card.loc[name, column.label]),
+            className="score",
+            style={"--merit": f"{merit.loc[name, column.label]:.2f}"},
+            **controls.attributes(data_heading=f"{column.label} ({column.measure})"),
+        )
+
     rows = [
         [
-            html.Th(html.Span(name, className="swatch", style={"--own": colour}), scope="row"),
-            *(
-                html.Td(
-                    one.words(card.loc[name, one.label]),
-                    className="score",
-                    style={"--merit": f"{merit.loc[name, one.label]:.2f}"},
-                )
-                for one in columns
+            html.Th(
+                html.Span(name, className="swatch", style={"--own": visit.look.paint(colour)}), scope="row"
             ),
+            *(cell(name, column) for column in columns),
         ]
         for name, colour in comparison.plan_colours(cases).items()
     ]
-    head = ["Plan", *([one.label, html.Small(one.measure)] for one in columns)]
+    head = ["Plan", *([column.label, html.Small(column.measure)] for column in columns)]
     return cards.table("Scorecard", head, rows, "scores")
 
 
@@ -162,7 +201,7 @@ def _differences(cases: Cases) -> html.Section:
 
 
 def _numbered(visit: Visit, place: str) -> Plan:
-    plans = {str(at): plan for at, plan in enumerate(pinned(visit).plans)}
+    plans = {str(at): plan for at, plan in enumerate(_on_show(visit).plans)}
     if place not in plans:
         raise InputError("That plan is no longer pinned.")
     return plans[place]
@@ -176,8 +215,8 @@ def rename(visit: Visit, _: str) -> Update:
     if not typed:
         return Update()
     plans = [
-        Plan.checked(dict(one) | {"name": typed.get(f"{RENAME}{at}", one.name)})
-        for at, one in enumerate(pinned(visit).plans)
+        Plan.checked(dict(plan) | {"name": typed.get(f"{RENAME}{at}", plan.name)})
+        for at, plan in enumerate(pinned(visit).plans)
     ]
     return repinned(visit, plans, "Renamed.")
 
@@ -200,7 +239,23 @@ def undo(visit: Visit, _: str) -> Update:
 
 
 def open_plan(visit: Visit, place: str) -> Update:
-    return Update(form=visit.showing(_numbered(visit, place).on(visit.lake)), go_to="/")
+    plan = _numbered(visit, place)
+    return Update(form=pinning.showing(visit, plan.on(visit.lake), plan.cautions), go_to="/")
+
+
+def keep_sent(visit: Visit, _: str) -> Update:
+    """Adds the link's plans to the browser's own, under new names where need be."""
+    plans = list(pinning.own_pins(visit).plans)
+    for plan in pinning.sent_pins(visit).plans:
+        if plan not in plans:
+            taken = [other.name for other in plans]
+            name = unused(plan.name[:LONGEST_NAME], taken) if plan.name in taken else plan.name
+            plans.append(plan.model_copy(update={"name": name}))
+    return repinned(visit, plans, "The link’s plans are now among your pins.")
+
+
+def leave_sent(visit: Visit, _: str) -> Update:
+    return Update(form={SENT: None})
 
 
 def pin_baseline(visit: Visit, _: str) -> Update:
@@ -208,9 +263,10 @@ def pin_baseline(visit: Visit, _: str) -> Update:
 
 
 def save(visit: Visit, _: str) -> Update:
-    if not visit.stored_plans:
+    text = plans_from_a_link(visit.text(SENT)) if SENT in visit.form else visit.stored_plans
+    if not text:
         raise InputError("There are no pinned plans to save.")
-    return Update(download=File("pondo-plans.toml", visit.stored_plans.encode()))
+    return Update(download=File("pondo-plans.toml", text.encode()))
 
 
 def load(visit: Visit, _: str) -> Update:
@@ -239,6 +295,6 @@ ACTIONS = pinning.ACTIONS | {
     "open": open_plan,
     "briefing": download_briefing,
     "workbook": download_workbook,
-    **{action.__name__: action for action in (remove, undo, pin_baseline, save, load)},
+    **{action.__name__: action for action in (remove, undo, pin_baseline, save, load, keep_sent, leave_sent)},
 }
 PAGE = Page("/compare", "Compare", results, side_panel, ACTIONS)

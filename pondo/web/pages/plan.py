@@ -1,16 +1,17 @@
 """Find a plan: the cheapest, the least of one lever that meets a goal, or a point on the map."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import pandas as pd
 
 from pondo.charts import planning
+from pondo.charts.cautions import beyond_limits
 from pondo.charts.levers import lever_name, map_chart
 from pondo.charts.naming import fleet_name
 from pondo.charts.words import capital, listed
 from pondo.decisions.case import Case
-from pondo.decisions.plans import Solution, solve, suppressible
+from pondo.decisions.plans import Lever, Solution, removable, solve, suppressible
 from pondo.decisions.tradeoffs import independent, levers_of, risk_map
 from pondo.model.declared import About, Declared
 from pondo.model.errors import InputError
@@ -19,6 +20,7 @@ from pondo.model.scenario import SCALE, YEAR, Fleet
 from pondo.web import cards, controls, sidebar
 from pondo.web.page import Page, Update
 from pondo.web.pages import plan_cheapest
+from pondo.web.pages.plan_question import LASTING, input_link
 from pondo.web.summary import summary
 from pondo.web.visit import Visit
 
@@ -31,7 +33,8 @@ class Goal(Declared):
     risk: Annotated[float, About("Acceptable chance", "%", 0, 100)] = 20.0
     confidence: Annotated[float, About("Confidence", "%", 1, 100)] = 90.0
     by: Annotated[int, About("By the end of", "", YEAR.low, YEAR.high, whole=True)]
-    lever: Literal["fishing", "stocking"] = "fishing"
+    lever: Lever = "fishing"
+    lasting: bool = True
 
 
 def results(visit: Visit) -> list[Any]:
@@ -47,13 +50,21 @@ def results(visit: Visit) -> list[Any]:
 def _first_tab(visit: Visit) -> str:
     """Version 1's links name no tab when they mean "Meet a goal"."""
     asked = {key.partition(".")[0] for key in visit.form}
-    is_older = (visit.is_from_link or "goal" in asked) and not asked & {"cheapest", "limits", "cap"}
+    is_older = (visit.is_from_link or "goal" in asked) and not asked & {"cheapest", "limits", "cap", "floor"}
     return "cheapest" if visit.lake.has_costs and not is_older else "goal"
+
+
+def _levers(visit: Visit) -> list[Lever]:
+    """Those that this lake has."""
+    levers: list[Lever] = ["fishing"] if visit.lake.fished else []
+    if removable(visit.lake):
+        levers.append("removals")
+    return [*levers, "stocking"]
 
 
 def _question(visit: Visit) -> tuple[Goal, str | None, dict[Fleet, bool]]:
     """The goal, the predator to suppress if any, and which gears may change."""
-    goal = visit.read("goal", Goal, by=visit.case.report_year)
+    goal = visit.read("goal", Goal, by=visit.case.report_year, lever=_levers(visit)[0])
     target = visit.choice("goal.target", [RISK_GOAL, *suppressible(visit.lake)])
     suppress = None if target == RISK_GOAL else target
     fleets = [fleet for fleet in visit.case.scenario.fleets if suppress in (None, fleet[0])]
@@ -74,7 +85,8 @@ def _solved(case: Case, goal: Goal, suppress: str | None, fleets: tuple[Fleet, .
         by=goal.by,
         confidence=goal.confidence / 100,
         lever="fishing" if suppress else goal.lever,
-        gears=[".".join(fleet) for fleet in fleets],
+        gears=None if goal.lever == "removals" and not suppress else [".".join(fleet) for fleet in fleets],
+        lasting=goal.lasting,
         within=case.within,
         runs=case.sampling.runs,
         seed=case.sampling.seed,
@@ -87,47 +99,57 @@ def _solution(visit: Visit) -> Solution:
     return _solved(visit.case, goal, suppress, tuple(fleet for fleet, chosen in gears.items() if chosen))
 
 
-def _goal_tab(visit: Visit) -> list[Any]:
+def _goal_form(visit: Visit) -> list[Any]:
     lake, (goal, suppress, gears) = visit.lake, _question(visit)
-    targets = {RISK_GOAL: f"Keep {lake.prey.label} from collapse"}
-    targets |= {name: f"Suppress {lake.predators[name].label}" for name in suppressible(lake)}
+    aim = (
+        f"Bring {lake.prey.label} back" if lake.starts_collapsed else f"Keep {lake.prey.label} from collapse"
+    )
+    targets = {RISK_GOAL: aim} | {
+        name: f"Suppress {lake.predators[name].label}" for name in suppressible(lake)
+    }
     asked = [controls.dropdown("goal.target", "Goal", suppress or RISK_GOAL, targets)]
-    asked += controls.settings("goal", goal, ["by", "confidence"] if suppress else ["risk"])
-    if not suppress:
-        asked.append(
-            controls.dropdown(
-                "goal.lever",
-                "By changing",
-                goal.lever,
-                {one: capital(one) for one in ("fishing", "stocking")},
-            )
-        )
-    by_fishing = suppress or goal.lever == "fishing"
-    switches = [
-        controls.switch(f"goal.gear.{'.'.join(fleet)}", fleet_name(lake, *fleet), on)
-        for fleet, on in gears.items()
-    ]
-    form = [controls.row(*asked), controls.row(*(switches if by_fishing else []))]
+    switches = []
+    if suppress or goal.lever == "fishing":
+        switches = [
+            controls.switch(f"goal.gear.{'.'.join(fleet)}", fleet_name(lake, *fleet), on)
+            for fleet, on in gears.items()
+        ]
+    if suppress:
+        asked += controls.settings("goal", goal, ["by", "confidence"])
+    else:
+        levers: dict[str, str] = {lever: capital(lever) for lever in (*_levers(visit), goal.lever)}
+        asked += [
+            controls.box("goal.risk", "Acceptable risk", goal.risk, unit="%"),
+            controls.dropdown("goal.lever", "By changing", goal.lever, levers),
+            controls.switch("goal.lasting", LASTING, goal.lasting),
+        ]
+    return [controls.row(*asked), controls.row(*switches)]
+
+
+def _goal_tab(visit: Visit) -> list[Any]:
+    lake, (goal, suppress, gears), form = visit.lake, _question(visit), _goal_form(visit)
+    if not suppress and goal.lever == "stocking" and (lacking := lake.prey.lacks("stocked_fry")):
+        links = [cards.note(input_link(visit, path)) for path in lacking]
+        return [*form, cards.warning("This lake cannot yet say what stocking does."), *links]
     try:
         solution = _solution(visit)
     except InputError as error:  # the form must stay in view, to be mended
         return [*form, cards.warning(*(capital(fault.split(": ", 1)[-1]) + "." for fault in error.faults))]
-    chosen = [fleet_name(lake, *fleet).lower() for fleet, on in gears.items() if on]
-    where = f" of {lake.predators[suppress].label}" if suppress else ""
-    outcome = planning.outcome_words(lake, suppress, goal.by, visit.case.within)
-    sentence = planning.solution_sentence(
-        solution, outcome, where if all(gears.values()) else f" of {listed(chosen)}"
-    )
-    use = controls.button(
-        "Put it on the sliders" if solution.reachable else "Put the best on the sliders",
-        "use_answer",
-        primary=True,
-    )
+    whose = [lake.predators[name].label for name in ([suppress] if suppress else [])]
+    if solution.lever == "removals":
+        whose = whose or [lake.predators[name].label for name in removable(lake)]
+    elif not all(gears.values()):
+        whose = [fleet_name(lake, *fleet).lower() for fleet, on in gears.items() if on]
+    outcome = planning.outcome_words(lake, suppress, goal.by, visit.case.within, goal.lasting)
+    sentence = planning.solution_sentence(solution, outcome, f" of {listed(whose)}" if whose else "")
+    label = "Put it on the sliders" if solution.reachable else "Put the best on the sliders"
     helps = solution.reachable or len({chance for _, chance in solution.tried}) > 1
+    use = controls.button(label, "use_answer", primary=True) if helps else None
     chart = planning.solution_chart(lake, solution, outcome, suppress)
     return [
         *form,
-        cards.answer(sentence, use if helps else None, met=solution.reachable),
+        cards.answer(sentence, use, met=solution.reachable),
+        cards.warning(*beyond_limits(lake, solution.scenario)),
         cards.chart_grid(visit, [replace(chart, wide=True)]),
     ]
 
@@ -135,7 +157,7 @@ def _goal_tab(visit: Visit) -> list[Any]:
 def use_answer(visit: Visit, _: str) -> Update:
     solution = _solution(visit)
     scale = round(visit.form.get("scale", 1) * solution.fishing_multiplier, 9)
-    all_gears = solution.lever == "fishing" and sum(_question(visit)[2].values()) == len(
+    all_gears = solution.unit == "times" and sum(_question(visit)[2].values()) == len(
         solution.scenario.fleets
     )
     form = {"scale": scale} if all_gears and scale <= SCALE.high else visit.showing(solution.scenario)

@@ -1,0 +1,172 @@
+"""What must be said wherever a plan goes: the few things that could sink it, and what it turns on."""
+
+from collections.abc import Iterator
+from textwrap import shorten
+
+from pondo.charts.goal import amount, amounts, lasting_end, later_name, lever_names, risk_name
+from pondo.charts.naming import input_name, usual_rates
+from pondo.charts.words import capital, chance, fish, listed, rounded
+from pondo.decisions.answer import Cheapest, Switch
+from pondo.decisions.case import MARKED_RISE
+from pondo.decisions.dials import levers_of, stated_limit
+from pondo.decisions.goal import Risks
+from pondo.files.scenarios import MOST_CAUTIONS
+from pondo.model.lake import Lake
+from pondo.model.prey import Prey
+from pondo.model.scenario import Scenario
+from pondo.model.summaries import simulation_error
+
+SHOWN = 2  # of the things that an answer turns on
+LONGEST = 600  # characters, as a plans file holds
+MARKED_CHANGE = 1.25  # in a predator's numbers, up or down
+NEAR = 0.03  # of a limit, within which it binds
+
+
+def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
+    """A sentence, if the plan asks more of any lever than the lake says can be had."""
+    past = []
+    for dial in levers_of(lake):
+        limit = stated_limit(lake, dial)
+        most = max([dial.of(plan), *(dial.during(phase, plan) for phase in plan.phases)])
+        if dial.fleet and (rule := plan.rules.get(dial.fleet[0])):
+            most *= max(rule.fishing_multiplier, 1)
+        if limit and most > 1.005 * max(limit[0], dial.of(lake.baseline)):
+            allowed = amount(lake, dial, limit[0])
+            past.append(f"{lever_names(lake, [dial])} at {amount(lake, dial, most)} (limit: {allowed})")
+    return [f"It asks more than the lake says can be had: {listed(past)}."] if past else []
+
+
+def warnings(lake: Lake, answer: Cheapest) -> list[str]:
+    """What could sink an answer, the most pressing first. Most answers have none."""
+    return [
+        *_does_not_last(lake, answer),
+        *_flattered(answer),
+        *beyond_limits(lake, answer.scenario),
+        *_unwanted(lake, answer),
+    ]
+
+
+def turns_on(lake: Lake, answer: Cheapest) -> list[str]:
+    """The assumptions that shape an answer, the weightiest first."""
+    switches = [switch_sentence(lake, answer, switch) for switch in answer.switches]
+    return [
+        *_free(lake, answer),
+        *_binding(lake, answer),
+        *switches[:1],
+        *_rewards(lake, answer),
+        *switches[1:],
+    ]
+
+
+def to_carry(lake: Lake, answer: Cheapest) -> tuple[str, ...]:
+    """What goes with an answer to pins, links, files and the briefing."""
+    missed = []
+    if not answer.reachable:
+        goal = f"{100 * answer.goal:g}% {risk_name(lake, answer.within, answer.lasting)}"
+        missed.append(f"It is only the nearest plan: none met the goal of a {goal} within the limits.")
+    said = [*missed, *warnings(lake, answer), *turns_on(lake, answer)[:SHOWN]]
+    return tuple(shorten(sentence, LONGEST, placeholder="…") for sentence in said[:MOST_CAUTIONS])
+
+
+def _does_not_last(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    if answer.lasting_risk >= max(answer.achieved, answer.goal) + MARKED_RISE and not answer.lasting:
+        risk = chance(answer.lasting_risk, answer.runs)
+        yield f"It does not last: the chance of {later_name(lake, answer.within)} is {risk}."
+    # Prey that can come back will dip below any level some day, so their distant risk says little.
+    elif (
+        isinstance(lake.prey, Prey)
+        and answer.later_risk >= max(answer.lasting_risk, answer.goal) + MARKED_RISE
+    ):
+        yield (
+            f"The chance of collapse goes on rising after {lasting_end(lake, answer.within)}, to "
+            f"{chance(answer.later_risk, answer.runs)} by {lake.start_year + answer.later_years}."
+        )
+
+
+def _flattered(answer: Cheapest) -> Iterator[str]:
+    def misses(risks: Risks) -> str:
+        risk = risks.judged(answer.lasting)
+        is_clear = risk > answer.goal + simulation_error(answer.goal, max(answer.runs, 1000))
+        return chance(risk, answer.fresh_runs) if is_clear and answer.reachable else ""
+
+    if risk := misses(answer.fresh):
+        yield f"On fresh runs it misses the goal, with a risk of {risk}: search on more runs, or aim lower."
+    elif risk := misses(answer.uncertain):
+        yield f"With uncertain inputs it misses the goal, with a risk of {risk}: search with them on."
+
+
+def valued(lake: Lake) -> list[str]:
+    """The predators that the lake's objectives want more of."""
+    kinds = ("abundance", "at_least")
+    wanted = [aim.predator for aim in lake.objectives if aim.kind in kinds and aim.better == "higher"]
+    return [name for name in lake.predators if name in wanted]
+
+
+def _unwanted(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    end, today = lake.start_year + answer.within, answer.today
+    for name, left in answer.abundance.items():
+        label, usual, start = lake.predators[name].label, today.abundance[name], today.start[name]
+        against = f"by {end}, against {fish(usual)} at {usual_rates(lake)}"
+        if name in valued(lake):
+            if MARKED_CHANGE * left < usual and name not in answer.floors:
+                yield f"It cuts {label} to {fish(left)} {against}. A floor would keep more."
+        elif left > MARKED_CHANGE * max(usual, start):
+            yield f"It lets {label} grow to {fish(left)} {against}."
+
+
+def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
+    if free := [setting.dial for setting in movable if setting.free]:
+        yield f"The lake gives no price for {lever_names(lake, free)}, so the search takes that as free."
+
+
+def _binding(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    gain = "cost less" if answer.reachable else "come nearer"
+    movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
+    top = [dial for dial, value, *_ in movable if value >= dial.high - NEAR / 3 * (dial.high - dial.low)]
+    if top:
+        stated = [lake.inputs[dial.limit] for dial in top if dial.limit]
+        assumed = len(stated) == len(top) and all(limit.origin == "assumed" for limit in stated)
+        limit = "an assumed limit" if assumed else "the limit"
+        yield f"It takes {lever_names(lake, top)} to {limit}. If more could be had, a plan might {gain}."
+    for name, cap in answer.caps.items():
+        if answer.bycatch[name] >= (1 - NEAR) * cap:
+            yield f"It is held back by the cap of {cap:,g} {lake.predators[name].label} killed a year."
+    for name, floor in answer.floors.items():
+        if answer.fewest[name] <= (1 + NEAR) * floor:
+            yield f"It is held back by the floor of {floor:,.0f} {lake.predators[name].label}."
+
+
+def switch_sentence(lake: Lake, answer: Cheapest, switch: Switch) -> str:
+    """Only the levers that the other price would move much are named."""
+    given = lake.declared_input(switch.path)[0]
+    moves = [
+        (abs(dial.of(switch.scenario) - value) / (dial.high - dial.low), dial)
+        for dial, value, *_ in answer.settings
+        if dial.low < dial.high
+    ]
+    most = max(move for move, _ in moves)
+    moved = [(dial, dial.of(switch.scenario)) for move, dial in moves if move >= most / 4]
+    dropped = [dial for dial, value in moved if not value]
+    parts = [amounts(lake, moved)] if len(dropped) < len(moved) else []
+    if dropped:
+        parts.append(f"no {lever_names(lake, dropped).replace(' and ', ' or ')}")
+    return (
+        f"{capital(input_name(lake, switch.path))} is {'assumed' if given.origin == 'assumed' else 'taken'} "
+        f"to be ${rounded(given.value)}. At ${rounded(switch.price)}, a plan with {', and '.join(parts)} "
+        f"would be {switch.saving:.0%} cheaper."
+    )
+
+
+def _rewards(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    harder = [
+        dial
+        for dial, value, _, free, *_ in answer.settings
+        if dial.fleet and not free and not lake.gears[dial.fleet[1]].cost_per_effort
+        if value > dial.of(lake.baseline)
+    ]
+    if harder:
+        yield (
+            f"It assumes that the same reward for each fish brings more {lever_names(lake, harder)} "
+            "than today, which it may not."
+        )

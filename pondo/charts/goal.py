@@ -1,0 +1,93 @@
+"""A planner's goal and levers in a manager's words and units."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pondo.charts.naming import fleet_name, predator_name, soon, usual_rates
+from pondo.charts.words import fish, listed, rounded
+from pondo.decisions.dials import Dial
+from pondo.decisions.goal import lasting_years
+from pondo.decisions.spending import effort_at
+from pondo.model.lake import Lake
+
+
+def lasting_end(lake: Lake, within: int) -> int:
+    """The last year to which a plan must last."""
+    return lake.start_year + lasting_years(within)
+
+
+def risk_name(lake: Lake, within: int, lasting: bool) -> str:
+    """The chance that a goal is set on, such as "chance of collapse by 2025"."""
+    end = lasting_end(lake, within)
+    if not lake.starts_collapsed:
+        return f"chance of collapse by {end}" if lasting else f"chance of collapse {soon(within)}"
+    recovery = f"chance of no recovery by {lake.start_year + within}"
+    return f"{recovery} (or of a low by {end})" if lasting else recovery
+
+
+def later_name(lake: Lake, within: int) -> str:
+    """What `Risks.later` is the chance of."""
+    end = lasting_end(lake, within)
+    if lake.starts_collapsed:
+        return f"a collapsed year in {lake.first_year + within}–{end}"
+    return f"collapse by {end}"
+
+
+def lever_label(lake: Lake, dial: Dial) -> str:
+    """As a row's heading."""
+    if dial.fleet:
+        return fleet_name(lake, *dial.fleet)
+    return f"{predator_name(lake, dial.removed)} removals" if dial.removed else "Stocking"
+
+
+def lever_names(lake: Lake, dials: Sequence[Dial]) -> str:
+    """In a sentence, as short as is clear: a gear's predator is named only if the gear has others."""
+    fleets, chosen = lake.baseline.fleets, [dial.fleet for dial in dials]
+
+    def name(dial: Dial) -> str:
+        if not dial.fleet:
+            return lever_label(lake, dial).lower()
+        predator, gear = dial.fleet
+        label = lake.gears[gear].label.lower()
+        is_whole_gear = all(fleet in chosen for fleet in fleets if fleet[1] == gear)
+        return label if is_whole_gear else f"{lake.predators[predator].label} {label}"
+
+    return listed(list(dict.fromkeys(map(name, dials))))
+
+
+class Unit(NamedTuple):
+    """What a manager counts a lever in."""
+
+    name: str
+    per_value: float  # how many of it make an F of 1, or one fish
+
+
+def unit_of(lake: Lake, dial: Dial) -> Unit:
+    if not dial.fleet:
+        return Unit("adults" if dial.removed else "fry", 1.0)
+    if effort := effort_at(lake, *dial.fleet, 1):
+        return Unit(str(lake.gears[dial.fleet[1]].effort_unit), effort)
+    usual = dial.of(lake.baseline)
+    return Unit(f"× {usual_rates(lake)}", 1 / usual) if usual else Unit("F", 1.0)
+
+
+def amount(lake: Lake, dial: Dial, value: float) -> str:
+    """A year's worth of a lever, such as "26 weeks", "12 million fry" or "60% of today’s"."""
+    if not value:
+        return "none"
+    unit = unit_of(lake, dial)
+    count = value * unit.per_value
+    if not dial.fleet:
+        return f"{rounded(count / 1e6)} million {unit.name}" if count >= 1e6 else f"{fish(count)} {unit.name}"
+    if effort_at(lake, *dial.fleet, 1):
+        return f"{rounded(count)} {unit.name}"
+    if not dial.of(lake.baseline):
+        return f"F {value:.3g}"
+    share = rounded(100 * count, 2)
+    return "as today" if share == "100" else f"{share}% of today’s"
+
+
+def amounts(lake: Lake, values: Sequence[tuple[Dial, float]]) -> str:
+    """The levers in use, as in "gillnet 26 weeks and stocking 12 million fry"."""
+    used = [f"{lever_names(lake, [dial])} {amount(lake, dial, value)}" for dial, value in values if value]
+    return listed(used) or "no fishing or stocking"
