@@ -1,4 +1,4 @@
-"""Solving, the cheapest plan and Compare on prey that can recover, by removals, and from no fishing at all."""
+"""Planning for prey that can recover, by removals, and from no fishing at all."""
 
 import numpy as np
 import pytest
@@ -79,7 +79,7 @@ def test_the_solver_removes_a_logistic_predator_and_names_what_stocking_lacks(co
     with pytest.raises(pondo.InputError, match=r"prey\.fry_effect"):
         pondo.solve(collapsed, risk=0.1, lever="stocking")
     with pytest.raises(pondo.InputError, match=r"prey\.fry_effect"):
-        pondo.cheapest(collapsed, bounds={"stocking": (1, 2)})
+        pondo.cheapest(collapsed.edit({"prey.usual_fry": 1000}), bounds={"stocking": (1, 2)})
 
 
 def test_compare_leads_with_recovery(collapsed):

@@ -1,9 +1,8 @@
 """Find a plan: the cheapest plan as a job, its frontier, the horizon, and what is pinned."""
 
-from functools import partial
-
 import base64
 import io
+from functools import partial
 
 import pytest
 from openpyxl import load_workbook
