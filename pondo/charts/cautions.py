@@ -31,7 +31,7 @@ def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
         if dial.fleet and (rule := plan.rules.get(dial.fleet[0])):
             most *= max(rule.fishing_multiplier, 1)
         if limit and most > 1.005 * max(limit[0], dial.of(lake.baseline)):
-            allowed = amount(lake, dial, limit[0])
+            allowed = amount(lake, dial, limit[0]) if limit[0] else "0"
             past.append(f"{lever_names(lake, [dial])} at {amount(lake, dial, most)} (limit: {allowed})")
     return [f"It asks more than the lake says can be had: {listed(past)}."] if past else []
 
