@@ -25,9 +25,9 @@ def test_the_workbook_keeps_names_as_text_and_scores_as_numbers(lake, plans, tmp
     assert not [cell for sheet in book for row in sheet.rows for cell in row if cell.data_type == "f"]
     rows = list(book["Scorecard"].values)[1:]
     assert [row[0] for row in rows] == NAMES == list(next(book["Plans"].values))[1:]
-    assert [value for row in rows for value in row[1:]] == pytest.approx(
-        list(pondo.compare(lake, plans).to_numpy().ravel())
-    )
+    card = pondo.compare(lake, plans)
+    card["Kokanee persist"] = 1 - card["Kokanee persist"]  # shown as the chance of collapse
+    assert [value for row in rows for value in row[1:]] == pytest.approx(list(card.to_numpy().ravel()))
 
 
 def test_csv_and_legends_keep_names_as_text(lake, plans):
