@@ -13,6 +13,7 @@ from pondo.fitting.observations import Observation
 from pondo.fitting.published import checks
 from pondo.model.check import Check
 from pondo.model.draws import Sampling
+from pondo.model.fitted import unpacked
 from pondo.model.lake import Lake
 from pondo.model.memory import cached_within
 from pondo.model.result import simulate
@@ -53,13 +54,16 @@ class Outturn:
 
 @cache
 def outturns(sampling: Sampling) -> list[Outturn]:
-    """One for each bundled fitted lake whose record starts where a report's lake does."""
+    """One for each bundled fitted lake whose record runs on from a report's lake of the same predators."""
     lakes = bundled_lakes().values()
     return [
         Outturn(earlier, later, list(_recorded(earlier, later, sampling)))
         for earlier in lakes
         for later in lakes
-        if later.fit and later.fit.first_year == earlier.start_year and report_of(earlier)
+        if later.fit
+        and report_of(earlier)
+        and later.fit.first_year <= earlier.start_year < later.start_year
+        and later.predators.keys() == earlier.predators.keys()
     ]
 
 
@@ -72,8 +76,9 @@ def _recorded(earlier: Lake, later: Lake, sampling: Sampling) -> Iterator[Record
     sampling = sampling.replace(years=later.start_year - earlier.start_year)
     result, scales = simulate(earlier, **dict(sampling)), {}
     fitted = diagnostics_of(later.fit).residuals.set_index(["series", "year", "to_year"]).sort_index()
-    for one in read_record(earlier, later.fit.record.encode()).observations:
-        if one.by_weight or one.month:
+    prior = Lake.checked(unpacked(later.fit.prior))
+    for one in read_record(prior, later.fit.record.encode()).observations:
+        if one.by_weight or one.month or one.species not in earlier.fished or one.year < earlier.start_year:
             continue
         if one.kind == "catch" and not one.ages and one.to_year > earlier.first_year:
             by_year = pd.concat(
@@ -88,7 +93,7 @@ def _recorded(earlier: Lake, later: Lake, sampling: Sampling) -> Iterator[Record
             runs = fish * scales[one.series]
         else:
             continue
-        key = series_name(earlier, one), one.year, one.to_year
+        key = series_name(prior, one), one.year, one.to_year
         limits = fitted.loc[key, ["fitted_low", "fitted", "fitted_high"]].tolist()
         yield Recorded(*key, one.value, band(runs.to_numpy()).tolist(), limits)
 

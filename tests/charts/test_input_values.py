@@ -38,7 +38,7 @@ def test_logistic_growth(lake):
 
 
 def test_curves_by_age(lake):
-    logistic = {"shape": "logistic", "midpoint": 4, "slope": 2}
+    logistic = {"shape": "logistic", "midpoint": 4, "slope": 2, "first_age": 0, "full_age": 20}
     edited = lake.edit(
         {
             "predators.lake_trout.maturity": logistic | {"midpoint": 6.5},

@@ -37,6 +37,7 @@ def _after(name: str) -> list[str]:
 
 
 def results(visit: Visit) -> list[Any]:
+    """The lake's own checks at once, and the studies' as they are worked out."""
     sampling, waiting = Sampling(), [name for name in _after(visit.text(DONE)) if name not in _worked_out]
     own = lake_checks(visit.lake, sampling)
     studies = [check for name in STUDIES if name not in waiting for check in _study_checks(name)]
@@ -50,7 +51,9 @@ def results(visit: Visit) -> list[Any]:
         to_come = f"Still to come: {len(waiting)} of the {len(STUDIES)} studies."
         finding = f"So far, {finding} {to_come}" if own or studies else to_come
     return [
-        cards.headline(finding, cards.note(how), *(cards.note(shown.outturn_caution(one)) for one in real)),
+        cards.headline(
+            finding, cards.note(how), *(cards.note(shown.outturn_caution(outturn)) for outturn in real)
+        ),
         _caveat(visit.lake),
         controls.row(controls.button("Download as CSV", "download"), rest),
         *_sections(own),
@@ -69,8 +72,11 @@ def _caveat(lake: Lake) -> Any:
             record = controls.link("Monitoring record", "/record")
             said += [" The tests of its fit are on ", record, "."]
         return html.Div(html.P(said), className="warning")
-    edited = "These are computed on your edited lake: a miss shows how far it has moved from the report."
-    return cards.warning(*[edited] * (lake_id(lake) not in bundled_lakes()))
+    if lake_id(lake) in bundled_lakes():
+        return cards.warning()
+    return cards.warning(
+        "These are computed on your edited lake: a miss shows how far it has moved from the report."
+    )
 
 
 def _sections(checks: list[Check]) -> list[Any]:
@@ -107,6 +113,7 @@ def work(visit: Visit, _: str) -> Update:
 
 
 def download(visit: Visit, _: str) -> Update:
+    """Every check, as CSV."""
     recorded = (check for outturn in outturns(Sampling()) for check in shown.outturn_checks(outturn))
     table = pd.DataFrame([check.record() for check in (*all_checks(visit.lake), *recorded)])
     return Update(download=File("pondo-checks.csv", csv_bytes(table)))
