@@ -10,6 +10,8 @@ HEAD = ["Result", "Published", "Ours", "Difference", "Accepted", "Used to calibr
 
 
 def cells(check: Check) -> list[str]:
+    """A check's row, under HEAD."""
+
     def shown(value: float, more: int) -> str:
         if check.format == "percent":
             return f"{rounded(round(100 * value, 1 + more), 3 + more)}%"
@@ -31,7 +33,9 @@ def cells(check: Check) -> list[str]:
     # Enough digits to tell apart the ends, the published value between them, and a near miss.
     apart = {low, high, check.published} if check.accepted else set()
     apart |= {check.ours} if check.missed and computed else set()
-    more = next((more for more in range(9) if len({shown(one, more) for one in apart}) == len(apart)), 8)
+    more = next(
+        (more for more in range(9) if len({shown(number, more) for number in apart}) == len(apart)), 8
+    )
     ends = dict.fromkeys(shown(end, more) for end in (low, high) if check.accepted)
     verdict = "for the record" if check.accepted is None else "MISS" if check.missed else "met"
     return [
@@ -46,6 +50,7 @@ def cells(check: Check) -> list[str]:
 
 
 def verdict(checks: list[Check]) -> str:
+    """How many results are met, in a sentence."""
     judged = [check for check in checks if check.accepted is not None]
     missed, fitted = sum(check.missed for check in judged), sum(check.calibrated for check in judged)
     met = f"misses {missed} of {len(judged)}" if missed else f"meets all {len(judged)}"
@@ -59,18 +64,20 @@ def verdict(checks: list[Check]) -> str:
 
 
 def outturn_title(outturn: Outturn) -> str:
+    """The heading of the table of real years."""
     return (
         f"The real years {outturn.earlier.first_year}–{outturn.later.start_year}, beside both shipped lakes"
     )
 
 
 def outturn_head(outturn: Outturn) -> list[str]:
+    """The headings of its columns."""
     model = f"The {outturn.earlier.first_year} model said"
     return ["Observation", "Recorded", model, "Foreseen", "Fitted to this record"]
 
 
 def _label(row: Recorded) -> str:
-    return f"{row.series}, {row.year}" + f"–{row.to_year}" * (row.to_year != row.year)
+    return f"{row.series}, {row.year}" + ("" if row.to_year == row.year else f"–{row.to_year}")
 
 
 def _is_foreseen(row: Recorded) -> bool:
@@ -78,6 +85,7 @@ def _is_foreseen(row: Recorded) -> bool:
 
 
 def outturn_cells(row: Recorded) -> list[str]:
+    """One of its rows."""
     said, fitted = ("{1} ({0} to {2})".format(*map(rounded, limits)) for limits in (row.foreseen, row.fitted))
     return [_label(row), rounded(row.value, 6), said, "yes" if _is_foreseen(row) else "no", fitted]
 
@@ -92,6 +100,7 @@ def outturn_caution(outturn: Outturn) -> str:
 
 
 def outturn_finding(outturn: Outturn) -> str:
+    """What that table shows, and what it does not."""
     rows, year = outturn.rows, outturn.earlier.first_year
     furthest = max(abs(row.fitted[1] / row.value - 1) for row in rows)
     return (

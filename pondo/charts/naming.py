@@ -27,26 +27,32 @@ LONGEST_NAME = 74  # leaves room in a Label for a number
 
 
 def predator_colour(lake: Lake, name: str) -> str:
+    """Its own, or else one from the palette."""
     return lake.predators[name].colour or PALETTE[list(lake.predators).index(name)]
 
 
 def gear_colour(lake: Lake, gear: str) -> str:
+    """Its own, or else one from the palette that no predator has."""
     return lake.gears[gear].colour or PALETTE[(8 + list(lake.gears).index(gear)) % len(PALETTE)]
 
 
 def prey_colour(lake: Lake) -> str:
+    """Their own, or else the accent."""
     return lake.prey.colour or ACCENT
 
 
 def predator_name(lake: Lake, name: str) -> str:
+    """Its label, to start a sentence."""
     return capital(lake.predators[name].label)
 
 
 def fleet_name(lake: Lake, name: str, gear: str) -> str:
+    """Such as "Lake trout by gillnet", to start a sentence."""
     return f"{predator_name(lake, name)} by {lake.gears[gear].label.lower()}"
 
 
 def usual_rates(lake: Lake) -> str:
+    """The baseline in words: "2006 rates", or "recent rates" on a fitted lake."""
     return "recent rates" if lake.fit else f"{lake.first_year} rates"
 
 
@@ -82,15 +88,17 @@ def _uncapitalised(text: str) -> str:
 
 
 def input_name(lake: Lake, path: str) -> str:
+    """The input at a dotted path, with whose it is."""
     owner, title = input_place(lake, path)
     return f"{owner} {_uncapitalised(title)}"
 
 
 def input_value(given: Input | Column) -> str:
+    """Its number, or its list of numbers, in full."""
     return (
         plain_number(given.value)
         if isinstance(given, Input)
-        else ", ".join(f"{one:.12g}" for one in given.value)
+        else ", ".join(f"{number:.12g}" for number in given.value)
     )
 
 
@@ -122,13 +130,14 @@ def plan_name(lake: Lake, scenario: Scenario, taken: Collection[str] = ()) -> st
     changes = _changes(lake, scenario)
     wordings = [", ".join(changes) or usual_rates(lake)]
     wordings += [f"{', '.join(changes[:-left])} and {left} more" for left in range(1, len(changes))]
-    fitting = next((one for one in wordings if len(one) <= LONGEST_NAME), wordings[-1])
+    fitting = next((wording for wording in wordings if len(wording) <= LONGEST_NAME), wordings[-1])
     return unused(capital(shorten(fitting, LONGEST_NAME, placeholder="…")), taken)
 
 
 def unused(name: str, taken: Collection[str]) -> str:
+    """The name, with a number after it if it is taken."""
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))
-    return next(one for one in names if one not in taken)
+    return next(numbered for numbered in names if numbered not in taken)
 
 
 def _changes(lake: Lake, plan: Scenario) -> list[str]:
@@ -152,7 +161,7 @@ def _changes(lake: Lake, plan: Scenario) -> list[str]:
         for key, gear in lake.gears.items():
             fleets, label = [fleet for fleet in usual.fleets if fleet[1] == key], gear.label.lower()
             alike = fishing(label, fleets)
-            apart = (fishing(f"{lake.predators[one[0]].label} {label}", [one]).pop() for one in fleets)
+            apart = (fishing(f"{lake.predators[fleet[0]].label} {label}", [fleet]).pop() for fleet in fleets)
             if len(fleets) == 1 and any(alike):
                 name = fleets[0][0]
                 if effort := effort_at(lake, name, key, plan.fishing[name][key]):
@@ -165,8 +174,9 @@ def _changes(lake: Lake, plan: Scenario) -> list[str]:
     said += [f"changed in {phase.start_year}" for phase in plan.phases]
     said += [f"{lake.predators[name].label} rule" for name in plan.rules]
     # What a plan does tells more than what it drops, which is said once, at the end.
-    dropped = " or ".join(one.removeprefix("no ") for one in said if one.startswith("no "))
-    return [one for one in said if one and not one.startswith("no ")] + [f"no {dropped}"] * bool(dropped)
+    dropped = " or ".join(change.removeprefix("no ") for change in said if change.startswith("no "))
+    done = [change for change in said if change and not change.startswith("no ")]
+    return [*done, f"no {dropped}"] if dropped else done
 
 
 def _phase(lake: Lake, phase: Phase) -> str:

@@ -27,10 +27,12 @@ def published(case: Case, measure: str, predator: str = "", year: int = 0) -> li
 
 
 def marks(points: list[tuple[float | str, float]]) -> list[Series]:
+    """The points as one series of diamonds; none if there are no points."""
     if not points:
         return []
     return [Series("Published", [x for x, _ in points], [y for _, y in points], kind="rings", labelled=False)]
 
 
 def key(shown: list[Series]) -> str:
+    """The end of a chart's note, if it has such marks."""
     return " Diamonds are the published values." if shown else ""

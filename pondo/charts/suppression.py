@@ -36,7 +36,9 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
     }
     as_set = tuple(with_gear_at(lake, scenario, name, gear, rate, alone) for gear, rate in rates.items())
     now = outlooks(lake, name, as_set, sampling, year - lake.start_year)
-    others = "" if len(rates) == 1 else "Each gear alone. " if alone else "Other gears as set. "
+    others = ""
+    if len(rates) > 1:
+        others = "Each gear alone. " if alone else "Other gears as set. "
     if alone and lake.has_feedback:
         others += f"The rest of the lake is at {usual_rates(lake)}. "
 

@@ -27,22 +27,27 @@ class Look:
 
     @property
     def ink(self) -> str:
+        """Of text."""
         return "#E9ECEF" if self.dark else "#1D2530"
 
     @property
     def muted(self) -> str:
+        """Of axes and their labels."""
         return "#A9B2BD" if self.dark else "#58626F"
 
     @property
     def grid(self) -> str:
+        """Of grid lines."""
         return "#2C343F" if self.dark else "#E9EBEE"
 
     @property
     def paper(self) -> str:
+        """Of the background."""
         return "#151A21" if self.dark else "#FFFFFF"
 
     @property
     def font_size(self) -> int:
+        """In pixels."""
         return 20 if self.large else 13
 
     def paint(self, colour: str | None, opacity: float = 1.0, text: bool = False) -> str:

@@ -14,6 +14,7 @@ from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.lanes import by_run
 from pondo.model.memory import cached_within
+from pondo.model.prey import GompertzPrey
 from pondo.model.projection import Projection, Wanted, stands_alone
 from pondo.model.scenario import REMOVALS, Scenario
 from pondo.model.summaries import CHANGES, band, outlook, outlook_of, with_change
@@ -105,7 +106,9 @@ class Sweep(NamedTuple):
 
 def _swept(lake: Lake, scenario: Scenario) -> tuple[str, Floats, list[Scenario]]:
     if is_fished(scenario) or not (scenario.fishing or scenario.removals):
-        return "change", CHANGES, [with_change(scenario, change) for change in CHANGES]
+        # Hansen's prey go from safe to lost within a few points. Others are smooth, and slower to project.
+        changes = CHANGES[::2] if isinstance(lake.prey, GompertzPrey) else CHANGES
+        return "change", changes, [with_change(scenario, change) for change in changes]
     if scenario.fishing:
         return "rate", TRIAL_RATES, [start_fishing(scenario, float(rate)) for rate in TRIAL_RATES]
 

@@ -28,6 +28,7 @@ def lake_checks(lake: Lake, sampling: Sampling) -> list[Check]:
 
 
 def all_checks(lake: Lake, sampling: Sampling | None = None) -> list[Check]:
+    """The lake's published results, and then every study's."""
     return [*lake_checks(lake, sampling or Sampling()), *study_checks()]
 
 
@@ -77,33 +78,33 @@ def _recorded(earlier: Lake, later: Lake, sampling: Sampling) -> Iterator[Record
     result, scales = simulate(earlier, **dict(sampling)), {}
     fitted = diagnostics_of(later.fit).residuals.set_index(["series", "year", "to_year"]).sort_index()
     prior = Lake.checked(unpacked(later.fit.prior))
-    for one in read_record(prior, later.fit.record.encode()).observations:
-        if one.by_weight or one.month or one.species not in earlier.fished or one.year < earlier.start_year:
+    for row in read_record(prior, later.fit.record.encode()).observations:
+        if row.by_weight or row.month or row.species not in earlier.fished or row.year < earlier.start_year:
             continue
-        if one.kind == "catch" and not one.ages and one.to_year > earlier.first_year:
+        if row.kind == "catch" and not row.ages and row.to_year > earlier.first_year:
             by_year = pd.concat(
-                result.catch(one.species, gear).loc[one.year : one.to_year] for gear in one.gears
+                result.catch(row.species, gear).loc[row.year : row.to_year] for gear in row.gears
             )
             runs = by_year.sum()
-        elif one.kind == "index":
-            fish = _fish_of_its_ages(earlier, one, sampling).loc[one.year]
-            if one.series not in scales:
-                scales[one.series] = one.value / fish
+        elif row.kind == "index":
+            fish = _fish_of_its_ages(earlier, row, sampling).loc[row.year]
+            if row.series not in scales:
+                scales[row.series] = row.value / fish
                 continue
-            runs = fish * scales[one.series]
+            runs = fish * scales[row.series]
         else:
             continue
-        key = series_name(prior, one), one.year, one.to_year
+        key = series_name(prior, row), row.year, row.to_year
         limits = fitted.loc[key, ["fitted_low", "fitted", "fitted_high"]].tolist()
-        yield Recorded(*key, one.value, band(runs.to_numpy()).tolist(), limits)
+        yield Recorded(*key, row.value, band(runs.to_numpy()).tolist(), limits)
 
 
-def _fish_of_its_ages(lake: Lake, one: Observation, sampling: Sampling) -> pd.DataFrame:
+def _fish_of_its_ages(lake: Lake, row: Observation, sampling: Sampling) -> pd.DataFrame:
     """The same stock, counted over those ages alone."""
-    if one.ages:
-        (first, last), path = one.ages, f"predators.{one.species}"
-        numbers = lake.fished[one.species].starting_numbers
+    if row.ages:
+        (first, last), path = row.ages, f"predators.{row.species}"
+        numbers = lake.fished[row.species].starting_numbers
         counted = {"shape": "table", "shares": [int(first <= age <= last) for age in range(len(numbers))]}
         start = {"value": numbers[first : last + 1].sum()}
         lake = lake.edit({f"{path}.counted": counted, f"{path}.starting_abundance": start})
-    return simulate(lake, **dict(sampling)).abundance(one.species)
+    return simulate(lake, **dict(sampling)).abundance(row.species)

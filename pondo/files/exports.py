@@ -21,6 +21,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An .xlsx file with a sheet for each table, in which no text is a formula."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
 

@@ -91,8 +91,10 @@ def unit_box(key: str, label: str, value: float, unit: str) -> html.Label:
 def _options_as_buttons(key: str, value: str, options: Mapping[str, str]) -> list[html.Button]:
     # Dash's own radio items and checklists nest one control in another, which screen readers stumble on.
     return [
-        html.Button(text, **attributes(data_set=key, data_value=one, aria_pressed=str(one == value).lower()))
-        for one, text in options.items()
+        html.Button(
+            text, **attributes(data_set=key, data_value=option, aria_pressed=str(option == value).lower())
+        )
+        for option, text in options.items()
     ]
 
 
@@ -108,20 +110,21 @@ def action_choice(label: str, action: str, chosen: str, options: Mapping[str, st
             text,
             **attributes(
                 data_action=action,
-                data_argument=one,
+                data_argument=option,
                 data_resets=True,
-                aria_pressed=str(one == chosen).lower(),
+                aria_pressed=str(option == chosen).lower(),
             ),
         )
-        for one, text in options.items()
+        for option, text in options.items()
     ]
     return _group("choice", action, label, html.Span(label), html.Div(buttons))
 
 
 def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]) -> html.Div:
+    """A menu, for more options than a `choice` has room for."""
     menu = dcc.Dropdown(
         id=_bound(key, "menu"),
-        options=[{"value": one, "label": text} for one, text in options.items()],
+        options=[{"value": option, "label": text} for option, text in options.items()],
         value=value,
         clearable=False,
         searchable=False,
@@ -131,6 +134,7 @@ def dropdown(key: str, label: str, value: str | None, options: Mapping[str, str]
 
 
 def switch(key: str, label: str, on: bool) -> html.Div:
+    """On or off; the form holds 1 or 0."""
     state = attributes(data_set=key, data_value=str(int(not on)), aria_checked=str(on).lower())
     return html.Div(
         html.Button(label, role="switch", **state), className="switch", **attributes(data_field=key)
@@ -146,6 +150,7 @@ def text_area(key: str, label: str, value: str, placeholder: str = "", rows: int
 
 
 def tabs(key: str, label: str, value: str, options: Mapping[str, str]) -> html.Div:
+    """A row of tabs. Only screen readers read its label."""
     buttons = _options_as_buttons(key, value, options)
     return html.Div(buttons, className="tabs", role="group", **attributes(aria_label=label))
 
@@ -209,14 +214,17 @@ def drop_zone(invitation: str, chooser: dcc.Upload) -> dcc.Upload:
 
 
 def row(*children: Any) -> html.Div:
+    """Controls side by side, less any that are None."""
     return html.Div([child for child in children if child is not None], className="row")
 
 
 def section(title: str, *children: Any) -> html.Section:
+    """Anything, under a heading."""
     return html.Section([html.H2(title), *children], className="section")
 
 
 def collapsible(title: str, *children: Any) -> html.Details:
+    """Anything, folded away until its title is clicked."""
     return html.Details([html.Summary(title), *children], className="collapsible")
 
 
@@ -241,7 +249,9 @@ def settings(prefix: str, values: Declared, names: Sequence[str] | None = None) 
             drawn.append(switch(key, title, value))
         elif get_origin(declared.annotation) is Literal:
             drawn.append(
-                choice(key, title, value, {one: _worded(one) for one in get_args(declared.annotation)})
+                choice(
+                    key, title, value, {option: _worded(option) for option in get_args(declared.annotation)}
+                )
             )
         else:
             drawn.append(box(key, title, value, text=True))

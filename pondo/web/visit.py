@@ -35,11 +35,14 @@ CONTROL_NAMES = {"years": "length of a run", "within": "count risk within", "sca
 
 
 class File(NamedTuple):
+    """An upload or a download."""
+
     name: str
     content: bytes
 
 
 def lake_file(lake: Lake) -> File:
+    """The lake as a download, named for its id."""
     return File(f"lake-{lake_id(lake)}.toml", lake_text(lake).encode())
 
 
@@ -52,6 +55,8 @@ class Job(Declared):
 
 @dataclass
 class Visit:
+    """The lake, the checked `case` and the rest of the form. A page reads its own settings with `read`."""
+
     lake: Lake
     original: Lake  # the shipped, uploaded or surveyed lake that this one is an edit of
     form: Fields
@@ -74,7 +79,7 @@ class Visit:
     def __post_init__(self) -> None:
         # A rate and its effort are one setting, so the later of the two replaces the earlier.
         latest = {key.removesuffix(links.AS_EFFORT): key for key in self.changes}.values()
-        self.changes = {key: one for key, one in self.changes.items() if key in latest}
+        self.changes = {key: value for key, value in self.changes.items() if key in latest}
         self._before, self.form = self.form, self.form | self.changes
         self.case, kept = self._settle(
             links.is_case_key,
@@ -91,7 +96,7 @@ class Visit:
         def build(some: Fields) -> Settings:
             try:
                 return kind.checked(
-                    defaults | {key.removeprefix(f"{prefix}."): one for key, one in some.items()}
+                    defaults | {key.removeprefix(f"{prefix}."): value for key, value in some.items()}
                 )
             except InputError as error:
                 raise InputError(*(_titled(kind, fault) for fault in error.faults)) from None
@@ -128,6 +133,7 @@ class Visit:
         return self.worked_out[key]
 
     def file(self, name: str) -> File:
+        """An upload or a kept file; InputError if there is none of that name."""
         if name not in self.files:
             raise InputError("No file arrived; choose it again.")
         return self.files[name]
@@ -162,7 +168,7 @@ class Visit:
     ) -> tuple[Built, Fields]:
         """Build from the form and every good change. A bad change is refused, and costs no other."""
         built, kept, faults = links.salvage(
-            {key: one for key, one in self._before.items() if belongs(key)}, build
+            {key: value for key, value in self._before.items() if belongs(key)}, build
         )
         self.left_out += faults
         waiting = [change for change in self.changes.items() if belongs(change[0])]
@@ -171,7 +177,9 @@ class Visit:
                 together = reduce(apply, waiting, kept)
                 built, kept, waiting = build(together), together, []
         done: set[str] = set()
-        for change in (one for one in waiting * 2 if one[0] not in done):  # twice: one may need a later one
+        for change in [*waiting, *waiting]:  # twice, since a change may need a later one
+            if change[0] in done:
+                continue
             try:
                 trial = apply(kept, change)
                 built, kept = build(trial), trial
@@ -179,7 +187,7 @@ class Visit:
                 done.add(change[0])
             except InputError as error:
                 self.refused[change[0]] = error.faults
-        self.form = {key: one for key, one in self.form.items() if not belongs(key)} | kept
+        self.form = {key: value for key, value in self.form.items() if not belongs(key)} | kept
         return built, kept
 
 
