@@ -20,6 +20,8 @@ from .files.studies import run_study as run_study
 from .fitting.fit import Fit as Fit
 from .fitting.fit import fit as fit
 from .fitting.restart import start_from_survey as start_from_survey
+from .fitting.trust import Verdict as Verdict
+from .fitting.trust import verdict as verdict
 from .model.errors import InputError as InputError
 from .model.lake import Lake as Lake
 from .model.result import Result as Result

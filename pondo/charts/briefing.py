@@ -26,6 +26,7 @@ from pondo.files.exports import workbook_bytes
 from pondo.files.formats import write_bytes
 from pondo.files.lakes import describe
 from pondo.files.scenarios import Plans
+from pondo.fitting.trust import verdict
 from pondo.model.declared import Input
 from pondo.model.lake import Lake
 from pondo.model.memory import cached_within
@@ -126,6 +127,7 @@ def briefing_html(cases: Cases) -> bytes:
         lake=describe(lake),
         finding=comparison.finding(cases),
         meaning=meaning(lake),
+        verdict=verdict(lake),
         trust=headline.trust(lake),
         cautions=_cautions(cases),
         basis=headline.basis(first),
@@ -159,7 +161,7 @@ def workbook(cases: Cases) -> bytes:
     titles = {one.label: f"{one.label} ({one.measure})" for one in comparison.score_columns(first)}
     settings = comparison.settings_table(cases)
     about = [("Finding", comparison.finding(cases)), ("Meaning", meaning(first.lake))]
-    about += [("Trust", line) for line in headline.trust(first.lake)]
+    about += [("Trust", line) for line in (str(verdict(first.lake)), *headline.trust(first.lake))]
     about += _record(first).items()
     about += [("Fit", sentence) for sentence in _origin(first.lake)]
     about += [("Limit", limit) for limit in (*_cautions(cases), *headline.model_limits(first.lake))]

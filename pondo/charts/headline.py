@@ -12,6 +12,7 @@ from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.outcome import Headline, headline
 from pondo.decisions.sensitivity import widest_swing
 from pondo.decisions.spending import spending
+from pondo.fitting.trust import verdict
 from pondo.model.lake import PRICES, Lake
 from pondo.model.prey import GompertzPrey
 
@@ -210,14 +211,16 @@ def _general_limits(lake: Lake) -> list[str]:
 
 @lru_cache(maxsize=4)
 def model_limits(lake: Lake) -> tuple[str, ...]:
-    """What a manager must be told: about the model itself, and then about this lake."""
+    """What a manager must be told: about the lake's fit, the model itself, and then this lake."""
     assumed = [
         input_name(lake, path).lower()
         for path, given in lake.inputs.items()
         if path.endswith(PRICES) and given.origin == "assumed"
     ]
     guessed = [f"Costs rest on assumed inputs: {listed(assumed)}. Put in your own on the Inputs page."]
-    return (*_general_limits(lake), *lake.limits, *(guessed if assumed else []))
+    of_its_fit = verdict(lake).reasons if lake.fit else ()
+    limits = *of_its_fit, *_general_limits(lake), *lake.limits, *(guessed if assumed else [])
+    return tuple(dict.fromkeys(limits))
 
 
 def basis(case: Case) -> str:

@@ -1,29 +1,27 @@
 """pondo fit"""
 
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import Any
 
 import click
 
 from pondo.charts import fit_summary
 from pondo.charts.diagnostics import findings
-from pondo.cli import options
+from pondo.cli import options, records
 from pondo.cli.output import json_option, print_json, print_table, warn
 from pondo.files.lakes import lake_id, load_lake, save_lake
 from pondo.fitting.fit import Fit
 from pondo.fitting.fit import fit as fit_lake
 from pondo.fitting.observations import ColumnReading
-from pondo.fitting.record import RecordRefused, Table, columns_table, example_record
+from pondo.fitting.record import RecordRefused, columns_table, example_record
 from pondo.fitting.to_fit import lake_and_record
-from pondo.model.errors import InputError, quoted
+from pondo.fitting.trust import verdict
+from pondo.model.errors import InputError
 from pondo.model.fitted import Fitted
 from pondo.model.version import __version__
-from pondo.tables.limits import MOST_BYTES
 
 
 @click.command()
@@ -32,17 +30,8 @@ from pondo.tables.limits import MOST_BYTES
 @click.option("--output", "-o", default="fitted-lake.toml", show_default=True, help="The lake file to write.")
 @click.option("--draws", type=int, default=1000, show_default=True, help="Refits that make up the bands.")
 @click.option("--seed", type=int, default=1, show_default=True)
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    metavar="HEADER=READING",
-    help='Correct a column, as in "FWIN=walleye fall index" or "Catch=unit=t"; "Temp=" leaves it out.',
-)
+@records.reading_options
 @click.option("--check", is_flag=True, help="Print how each column is read, and stop.")
-@click.option("--sheet", metavar="NAME", help="The workbook's sheet.  [default: all that hold a record]")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The file's decimal mark.")
-@click.option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode.")
 @click.option("--example", is_flag=True, help="Print a simulated record for the lake, and stop.")
 @json_option
 def fit(
@@ -69,9 +58,8 @@ def fit(
         click.echo(example_record(before), nl=False)
         return
     if not check:
-        _check_writable(output, record)
-    tables: list[Table] = [sys.stdin.buffer.read(MOST_BYTES + 1) if path == "-" else path for path in record]
-    reading["columns"] = dict(map(_correction, reading["columns"]))
+        records.check_writable(output, record)
+    tables, reading["columns"] = records.tables(record), records.corrections(reading["columns"])
     try:
         read = lake_and_record(before, tables, **reading)[1]
     except RecordRefused as refusal:
@@ -87,16 +75,9 @@ def fit(
         else:
             click.echo("\n  ".join(["Notes", *read.notes]) if read.notes else "Nothing was assumed.")
         return
-    bar: Any = click.progressbar(length=100, label="Fitting", file=sys.stderr, hidden=not sys.stderr.isatty())
-    with bar, warnings.catch_warnings(action="ignore", category=UserWarning):  # said below, once
-        found = fit_lake(
-            before,
-            tables,
-            draws=draws,
-            seed=seed,
-            progress=lambda done: bar.update(int(100 * done) - bar.pos),
-            **reading,
-        )
+    quietly = warnings.catch_warnings(action="ignore", category=UserWarning)  # they are said below, once
+    with records.progress_bar("Fitting") as progress, quietly:
+        found = fit_lake(before, tables, draws=draws, seed=seed, progress=progress, **reading)
     kept = found.lake.fit
     assert kept
     for doubt in kept.doubts:
@@ -113,16 +94,6 @@ def fit(
         click.echo(f"Wrote {output}" + (", but settle the doubts before you use it." if kept.doubts else "."))
 
 
-def _correction(text: str) -> tuple[str, str | None]:
-    """Split at the first equals sign outside brackets, since a header may have "(n=30)"."""
-    parts = re.fullmatch(r"((?:\([^()]*\)|[^=])++)=(.*)", text, re.DOTALL)
-    if not parts:
-        raise InputError(
-            f"--column: {quoted(text)} is not allowed; use HEADER=READING, or HEADER= to leave it out"
-        )
-    return parts[1], None if parts[2].strip().casefold() in ("", "none") else parts[2]
-
-
 def _print_columns(readings: Sequence[ColumnReading], to_stderr: bool = False) -> None:
     if not readings:
         return
@@ -131,21 +102,6 @@ def _print_columns(readings: Sequence[ColumnReading], to_stderr: bool = False) -
     with redirect_stdout(sys.stderr if to_stderr else sys.stdout):
         print_table(table.rename(columns=str.capitalize))
         click.echo()
-
-
-def _check_writable(output: str, record: Sequence[str]) -> None:
-    """Before the fit, which may take minutes. A file that is already there is left as it is."""
-    path = Path(output)
-    try:
-        is_new = not path.exists()
-        is_read = not is_new and any(Path(table).exists() and path.samefile(table) for table in record)
-        if output == "-" or is_read:
-            raise InputError(f"--output: {output} cannot take the lake; name a new file, such as fitted.toml")
-        path.open("ab").close()
-        if is_new:
-            path.resolve().unlink()
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written ({error.strerror})") from None
 
 
 def _summary(found: Fit, kept: Fitted) -> dict[str, Any]:
@@ -161,6 +117,7 @@ def _summary(found: Fit, kept: Fitted) -> dict[str, Any]:
     return {
         "fitted_lake": lake_id(found.lake),
         **{name: getattr(kept, name) for name in about},
+        "verdict": verdict(found.lake),
         "findings": findings(kept),
         "baseline": found.lake.baseline.model_dump()["fishing"],
         "mohns_rho": found.mohns_rho,
@@ -169,7 +126,8 @@ def _summary(found: Fit, kept: Fitted) -> dict[str, Any]:
 
 
 def _print(found: Fit, kept: Fitted) -> None:
-    click.echo(f"{fit_summary.finding(kept)}\n{fit_summary.provenance(kept)}\n")
+    click.echo(f"{fit_summary.finding(kept)}\n{fit_summary.provenance(kept)}")
+    click.echo(f"{records.verdict_text(found.lake)}\n")
     for tile in fit_summary.stock_tiles(kept):
         click.echo(f"{tile.label}: {tile.value} ({tile.detail})")
     inputs = fit_summary.inputs_table(kept)

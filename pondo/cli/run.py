@@ -17,6 +17,7 @@ from pondo.decisions.outcome import BAND_COLUMNS, headline, limits, run_case
 from pondo.decisions.spending import spending
 from pondo.files.lakes import describe
 from pondo.files.links import case_link
+from pondo.fitting.trust import verdict
 from pondo.model.prey import GompertzPrey
 
 Bands = dict[int, dict[str, float]]  # by reporting year
@@ -35,7 +36,7 @@ def run(as_json: bool, **chosen: Any) -> None:
     numbers = _numbers(case)
     if as_json:
         plan = {"scenario": case.scenario.model_dump(), "link": case_link(case)}
-        print_json(options.provenance(case) | numbers | plan)
+        print_json(options.provenance(case) | numbers | plan | {"verdict": verdict(case.lake)})
     else:
         _print(case, numbers)
 
@@ -92,7 +93,15 @@ def _weight(tonnes: float) -> str:
 def _print(case: Case, numbers: dict[str, Any]) -> None:
     lake, predators = case.lake, numbers["predators"]
     error = f"Simulation error {points(numbers['simulation_error'])}. {left_open(case)}".strip()
-    lines = [describe(lake), finding(case), meaning(lake), *trust(lake), error, spending_sentence(case)]
+    lines = [
+        describe(lake),
+        finding(case),
+        meaning(lake),
+        str(verdict(lake)),
+        *trust(lake),
+        error,
+        spending_sentence(case),
+    ]
     click.echo("\n".join(filter(None, lines)) + "\n")
 
     heading, key, words = f"Tonnes of {lake.prey.label} eaten", "consumption", _weight

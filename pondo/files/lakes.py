@@ -28,6 +28,7 @@ KEYS_OF_VERSION_3 = (
     "follows_record",
     "levers",
     "columns",
+    "track_record",
 )
 PREAMBLE = (
     "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
@@ -79,9 +80,15 @@ def _build(data: dict[str, Any]) -> Lake:
 @lru_cache(maxsize=16)
 def lake_id(lake: Lake) -> str:
     """A bundled lake's name, or a fingerprint that links and scenario files know any other by."""
-    shipped = bundled_lakes().items()
-    name = next((name for name, one in shipped if lake in _as_released(one)), None)
+    lake, shipped = _untested(lake), bundled_lakes().items()
+    name = next((name for name, bundled in shipped if lake in _as_released(_untested(bundled))), None)
     return name or f"own-{hashlib.sha256(lake.model_dump_json(exclude_none=True).encode()).hexdigest()[:10]}"
+
+
+@lru_cache(maxsize=16)
+def _untested(lake: Lake) -> Lake:
+    """A track record changes no result, so a lake that gains one keeps its links and its pinned plans."""
+    return lake.edit({"fit.track_record": None}) if lake.fit and lake.fit.track_record else lake
 
 
 def is_known_as(lake: Lake, identity: str | None) -> bool:

@@ -88,11 +88,18 @@ class Fitted(Declared):
     prior: str = Field(repr=False, description="The lake before the fit, packed.")
     tables: str = Field(repr=False, description="The fitted past and the diagnostics, packed.")
     joint_draws: str = Field(repr=False, description="The draws that become its runs, packed.")
+    track_record: str | None = Field(
+        default=None,
+        repr=False,
+        description="Its past forecasts and their scores, packed by `pondo backtest`.",
+    )
     _held: tuple[str, float] | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
     def _readable(self) -> Self:
         _joint(self.joint_draws), unpacked(self.prior), unpacked(self.tables)
+        if self.track_record is not None:
+            unpacked(self.track_record)
         return self
 
     @property

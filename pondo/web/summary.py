@@ -8,6 +8,7 @@ from pondo.charts import headline
 from pondo.charts.fate import meaning
 from pondo.web import cards
 from pondo.web.sidebar import over_time_note
+from pondo.web.verdict import verdict_line
 from pondo.web.visit import Visit
 
 
@@ -23,6 +24,7 @@ def finding(visit: Visit, sentence: str, *below: Any, of: str = "Medians") -> ht
         sentence,
         html.P(meaning(lake), className="meaning"),
         *below,
+        verdict_line(lake),
         *(html.P(html.Strong(line)) for line in headline.trust(lake)),
         html.Details([title, limits], className="limits"),
         doubts,

@@ -22,6 +22,7 @@ from pondo.web import cards, controls
 from pondo.web.page import Action, Page, Update
 from pondo.web.pages import lake_roster
 from pondo.web.pages.lake_tables import PARTS, UNIT, Tables, optional_inputs
+from pondo.web.verdict import verdict_line
 from pondo.web.visit import Visit
 
 EDITED = "Edited on the Inputs page"
@@ -89,13 +90,12 @@ def _headline(lake: Lake, original: Lake) -> html.Div:
 def _of_its_fit(lake: Lake) -> list[Any]:
     if lake.fit is None:
         return []
-    # Imported here, since they load the fit's equations, which most lakes never need.
+    # Imported here, since it loads the fit's equations, which most lakes never need.
     from pondo.charts.fit_summary import provenance
-    from pondo.web.pages.record_diagnostics import verdict
 
     record = controls.link("Monitoring record", "/record")
     origin = f"This is {provenance(lake.fit)} Its record and diagnostics are on ", record, "."
-    return [cards.note(*origin), *verdict(lake.fit)]
+    return [cards.note(*origin), verdict_line(lake)]
 
 
 def _file_row(visit: Visit, edited: bool) -> html.Div:

@@ -21,10 +21,11 @@ from pondo.web.pages import record_changes
 from pondo.web.pages import record_inputs as inputs
 from pondo.web.pages.record_choices import CHOICES, choices_of
 from pondo.web.pages.record_columns import columns_section
-from pondo.web.pages.record_diagnostics import bullets, tabs, verdict
+from pondo.web.pages.record_diagnostics import bullets, tabs
 from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Reading
 from pondo.web.pages.record_job import fit_step, fitter_for
 from pondo.web.pages.record_lake import lake_section, prey_section
+from pondo.web.verdict import verdict_banner
 from pondo.web.visit import File, Visit, lake_file
 
 EXCEL_MARK = b"\xef\xbb\xbf"  # or it would not read the file as UTF-8
@@ -189,7 +190,7 @@ def _result(visit: Visit, result: Lake, read: Reading) -> list[Any]:
         cards.headline(
             fit_summary.finding(fit), cards.note(f"{fit_summary.provenance(fit)} Not yet in use.")
         ),
-        *verdict(fit, confirm),
+        verdict_banner(result, confirm if fit.doubts else None),
         controls.row(
             use,
             controls.button("Download the fitted lake", "save", resets=True),
@@ -216,7 +217,7 @@ def _in_use(visit: Visit) -> list[Any]:
     return [
         cards.headline(fit_summary.finding(fit), said, cards.note(more)),
         cards.warning(edited) if lost or prior != prior_of(fit) else cards.warning(),
-        *verdict(fit),
+        verdict_banner(lake, html.P(controls.link("Its track record", "/track-record"))),
         controls.row(
             controls.button("Download its record", "save_record", resets=True),
             controls.button("Fit again", "fit"),

@@ -32,14 +32,6 @@ def bullets(title: str, lines: tuple[str, ...] | list[str]) -> list[Any]:
     return [controls.section(title, items)] if lines else []
 
 
-def verdict(fit: Fitted, *confirm: Any) -> list[Any]:
-    doubts = [html.P(doubt) for doubt in fit.doubts]
-    return [
-        html.Div([*doubts, *confirm], className="warning record-doubts") if doubts else html.Div(),
-        cards.warning(*fit.warnings),
-    ]
-
-
 def tabs(visit: Visit, lake: Lake) -> list[Any]:
     fit, tab = lake.fit, visit.choice("record.tab", list(TABS))
     assert fit
