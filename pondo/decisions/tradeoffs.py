@@ -9,7 +9,7 @@ from pondo.decisions.case import over_horizon
 from pondo.decisions.plans import most_fry
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
-from pondo.model.prey import GompertzPrey
+from pondo.model.prey import EFFECT_INPUTS, GompertzPrey
 from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, Fleet, Scenario
 from pondo.model.summaries import RISK_YEARS, collapse_risks
 
@@ -111,10 +111,10 @@ def risk_map(
     """
     start, sampling = over_horizon(lake, scenario, within, runs=runs, seed=seed, uncertainty=uncertainty)
     levers = levers_of(lake)
+    for field in EFFECT_INPUTS:
+        if field in (x, y) and (lacking := " and ".join(lake.prey.lacks(field))):
+            raise InputError(f"{field}: this lake cannot say what a change would do; give it {lacking}")
     for key in (x, y):
-        if key in ("stocked_fry", "prey_harvest") and key not in levers:
-            lacking = " and ".join(lake.prey.lacks(key))
-            raise InputError(f"{key}: this lake cannot say what a change would do; give it {lacking}")
         if key not in levers:
             raise InputError(unknown("lever", key, levers))
     across, up = levers[x], levers[y]

@@ -35,7 +35,7 @@ def summary(visit: Visit) -> list[Any]:
     """The headline and tiles of the plan on the sliders."""
     case, caveats = visit.case, []
     if headline.has_caveats(case):
-        parts = [html.Strong(headline.later_risk(case)), " ", headline.left_open(case)]
+        parts: list[Any] = [html.Strong(headline.later_risk(case)), " ", headline.left_open(case)]
         caveats.append(html.P(parts, className="caveats"))
     return [
         finding(visit, headline.risk_sentence(case), *caveats),
