@@ -21,6 +21,8 @@ from benchmarks.fit_baseline import plain_residuals
 from pondo.files.bundled import bundled
 from pondo.fitting.fit import fit, lake_and_record
 from pondo.fitting.fitter import Fitter, one_blas_thread
+from pondo.fitting.predator import DRAW_TOLERANCE
+from pondo.fitting.solver import minimise
 from tests.support import records
 
 LAKES, DRAWS, REFITS = 600, 200, 8  # with 200 lakes, chance alone moves the coverage by three points
@@ -84,7 +86,7 @@ def race(label: str, lake: pondo.Lake, record: Any, name: str) -> None:
         with one_blas_thread():
             slow = least_squares(plain, predator.mode.x, ftol=0.01 / np.square(plain(predator.mode.x)).sum())
             between = time.perf_counter()
-            quick = predator.refit(predator.mode.x, spreads, moved)
+            quick = minimise(predator.surface(spreads, moved=moved), predator.mode.x, DRAW_TOLERANCE)
         theirs, ours = theirs + between - started, ours + time.perf_counter() - between
         np.testing.assert_allclose(np.square(plain(quick.x)).sum(), quick.cost, rtol=1e-6)
         if abs(2 * slow.cost - quick.cost) > 1:

@@ -13,7 +13,7 @@ from pondo.model.ages import Floats
 def plain_residuals(
     fit: PredatorFit, spreads: Floats, moved: tuple[Floats, Floats]
 ) -> Callable[[Floats], Floats]:
-    """For an age-structured predator."""
+    """For an age-structured predator that does not starve, and whose recruitment follows nothing."""
     stock, seen, gears, years = fit.stock, fit.seen, len(fit.stock.rate_at), fit.stock.noise_at.size
     row, what, step, age, curve, weight, elapsed = (
         seen.terms[name].copy() for name in seen.terms.dtype.names
@@ -22,7 +22,7 @@ def plain_residuals(
 
     def residuals(unknowns: Floats) -> Floats:
         x = np.append(unknowns, 0)
-        abundance, m, alpha, beta = (
+        abundance, _, m, alpha, beta = (
             input_at(*one, z)[0] for one, z in zip(fit.inputs, x[stock.input_at], strict=True)
         )
         rates, selectivity = (

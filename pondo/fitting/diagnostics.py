@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtr, stdtrit
 
 from pondo.fitting.fitter import Fitter
+from pondo.fitting.gompertz_fit import GompertzFit
 from pondo.fitting.likelihood import curve_of
-from pondo.fitting.observations import PREY, Observation
+from pondo.fitting.observations import PREY, SURVEYS, Observation
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.priors import SPARE
 from pondo.fitting.record import series_name
 from pondo.model.ages import Floats
 from pondo.model.declared import Input
 from pondo.model.draws import NORMAL_95
+from pondo.model.engine.processes import TAIL_DEGREES
 from pondo.model.errors import InputError
 from pondo.model.fitted import DAMAGED, Fitted, packed, unpacked
 from pondo.model.summaries import band
@@ -44,11 +47,11 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Diagnostics:
-    past: pd.DataFrame  # measures: abundance, eaten, catch, fishing and biomass
+    past: pd.DataFrame  # measures: abundance, eaten, catch and fishing; and the prey's level and biomass
     residuals: pd.DataFrame  # ages are shares; `as_counted` puts a count or an index on abundance's scale
     inputs: pd.DataFrame
     retrospective: pd.DataFrame  # the mode, had the record ended in `last_year`
-    hindcast: pd.DataFrame  # 95% limits for rows that were left out, with their own error
+    hindcast: pd.DataFrame  # only in lakes that pondo 1.1 fitted: 95% limits for rows that were left out
 
     def mohns_rho(self) -> dict[str, float]:
         """The mean relative error of each shorter fit's last year, against the whole record's."""
@@ -88,22 +91,28 @@ def diagnostics_of(fit: Fitted) -> Diagnostics:
     return Diagnostics(**tables)
 
 
-def diagnose(posterior: Posterior, hindcast: Posterior | None) -> Diagnostics:
-    rows = {
+def diagnose(posterior: Posterior) -> Diagnostics:
+    rows: dict[str, Any] = {
         "past": _past(posterior),
         "residuals": _residuals(posterior),
         "inputs": _inputs(posterior),
         "retrospective": _retrospective(posterior.fitter),
-        "hindcast": _hindcast(hindcast) if hindcast else [],
+        "hindcast": [],
     }
     return Diagnostics(**{name: pd.DataFrame(list(rows[name]), columns=COLUMNS[name]) for name in rows})
 
 
 def _past(posterior: Posterior) -> Iterator[Sequence[Any]]:
     fitter = posterior.fitter
-    series = {(PREY, "biomass", ""): posterior.biomass} if posterior.prey_explained else {}
+    series, tonnes = {}, posterior.tonnes_of_course
+    if isinstance(fitter.prey, GompertzFit):
+        series[PREY, "level", ""] = posterior.prey.course
+    if posterior.prey_explained and tonnes:
+        series[PREY, "biomass", ""] = posterior.prey.course * tonnes
     for name, draws in posterior.predators.items():
-        series |= {(name, "abundance", ""): draws.abundance, (name, "eaten", ""): draws.eaten}
+        series[name, "abundance", ""] = draws.abundance
+        if (eaten := posterior.eaten(name)) is not None:
+            series[name, "eaten", ""] = eaten
         for at, gear in enumerate(fitter.predators[name].unknowns.gears):
             series |= {
                 (name, "catch", gear): draws.catch[:, at],
@@ -123,36 +132,52 @@ def _about(fitter: Fitter, one: Observation) -> tuple[Any, ...]:
 
 def _residuals(posterior: Posterior) -> Iterator[Sequence[Any]]:
     """A predator's residuals are those of the mode, and the prey's those of the median."""
-    fitter = posterior.fitter
     for name, expected in posterior.expected.items():
-        fit, limits = fitter.predators.get(name), band(expected.T).T
-        if fit:
-            rows, values, errors = fit.rows, fit.seen.values, fit.seen.errors
-            residuals, abundance = (
-                fit.course(fit.mode.x).residuals,
-                np.median(posterior.predators[name].abundance, 0),
-            )
-        else:
-            rows, values, errors = fitter.prey.rows, fitter.prey.values, fitter.prey.errors
-            residuals = np.log(values / limits[:, 1]) / errors
-        for one, value, error, (low, median, high), miss in zip(
-            rows, values, errors, limits, residuals, strict=True
-        ):
-            observed = value if one.kind == "ages" else one.value
-            reach = np.nan if one.kind == "ages" else np.exp(NORMAL_95 * error)
-            counted = np.nan
-            if (
-                fit
-                and one.kind in ("abundance", "index")
-                and not one.ages
-                and curve_of(one, fit.unknowns) == SPARE
-            ):
-                in_fish = one.kind == "abundance" and not one.by_weight
-                counted = (
-                    observed if in_fish else observed / median * abundance[one.year - fitter.lake.start_year]
-                )
+        limits = band(expected.T).T
+        compared = (
+            _prey_rows(posterior, limits[:, 1])
+            if name == PREY
+            else _predator_rows(posterior, name, limits[:, 1])
+        )
+        for row, value, error, miss, counted, (low, median, high) in zip(*compared, limits, strict=True):
+            observed = value if row.kind == "ages" else row.value
+            reach = np.nan if row.kind == "ages" else np.exp(NORMAL_95 * error)
             measured = observed, observed / reach, value * reach, median, low, high, miss, counted
-            yield *_about(fitter, one), *map(float, measured)
+            yield *_about(posterior.fitter, row), *map(float, measured)
+
+
+# Rows, with each one's value, error, residual, and value on the scale of its species' chart.
+Compared = tuple[Sequence[Observation], Floats, Floats, Floats, Floats]
+
+
+def _prey_rows(posterior: Posterior, fitted: Floats) -> Compared:
+    fitter, record = posterior.fitter, posterior.fitter.prey_rows
+    observed = np.array([row.value for row in record.rows])
+    catchability, errors = (
+        np.median(drawn, axis=0)[record.series_of]
+        for drawn in (posterior.prey.catchability, posterior.prey.errors)
+    )
+    if isinstance(fitter.prey, GompertzFit):
+        errors = np.where(record.error_is_given | (observed == 0), np.maximum(errors, record.errors), errors)
+        # Student's errors, as the normal ones that are as rare.
+        misses = np.log(record.values / fitted) / errors
+        misses = -np.sign(misses) * ndtri(stdtr(TAIL_DEGREES, -np.abs(misses)))
+        errors = errors * stdtrit(TAIL_DEGREES, 0.975) / NORMAL_95
+    else:
+        errors = np.where(record.in_tonnes | record.error_is_given | (observed == 0), record.errors, errors)
+        misses = np.log(record.values / fitted) / errors
+    return record.rows, record.values, errors, misses, observed / catchability
+
+
+def _predator_rows(posterior: Posterior, name: str, fitted: Floats) -> Compared:
+    fit, start = posterior.fitter.predators[name], posterior.fitter.lake.start_year
+    abundance, counted = np.median(posterior.predators[name].abundance, 0), np.full(len(fit.rows), np.nan)
+    for at, row in enumerate(fit.rows):
+        if row.kind in SURVEYS and not row.ages and curve_of(row, fit.unknowns) == SPARE:
+            in_fish = row.kind == "abundance" and not row.by_weight
+            counted[at] = row.value if in_fish else row.value / fitted[at] * abundance[row.year - start]
+    errors = fit.likeliest_errors
+    return fit.rows, fit.seen.values, errors, fit.course(fit.mode.x, errors=errors).residuals, counted
 
 
 def _inputs(posterior: Posterior) -> Iterator[Sequence[Any]]:
@@ -168,15 +193,15 @@ def deviates_of(given: Input, values: Floats) -> Floats:
     """Where values lie in an input's range, as normal deviates: the inverse of `value_at`."""
     assert given.low is not None and given.high is not None
     scale = np.log if given.low > 0 else np.asarray
-    gap = scale(np.maximum(values, 1e-300)) - scale(given.value)
+    gap = scale(np.maximum(values, 1e-300) if given.low > 0 else values) - scale(given.value)
     side = np.abs(scale(np.where(gap < 0, given.low, given.high)) - scale(given.value))
     return np.divide(NORMAL_95 * gap, side, out=np.zeros(gap.shape), where=side > 0)
 
 
 def _is_informed(deviates: Floats) -> bool:
-    """Whether the draws are narrower than the range or off its centre, by more than chance allows."""
+    """Whether the draws are narrower than the range, by more than chance allows."""
     chance = 3 / np.sqrt(np.unique(deviates).size)  # a repeated draw says nothing new
-    return bool(deviates.std() < min(0.8, 1 - chance) or abs(deviates.mean()) > max(0.4, chance))
+    return bool(deviates.std() < min(0.8, 1 - chance))
 
 
 def _retrospective(fitter: Fitter) -> Iterator[Sequence[Any]]:
@@ -190,24 +215,3 @@ def _retrospective(fitter: Fitter) -> Iterator[Sequence[Any]]:
                 yield from (
                     (name, last_year, year, abundance[year - start]) for year in range(start, last_year + 1)
                 )
-
-
-def _hindcast(hindcast: Posterior) -> Iterator[Sequence[Any]]:
-    fitter = hindcast.fitter
-    for name, expected in hindcast.expected.items():
-        fit = fitter.predators.get(name)
-        rows, seen = (fit.rows, fit.seen) if fit else (fitter.prey.rows, fitter.prey)
-        scaled = {one.series for one in rows if one not in fitter.left_out}
-        for at, one in enumerate(rows):
-            if (
-                one in fitter.left_out
-                and one.kind != "ages"
-                and (one.kind != "index" or one.series in scaled)
-            ):
-                logs = np.log(expected[:, at])
-                middle, reach = np.median(logs), NORMAL_95 * np.hypot(logs.std(), seen.errors[at])
-                low, median, high = np.exp([middle - reach, middle, middle + reach]).tolist()
-                inside = (
-                    low <= seen.values[at] and one.value <= high
-                )  # a zero may be anything up to its floor
-                yield *_about(fitter, one), one.value, low, median, high, bool(inside)

@@ -1,25 +1,33 @@
 """The model over the record's years, and what it expects each observation to be, with derivatives.
 
-These are the projection's equations for one run, and a test holds the two together. `x` is the
+The equations and their slopes come from the engine's processes; this file only chains them. `x` is the
 vector that the fit varies. A name that ends in `_at` is a place in it; whatever is not estimated
 points at a spare last place that holds zero. `d_name[..., place]` is a derivative by `x[place]`.
 """
 
-from math import exp, expm1, log, sqrt
+from math import exp, log, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pondo.model.ages import Floats
+from pondo.model.engine import processes
+from pondo.model.engine.arithmetic import nudged, slope
 from pondo.model.engine.jit import inlined, kernel
 
 Places = NDArray[np.int64]
 # The inputs that move a predator's numbers, in the order of `Stock.input_at`.
-AGE_INPUTS = ("starting_abundance", "natural_mortality", "recruits_per_spawner", "density_dependence")
-LOGISTIC_INPUTS = ("starting_abundance", "growth_rate", "carrying_capacity")
-ABUNDANCE, MORTALITY, ALPHA, BETA = range(4)
-GROWTH, CAPACITY = 1, 2
+AGE_INPUTS = (
+    "starting_abundance",
+    "starvation",
+    "natural_mortality",
+    "recruits_per_spawner",
+    "density_dependence",
+)
+LOGISTIC_INPUTS = ("starting_abundance", "starvation", "growth_rate", "carrying_capacity")
+ABUNDANCE, STARVATION, MORTALITY, ALPHA, BETA = range(5)
+GROWTH, CAPACITY = 2, 3
 ALIVE, CAUGHT, EFFORT = range(3)
 # An expected value is a sum of terms: fish of one age alive in a year, or caught by one gear, or its F.
 TERM = np.dtype(
@@ -40,6 +48,10 @@ class Stock(NamedTuple):
     start_at: Places  # of the log ratio to `start`
     maturity: Floats
     counted: Floats
+    can_starve: Floats  # [age]: 1 or 0
+    # Where recruitment follows M and the starting abundance, the lake's own lifetime spawning and abundance.
+    usual_lifetime: float  # 0 where it does not
+    usual_abundance: float
     noise_at: Places  # [year]: of sigma z
     is_fished: Floats  # [gear, year]: 1 or 0
     rate_at: Places  # of log F
@@ -51,12 +63,14 @@ class Stock(NamedTuple):
 
 class State(NamedTuple):
     inputs: Floats
-    d_inputs: Floats  # each by its own place
+    d_inputs: Floats  # [input, the input by whose place]
+    shortage: Floats  # [year]
     numbers: Floats  # [year from the start, age]
     d_numbers: Floats
     rates: Floats  # [gear, year]
     selectivity: Floats  # [curve, age]
     mortality: Floats  # [year, age]: Z
+    d_natural: Floats  # [year, fed | hungry, by M | by starvation]: of natural mortality
 
 
 class Seen(NamedTuple):
@@ -77,12 +91,33 @@ def _add_scaled(total: Floats, part: Floats, scale: float) -> None:
 
 
 @inlined
+def _add_d_input(total: Floats, scale: float, stock: Stock, state: State, of: int) -> None:
+    for by in range(stock.input_at.size):
+        total[stock.input_at[by]] += scale * state.d_inputs[of, by]
+
+
+@inlined
 def _add_d_mortality(total: Floats, scale: float, stock: Stock, state: State, year: int, age: int) -> None:
-    total[stock.input_at[MORTALITY]] += scale * state.d_inputs[MORTALITY]
+    d_natural = state.d_natural[year, int(stock.can_starve[age])]
+    total[stock.input_at[MORTALITY]] += scale * d_natural[0] * state.d_inputs[MORTALITY, MORTALITY]
+    total[stock.input_at[STARVATION]] += scale * d_natural[1] * state.d_inputs[STARVATION, STARVATION]
     for gear in range(len(state.rates)):
         f = scale * state.rates[gear, year] * state.selectivity[gear, age]
         total[stock.rate_at[gear, year]] += f
         total[stock.curve_at[gear, age]] += f
+
+
+@inlined
+def _follow(stock: Stock, state: State) -> None:
+    """Alpha keeps a spawner's lifetime offspring whatever M is, and beta keeps to the stock's scale."""
+    inputs, d_inputs = state.inputs, state.d_inputs
+    lifetime = processes.spawners_per_recruit(stock.maturity, nudged(inputs[MORTALITY]), stock.plus_group)
+    for_alpha = stock.usual_lifetime / (lifetime + processes.VANISHED)
+    for_beta = stock.usual_abundance / nudged(inputs[ABUNDANCE])
+    for of, by, ratio in ((ALPHA, MORTALITY, for_alpha), (BETA, ABUNDANCE, for_beta)):
+        d_inputs[of, by] = inputs[of] * slope(ratio) * d_inputs[by, by]
+        d_inputs[of, of] *= ratio.real
+        inputs[of] *= ratio.real
 
 
 @inlined
@@ -96,7 +131,7 @@ def _start(x: Floats, stock: Stock, state: State) -> None:
     for age in range(ages):
         n[age] *= abundance / counted
     for age in range(ages):
-        d_n[age, stock.input_at[ABUNDANCE]] += n[age] / abundance * state.d_inputs[ABUNDANCE]
+        _add_d_input(d_n[age], n[age] / abundance, stock, state, ABUNDANCE)
         d_n[age, stock.start_at[age]] += n[age]
         for other in range(ages):
             d_n[age, stock.start_at[other]] -= n[age] * stock.counted[other] * n[other] / abundance
@@ -106,45 +141,81 @@ def _start(x: Floats, stock: Stock, state: State) -> None:
 def _age_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
     n, d_n = state.numbers[year], state.d_numbers[year]
     after, d_after = state.numbers[year + 1], state.d_numbers[year + 1]
-    spawners = 0.0
+    natural, starvation, spawners = state.inputs[MORTALITY], state.inputs[STARVATION], 0.0
+    for hungry in range(2):
+        shortage, d_natural = hungry * state.shortage[year], state.d_natural[year, hungry]
+        d_natural[0] = slope(processes.hungry_mortality(nudged(natural), starvation, shortage))
+        d_natural[1] = slope(processes.hungry_mortality(natural, nudged(starvation), shortage))
     for age in range(n.size):
         spawners += stock.maturity[age] * n[age]
-        z = state.inputs[MORTALITY] + stock.bycatch[year] * stock.counted[age]
+        z = processes.hungry_mortality(natural, starvation, stock.can_starve[age] * state.shortage[year])
+        z += stock.bycatch[year] * stock.counted[age]
         for gear in range(len(state.rates)):
             z += state.rates[gear, year] * state.selectivity[gear, age]
         state.mortality[year, age] = z
         if age + 1 < n.size or stock.plus_group:
-            older, survival = min(age + 1, n.size - 1), exp(-z)
-            after[older] += n[age] * survival
-            _add_scaled(d_after[older], d_n[age], survival)
-            _add_d_mortality(d_after[older], -n[age] * survival, stock, state, year, age)
-    alpha, beta = state.inputs[ALPHA], state.inputs[BETA]
-    thinning = exp(x[stock.noise_at[year]] - beta * spawners)
-    after[0] = alpha * spawners * thinning
+            older, survival = min(age + 1, n.size - 1), processes.survival(nudged(z))
+            after[older] += n[age] * survival.real
+            _add_scaled(d_after[older], d_n[age], survival.real)
+            _add_d_mortality(d_after[older], n[age] * slope(survival), stock, state, year, age)
+
+    # All complex, so that one compiled form serves for each slope.
+    given = (
+        complex(spawners),
+        complex(state.inputs[ALPHA]),
+        complex(state.inputs[BETA]),
+        complex(x[stock.noise_at[year]]),
+    )
+    by_spawners = processes.recruits(nudged(spawners), given[1], given[2], given[3])
+    by_alpha = processes.recruits(given[0], nudged(given[1].real), given[2], given[3])
+    by_beta = processes.recruits(given[0], given[1], nudged(given[2].real), given[3])
+    by_deviation = processes.recruits(given[0], given[1], given[2], nudged(given[3].real))
+    after[0] = by_spawners.real
     for age in range(n.size):
-        _add_scaled(d_after[0], d_n[age], stock.maturity[age] * alpha * thinning * (1 - beta * spawners))
-    d_after[0, stock.noise_at[year]] += after[0]
-    d_after[0, stock.input_at[ALPHA]] += spawners * thinning * state.d_inputs[ALPHA]
-    d_after[0, stock.input_at[BETA]] -= after[0] * spawners * state.d_inputs[BETA]
+        _add_scaled(d_after[0], d_n[age], stock.maturity[age] * slope(by_spawners))
+    _add_d_input(d_after[0], slope(by_alpha), stock, state, ALPHA)
+    _add_d_input(d_after[0], slope(by_beta), stock, state, BETA)
+    d_after[0, stock.noise_at[year]] += slope(by_deviation)
+
+
+@inlined
+def _adults_left(stock: Stock, state: State, year: int, deviation: float, by: int) -> complex:
+    """A logistic predator's next year, with its slope by one input; by the adults for ABUNDANCE; or, for
+    any other place, by the deviation."""
+    adults, inputs = state.numbers[year, 0], state.inputs
+    starvation = nudged(inputs[STARVATION]) if by == STARVATION else complex(inputs[STARVATION])
+    now = nudged(adults) if by == ABUNDANCE else complex(adults)
+    grown = processes.grown_adults(
+        now,
+        nudged(inputs[GROWTH]) if by == GROWTH else complex(inputs[GROWTH]),
+        nudged(inputs[CAPACITY]) if by == CAPACITY else complex(inputs[CAPACITY]),
+        nudged(deviation) if by == inputs.size else complex(deviation),
+    )
+    spared = processes.survival(processes.hungry_mortality(0.0, starvation, state.shortage[year]))
+    return grown * spared - stock.removals[year] - stock.bycatch[year] * now
 
 
 @inlined
 def _grow_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
-    n, d_after = state.numbers[year, 0], state.d_numbers[year + 1, 0]
-    r, k = state.inputs[GROWTH], state.inputs[CAPACITY]
-    growth = exp(r * (1 - n / k) + x[stock.noise_at[year]])
-    after = n * growth - stock.removals[year] - stock.bycatch[year] * n
-    if after > 0:
-        state.numbers[year + 1, 0] = after
-        _add_scaled(d_after, state.d_numbers[year, 0], growth * (1 - r * n / k) - stock.bycatch[year])
-        d_after[stock.noise_at[year]] += n * growth
-        d_after[stock.input_at[GROWTH]] += n * growth * (1 - n / k) * state.d_inputs[GROWTH]
-        d_after[stock.input_at[CAPACITY]] += n * growth * r * n / k**2 * state.d_inputs[CAPACITY]
+    d_after = state.d_numbers[year + 1, 0]
+    for by in range(state.inputs.size + 1):
+        after = _adults_left(stock, state, year, x[stock.noise_at[year]], by)
+        if not after.real > 0:
+            return
+        state.numbers[year + 1, 0] = after.real
+        if by == ABUNDANCE:
+            _add_scaled(d_after, state.d_numbers[year, 0], slope(after))
+        elif by < state.inputs.size:
+            _add_d_input(d_after, slope(after), stock, state, by)
+        else:
+            d_after[stock.noise_at[year]] += slope(after)
 
 
 @kernel
 def project(x: Floats, stock: Stock, state: State) -> None:
     """Fill `state` from its inputs. Its numbers and their derivatives must hold zeros."""
+    if stock.usual_lifetime:
+        _follow(stock, state)
     _start(x, stock, state)
     for year in range(stock.noise_at.size):
         if stock.is_logistic:
@@ -163,19 +234,17 @@ def expect(stock: Stock, state: State, terms: Any, expected: Floats, d_expected:
             d_row[stock.rate_at[curve, year]] += state.rates[curve, year]
             continue
         share = term.weight * (state.selectivity[curve, age] if curve >= 0 else 1.0)
-        by_mortality = 0.0  # the derivative of log(share) by Z
+        timing = complex(1.0)  # what the year's mortality does to that share, with its slope by Z
         if term.what == CAUGHT:
-            z = state.mortality[year, age]
-            share *= state.rates[curve, year] * -expm1(-z) / z
-            by_mortality = exp(-z) / -expm1(-z) - 1 / z
+            z = nudged(state.mortality[year, age])
+            timing = state.rates[curve, year] * processes.catch_per_rate(1.0, processes.survival(z), z)
         elif term.elapsed:
-            share *= exp(-term.elapsed * state.mortality[year, age])
-            by_mortality = -term.elapsed
-        fish = share * state.numbers[year, age]
+            timing = processes.survival(term.elapsed * nudged(state.mortality[year, age]))
+        fish = share * timing.real * state.numbers[year, age]
         expected[term.row] += fish
-        _add_scaled(d_row, state.d_numbers[year, age], share)
-        if by_mortality:
-            _add_d_mortality(d_row, fish * by_mortality, stock, state, year, age)
+        _add_scaled(d_row, state.d_numbers[year, age], share * timing.real)
+        if timing.imag:
+            _add_d_mortality(d_row, share * slope(timing) * state.numbers[year, age], stock, state, year, age)
         if curve >= 0:
             d_row[stock.curve_at[curve, age]] += fish
         if term.what == CAUGHT:

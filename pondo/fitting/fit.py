@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from pondo.fitting.diagnostics import Diagnostics, diagnose
 from pondo.fitting.fitted_lake import fitted_lake
 from pondo.fitting.fitter import Fitter, one_blas_thread
+from pondo.fitting.forecast import Future, survey_named
 from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.record import Tables, columns_table
 from pondo.fitting.to_fit import lake_and_record
@@ -19,8 +20,10 @@ from pondo.model.declared import About
 from pondo.model.errors import InputError, unknown
 from pondo.model.fitted import DRAWS, SEED, Fitted
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 
 DRAWS_IN_A_BATCH = 50
+YEARS_AHEAD = About("Years ahead", "years", 1, 50, whole=True)
 AGE = About("Age", "years", 0, OLDEST_AGE, whole=True)
 
 
@@ -61,8 +64,39 @@ class Fit:
         return self._by_gear(predator, self._draws(predator).fishing, gear)
 
     def prey_biomass(self) -> pd.DataFrame:
-        """Tonnes at the end of each year."""
-        return self._table(self._posterior.biomass)
+        """Tonnes at the end of each year. An InputError if neither lake nor record has the prey's tonnes."""
+        prey = self.lake.prey
+        return self._table(
+            self._posterior.prey.course * (prey.tonnes_of_usual if isinstance(prey, GompertzPrey) else 1)
+        )
+
+    def prey_level(self) -> pd.DataFrame:
+        """The prey at each year's end, over their usual level; or for Hansen's, their first biomass."""
+        prey = self._posterior.fitter.lake.prey
+        return self._table(
+            self._posterior.prey.course
+            / (1 if isinstance(prey, GompertzPrey) else prey.starting_biomass.value)
+        )
+
+    def forecast(self, species: str, survey: str | None = None, years: int = 5) -> pd.DataFrame:
+        """What a survey would read in each of the next `years`, in its own unit and with its error.
+
+        The lake carries on at its baseline. `species` is a name, a key or "prey". `survey` is the survey's
+        name or its kind, such as "spawners"; it may be left out where the species has only one. The table
+        has a row a year and a column a draw.
+
+            fit.forecast("kokanee", "trawl", years=5).quantile([0.1, 0.5, 0.9], axis=1)
+        """
+        years, posterior = int(YEARS_AHEAD.named("years", years)), self._posterior
+        row, ahead = (
+            survey_named(posterior.fitter, species, survey),
+            range(self.lake.first_year, self.lake.first_year + years),
+        )
+        future = Future(posterior, ahead[-1], posterior.count, baseline=self.lake.baseline)
+        readings = [future.reading(replace(row, year=year, to_year=year)) for year in ahead]
+        return pd.DataFrame(
+            readings, pd.Index(ahead, name="year"), pd.RangeIndex(posterior.count, name="draw")
+        )
 
     @property
     def columns(self) -> pd.DataFrame:
@@ -127,9 +161,8 @@ class Fit:
 def finished(fitter: Fitter, drawn: Floats) -> Fit:
     """The fit, from all of a fitter's draws in order."""
     with one_blas_thread():
-        posterior = Posterior(fitter, drawn[: fitter.draws])
-        hindcast = Posterior(fitter, drawn[fitter.draws :]) if fitter.left_out else None
-        found = diagnose(posterior, hindcast)
+        posterior = Posterior(fitter, drawn)
+        found = diagnose(posterior)
         return Fit(fitted_lake(posterior, found, verdict_on(posterior, found)), posterior, found)
 
 
@@ -159,10 +192,10 @@ def fit(
     )
     fitter = Fitter(prior, read, draws, seed)
     batches = []
-    for first in range(0, fitter.total, DRAWS_IN_A_BATCH):
-        batches.append(fitter.draw(range(fitter.total)[first : first + DRAWS_IN_A_BATCH]))
+    for first in range(0, draws, DRAWS_IN_A_BATCH):
+        batches.append(fitter.draw(range(draws)[first : first + DRAWS_IN_A_BATCH]))
         if progress:
-            progress(min(first + DRAWS_IN_A_BATCH, fitter.total) / fitter.total)
+            progress(min(first + DRAWS_IN_A_BATCH, draws) / draws)
     result = finished(fitter, np.concatenate(batches))
     for doubt in result._kept.doubts:
         warnings.warn(doubt, stacklevel=2)

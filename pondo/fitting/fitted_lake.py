@@ -9,17 +9,21 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
 from pondo.fitting.diagnostics import Diagnostics, deviates_of, diagnostics_of
+from pondo.fitting.gompertz_chain import USUAL_DEMAND
+from pondo.fitting.gompertz_fit import DRIFT, GompertzFit
+from pondo.fitting.observations import PREY
 from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import SPARE
 from pondo.fitting.record import record_text
 from pondo.fitting.roster import with_roster_of
-from pondo.fitting.verdict import Verdict
+from pondo.fitting.verdict import Verdict, predation_matters
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
 from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed, unpacked
 from pondo.model.lake import PRICES, Lake
+from pondo.model.prey import GompertzPrey
 from pondo.model.scenario import FISHING_RATE
 from pondo.model.species import AgeStructured
 from pondo.model.summaries import band
@@ -30,7 +34,7 @@ ROOM_IN_A_FILE = 400_000  # characters for the fit, which leaves a fifth of a la
 CHARACTERS_A_SCORE, MOST_SCORES, FEWEST_KEPT = 2, 80_000, 50
 FROM_THE_FIT = "From the fit"  # how the source of every input that a fit writes begins
 # These describe the lake at its start year, so an edit of one cannot be carried back to an earlier start.
-OF_THE_START = (".starting_abundance", ".starting_biomass", ".age_structure.", ".rate", ".effort")
+OF_THE_START = (".starting_", ".age_structure.", ".rate", ".effort")
 
 
 def _short(value: float, digits: int = 5) -> float:
@@ -62,16 +66,37 @@ class _Builder:
             earlier = self.lake.declared_input(path)[0].source
             self.ranged(
                 path,
-                values,
-                "the record moved it" if informed[path] else f"the record hardly moved it. {earlier}",
+                posterior.followed.get(path, values),
+                "the record narrowed it" if informed[path] else f"the record hardly narrowed it. {earlier}",
             )
-        if posterior.prey_explained:
-            self.ranged("prey.starting_biomass", posterior.biomass[:, -1], f"at the end of {self.end}")
-        if any(one.kind == "catch" for one in posterior.fitter.rows_of("prey")):
-            self.changes["prey.harvest"] = self.recent_mean(posterior.fitter.prey.harvest)
+        for path, values in posterior.followed.items():
+            self.changes[f"{path.rpartition('.')[0]}.recruitment_follows"] = None
+            if path not in posterior.inputs:
+                self.ranged(path, values, "it follows M and the starting abundance")
+        self.prey()
         for name, draws in posterior.predators.items():
             self.predator(posterior.fitter.predators[name], draws)
         self.efforts()
+
+    def prey(self) -> None:
+        posterior, fitter, how = self.posterior, self.posterior.fitter, f"at the end of {self.end}"
+        kinds = {row.kind for row in fitter.rows_of(PREY)}
+        if "catch" in kinds:
+            self.changes["prey.harvest"] = self.recent_mean(fitter.prey_rows.harvest)
+        if not isinstance(fitter.prey, GompertzFit):
+            if posterior.prey_explained:
+                self.ranged("prey.starting_biomass", posterior.prey.course[:, -1], how)
+            return
+        self.ranged("prey.starting_level", posterior.prey.course[:, -1], how)
+        self.ranged("prey.starting_drift", posterior.prey.carried[:, DRIFT], how)
+        if not fitter.prey.prey.usual_demand:
+            self.ranged(
+                "prey.usual_demand", posterior.prey.carried[:, USUAL_DEMAND], "the mean of the usual years"
+            )
+        if not fitter.prey.prey.has_tonnes and (tonnes := posterior.tonnes_of_course):
+            self.changes["prey.usual_biomass"] = _entry(_short(tonnes, 4), "the mean of the usual years")
+        if "stocked" in kinds:
+            self.changes["prey.usual_fry"] = self.recent_mean(fitter.prey_rows.fry)
 
     def recent_mean(self, by_year: Floats) -> dict[str, Any]:
         return _entry(_short(by_year[-RECENT_YEARS:].mean()), "the mean of the record's last years")
@@ -233,9 +258,10 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "pondo_version": __version__,
         "species": list(dict.fromkeys(one.species for one in record.observations)),
         **vars(verdict),
+        "predation_matters": predation_matters(posterior),
         "columns": record.corrections or None,
         "record": record_text(lake, record),
-        "prior": packed(lake.model_dump(exclude_none=True)),
+        "prior": packed(fitter.prior.model_dump(exclude_none=True)),
         "tables": found.packed(),
     }
     room = ROOM_IN_A_FILE - sum(len(str(part).encode()) for part in fit.values())
@@ -265,7 +291,16 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
     ]
     lifted = {path: None for path in known if path.startswith("levers.") and path not in lake.inputs}
     prior, lost = prior.edit(lifted), [path for path in lost if path not in lifted]
-    retyped = _retyped(lake)
+    following = (
+        name for name, predator in prior.predators.items() if getattr(predator, "recruitment_follows", None)
+    )
+    # Their estimates are kept in the prior's terms, which are not the fitted lake's.
+    followed = {
+        f"predators.{name}.{field}"
+        for name in following
+        for field in ("recruits_per_spawner", "density_dependence")
+    }
+    retyped = _retyped(lake) - followed
     for path, given in lake.inputs.items():
         as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
         as_fitted &= path not in retyped
@@ -280,6 +315,8 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
             prior = prior.edit({path: carried[path]})
         except InputError:  # it needs something else that the earlier lake lacks
             lost.append(path)
+    if isinstance(lake.prey, GompertzPrey) and isinstance(prior.prey, GompertzPrey):
+        prior = prior.edit({"prey.usual_years": lake.prey.usual_years})
     if lake.objectives != prior.objectives:
         try:
             prior = prior.edit({"objectives": lake.objectives})

@@ -9,7 +9,9 @@ from pondo.fitting.equations import ALIVE, CAUGHT, EFFORT, TERM, Seen
 from pondo.fitting.observations import Observation
 from pondo.fitting.priors import SPARE, Unknowns, samples_of
 from pondo.model.ages import Floats
+from pondo.model.declared import Input
 
+SURVEY_ERROR = Input(value=0.3, low=0.1, high=0.9)  # the log SD of a series that states none
 ERROR_OF_A_ZERO = 1.0
 Term = tuple[int, int, int, int, float, float]  # a TERM, less its row
 
@@ -60,6 +62,8 @@ def seen_in(rows: Sequence[Observation], unknowns: Unknowns, tonnes: Floats) -> 
 
 def curve_of(one: Observation, unknowns: Unknowns) -> int:
     """The selectivity that a survey has from its own ages, or from those of the gear it is named for."""
+    if one.kind == "spawners":
+        return SPARE
     if one.survey in unknowns.surveys:
         return len(unknowns.gears) + unknowns.surveys.index(one.survey)
     if one.survey in unknowns.gears and samples_of(unknowns.rows, one.survey):
@@ -83,7 +87,9 @@ def _terms(one: Observation, unknowns: Unknowns, tonnes: Floats) -> Iterator[Ter
     if one.gears:
         return
     curve = curve_of(one, unknowns)
-    if curve == SPARE and not one.ages:
+    if one.kind == "spawners":
+        weights = weights * stock.maturity
+    elif curve == SPARE and not one.ages:
         weights = weights * stock.counted
     for age in ages:
         if not one.month:

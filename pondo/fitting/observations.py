@@ -5,6 +5,7 @@ from typing import Literal
 
 PREY = "prey"  # in place of a predator's key
 Kind = Literal["catch", "effort", "abundance", "index", "ages", "biomass", "spawners", "stocked"]
+SURVEYS = ("abundance", "index", "biomass", "spawners")
 YEARLY_TOTALS = ("catch", "effort", "stocked")
 
 

@@ -12,23 +12,38 @@ from typing import NamedTuple
 import numpy as np
 
 from pondo.fitting import equations
-from pondo.fitting.equations import ABUNDANCE, State
-from pondo.fitting.likelihood import is_compared, seen_in
-from pondo.fitting.observations import Observation
+from pondo.fitting.equations import ABUNDANCE, STARVATION, State
+from pondo.fitting.likelihood import SURVEY_ERROR, is_compared, seen_in
+from pondo.fitting.observations import SURVEYS, Observation
 from pondo.fitting.priors import BEND, DRIFT, NOISE, SMOOTHNESS, SPARE, Unknowns
+from pondo.fitting.record.checks import error_is_estimated
 from pondo.fitting.solver import Minimum, Surface, minimise
 from pondo.model.ages import Floats, extended
 from pondo.model.declared import About, Input
 from pondo.model.draws import NORMAL_95
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
-from pondo.model.species import AgeStructured
+from pondo.model.species import AgeStructured, LogisticGrowth
 
-MOST_UNKNOWNS = 600
+MOST_UNKNOWNS = 900
 MOST_TRIES = 50  # at a stock that outlasts its catches
 MODE_TOLERANCE, DRAW_TOLERANCE = 1e-4, 1e-2  # in chi-square; the second is a tenth of a standard error
 GRID = np.arange(-3.0, 3.5)  # deviates at which the evidence for a standard deviation is weighed
 ROUNDING = 0.05  # of the corner where the two halves of an input's range meet, in deviates
+ERROR_ROUNDS = 2  # of estimating the surveys' errors and refitting, at each point of GRID
+LOG_ERROR_MEAN, LOG_ERROR_SD = (
+    log(SURVEY_ERROR.value),
+    log(SURVEY_ERROR.high / SURVEY_ERROR.value) / NORMAL_95,
+)  # type: ignore[operator]
+
+
+class Evidence(NamedTuple):
+    """What the record says of the standard deviations, with all else integrated out."""
+
+    mode: Minimum
+    likeliest: Floats  # deviates of NOISE, BEND and DRIFT
+    densities: list[Floats]  # the log of each one's, on GRID
+    errors: Floats  # [GRID of NOISE, mean | SD, series]: of the log of each estimated survey error
 
 
 class Course(NamedTuple):
@@ -55,12 +70,27 @@ def input_at(given: Input, about: About, deviate: float) -> tuple[float, float]:
     return (value, slope) if about.low < value < about.high else (min(max(value, about.low), about.high), 0.0)
 
 
+def rations(predator: AgeStructured | LogisticGrowth) -> Floats:
+    """Tonnes a year for a fish of each age, before its appetite; a logistic predator's is of a kilogram."""
+    return (predator.kilograms_eaten if isinstance(predator, AgeStructured) else np.ones(1)) / 1000
+
+
 class PredatorFit:
-    """A species with no rows is still drawn: from its priors, at the lake's baseline F."""
+    """A species with no rows is still drawn: from its priors, at the lake's baseline F.
+
+    Its best fit is under the prey's usual `shortage` in each year. A draw is under that draw's own.
+    """
 
     def __init__(
-        self, lake: Lake, name: str, rows: Sequence[Observation], bycatch: Floats, removals: Floats
+        self,
+        lake: Lake,
+        name: str,
+        rows: Sequence[Observation],
+        bycatch: Floats,
+        removals: Floats,
+        shortage: Floats,
     ) -> None:
+        self.shortage, self._rations = shortage, rations(lake.predators[name])
         self.name, self.predator, self.is_fitted = name, lake.predators[name], bool(rows)
         self.unknowns = Unknowns(lake, name, rows, bycatch, removals)
         self.stock, self.size = self.unknowns.stock, len(self.unknowns.first_guess)
@@ -76,28 +106,46 @@ class PredatorFit:
         if isinstance(self.predator, AgeStructured) and self.predator.weight:
             tonnes = extended(self.predator.weight, self.predator.ages) / 1000
         self.seen = seen_in(self.rows, self.unknowns, tonnes)
-        self.inputs = [lake.declared_input(path) for path in self.unknowns.paths]
+        self.inputs = self.unknowns.inputs
         self.noise_path = f"predators.{name}.{'recruitment' if aged else 'growth'}_noise"
         self.variation = [lake.declared_input(self.noise_path), *((one, About("")) for one in SMOOTHNESS)]
+        # The newest row of each series that can be forecast.
+        self.surveys = {row.series: at for at, row in enumerate(self.rows) if row.kind in SURVEYS}
+        estimated = [row.series if error_is_estimated(row, lake) else None for row in self.rows]
+        series = [series for series in dict.fromkeys(estimated) if series]
+        self._estimated = np.array([[row == own for row in estimated] for own in series], bool).reshape(
+            len(series), len(self.rows)
+        )
+        self.drawn_size = self.size + len(self.variation) + len(series)
 
-    def course(self, x: Floats) -> Course:
+    def errors_with(self, log_errors: Floats) -> Floats:
+        """Each row's error, given those of the series that are estimated. A zero keeps its own least."""
+        estimated = np.maximum(
+            np.exp(log_errors) @ self._estimated, np.where(self.seen.floors > 0, self.seen.errors, 0)
+        )
+        return np.where(self._estimated.any(axis=0), estimated, self.seen.errors)
+
+    def course(self, x: Floats, shortage: Floats | None = None, errors: Floats | None = None) -> Course:
         stock, x = self.stock, np.append(x, 0.0)
         ages, years, rows = stock.start.size, stock.noise_at.size, len(self.rows)
         deviates = x[stock.input_at].tolist()
         inputs = np.array([input_at(*one, z) for one, z in zip(self.inputs, deviates, strict=True)]).T.copy()
         state = State(
             inputs=inputs[0],
-            d_inputs=inputs[1],
+            d_inputs=np.diag(inputs[1]),
+            shortage=self.shortage if shortage is None else shortage,
             numbers=np.zeros((years + 1, ages)),
             d_numbers=np.zeros((years + 1, ages, x.size)),
             rates=stock.is_fished * np.exp(np.minimum(x[stock.rate_at], 20)),
             selectivity=stock.curves * np.exp(np.minimum(x[stock.curve_at], 20)),
             mortality=np.zeros((years, ages)),
+            d_natural=np.empty((years, 2, 2)),
         )
         expected, residuals, d_rows = np.zeros(rows), np.empty(rows), np.zeros((rows, x.size))
         equations.project(x, stock, state)
         equations.expect(stock, state, self.seen.terms, expected, d_rows)
-        equations.compare(x, self.seen, expected, d_rows, residuals, np.empty(x.size))
+        seen = self.seen if errors is None else self.seen._replace(errors=errors)
+        equations.compare(x, seen, expected, d_rows, residuals, np.empty(x.size))
         return Course(state, expected, residuals, d_rows[:, :-1])
 
     def spreads(self, deviates: Floats) -> Floats:
@@ -107,7 +155,12 @@ class PredatorFit:
         )
 
     def surface(
-        self, spreads: Floats, weights: Floats | None = None, moved: tuple[Floats, Floats] | None = None
+        self,
+        spreads: Floats,
+        weights: Floats | None = None,
+        moved: tuple[Floats, Floats] | None = None,
+        shortage: Floats | None = None,
+        errors: Floats | None = None,
     ) -> Surface:
         """`weights` scale each row's residual, and `moved` shifts the rows and the priors."""
         scaled = self.unknowns.contrasts / spreads[:, None]
@@ -115,7 +168,7 @@ class PredatorFit:
         centre, precision = self.unknowns.means / spreads + priors_moved, scaled.T @ scaled
 
         def at(x: Floats) -> tuple[float, Floats, Floats]:
-            _, _, residuals, slopes = self.course(x)
+            _, _, residuals, slopes = self.course(x, shortage, errors)
             with np.errstate(all="ignore"):  # a wild trial step is simply turned down
                 misses, strays = residuals + rows_moved, scaled @ x - centre
                 if weights is not None:
@@ -126,16 +179,21 @@ class PredatorFit:
 
         return at
 
-    def _dies_out(self, x: Floats) -> bool:
+    def _dies_out(self, x: Floats, shortage: Floats | None = None) -> bool:
         """Only a logistic predator can, under catches that are taken as exact."""
-        return self.stock.is_logistic and not self.course(x).state.numbers[-1].any()
+        return self.stock.is_logistic and not self.course(x, shortage).state.numbers[-1].any()
 
     def _raised_to_last(self, x: Floats, spreads: Floats) -> Floats:
         """With fish enough for the catches, since a stock that has died out gives the solver no slope."""
         step = np.zeros(self.size + 1)
         step[np.append(self.stock.input_at, self.stock.noise_at)] = 0.25
+        step[self.stock.input_at[STARVATION]] = -0.25
         starts = (x + times * step[:-1] * spreads for times in range(MOST_TRIES))
         return next((start for start in starts if not self._dies_out(start)), x)
+
+    @property
+    def _first_errors(self) -> Floats:
+        return np.full(len(self._estimated), LOG_ERROR_MEAN)
 
     @cached_property
     def _first_mode(self) -> Minimum:
@@ -151,7 +209,9 @@ class PredatorFit:
                 own = misses[self.seen.catchability_at == place]
                 x[place] = np.median(own) if own.size else 0
             for weight in (0.03, 0.2, 1.0):
-                surface = self.surface(spreads, np.full(len(self.rows), weight))
+                surface = self.surface(
+                    spreads, np.full(len(self.rows), weight), errors=self.errors_with(self._first_errors)
+                )
                 best = minimise(surface, x, MODE_TOLERANCE if weight == 1 else 0.1, 400)
                 x = best.x
             found.append(best)
@@ -162,67 +222,108 @@ class PredatorFit:
             )
         return best
 
-    @cached_property
-    def _evidence(self) -> tuple[Minimum, Floats, list[Floats]]:
-        """The mode, the likeliest deviates of the three standard deviations, and their log densities on GRID.
+    def _likeliest_errors(self, found: Minimum, log_errors: Floats) -> Floats:
+        """[mean | SD, series] of each estimated log error, from a fit under `log_errors`.
 
-        Fitted like any other unknown, a standard deviation would run to an end of its range. Laplace's
-        approximation integrates the rest out first.
+        A series' scatter counts for its rows, less what the fit has bent to meet them (MacKay's rule).
         """
-        mode, likeliest, densities = self._first_mode, np.zeros(3), [-(GRID**2) / 2] * 3
+        _, _, residuals, slopes = self.course(found.x, errors=self.errors_with(log_errors))
+        leverage = np.einsum("ij,ji->i", slopes, np.linalg.solve(found.curvature, slopes.T))
+        counted = self._estimated & (self.seen.floors == 0)
+        squares, freedom = counted @ residuals**2 * np.exp(2 * log_errors), counted @ (1 - leverage)
+        trials = LOG_ERROR_MEAN + LOG_ERROR_SD * np.linspace(-4, 4, 161)[:, None]
+        logs = (
+            -freedom * trials
+            - squares * np.exp(-2 * trials) / 2
+            - ((trials - LOG_ERROR_MEAN) / LOG_ERROR_SD) ** 2 / 2
+        )
+        density = np.exp(logs - logs.max(axis=0))
+        mean = (density * trials).sum(axis=0) / density.sum(axis=0)
+        return np.array([mean, np.sqrt((density * (trials - mean) ** 2).sum(axis=0) / density.sum(axis=0))])
+
+    def _weighed(self, deviates: Floats, start: Floats, errors: Floats) -> tuple[Minimum, Floats, float]:
+        """At these deviates of the three standard deviations: the mode, its errors, and its log evidence."""
+        spreads = self.spreads(deviates)
+        for _ in range(ERROR_ROUNDS if errors.size else 0):
+            rough = minimise(
+                self.surface(spreads, errors=self.errors_with(errors[0])), start, 10 * DRAW_TOLERANCE
+            )
+            start, errors = rough.x, self._likeliest_errors(rough, errors[0])
+        by_row = self.errors_with(errors[0])
+        found = minimise(self.surface(spreads, errors=by_row), start, MODE_TOLERANCE)
+        volume = np.linalg.slogdet(found.curvature)[1] / 2 + np.log(spreads).sum() + np.log(by_row).sum()
+        strays = np.square(deviates).sum() + np.square((errors[0] - LOG_ERROR_MEAN) / LOG_ERROR_SD).sum()
+        return found, errors, -(found.cost + strays) / 2 - volume
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        """Fitted like any other unknown, a standard deviation would run to an end of its range. Laplace's
+        approximation integrates the rest out first."""
+        likeliest, densities = np.zeros(3), [-(GRID**2) / 2] * 3
+        mode, errors = self._first_mode, np.array([self._first_errors, self._first_errors])
+        if errors.size:
+            mode, errors, _ = self._weighed(likeliest, mode.x, errors)
+        by_noise = np.array([errors] * GRID.size)
         for which in (DRIFT, BEND, NOISE):
-            if self.variation[which][0].low is None or which not in self.unknowns.varies_by:
+            if not self.rows or self.variation[which][0].low is None or which not in self.unknowns.varies_by:
                 continue
-            tried: dict[float, tuple[Minimum, float]] = {}
+            tried: dict[float, tuple[Minimum, Floats, float]] = {}
             for deviate in sorted(GRID, key=abs):
-                likeliest[which], nearer = deviate, tried.get(deviate - np.sign(deviate), (mode,))[0]
-                spreads = self.spreads(likeliest)
-                found = minimise(self.surface(spreads), nearer.x, MODE_TOLERANCE)
-                volume = np.linalg.slogdet(found.curvature)[1] / 2 + np.log(spreads).sum()
-                tried[deviate] = found, -(found.cost + deviate**2) / 2 - volume
-            densities[which] = np.array([tried[deviate][1] for deviate in GRID])
+                likeliest[which], nearer = deviate, tried.get(deviate - np.sign(deviate), (mode, errors))
+                tried[deviate] = self._weighed(likeliest, nearer[0].x, nearer[1])
+            densities[which] = np.array([tried[deviate][2] for deviate in GRID])
             likeliest[which] = GRID[densities[which].argmax()]
-            mode = tried[likeliest[which]][0]
-        return mode, likeliest, densities
+            mode, errors, _ = tried[likeliest[which]]
+            by_noise = np.array([tried[deviate][1] if which == NOISE else errors for deviate in GRID])
+        return Evidence(mode, likeliest, densities, by_noise)
 
     @property
     def mode(self) -> Minimum:
-        return self._evidence[0]
+        return self._evidence.mode
 
     @property
     def likeliest_spreads(self) -> Floats:
-        return self.spreads(self._evidence[1])
+        return self.spreads(self._evidence.likeliest)
+
+    @property
+    def likeliest_errors(self) -> Floats:
+        """Each row's."""
+        return self.errors_with(self._errors_at(self._evidence.likeliest[NOISE])[0])
+
+    def _errors_at(self, noise: float) -> Floats:
+        """The more a stock may vary, the less of a series' scatter is the survey's error."""
+        weights = np.maximum(1 - np.abs(GRID - noise), 0)
+        return np.tensordot(weights, self._evidence.errors, 1)
 
     def mode_with(self, weights: Floats) -> Minimum:
         """The mode with some rows left out."""
-        return minimise(self.surface(self.likeliest_spreads, weights), self.mode.x, MODE_TOLERANCE)
+        surface = self.surface(self.likeliest_spreads, weights, errors=self.likeliest_errors)
+        return minimise(surface, self.mode.x, MODE_TOLERANCE)
 
     @cached_property
     def _variation_quantiles(self) -> list[tuple[Floats, Floats]]:
         from scipy.interpolate import Akima1DInterpolator
 
         fine, tables = np.linspace(GRID[0], GRID[-1], 121), []
-        for logs in self._evidence[2]:
+        for logs in self._evidence.densities:
             density = np.exp(
                 Akima1DInterpolator(GRID, np.maximum(logs - logs.max(), -60), method="makima")(fine)
             )
             tables.append(((density.cumsum() - density / 2) / density.sum(), fine))
         return tables
 
-    def draw(
-        self, rng: np.random.Generator, start: Floats, weights: Floats | None = None
-    ) -> tuple[Floats, bool]:
-        """The unknowns and then the three deviates of variation, and whether the refit converged.
+    def draw(self, rng: np.random.Generator, shortage: Floats | None = None) -> tuple[Floats, bool]:
+        """The unknowns, the three deviates of variation and the log errors; and whether the refit converged.
 
-        A draw with too few fish for the recorded catches is drawn again, unless the start has as few.
+        A draw with too few fish for the recorded catches is drawn again, unless the mode has as few.
         """
-        for _ in range(MOST_TRIES if self.is_fitted and not self._dies_out(start) else 1):
-            drawn, converged = self._draw(rng, start, weights)
-            if not self._dies_out(drawn[: self.size]):
+        for _ in range(MOST_TRIES if self.is_fitted and not self._dies_out(self.mode.x) else 1):
+            drawn, converged = self._draw(rng, shortage)
+            if not self._dies_out(drawn[: self.size], shortage):
                 break
         return drawn, converged
 
-    def _draw(self, rng: np.random.Generator, start: Floats, weights: Floats | None) -> tuple[Floats, bool]:
+    def _draw(self, rng: np.random.Generator, shortage: Floats | None) -> tuple[Floats, bool]:
         variation = np.array([np.interp(rng.random(), *table) for table in self._variation_quantiles])
         spreads, priors_moved = self.spreads(variation), rng.standard_normal(self.size)
         if not self.is_fitted:
@@ -232,13 +333,10 @@ class PredatorFit:
             return np.append(x, variation), True
         priors_moved[list(self.unknowns.catchability_at.values())] = 0
         moved = rng.standard_normal(len(self.rows)), priors_moved
-        found = self.refit(start, spreads, moved, weights)
-        return np.append(found.x, variation), found.converged
-
-    def refit(
-        self, start: Floats, spreads: Floats, moved: tuple[Floats, Floats], weights: Floats | None = None
-    ) -> Minimum:
-        return minimise(self.surface(spreads, weights, moved), start, DRAW_TOLERANCE)
+        log_errors = rng.normal(*self._errors_at(variation[NOISE]))
+        surface = self.surface(spreads, None, moved, shortage, self.errors_with(log_errors))
+        found = minimise(surface, self.mode.x, DRAW_TOLERANCE)
+        return np.concatenate([found.x, variation, log_errors]), found.converged
 
     @cached_property
     def _peak_ages(self) -> np.ndarray:
@@ -258,11 +356,41 @@ class PredatorFit:
         usual = fish @ self.predator.selectivity(gear)
         return float(fish @ self.fishing(state)[1][at] / usual) if usual else 1.0
 
-    def tonnes_eaten(self, numbers: Floats) -> Floats:
-        """From numbers [..., age], before the scale, and for a logistic predator at a kilogram each."""
-        aged = isinstance(self.predator, AgeStructured)
-        return numbers @ (self.predator.kilograms_eaten if aged else np.ones(1)) / 1000  # type: ignore[union-attr]
+    def demand(self, x: Floats, shortage: Floats | None = None) -> Floats:
+        """Tonnes in each year from the start, before its appetite."""
+        return self.course(x, shortage).state.numbers @ self._rations
 
-    def drawn_inputs(self, draw: Floats, state: State) -> dict[str, float]:
-        found = dict(zip(self.unknowns.paths, state.inputs.tolist(), strict=True))
+    def drawn_inputs(self, draw: Floats) -> dict[str, float]:
+        deviates = np.append(draw[: self.size], 0.0)[self.stock.input_at]
+        paths = [
+            path
+            for path, place in zip(self.unknowns.paths, self.stock.input_at, strict=True)
+            if place != SPARE
+        ]
+        found = {
+            path: input_at(*declared, deviate)[0]
+            for path, declared, deviate in zip(self.unknowns.paths, self.inputs, deviates, strict=True)
+            if path in paths
+        }
         return found | {self.noise_path: input_at(*self.variation[NOISE], draw[self.size + NOISE])[0]}
+
+    @cached_property
+    def _survey_terms(self) -> tuple[Floats, list[int]]:
+        """For each of `surveys`: its weight at each age, and its selectivity's curve."""
+        weights, curves = np.zeros((len(self.surveys), self.stock.start.size)), []
+        for own, row in zip(weights, self.surveys.values(), strict=True):
+            terms = self.seen.terms[self.seen.terms["row"] == row]
+            np.add.at(own, terms["age"], terms["weight"])
+            curves.append(int(terms["curve"].max(initial=SPARE)))
+        return weights, curves
+
+    def survey_models(self, draw: Floats, state: State) -> tuple[Floats, Floats]:
+        """For each of `surveys`: what it reads for a fish of each age, and its log SD."""
+        (weights, curves), rows = self._survey_terms, list(self.surveys.values())
+        selectivity = np.vstack([state.selectivity, np.ones(weights.shape[1])])[curves]
+        catchability = np.exp(np.append(draw[: self.size], 0.0)[self.seen.catchability_at[rows]])
+        log_errors = draw[self.size + len(self.variation) :]
+        estimated = np.exp(log_errors) @ self._estimated[:, rows]
+        return weights * selectivity * catchability[:, None], np.where(
+            estimated > 0, estimated, self.seen.errors[rows]
+        )

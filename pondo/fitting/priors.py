@@ -10,7 +10,8 @@ from pondo.fitting.observations import Observation
 from pondo.model.ages import Floats
 from pondo.model.declared import Input
 from pondo.model.lake import Lake
-from pondo.model.species import AgeStructured
+from pondo.model.run_inputs import unfished_lifetime
+from pondo.model.species import STARVATION, AgeStructured
 
 SPARE = -1  # the place of whatever is not estimated
 # Standard deviations that the record chooses: the species' yearly variation, the steps in log selectivity
@@ -48,9 +49,12 @@ class Unknowns:
         predator = lake.predators[name]
         aged = predator if isinstance(predator, AgeStructured) else None
         self.paths = [f"predators.{name}.{field}" for field in (AGE_INPUTS if aged else LOGISTIC_INPUTS)]
-        inputs = [
-            self.add(sd=1) if lake.declared_input(one)[0].low is not None else SPARE for one in self.paths
+        # An input that is missing, or starvation that no prey can cause, is held at 0.
+        self.inputs = [
+            (given if given and (lake.has_feedback or about is not STARVATION) else Input(value=0), about)
+            for given, about in map(lake.declared_input, self.paths)
         ]
+        inputs = [SPARE if given.low is None else self.add(sd=1) for given, _ in self.inputs]
         start = aged.starting_numbers if aged else np.ones(1)
         start_at = self._start(start) if aged else [SPARE]
         noise_at = [self.add(varies_by=NOISE) for _ in range(self.years)]
@@ -65,7 +69,9 @@ class Unknowns:
             curves += [self._survey_curve(start.size, samples_of(rows, survey=one)) for one in self.surveys]
         self.catchability_at = {
             series: self.add(sd=ANY_CATCHABILITY)
-            for series in dict.fromkeys(one.series for one in rows if one.kind in ("index", "effort"))
+            for series in dict.fromkeys(
+                one.series for one in rows if one.kind in ("index", "spawners", "effort")
+            )
         }
         self.stock = Stock(
             is_logistic=not aged,
@@ -75,6 +81,11 @@ class Unknowns:
             start_at=np.array(start_at, np.int64),
             maturity=aged.maturity.at(aged.ages) if aged else start,
             counted=aged.counted_share if aged else start,
+            can_starve=aged.lives_on_prey.astype(float) if aged else start,
+            usual_lifetime=float(unfished_lifetime(aged, aged.natural_mortality.value))
+            if aged and aged.recruitment_follows
+            else 0.0,
+            usual_abundance=float(predator.starting_abundance.value),
             noise_at=np.array(noise_at, np.int64),
             is_fished=np.array([fished for fished, _ in rates], float).reshape(-1, self.years),
             rate_at=np.array([at for _, at in rates], np.int64).reshape(-1, self.years),

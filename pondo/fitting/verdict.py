@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
+from pondo.fitting import gompertz_chain as chain
 from pondo.fitting.diagnostics import Diagnostics, deviates_of
-from pondo.fitting.fitter import SURVEYS, Fitter
-from pondo.fitting.observations import PREY
+from pondo.fitting.fitter import Fitter
+from pondo.fitting.gompertz_fit import FEWEST_TO_SET_USUAL, GompertzFit
+from pondo.fitting.observations import PREY, SURVEYS
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import NOISE
+from pondo.model.engine import processes
+from pondo.model.summaries import band
 from pondo.tables.reading import some
 
 DOUBT, WARNING, NOTE = range(3)
@@ -21,6 +25,8 @@ BY_CHANCE = 1e-3
 SERIES_DOUBT, SERIES_WARNING, ROW_DOUBT, ROW_WARNING = 2.0, 1.3, 5.0, 4.0
 MOST_UNCONVERGED, NEARLY_ALL = 0.05, 0.9
 IMPLAUSIBLE_RATE = 5.0
+# Predators hardly matter if halving them raises the prey by less: in the median, and in nine draws of ten.
+SMALL_GAIN, MODEST_GAIN = 0.15, 0.5
 RHO_LIMITS = -0.15, 0.2  # the rule of thumb for long-lived fish
 
 
@@ -161,7 +167,85 @@ def _gears(fit: PredatorFit) -> Iterator[Finding]:
             )
 
 
+def _gain_from_halving(posterior: Posterior) -> np.ndarray:
+    """How much higher the prey would settle from their usual level, were the predators' demand halved."""
+    carried, log_level = posterior.prey.carried.T, np.zeros(posterior.count)
+    own = carried[chain.PREDATION], carried[chain.HALF], carried[chain.RETURN]
+    for _ in range(200):
+        growth = processes.net_growth(np.exp(log_level), 0.5, *own, 0.0)
+        log_level = np.clip(log_level + growth / 2, 0, np.log(processes.HIGHEST_LEVEL))
+    return np.expm1(log_level)
+
+
+def predation_matters(posterior: Posterior) -> bool | None:
+    """None where the record cannot say: for Hansen's prey, and for prey with no survey."""
+    if not (isinstance(posterior.fitter.prey, GompertzFit) and posterior.fitter.prey_rows.rows):
+        return None
+    middle, high = np.quantile(_gain_from_halving(posterior), [0.5, 0.9])
+    return bool(middle >= SMALL_GAIN or high >= MODEST_GAIN)
+
+
+def _gompertz_prey(posterior: Posterior, fit: GompertzFit) -> Iterator[Finding]:
+    fitter, record, label = posterior.fitter, fit.record, fit.prey.label
+    if not record.rows:
+        yield (
+            WARNING,
+            f"The record has no survey of {label}, so their level comes from the lake's ranges alone.",
+        )
+        return
+    low, middle, high = band(_gain_from_halving(posterior))
+    span = f"{low:.0%} to {high:.0%}" if high < 5 else f"{low:.0%} to many times over"
+    gain = f"halving the predators would raise the {label} by about {middle:.0%} in the long run ({span})"
+    if predation_matters(posterior):
+        yield NOTE, f"In this fit, {gain}."
+    else:
+        yield (
+            WARNING,
+            f"Predators hardly matter to the {label} in this record, so removing them buys little: {gain}.",
+        )
+    if fit.anchor is not None:
+        usual = [
+            row
+            for row, is_usual in zip(record.rows, fit.usual_rows, strict=True)
+            if is_usual and row.series == record.series[fit.anchor]
+        ]
+        yield (
+            NOTE if len(usual) >= FEWEST_TO_SET_USUAL else WARNING,
+            f"The usual level of {label} is their mean in the {len(usual)} surveyed years of "
+            f"{usual[0].year}-{usual[-1].year}.",
+        )
+    if (last := record.rows[-1].year) < fitter.record.last_year - 1:
+        yield (
+            WARNING,
+            f"The last survey of {label} is of {last}, so their level since then comes from the model.",
+        )
+    if fitter.lake is not fitter.prior:
+        yield (
+            NOTE,
+            f"The lake does not say what stocking or harvest does to {label}, so a wide range was assumed.",
+        )
+
+
+def _stocking(fitter: Fitter) -> Iterator[Finding]:
+    stocked = {
+        year
+        for row in fitter.rows_of(PREY)
+        if row.kind == "stocked"
+        for year in range(row.year, row.to_year + 1)
+    }
+    if stocked and (gaps := [year for year in fitter.years if year not in stocked]):
+        yield (
+            NOTE,
+            f"The record has no stocking in {some(gaps)}, so "
+            f"{fitter.prior.prey.usual_fry.value:,.0f} fry a year were assumed.",
+        )
+
+
 def _prey(posterior: Posterior) -> Iterator[Finding]:
+    yield from _stocking(posterior.fitter)
+    if isinstance(posterior.fitter.prey, GompertzFit):
+        yield from _gompertz_prey(posterior, posterior.fitter.prey)
+        return
     fitter, share = posterior.fitter, posterior.collapsed
     label, end = fitter.lake.prey.label, fitter.record.last_year
     advice = "The model cannot explain the record: check what predators eat, and the prey's inputs."
@@ -182,10 +266,10 @@ def _prey(posterior: Posterior) -> Iterator[Finding]:
             f"The {label} are taken to be present in {end}. They collapsed in {share:.0%} of draws, "
             "which were replaced.",
         )
-    if posterior.prey_explained and not fitter.prey.rows:
+    if posterior.prey_explained and not fitter.prey_rows.rows:
         yield (
             NOTE,
-            f"The record has no biomass of {label}, so their biomass in {end} comes from the model alone.",
+            f"The record has no survey of {label}, so their biomass in {end} comes from the model alone.",
         )
 
 
@@ -220,9 +304,3 @@ def _foresight(posterior: Posterior, found: Diagnostics) -> Iterator[Finding]:
                 f"Shorter records gave {abs(rho):.0%} {way} {fit.predator.label} (Mohn's rho); this "
                 "one may too.",
             )
-    outside, count = int((~found.hindcast.inside.astype(bool)).sum()), len(found.hindcast)
-    if outside > max(1, count / 3):
-        yield (
-            WARNING,
-            f"Fitted without its last years, the model missed {outside} of their {count} observations.",
-        )

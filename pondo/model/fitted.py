@@ -80,6 +80,9 @@ class Fitted(Declared):
     doubts: tuple[Sentence, ...] = Field(default=(), description="Reasons not to trust the fit.")
     warnings: tuple[Sentence, ...] = Field(default=(), description="Lesser weaknesses of the fit.")
     notes: tuple[Sentence, ...] = Field(default=(), description="What the fit had to assume.")
+    predation_matters: bool | None = Field(
+        default=None, description="False if the record says that fewer predators would hardly help the prey."
+    )
     columns: tuple[tuple[Sentence, Sentence], ...] | None = Field(
         default=None,
         description='Headers, each with how to read it in the next file too; "" leaves its column out.',

@@ -7,7 +7,7 @@ import numpy as np
 from cachetools.keys import hashkey
 
 from pondo.model.draws import Sampling, joint_draws, per_run
-from pondo.model.engine import arguments
+from pondo.model.engine import arguments, processes
 from pondo.model.engine.arguments import AGES_AT_ONCE, BLOCK, Floats, Predators, PreyInputs, Records
 from pondo.model.lake import Lake
 from pondo.model.lanes import lane_records, lanes
@@ -102,9 +102,10 @@ def _fill_predator(predators: Predators, at: int, lake: Lake, name: str, samplin
         run["consumption_scale"] *= per_run(lake, f"{path}.consumption", sampling)
         return
 
-    for_alpha, for_beta = predator.followed_recruitment(run["natural_mortality"], run["starting_abundance"])
-    run["recruits_per_spawner"] *= for_alpha
-    run["density_dependence"] *= for_beta
+    if predator.recruitment_follows:
+        usual_lifetime = unfished_lifetime(predator, predator.natural_mortality.value)
+        run["recruits_per_spawner"] *= usual_lifetime / unfished_lifetime(predator, run["natural_mortality"])
+        run["density_dependence"] *= predator.starting_abundance.value / run["starting_abundance"]
     count, joint = predator.ages.size, joint_draws(lake, sampling)
     weights = np.transpose(
         [predator.maturity.at(predator.ages), predator.counted_share, predator.kilograms_eaten / 1000]
@@ -139,6 +140,15 @@ def _fill_predator(predators: Predators, at: int, lake: Lake, name: str, samplin
         fishery = f"{path}.fishing.{gear}"
         rate = joint.get(f"{fishery}.rate", 0.0)
         fill(predators.selectivity[:, fleet], f"{fishery}.selectivity", predator.selectivity(gear), rate)
+
+
+def unfished_lifetime(predator: AgeStructured, natural_mortality: Any) -> Any:
+    """Spawners per recruit, for one M or an array of them. It is never quite nothing, and so can divide."""
+    maturity = predator.maturity.at(predator.ages)
+    return (
+        processes.spawners_per_recruit(maturity, natural_mortality, bool(predator.plus_group))
+        + processes.VANISHED
+    )
 
 
 def kill_rates(lake: Lake, gear: str, name: str, sampling: Sampling) -> Floats:

@@ -183,21 +183,6 @@ class AgeStructured(Drawn):
         share = self.counted_share
         return (self.kilograms_eaten > 0) & (share >= share.max() / 2)
 
-    def spawners_per_recruit(self, natural_mortality: Any) -> Any:
-        """Over an unfished life, for one M or an array of them."""
-        alive = np.exp(-np.multiply.outer(natural_mortality, self.ages))
-        if self.plus_group:
-            alive[..., -1] /= 1 - np.exp(-natural_mortality)
-        return alive @ self.maturity.at(self.ages)
-
-    def followed_recruitment(self, natural_mortality: Any, starting_abundance: Any) -> tuple[Any, Any]:
-        """What multiplies alpha and beta in runs with this M and this start; see `recruitment_follows`."""
-        usual = self.spawners_per_recruit(self.natural_mortality.value) if self.recruitment_follows else 0
-        if not usual:
-            return 1.0, 1.0
-        own = self.spawners_per_recruit(natural_mortality) + 1e-100
-        return usual / own, self.starting_abundance.value / starting_abundance
-
     def selectivity(self, gear: str) -> Floats:
         return self.fishing[gear].selectivity.at(self.ages)
 

@@ -71,7 +71,7 @@ def test_draws_depend_on_the_seed_alone_and_not_on_batches_threads_or_row_order(
     whole = fit(trout, truth.record, draws=20)
     monkeypatch.setenv("PONDO_THREADS", "1")
     fitter = Fitter(*lake_and_record(trout, truth.record.iloc[::-1]), 20, 1)
-    backwards = np.concatenate([fitter.draw([number]) for number in reversed(range(fitter.total))])
+    backwards = np.concatenate([fitter.draw([number]) for number in reversed(range(fitter.draws))])
     assert finished(fitter, backwards[::-1]).abundance("lake_trout").equals(whole.abundance("lake_trout"))
     assert (
         not fit(trout, truth.record, draws=20, seed=2)

@@ -10,8 +10,9 @@ import numba
 import numpy as np
 from numba.extending import intrinsic, overload
 
-from pondo.model.engine.jit import INLINED
+from pondo.model.engine.jit import INLINED, inlined
 
+NUDGE = 1e-20  # so small that its square is lost in rounding
 LOG_2_HIGH, LOG_2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 WHOLE = 2.0**52  # added to a float, it leaves a whole number in the low bits
 EXPONENT_BIAS = 1023
@@ -34,6 +35,17 @@ def at_least(x: Any, floor: Any) -> Any:
 
 def at_most(x: Any, ceiling: Any) -> Any:
     return np.where(np.real(x) < np.real(ceiling), x, ceiling)[()]
+
+
+@inlined
+def nudged(x: float) -> complex:
+    """Give this to a process in place of x, and its answer carries its `slope` by x."""
+    return complex(x, NUDGE)
+
+
+@inlined
+def slope(answer: complex) -> float:
+    return answer.imag * (1 / NUDGE)
 
 
 @intrinsic

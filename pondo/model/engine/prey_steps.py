@@ -70,13 +70,13 @@ def grow_gompertz(
     run: Any, lake: Any, deviates: Floats, drift_deviates: Floats, fry: float, harvest: float
 ) -> None:
     for lane in range(BLOCK):
-        level, usual_predation = lake.prey[lane], run.predation[lane]
-        growth = processes.prey_growth(
-            level, usual_predation, run.return_rate[lane], run.log_resting_level[lane]
-        )
-        demand = lake.demand[lane] / run.usual_demand[lane]
-        lake.first[lane] = growth - processes.predation_rate(
-            usual_predation, demand, level, run.half_saturation[lane]
+        lake.first[lane] = processes.net_growth(
+            lake.prey[lane],
+            lake.demand[lane] / run.usual_demand[lane],
+            run.predation[lane],
+            run.half_saturation[lane],
+            run.return_rate[lane],
+            run.log_resting_level[lane],
         )
     stocked, fished = fry / MILLION, harvest / MILLION
     for lane in range(BLOCK):

@@ -1,7 +1,7 @@
 """The model's equations, each written once. The year loop, the fit and the charts of inputs all call these.
 
-Each takes numbers or NumPy arrays. The fit also gives them a complex number, x + ih with a tiny h, and
-reads the slope by x from the imaginary part of the answer. So use only `arithmetic`'s functions here.
+Each takes numbers or NumPy arrays. The fit also gives them complex numbers, from which it reads their
+slopes (`arithmetic.nudged`), so no derivative is written by hand. Use only `arithmetic`'s functions here.
 A `deviation` is the year's random error, on a log scale.
 """
 
@@ -75,6 +75,16 @@ def recruits(
 
 
 @inlined
+def spawners_per_recruit(maturity: Any, natural_mortality: Number, plus_group: bool) -> Number:
+    """The sum over ages of maturity x exp(-M age): a recruit's spawning over an unfished life."""
+    yearly = survival(natural_mortality)
+    total = maturity[-1] / (1 - yearly * (1.0 if plus_group else 0.0))
+    for age in range(len(maturity) - 2, -1, -1):
+        total = maturity[age] + yearly * total
+    return total
+
+
+@inlined
 def grown_adults(adults: Number, growth_rate: Number, carrying_capacity: Number, deviation: Number) -> Number:
     """N exp(r (1 - N/K) + deviation): a logistic predator, before its removals."""
     return adults * exp(growth_rate - growth_rate / carrying_capacity * adults + deviation)
@@ -115,6 +125,20 @@ def prey_growth(
 ) -> Number:
     """z + g (mu - log b): the yearly rate of growth with no predators."""
     return usual_predation + return_rate * (log_resting_level - log(prey_level))
+
+
+@inlined
+def net_growth(
+    prey_level: Number,
+    demand: Number,
+    usual_predation: Number,
+    half_saturation: Number,
+    return_rate: Number,
+    log_resting_level: Number,
+) -> Number:
+    """Growth less predation, before drift and chance."""
+    growth = prey_growth(prey_level, usual_predation, return_rate, log_resting_level)
+    return growth - predation_rate(usual_predation, demand, prey_level, half_saturation)
 
 
 @inlined

@@ -32,20 +32,20 @@ def fit_step(visit: Visit, fitter: Fitter, when_fitted: Callable[[Lake], Update]
 
     def finish(batches: list[bytes]) -> Update:
         content = b"".join(batches)
-        if len(content) != fitter.total * fitter.width * NUMBER.itemsize:
+        if len(content) != fitter.draws * fitter.width * NUMBER.itemsize:
             raise InputError(jobs.SPOILT)
-        rows = np.frombuffer(content, NUMBER).reshape(fitter.total, fitter.width)
+        rows = np.frombuffer(content, NUMBER).reshape(fitter.draws, fitter.width)
         return when_fitted(finished(fitter, rows.copy()).lake)
 
     def label(done: int) -> str:
         if done == 0:
             return "Finding the best fit"
-        return f"Fitting: {done:,} of {fitter.draws:,} draws" if done < fitter.draws else "Testing the fit"
+        return f"Fitting: {done:,} of {fitter.draws:,} draws"
 
     return jobs.in_batches(
         visit,
         about=(lake_id(fitter.lake), fitter.record.observations, fitter.draws, fitter.seed),
-        total=fitter.total,
+        total=fitter.draws,
         work=lambda numbers: fitter.draw(numbers).astype(NUMBER).tobytes(),
         finish=finish,
         label=label,
@@ -56,9 +56,8 @@ def fit_step(visit: Visit, fitter: Fitter, when_fitted: Callable[[Lake], Update]
 def _check_room(fitter: Fitter, room_bytes: int) -> None:
     """Refuses now a fit whose draws could not all be sent back at its end."""
     room = room_bytes // (fitter.width * NUMBER.itemsize)
-    if fitter.total > room:
-        most = room - (fitter.total - fitter.draws)
-        advice = f"use at most {most:,}" if most >= 100 else "save the record as a smaller file"
+    if fitter.draws > room:
+        advice = f"use at most {room:,}" if room >= 100 else "save the record as a smaller file"
         raise InputError(
             f"Draws: {fitter.draws:,} is too many for the dashboard with this record; {advice}. "
             "The pondo command can do more"
