@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from textwrap import shorten
 
+from pondo.charts.fate import fate_of
 from pondo.charts.goal import amount, amounts, lasting_end, later_name, lever_names, risk_name
 from pondo.charts.naming import input_name, usual_rates
 from pondo.charts.words import capital, chance, fish, listed, rounded
 from pondo.decisions.answer import Cheapest, Switch
-from pondo.decisions.case import MARKED_RISE
+from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.dials import levers_of, stated_limit
 from pondo.decisions.goal import Risks
+from pondo.decisions.sensitivity import widest_swing
 from pondo.files.scenarios import MOST_CAUTIONS
+from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.prey import Prey
 from pondo.model.scenario import Scenario
@@ -19,6 +22,7 @@ from pondo.model.summaries import simulation_error
 SHOWN = 2  # of the things that an answer turns on
 LONGEST = 600  # characters, as a plans file holds
 MARKED_CHANGE = 1.25  # in a predator's numbers, up or down
+MARKED_SWING = 0.15  # in the risk, across one input's range
 NEAR = 0.03  # of a limit, within which it binds
 
 
@@ -51,21 +55,32 @@ def turns_on(lake: Lake, answer: Cheapest) -> list[str]:
     switches = [switch_sentence(lake, answer, switch) for switch in answer.switches]
     return [
         *_free(lake, answer),
-        *_binding(lake, answer),
-        *switches[:1],
+        *_idle_predators(lake),
         *_rewards(lake, answer),
-        *switches[1:],
+        *_binding(lake, answer),
+        *_leading_input(lake, answer),
+        *switches,
     ]
 
 
 def to_carry(lake: Lake, answer: Cheapest) -> tuple[str, ...]:
-    """What goes with an answer to pins, links, files and the briefing."""
+    """What goes with an answer to pins, links, files and the briefing, where the runs may be others."""
     missed = []
     if not answer.reachable:
-        goal = f"{100 * answer.goal:g}% {risk_name(lake, answer.within, answer.lasting)}"
-        missed.append(f"It is only the nearest plan: none met the goal of a {goal} within the limits.")
+        basis = "with uncertain inputs" if answer.uncertainty else "with inputs taken as exact"
+        floors = " above its floors" if answer.floors else ""
+        missed.append(
+            f"It is only the nearest plan: {basis}, its {risk_name(lake, answer.within, answer.lasting)} is "
+            f"{chance(judged_risk(answer), answer.runs)}, and none within the limits reached "
+            f"{100 * answer.goal:g}%{floors}."
+        )
     said = [*missed, *warnings(lake, answer), *turns_on(lake, answer)[:SHOWN]]
     return tuple(shorten(sentence, LONGEST, placeholder="…") for sentence in said[:MOST_CAUTIONS])
+
+
+def judged_risk(answer: Cheapest) -> float:
+    """The one that the goal is set on."""
+    return Risks(answer.achieved, answer.lasting_risk).judged(answer.lasting)
 
 
 def _does_not_last(lake: Lake, answer: Cheapest) -> Iterator[str]:
@@ -118,6 +133,24 @@ def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
     if free := [setting.dial for setting in movable if setting.free]:
         yield f"The lake gives no price for {lever_names(lake, free)}, so the search takes that as free."
+
+
+def _idle_predators(lake: Lake) -> Iterator[str]:
+    if lake.fit and getattr(lake.fit, "predation_matters", None) is False:
+        yield f"By the record, predators hardly matter to {lake.prey.label}, so removing them buys little."
+
+
+def _leading_input(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    years = max(answer.within, lake.report_years[1] - lake.start_year)
+    sampling = Sampling(runs=answer.runs, years=years, seed=answer.seed, uncertainty=answer.uncertainty)
+    swing = widest_swing(Case(lake, answer.scenario, sampling, lake.report_years, answer.within))
+    if swing and swing[2] - swing[1] >= MARKED_SWING:
+        fate = fate_of(lake)
+        low, high = (chance(end, answer.runs) for end in sorted(map(fate.chance, swing[1:])))
+        yield (
+            f"{input_name(lake, swing[0])} is uncertain: across its range, the chance of {fate.noun} by "
+            f"{lake.start_year + answer.within} runs from {low} to {high}."
+        )
 
 
 def _binding(lake: Lake, answer: Cheapest) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pondo.charts import cautions
+from pondo.charts.cautions import judged_risk
 from pondo.charts.chart import Tile
 from pondo.charts.fate import fate_of
 from pondo.charts.goal import amount, amounts, later_name, lever_label, lever_names, risk_name
@@ -15,14 +16,9 @@ from pondo.decisions.answer import Cheapest, Setting
 from pondo.decisions.case import MARKED_RISE
 from pondo.decisions.cheapest import MARKED_SAVING
 from pondo.decisions.dials import stated_limit
-from pondo.decisions.goal import LASTING_YEARS, Risks
+from pondo.decisions.goal import LASTING_YEARS
 from pondo.model.lake import Lake
 from pondo.model.summaries import simulation_error
-
-
-def judged_risk(answer: Cheapest) -> float:
-    """The one that the goal is set on."""
-    return Risks(answer.achieved, answer.lasting_risk).judged(answer.lasting)
 
 
 def is_met_today(answer: Cheapest) -> bool:
@@ -98,7 +94,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
             continue
         row = {"Each year": lever_label(lake, dial), "Today": amount(lake, dial, usual)}
         if row["Today"] == "as today":
-            row["Today"] = f"F {usual:.2g}"
+            row["Today"] = f"F {usual:.3g}"
         if answer.ease_year:
             eased = setting.value if setting.eased is None else setting.eased
             row[f"To {answer.ease_year - 1}"] = amount(lake, dial, setting.value)
@@ -108,9 +104,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
         is_held = math.isnan(setting.risk_alone)
         row["At most"] = "held" if is_held else amount(lake, dial, dial.high)
         if not answer.reachable:
-            row["Risk if only this is at its most"] = (
-                "" if is_held else chance(setting.risk_alone, answer.runs)
-            )
+            row["Risk, with only this at most"] = "" if is_held else chance(setting.risk_alone, answer.runs)
         rows.append(row)
     return pd.DataFrame(rows)
 

@@ -178,7 +178,7 @@ def _checked(
     later_risk = _later_risk(search, plan, later_years)
     stopped = holding = None
     if ease_year:
-        none_removed = dict.fromkeys((dial.removed for dial in search.space.dials if dial.removed), 0)
+        none_removed = dict.fromkeys((dial.removed for dial in search.space.dials if dial.removed), 0.0)
         fry = None if lake.prey.lacks("stocked_fry") else 0
         stop = Phase(start_year=ease_year, fishing_multiplier=0, stocked_fry=fry, removals=none_removed)
         stopped = plan.replace(phases=[stop])

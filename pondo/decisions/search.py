@@ -15,6 +15,7 @@ import numpy as np
 from pondo.decisions.pricing import Pricing, Trial, probit_of
 from pondo.decisions.space import Space
 from pondo.model.ages import Floats
+from pondo.model.threads import map_in_threads
 
 Progress = Callable[[float], None]
 COARSE, FINE = (0.5, 0.2), (0.1, 0.04, 0.015, 0.005)
@@ -22,6 +23,7 @@ MOST_ROUNDS = 5  # at one length of step
 MOST_CORRECTIONS = 4
 MOST_CORNERS, SCATTERED, MOST_RESTARTS = 64, 60, 12
 HARDER = (0.6, 1, 1.15, 1.4, 2, 4, 100)  # times the steady plan, to start a plan that eases
+WORTH_THREADS = 10_000  # runs times years; a shorter trial is mostly Python, which threads only slow
 WORTHWHILE = 0.002  # the share of the cost that a round must save for another to follow
 EASING_SHARES = (0.9, 0.7, 0.45, 0.2, 0.0)  # of the horizon; late first, as it wins a tie
 
@@ -55,6 +57,15 @@ class Search:
             known[key] = self.pricing.trial(self.space.plan(point))
         return known[key]
 
+    def try_all(self, points: Iterable[Floats]) -> None:
+        """`trial` for each, on every core where a trial is long enough to gain by that."""
+        known = self.notebook.tried.setdefault(self.space.ease_year, {})
+        new = {key: point for point in points if (key := tuple(point.tolist())) not in known}
+        is_long = self.pricing.sampling.runs * self.pricing.years_judged >= WORTH_THREADS
+        spread: Callable[..., Iterable[Trial]] = map_in_threads if is_long and new else map
+        plans = [self.space.plan(point) for point in new.values()]
+        known.update(zip(new, spread(self.pricing.trial, plans), strict=True))
+
     def cost(self, point: Floats) -> float:
         return float(self.trial(point).spent @ self.weights)
 
@@ -84,8 +95,7 @@ class Search:
         if 2**size > MOST_CORNERS:
             corners = random.integers(0, 2, (MOST_CORNERS, size)).astype(float).tolist()
         diagonal = np.outer([0, 1 / 9, 1 / 3, 2 / 3, 1], np.ones(size))
-        for point in (*corners, *diagonal, *random.random((SCATTERED, size)) ** 2):
-            self.trial(np.array(point))
+        self.try_all(map(np.array, (*corners, *diagonal, *random.random((SCATTERED, size)) ** 2)))
 
     def thorough(self, progress: Progress) -> Floats:
         """The best steady point, from many starts."""
@@ -158,6 +168,7 @@ class Search:
                     break
                 before = self.rank(point)
                 probes = [np.clip(point + move, 0, 1).round(9) for move in moves]
+                self.try_all(probes)
                 point = min(point, *probes, *self._blends(point, np.array(probes)), key=self.rank)
                 after = self.rank(point)
                 if after[:2] == before[:2] and after[2] >= (1 - WORTHWHILE) * before[2]:

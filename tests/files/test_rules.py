@@ -44,7 +44,7 @@ def test_a_stored_rule_still_sees_the_true_number_and_is_still_version_1(lake):
 
 
 def test_the_page_makes_a_rule_that_nets_harder_after_a_bad_survey(lake):
-    form = ask(form={"runs": 20, "view.tab": "time"}, action="add_rule", argument="lake_trout")["form"]
+    form = ask(form={"runs": 20, "view.tab": "phases"}, action="add_rule", argument="lake_trout")["form"]
     assert form["rules.lake_trout.survey_error"] == 0.3
     form = ask(form=form, action="watch", argument="lake_trout.prey")["form"]
     reply = ask(form=form, changes={"rules.lake_trout.fishing_multiplier": "2"})

@@ -195,8 +195,12 @@ def _differences(cases: Cases) -> html.Section:
         return controls.section(
             "What differs", cards.note("Nothing yet. Pin a different plan to see it here.")
         )
+    # A long cell keeps its width, and the table scrolls: squeezed, it would make its row a screen high.
+    rows = (
+        [html.Td(text, style={"--letters": len(text) // 2}) for text in row] for row in table.T.itertuples()
+    )
     return controls.section(
-        "What differs", cards.table("Differences", ["Plan", *table.index], table.T.itertuples())
+        "What differs", cards.table("Differences", ["Plan", *table.index], rows, "differences")
     )
 
 

@@ -107,7 +107,7 @@ def _goal_form(visit: Visit) -> list[Any]:
     targets = {RISK_GOAL: aim} | {
         name: f"Suppress {lake.predators[name].label}" for name in suppressible(lake)
     }
-    asked = [controls.dropdown("goal.target", "Goal", suppress or RISK_GOAL, targets)]
+    asked: list[Any] = [controls.dropdown("goal.target", "Goal", suppress or RISK_GOAL, targets)]
     switches = []
     if suppress or goal.lever == "fishing":
         switches = [

@@ -106,10 +106,10 @@ def _plan(visit: Visit, answer: Answer) -> list[Any]:
     table = cards.table("The plan, a year", answer.head, rows, "plan-levers") if rows else None
     remarks = [html.Li(sentence) for sentence in answer.turns_on]
     remarks += [html.Li([sentence, " ", input_link(visit, path)]) for sentence, path in answer.unsearched]
-    beside = [cards.warning(*answer.warnings)]
+    beside: list[Any] = [cards.warning(*answer.warnings)]
     if remarks:
         beside += [html.H2("What it turns on"), html.Ul(remarks, className="remarks")]
-    more = [html.Ul([html.Li(note) for note in answer.notes], className="remarks")]
+    more: list[Any] = [html.Ul([html.Li(note) for note in answer.notes], className="remarks")]
     if answer.holding:
         more.append(controls.row(controls.button("Use the plan that eases less", "use_cheapest", "holding")))
     return [

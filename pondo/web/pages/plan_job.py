@@ -153,7 +153,7 @@ def _answer(question: Question, notebook: Notebook, progress: Progress) -> Answe
         reachable=found.reachable,
         scenario=found.scenario,
         holding=found.holding if words.holds_the_gain(found) else None,
-        risk=words.judged_risk(found),
+        risk=cautions.judged_risk(found),
         cost=found.cost,
         finding=words.finding(lake, found),
         tiles=tuple(words.tiles(lake, found)),
