@@ -105,7 +105,7 @@ class Exchange:
         self.files |= update.keep
         fields = {key: value for key, value in (visit.form | dict(update.form)).items() if value is not None}
         carried = {"refused": visit.refused, "left_out": visit.left_out, "worked_out": visit.worked_out}
-        self.visit = self._visit(update.lake or lake, fields, **carried)
+        self.visit = self._visit(_interned(update.lake) if update.lake else lake, fields, **carried)
 
     def draw(self) -> None:
         """Fills `parts` with the page's components."""
@@ -215,7 +215,13 @@ def _lost_settings(visit: Visit, link: str | None) -> list[str]:
 
 @lru_cache(maxsize=8)
 def _stored_lake(text: str) -> Lake:
-    return parse_lake("The lake kept in this browser", text.encode())
+    return _interned(parse_lake("The lake kept in this browser", text.encode()))
+
+
+@lru_cache(maxsize=8)
+def _interned(lake: Lake) -> Lake:
+    """The first of equal lakes. A cache finds the same object at once, but compares equal ones in full."""
+    return lake
 
 
 def _to_store(lake: Lake | None) -> OwnLake | None:

@@ -13,7 +13,7 @@ from flask import Flask
 
 from pondo.model.errors import InputError
 from pondo.model.threads import pool
-from pondo.web import kernels, slow_clients
+from pondo.web import allocator, kernels, slow_clients
 from pondo.web.queues import REQUEST_THREADS
 from pondo.web.settings import Settings
 
@@ -28,6 +28,7 @@ def warm_server(settings: Settings | None = None) -> Flask:
     for lake in bundled_lakes():  # a fitted lake needs a kernel of its own
         _draw_first_page(form={"lake": lake})
     study_checks()
+    allocator.keep_lean()  # again, for what compiling has left
     return server
 
 
@@ -45,6 +46,7 @@ def _server(settings: Settings | None, compress: bool = True) -> Flask:
     logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
     # A slider's answer takes the GIL back after every kernel. Beside an upload, it waits this long.
     sys.setswitchinterval(0.0005)
+    allocator.keep_lean()
     return create_app(settings, compress).server
 
 
