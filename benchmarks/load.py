@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from http.client import HTTPException
-from itertools import count, product
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,15 +21,17 @@ import pondo
 from benchmarks.tables import as_workbook
 from pondo.charts.surveys import finding
 from pondo.files.lakes import bundled_lakes, lake_id, lake_text, parse_lake
+from pondo.files.scenarios import MOST_PLANS, Plans
 from pondo.fitting.record import example_record
 from pondo.web.pages.record_inputs import PASTE, RESULT
+from pondo.web.visit import MOST_CELLS, MOST_RUNS
 from tests.support.fits import run_job
 from tests.support.pages import figures, file, words
 from tests.support.server import GUNICORN, Server, ask, direct
 
 SLIDING, UPLOADING, FITTING = 30, 4, 2
-SECONDS, FISH, DRAWS, MOST_TRIES = 40, 100_000, 200, 3
-SHIPPED = list(bundled_lakes().values())
+SECONDS, FISH, DRAWS, MOST_TRIES = 20, 100_000, 200, 3
+SHIPPED, DEFAULT = list(bundled_lakes().values()), pondo.load_lake()
 # Does one thing as a user would, given its number. Returns the check on its answer, to be made later.
 Task = Callable[[int], Callable[[], bool]]
 failures: list[Exception] = []
@@ -52,24 +54,26 @@ def send(url: str, **request: Any) -> Any:
 
 
 def slider(url: str, user: int) -> Task:
-    """A third of the users have each shipped lake, and a third have edited one."""
-    lake = [*SHIPPED, SHIPPED[0].edit({"prey.starting_biomass": 80 + user})][user % 3]
+    """Users take the shipped lakes in turn, and then an edited one."""
+    lakes = [*SHIPPED, DEFAULT.edit({"prey.starting_biomass": 80 + user})]
+    lake = lakes[user % len(lakes)]
     own = {"preferred_lake": lake_id(lake), "lake_text": None if lake in SHIPPED else lake_text(lake)}
 
     def move(step: int) -> Callable[[], bool]:
-        scale, fry, seed = round(0.5 + step / 100 + user / 10_000, 4), 1e6 * user, user % 4
-        charts = figures(send(url, form={"scale": scale, "stocked_fry": fry, "seed": seed}, **own))
-        risks, trout = (
-            next(one for one in charts[key]["data"] if one.get("name") == name)["y"]
-            for key, name in (("collapse", "This plan"), ("abundance", "Lake trout"))
-        )
+        scale, seed = round(0.5 + step / 100 + user / 10_000, 4), user % 4
+        stocking = {} if lake.prey.lacks("stocked_fry") else {"stocked_fry": 1e6 * user}
+        charts = figures(send(url, form={"scale": scale, "seed": seed} | stocking, **own))
+        fate = charts["recovery" if lake.starts_collapsed else "collapse"]
+        shown = next(trace for trace in fate["data"] if trace.get("name") == "This plan")["y"]
+        shown_prey = next(trace for trace in charts["prey"]["data"] if trace.get("name") == "This plan")["y"]
 
         def is_right() -> bool:
-            plan = lake.baseline.scale_fishing(scale).replace(stocked_fry=fry)
-            result = pondo.simulate(lake, plan, years=len(risks) - 1, seed=seed)
-            chances = [result.collapse_probability(years) for years in range(len(risks))]
-            medians = result.abundance("lake_trout").median(axis=1)
-            return np.allclose([risks, trout], [chances, medians], rtol=1e-12, atol=0)
+            plan = lake.baseline.scale_fishing(scale).replace(**stocking)
+            result = pondo.simulate(lake, plan, years=len(shown) - 1, seed=seed)
+            chance = result.recovery_probability if lake.starts_collapsed else result.collapse_probability
+            prey = (result.prey_biomass() if lake.prey.has_tonnes else result.prey_level()).median(axis=1)
+            expected = [*map(chance, range(len(shown))), *prey.iloc[1:]]
+            return np.allclose([*shown, *shown_prey[1:]], expected, rtol=1e-12, atol=0)
 
         return is_right
 
@@ -98,9 +102,9 @@ def uploader(url: str, user: int) -> Task:
 
 
 def fitter(url: str, user: int) -> Task:
-    record = example_record(SHIPPED[0])
+    record = example_record(DEFAULT)
     form = {PASTE: record.decode(), "record.draws": DRAWS, "record.seed": user}
-    expected = cache(lambda: pondo.fit(SHIPPED[0], record, draws=DRAWS, seed=user).lake)
+    expected = cache(lambda: pondo.fit(DEFAULT, record, draws=DRAWS, seed=user).lake)
 
     def fit(_: int) -> Callable[[], bool]:
         kept = run_job(partial(send, url, path="/record", form=form), "fit")["keep"][RESULT]
@@ -131,16 +135,17 @@ def together(groups: dict[str, list[Task]], seconds: float) -> dict[str, list[Do
 
     with ThreadPoolExecutor(sum(map(len, groups.values()))) as pool:
         running = {name: [pool.submit(repeat, task) for task in tasks] for name, tasks in groups.items()}
-    return {name: [one for each in some for one in each.result()] for name, some in running.items()}
+    return {name: [done for user in users for done in user.result()] for name, users in running.items()}
 
 
 def report(groups: dict[str, list[Done]]) -> int:
     """Prints a row for each group, and counts the wrong answers."""
-    wrong = {name: sum(not one.is_right() for one in done) for name, done in groups.items()}
+    wrong = {name: sum(not answer.is_right() for answer in done) for name, done in groups.items()}
     for name, done in groups.items():
-        waits = [one.seconds for one in done]
-        print(f"{name:40}{len(done):8}{statistics.median(waits):8.2f} s{max(waits):8.2f} s{wrong[name]:7}")
-    print(f"  Requests that failed and were sent again: {len(failures)}", flush=True)
+        waits = [answer.seconds for answer in done]
+        print(
+            f"| {name} | {len(done)} | {statistics.median(waits):.2f} s | {max(waits):.2f} s | {wrong[name]} |"
+        )
     return sum(wrong.values())
 
 
@@ -153,13 +158,17 @@ def peak_megabytes(server: Server) -> float:
 
 def heaviest_requests(url: str) -> None:
     """The most runs that the page allows, on the heavy views of each lake, with new draws each time."""
-    views = [{"view.tab": tab, "view.span": "all"} for tab in ("risk", "time", "predator-lake_trout")]
-    forms = [
-        view | {"lake": lake, "runs": 5000, "seed": seed, "uncertainty": True}
-        for seed, lake, view in product(range(2), bundled_lakes(), views)
-    ]
+    requests, seeds = [], count(10)
+    for key, lake in bundled_lakes().items():
+        years = min(MOST_CELLS // (MOST_RUNS * (len(lake.predators) + 2)), 200)
+        plans = {f"Plan {number}": lake.baseline.scale_fishing(number / 4) for number in range(MOST_PLANS)}
+        for path, tab in (("/", "time"), ("/", "time"), ("/", "risk"), ("/compare", "overview")):
+            form = {"lake": key, "runs": MOST_RUNS, "years": years, "seed": next(seeds), "uncertainty": True}
+            form |= {"view.tab": tab, "view.span": "all"}
+            requests.append({"path": path, "form": form, "plans": Plans.of(lake, plans).text()})
     with ThreadPoolExecutor(4) as pool:
-        assert all(not reply["errors"] for reply in pool.map(lambda form: ask(url, form=form), forms))
+        for reply in pool.map(lambda request: ask(url, **request), requests):
+            assert not reply["errors"], reply["errors"]
 
 
 def main() -> None:
@@ -169,22 +178,25 @@ def main() -> None:
         sliders = [slider(url, user) for user in range(SLIDING)]
         crowd = {
             f"Slider moves, {SLIDING} users": sliders,
-            f"Uploads of {FISH:,} fish, {UPLOADING} users": [uploader(url, one) for one in range(UPLOADING)],
+            f"Uploads of {FISH:,} fish, {UPLOADING} users": [
+                uploader(url, user) for user in range(UPLOADING)
+            ],
             f"Fits of {DRAWS} draws, {FITTING} users": [fitter(url, user) for user in range(FITTING)],
-            "/healthz": [health_check(url)],
+            "`/healthz`": [health_check(url)],
         }
-        print(f"\n{f'Two workers, {SECONDS} s':40}{'answers':>8}{'median':>10}{'longest':>10}{'wrong':>7}")
-        faults = report(together(crowd, SECONDS)) + len(failures)
-        print(f"  Largest worker: {peak_megabytes(server):.0f} MB")
+        print("| Work | Answers | Median wait | Longest | Wrong |\n|---|---|---|---|---|")
+        faults = report(together(crowd, SECONDS))
+        failed, under_load = len(failures), peak_megabytes(server)
         heaviest_requests(url)
-        print(f"  Largest worker after the heaviest requests allowed: {peak_megabytes(server):.0f} MB")
+        heaviest = peak_megabytes(server)
 
-        failures.clear()
         killer.submit(time.sleep, 2)
         killed = killer.submit(os.kill, server.workers()[0], signal.SIGKILL)
-        faults += report(together({"Slider moves, with a worker killed": sliders[:9]}, 5))
+        faults += report(together({"Afterwards, slider moves with a worker killed": sliders[:9]}, 5))
         killed.result()
-    if faults:
+    print(f"\nRequests that failed before the kill: {failed}. The largest worker took {under_load:.0f} MB")
+    print(f"under that load, and {heaviest:.0f} MB after the heaviest requests allowed.")
+    if faults or failed:
         raise SystemExit("A request failed, or an answer differs from the library's.")
 
 

@@ -9,7 +9,7 @@ MOST_SPARE_BYTES = 16_000_000
 
 
 def keep_lean() -> None:
-    """Returns what is free now, and from now on each large array as it is freed. Elsewhere it does nothing."""
+    """Returns what is free now, and then each large array as it is freed. Without glibc it does nothing."""
     if platform.libc_ver()[0] != "glibc":
         return
     libc = ctypes.CDLL(None)

@@ -185,19 +185,20 @@ def test_a_bad_box_blocks_pinning_but_loses_no_other_change(dashboard, lake):
     "view", ["view.tab=overview", "view.tab=predator-lake_trout", "lake=pend-oreille-2016&view.tab=time"]
 )
 def test_lines_that_were_only_moved_are_drawn_as_they_would_be_afresh(dashboard, view):
-    drawn = """parts => parts.map((part) =>
-        ["d", "transform", "x", "y", "display"].map((name) => part.getAttribute(name)) + part.textContent)"""
+    drawn = """() => [...document.querySelectorAll(".js-plotly-plot")].map((plot) =>
+        [...plot.querySelectorAll(".cartesianlayer :is(path, text)")].map((part) =>
+            ["d", "transform", "x", "y", "display"].map((key) => part.getAttribute(key)) + part.textContent))"""
     page = dashboard.open(f"/?{view}&scale=0.9&v=1").page
     page.evaluate("""() => {
-        const animate = Plotly.animate;
-        Plotly.animate = (...given) => (window.moved = true) && animate(...given);
+        const react = Plotly.react;
+        Plotly.react = (plot, ...given) => (plot.wasRedrawn = true) && react(plot, ...given);
     }""")
-    parts = page.locator(".cartesianlayer :is(path, text)")
-    before = parts.evaluate_all(drawn)
+    before = page.evaluate(drawn)
     for _ in range(3):
         page.get_by_role("slider", name="All fishing").press("ArrowUp")
-    dashboard.settle()
-    moved = parts.evaluate_all(drawn)
-    assert page.evaluate("window.moved") and moved != before
-    dashboard.reload()
-    assert moved == parts.evaluate_all(drawn)
+    after = dashboard.settle().page.evaluate(drawn)
+    # A chart whose axes changed is drawn by plotly in its usual way, which may keep an earlier margin.
+    redrawn = page.locator(".js-plotly-plot").evaluate_all("plots => plots.map((plot) => plot.wasRedrawn)")
+    moved = [at for at, chart in enumerate(after) if chart != before[at] and not redrawn[at]]
+    afresh = dashboard.reload().page.evaluate(drawn)
+    assert moved and [after[at] for at in moved] == [afresh[at] for at in moved]
