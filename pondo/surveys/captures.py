@@ -129,10 +129,8 @@ def read_log(table: Reading) -> Log:
     is_tagged, said_recaptured = rows["fish"].notna(), said_recaptured[rows.index]
     is_repeat = is_tagged & rows["fish"].duplicated()
     lost_tag = ~is_tagged & said_recaptured.eq(True) & (rows["sample"] > 0)
-    revived = is_repeat & rows["is_dead"].groupby(rows["fish"]).shift().eq(True).reindex(rows.index)
-    rows.loc[
-        rows.index[rows["fish"].isin(rows["fish"][revived]) & rows["fish"].duplicated("last")], "is_dead"
-    ] = False
+    lived_on = is_tagged & rows["is_dead"] & rows["fish"].duplicated(keep="last")
+    rows["is_dead"] &= ~lived_on
     oddities = {
         "Recorded as recaptures, with a tag that no earlier sample has, so counted as newly marked": (
             is_tagged & ~is_repeat & said_recaptured.eq(True)
@@ -140,11 +138,21 @@ def read_log(table: Reading) -> Log:
         "Recorded as new, with a tag that an earlier sample has, so counted as recaptures": (
             is_repeat & said_recaptured.eq(False)
         ),
-        "Caught again after being recorded as dead, so taken to have lived": revived,
+        "Recorded as dead but caught again, so taken to have lived": lived_on,
     }
     log.warnings.extend(
         f"{what}: {rows_named(sorted(rows.index[odd]))}." for what, odd in oddities.items() if odd.any()
     )
+    starts_at_one = rows["fish"].eq("1").groupby(rows["sample"]).any()
+    contradicted = (is_repeat & said_recaptured.eq(False)).sum() > max(is_repeat.sum() / 4, 2)
+    if contradicted or (len(starts_at_one) > 2 and starts_at_one.all()):
+        log.doubts.append(
+            advised(
+                f"Column {quoted(table.columns['tag'])} was taken for tags, but its numbers seem to be used "
+                "again for other fish.",
+                "If so, choose another column or none" + flag("tag-column") + ".",
+            )
+        )
     return replace(log, rows=rows.assign(is_first=is_tagged & ~is_repeat, is_recapture=is_repeat | lost_tag))
 
 
@@ -248,6 +256,8 @@ def _sample_numbers(table: Reading, log: Log) -> pd.Series:
         log.warnings.append("Found no column of dates, so the rows were taken to be in order of time.")
         return pd.Series(np.arange(len(table.rows)), table.rows.index)
     cells, header = table.rows["occasion"], table.columns["occasion"]
+    for row in cells.index[cells == header]:
+        raise InputError(f"{table.cell('occasion', row)}: the header comes again; delete this row")
     names = cells.unique().tolist()
     times: dict[str, Any]
     if days := _days(header, names, log):

@@ -90,8 +90,8 @@ def movement(table: Reading, _: Declared) -> SurveyFit:
     plot = Plot(
         "Site of tagging",
         "Share of recaptures made at that site",
-        "Fidelity with 95% whiskers, as in Hosack's (2007) Tables 18 and 19. It is higher where more netting "
-        "was done.",
+        "Fidelity with 95% whiskers, as in Hosack's (2007) Tables 18 and 19. It tends to be higher where "
+        "more netting was done.",
         Points(
             "Fidelity", np.array(sites)[known], by_site["fidelity"].to_numpy()[known], low[known], high[known]
         ),

@@ -129,6 +129,11 @@ def test_fish_that_die_or_go_untagged_are_not_at_large(header, dead, alive):
     assert by_hand(log) < 0.9 * by_hand(log.drop(columns="dead"))
 
 
+def test_a_fish_that_is_caught_after_its_death_is_taken_to_have_lived():
+    found = estimate("schnabel", LOG.assign(dead=LOG["tag"].duplicated(keep="last").astype(int)))
+    assert found["abundance"].value == approx(by_hand(LOG)) and "taken to have lived" in found.warnings[0]
+
+
 def test_two_events_give_chapmans_estimate_and_a_lost_tag_counts():
     marking = pd.DataFrame({"event": "mark", "Tag": range(1, 332), "Recap": 0})
     tags = [*range(1, 15), "TL", None, *[None] * 731]
@@ -148,8 +153,16 @@ def test_two_events_give_chapmans_estimate_and_a_lost_tag_counts():
         ({"event": np.where(IS_REPEAT, "Recapture", "Mark")}, "Every fish in sample 'Recapture'"),
         ({"tag": LOG["tag"].mask(LOG.index % 9 == 0, 99999)}, "--missing tag=99999"),
         ({"fate": np.where(LOG.index % 9, "released", "H")}, "'H' in column 'fate'"),
+        ({"tag": LOG.groupby("date").cumcount() + 1}, "used again for other fish"),
     ],
-    ids=["years", "waters", "no unmarked fish", "a code for no tag", "an unknown fate"],
+    ids=[
+        "years",
+        "waters",
+        "no unmarked fish",
+        "a code for no tag",
+        "an unknown fate",
+        "numbers that start again",
+    ],
 )
 def test_doubts(changes, said):
     assert said in " ".join(estimate("schnabel", LOG.assign(**changes)).doubts)
@@ -162,6 +175,7 @@ def test_doubts(changes, said):
         ({"date": LOG["date"].mask(LOG.index == 7, "2024-13-45")}, "cell A9 .* not a date"),
         ({"recap": "perhaps"}, "--recapture-column none"),
         ({"event": 1}, "--occasion-column"),
+        ({"event": WEEK.astype(str).mask(LOG.index == 99, "event")}, "header comes again"),
     ],
 )
 def test_refusals(changes, said):

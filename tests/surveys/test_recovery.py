@@ -8,12 +8,16 @@ from scipy import optimize, stats
 
 from pondo.surveys import examples
 from pondo.surveys.catalogue import ESTIMATORS
-from pondo.surveys.estimation import estimate
+from pondo.surveys.estimation import estimate, find_table
+from pondo.tables.selection import ALL_ROWS
+from pondo.tables.sheets import frame_sheet
+from pondo.tables.wide import read_wide
 
 FIRST_LENGTH = examples.LINF * np.exp(0.1**2 / 2) * -np.expm1(-examples.K * (1 - examples.T0))
 TRUTH = [
     ("schnabel", {}, {"abundance": examples.ABUNDANCE}),
     ("schumacher-eschmeyer", {}, {"abundance": examples.ABUNDANCE}),
+    ("movement", {}, {"fidelity": examples.AT_HOME**2 + (1 - examples.AT_HOME) ** 2 / 3}),
     ("catch-curve", {"ages": "4-12"}, {"z": examples.TOTAL_MORTALITY}),
     ("chapman-robson", {"ages": "4+"}, {"z": examples.TOTAL_MORTALITY}),
     ("growth", {}, {"linf": examples.LINF, "k": examples.K, "t0": examples.T0}),
@@ -27,10 +31,19 @@ TRUTH = [
 ]
 
 
+def without_doubts(name, table, options):
+    """`estimate`, less the search for doubts, which takes most of its time."""
+    estimator = ESTIMATORS[name]
+    found = find_table(estimator, [frame_sheet(table)], {}, None, options)
+    return estimator.fit(
+        read_wide(found.header, found.variables, None, ALL_ROWS), estimator.options.checked(options)
+    )
+
+
 @pytest.mark.parametrize(("name", "options", "truth"), TRUTH)
 def test_intervals_hold_the_truth(name, options, truth):
     random = np.random.default_rng(7)
-    fits = [estimate(name, ESTIMATORS[name].simulate(random), **options) for _ in range(60)]
+    fits = [without_doubts(name, ESTIMATORS[name].simulate(random), options) for _ in range(60)]
     for key, true in truth.items():
         # A true 95% interval misses more than 8 times in 60 in under 0.3% of such tests.
         assert sum(not fit[key].low <= true <= fit[key].high for fit in fits) <= 8, key

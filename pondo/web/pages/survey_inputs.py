@@ -175,18 +175,20 @@ def _column_menu(visit: Visit, estimator: Estimator, found: Found, variable: Var
 
 def pickers(visit: Visit, work: Work) -> list[Any]:
     """A menu for each column, and for the sheet, decimal mark and encoding where they are in question."""
-    columns, menus, of_a_log = [], [], []
+    columns: dict[str, Any] = {}
+    menus, of_a_log = [], []
     if work.sheets[1:]:
         menus.append(
             _menu(visit, given.SHEET, "Sheet", "Automatic", {sheet.name: sheet.name for sheet in work.sheets})
         )
     if work.estimator and work.found:
         choosable = {variable.name for variable in work.estimator.columns}
-        variables = (variable for variable in work.found.variables if variable.name in choosable)
-        *columns, groups = (
-            _column_menu(visit, work.estimator, work.found, variable) for variable in variables
-        )
-        menus.append(groups)
+        columns = {
+            variable.name: _column_menu(visit, work.estimator, work.found, variable)
+            for variable in work.found.variables
+            if variable.name in choosable
+        }
+        menus.append(columns.pop("group"))
         if not work.estimation and work.found.variables[:-1] == work.estimator.variables:
             unread = (replace(variable, required=False) for variable in work.estimator.layout_columns)
             of_a_log = [_column_menu(visit, work.estimator, work.found, variable) for variable in unread]
@@ -206,8 +208,10 @@ def pickers(visit: Visit, work: Work) -> list[Any]:
         names = {code: f"{name} ({code})" for code, name in ENCODINGS.items()}
         menus.append(_menu(visit, given.ENCODING, "Encoding", "Guessed", names))
     if work.estimation and len(columns) > MOST_COLUMNS_IN_VIEW:
-        return [controls.collapsible("Columns", controls.row(*columns)), controls.row(*menus)]
+        if "site" in columns:  # by net or by area is a choice, and no repair
+            menus.insert(0, columns.pop("site"))
+        return [controls.collapsible("Columns", controls.row(*columns.values())), controls.row(*menus)]
     if of_a_log:
         log = controls.collapsible("If each row is one capture", controls.row(*of_a_log))
-        return [controls.row(*columns, *menus), log]
-    return [controls.row(*columns, *menus)]
+        return [controls.row(*columns.values(), *menus), log]
+    return [controls.row(*columns.values(), *menus)]

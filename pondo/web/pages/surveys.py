@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from pondo.charts import surveys as shown
 from pondo.charts.words import capital
@@ -94,7 +93,7 @@ def _estimates(estimator: Estimator, estimation: Estimation) -> Any:
         )
         download = controls.row(controls.button(f"Download {title.lower()}", "save", name))
         if estimator.topic == "Movement":  # whose tables are the result
-            parts += [html.H3(title), body, download]
+            parts.append(controls.section(title, body, download))
         else:
             parts.append(controls.collapsible(title, body, download))
     return controls.section("Estimates", *parts)
