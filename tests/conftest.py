@@ -28,9 +28,10 @@ def lake():
 @pytest.fixture
 def public_data():
     """Public surveys and assessments, whose licences keep them out of this project."""
-    if not (folder := os.environ.get("PONDO_PUBLIC_DATA")):
+    folder = Path(os.environ.get("PONDO_PUBLIC_DATA") or Path(__file__).resolve().parents[2] / "shared/data")
+    if not folder.is_dir():
         pytest.skip("set PONDO_PUBLIC_DATA to a folder of the public files that docs/code.md lists")
-    return Path(folder)
+    return folder
 
 
 @pytest.fixture
