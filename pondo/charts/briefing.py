@@ -208,7 +208,13 @@ def write_report(
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> None:
-    """Write a briefing on up to eight named plans, or their workbook if the path ends in .xlsx."""
+    """Write a briefing on up to eight named plans, or their workbook if the path ends in .xlsx.
+
+    With no `plans` it is on the lake's baseline. Risk and cost are counted `within` so many years; `runs`,
+    `years`, `seed` and `uncertainty` are as in `simulate`.
+
+        pondo.write_report("briefing.html", lake, {"Harder": lake.baseline.scale_fishing(1.3)})
+    """
     baseline, sampling = prepared(lake, None, runs=runs, years=years, seed=seed, uncertainty=uncertainty)
     write_cases(path, named_cases(Case(lake, baseline, sampling, lake.report_years, within), plans or {}))
 

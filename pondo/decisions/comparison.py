@@ -111,7 +111,7 @@ def compare(
     seed: int = 1,
     uncertainty: bool | None = None,
 ) -> pd.DataFrame:
-    """The scorecard: a row for each named plan, a column for each of the lake's objectives.
+    """The scorecard: a row for each of the named `plans`, a column for each of the lake's objectives.
 
     Where the lake has them, the mean cost in dollars over the `within` years and the mean fish killed
     a year as bycatch come last. Years to suppression are inf where most runs never get there. The prey's

@@ -94,6 +94,7 @@ def solve(
     `gears` limits what changes: each is a gear, a predator, or "predator.gear". Their rates are multiplied
     together or, if all are 0, given one F. Logistic predators have removals in place of fishing. The
     answer is below the starting scenario's if that more than meets the goal, and may pass the lake's limits.
+    `lever` is the kind of setting that changes. `runs`, `seed` and `uncertainty` are as in `simulate`.
 
         pondo.solve(lake, risk=0.2, gears=["gillnet"]).scenario
     """

@@ -23,7 +23,8 @@ def sensitivity(
 
     The risk is the chance of collapse; or, for a lake that starts collapsed, of no recovery by then. There
     is a row an input, the widest swing first. Fishing rates stay as the scenario sets them. In a fitted
-    lake the other estimates follow the input as far as the fit ties them to it, and still vary.
+    lake the other estimates follow the input as far as the fit ties them to it, and still vary. `runs` and
+    `seed` are as in `simulate`.
 
         pondo.sensitivity(pondo.load_lake()).head()[["input", "risk_at_low", "risk_at_high"]]
     """

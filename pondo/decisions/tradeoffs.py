@@ -105,7 +105,8 @@ def risk_map(
 
     The risk is the chance of collapse; or, for a lake that starts collapsed, of no recovery by then. A
     lever is "fishing" or "fishing.PREDATOR" (times the baseline), "fishing.PREDATOR.GEAR" (F),
-    "stocked_fry", "prey_harvest" or "removals.PREDATOR". The others stay as in `scenario`.
+    "stocked_fry", "prey_harvest" or "removals.PREDATOR". The others stay as in `scenario`. `runs`, `seed`
+    and `uncertainty` are as in `simulate`.
 
         pondo.risk_map(pondo.load_lake(), x="fishing.lake_trout", y="stocked_fry")
     """

@@ -43,7 +43,12 @@ def bundled_lakes() -> dict[str, Lake]:
 
 
 def load_lake(source: str | PathLike[str] = DEFAULT_LAKE) -> Lake:
-    """A bundled lake by name, or a lake file by path."""
+    """The lake that `source` gives: a bundled lake's name, or the path of a lake file.
+
+    Warns of any input that has no effect, and of any doubt about the lake's fit.
+
+        lake = pondo.load_lake("pend-oreille-2016")
+    """
     if not isinstance(source, str | PathLike):
         raise InputError(f"lake: {quoted(source)} is not allowed; use a bundled lake's name or a path")
     if source in bundled_lakes():
@@ -64,7 +69,10 @@ def parse_lake(name: str, content: bytes) -> Lake:
 
 
 def save_lake(lake: Lake, path: str | PathLike[str]) -> None:
-    """Write a lake file that `load_lake` reads back unchanged."""
+    """Write to `path` a lake file that `load_lake` reads back unchanged, with its sources and any fit.
+
+    pondo.save_lake(lake, "our-lake.toml")
+    """
     content = lake_text(lake).encode()
     if len(content) > formats.MOST_TOML_BYTES:
         raise InputError(

@@ -144,7 +144,7 @@ def scenario_text(lake: Lake, scenario: Scenario, cautions: Sequence[str] = ()) 
 
 
 def load_scenario(path: str | PathLike[str], lake: Lake) -> Scenario:
-    """The scenario in a file, checked against the lake. Levers that it leaves out are at the baseline.
+    """The scenario in the file at `path`, checked against the lake. Levers left out are at the baseline.
 
     plan = pondo.load_scenario("nets.toml", lake)
     """
@@ -152,7 +152,7 @@ def load_scenario(path: str | PathLike[str], lake: Lake) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str], lake: Lake) -> None:
-    """Write every lever of a scenario, and the lake's id, as a TOML file that `load_scenario` reads.
+    """Write every lever of a scenario, and the lake's id, to a file at `path` that `load_scenario` reads.
 
     pondo.save_scenario(lake.baseline.scale_fishing(1.3), "harder.toml", lake)
     """
@@ -160,7 +160,7 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str], lake: Lake) -> 
 
 
 def load_plans(path: str | PathLike[str], lake: Lake) -> dict[str, Scenario]:
-    """The scenarios, by name, in a file that the Compare page or `save_plans` has saved.
+    """The scenarios, by name, in the file at `path`, as the Compare page or `save_plans` saved it.
 
     pondo.compare(lake, pondo.load_plans("pondo-plans.toml", lake))
     """
@@ -168,7 +168,7 @@ def load_plans(path: str | PathLike[str], lake: Lake) -> dict[str, Scenario]:
 
 
 def save_plans(plans: Mapping[str, Scenario], path: str | PathLike[str], lake: Lake) -> None:
-    """Write up to eight scenarios, by name, as a file that the Compare page and `load_plans` read.
+    """Write up to eight scenarios, by name, to a file at `path` that the Compare page and `load_plans` read.
 
     pondo.save_plans({"As now": lake.baseline, "Harder": harder}, "plans.toml", lake)
     """

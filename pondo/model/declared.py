@@ -141,6 +141,7 @@ class Declared(BaseModel):
 
     @classmethod
     def about(cls, name: str) -> About | None:
+        """The title, unit and bounds of the field with this `name`, or None if it is not a number."""
         return next((note for note in cls.model_fields[name].metadata if isinstance(note, About)), None)
 
     @classmethod

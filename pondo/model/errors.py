@@ -15,7 +15,7 @@ class InputError(ValueError):
         return "\n".join(self.faults)
 
     def within(self, place: str) -> "InputError":
-        """The same faults, each prefixed with the file or section that holds them."""
+        """The same faults, each prefixed with the `place`, a file or section, that holds them."""
         return InputError(*(f"{place}: {fault}" for fault in self.faults))
 
 

@@ -107,6 +107,7 @@ class Lake(Declared):
 
     @classmethod
     def reference_faults(cls, data: dict[str, Any]) -> Iterator[Fault]:
+        """The place and message of each fault between parts of a lake's `data`, such as an unknown gear."""
         gears, predators = entries(data.get("gears")), entries(data.get("predators"))
         with suppress(ValueError, TypeError):  # years that are no years have faults of their own
             start, first, last = (
@@ -169,6 +170,7 @@ class Lake(Declared):
 
     @property
     def fished(self) -> dict[str, AgeStructured]:
+        """The predators that have ages and a fishing rate for some gear, by name."""
         return {
             name: one
             for name, one in self.predators.items()
@@ -200,6 +202,7 @@ class Lake(Declared):
 
     @property
     def has_costs(self) -> bool:
+        """Whether any gear, reward, removal or fry has a price, so that a plan can be costed."""
         rewards = (fishery.reward for one in self.fished.values() for fishery in one.fishing.values())
         priced = (gear.cost_per_effort or gear.reward for gear in self.gears.values())
         removals = (limit.cost_per_fish for limit in (self.levers or Levers()).predators.values())
@@ -207,14 +210,15 @@ class Lake(Declared):
 
     @property
     def bycatch_species(self) -> list[str]:
+        """The names of the predators that some gear kills by accident."""
         return [name for name in self.predators if self.gears_killing(name)]
 
     def gears_killing(self, name: str) -> list[str]:
-        """The gears that take this predator as bycatch."""
+        """The gears that take the predator of this `name` as bycatch."""
         return [key for key, gear in self.gears.items() if name in (gear.bycatch or ())]
 
     def declared_input(self, path: str) -> tuple[Input, About]:
-        """One number of `inputs`, and its declaration, without listing them all."""
+        """The number of `inputs` at a dotted `path`, and its declaration, without listing them all."""
         *parents, field = path.split(".")
         record: Any = self
         for key in parents:
@@ -222,12 +226,13 @@ class Lake(Declared):
         return getattr(record, field), record.about(field)
 
     def predator(self, name: str) -> AgeStructured | LogisticGrowth:
+        """The predator with this `name`, a key of `predators`. Raises InputError if there is none."""
         if name not in self.predators:
             raise InputError(unknown("predator", name, self.predators))
         return self.predators[name]
 
     def edit(self, changes: Mapping[str, Any], *, source: str = "Edited", origin: str = "assumed") -> "Lake":
-        """A checked copy with the entries at these dotted paths replaced.
+        """A checked copy with the entries at the dotted paths of `changes` replaced.
 
         A bare number or list given for an input takes `source` and `origin`, and carries the
         input's plausible range along in proportion. Anything else replaces the entry whole.

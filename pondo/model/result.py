@@ -43,12 +43,12 @@ class Result:
     version: str = __version__
 
     def abundance(self, predator: str) -> pd.DataFrame:
-        """Counted fish at the end of each year, from the lake's start year."""
+        """Counted fish of the `predator` at the end of each year, from the lake's start year."""
         return self._table(self._detail(predator, "abundance"))
 
     @refusing_if_out_of_memory()
     def catch(self, predator: str, gear: str | None = None) -> pd.DataFrame:
-        """Fish taken in each year from the first, by one gear or by all. Removals count as catch."""
+        """The `predator`'s fish taken in each year from the first, by one gear or all. Removals count too."""
         self.lake.predator(predator)
         gears = list(self.scenario.fishing.get(predator, ()))
         if gear is not None and gear not in gears:
@@ -57,7 +57,7 @@ class Result:
         return self._table(by_gear.sum(axis=0) if gear is None else by_gear[gears.index(gear)]).iloc[1:]
 
     def bycatch(self, predator: str) -> pd.DataFrame:
-        """Fish of every age killed by accident in each year from the first."""
+        """The `predator`'s fish of every age killed by accident in each year from the first."""
         self.lake.predator(predator)
         if predator not in self.lake.bycatch_species:
             raise InputError(f"predator: no gear of this lake has a bycatch of {predator!r}")

@@ -103,6 +103,7 @@ class Scenario(Declared):
 
     @property
     def fleets(self) -> list[Fleet]:
+        """Each (predator, gear) pair that has a fishing rate."""
         return [(predator, gear) for predator, gears in self.fishing.items() for gear in gears]
 
     def replace(self, /, **changes: Any) -> "Scenario":
@@ -120,7 +121,7 @@ class Scenario(Declared):
         return changed
 
     def scale_fishing(self, multiplier: float, *, only: Collection[Fleet] | None = None) -> "Scenario":
-        """A copy with every rate multiplied, in every phase; or `only` those (predator, gear) pairs."""
+        """A copy with each phase's every rate times `multiplier`; or `only` those (predator, gear) pairs."""
         factor = SCALE.named("multiplier", multiplier)
         for fleet in only or ():
             if tuple(fleet) not in self.fleets:

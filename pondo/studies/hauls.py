@@ -95,10 +95,20 @@ def simulate_hauls(
     first_year: int = 1,
     seed: int = 1,
 ) -> pd.DataFrame:
-    """A made-up survey with known answers, in the columns that `fit_hauls` reads.
+    """A made-up survey with known answers, as a DataFrame in the columns that `fit_hauls` reads.
 
-    Wild spawners vary around the curve's peak, catches are negative binomial, and `hauls` is the
-    number in each stratum each year. The errors are standard deviations on the log or logit scale.
+    alpha, beta, gamma     the true curve: wild fry = alpha S exp(beta S + gamma X), with beta below 0
+    years, first_year      how many surveys there are, and the year of the first
+    strata, hauls          how many strata, and how many hauls in each of them a year
+    process_error          the standard deviation of log fry about the curve
+    fry_share_error        that of the logit of the fry's measured wild share
+    cohort_share_error     a further one, for the spawners' share
+    stocked_survival       the share of stocked fry that the survey finds
+    seed                   the same one gives the same survey
+
+    Wild spawners vary around the curve's peak, and catches are negative binomial.
+
+        fit_hauls(simulate_hauls(gamma=0.4, years=40)).gamma.value
     """
     from scipy.special import expit, logit
 

@@ -94,8 +94,12 @@ def fit_hauls(
 
     A year's fry are paired with the spawners of the year before. Each replicate resamples the hauls
     within strata, jitters the wild shares, resamples the years, and regresses ln(fry / spawners).
-    The two errors are standard deviations on the logit scale. The paper does not print its own, so
+    `replicates` is their number, and `seed` fixes them. The jitters, `fry_share_error` and the spawners'
+    further `cohort_share_error`, are standard deviations of a logit. The paper does not print its own, so
     the defaults are assumed. Checked by recovering the known values of `simulate_hauls`.
+
+        fit = fit_hauls(simulate_hauls(), replicates=2000)
+        fit.gamma.value, fit.gamma.low, fit.gamma.high, fit.years, fit.warnings
     """
     from scipy.special import expit, logit
 

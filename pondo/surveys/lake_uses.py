@@ -34,7 +34,7 @@ def _offers(lake: Lake, estimation: Estimation, group: str | None = None) -> lis
 
 
 def lake_uses(lake: Lake, estimation: Estimation, group: str | None = None) -> dict[str, Use]:
-    """What a result of `estimate` could set in the lake, by the `target` that `use_estimate` takes.
+    """What an `estimation` could set in the lake, by the `target` that `use_estimate` takes.
 
     Each value has a `label`, and a `caution` on what must be true of the survey. `group` chooses one
     group's estimate. The result is empty where the lake has no such input, or the file's unit is unknown.
@@ -51,7 +51,7 @@ def why_not_offered(lake: Lake, estimation: Estimation, group: str | None = None
 
 
 def use_estimate(lake: Lake, estimation: Estimation, target: str, *, group: str | None = None) -> Lake:
-    """A copy of the lake with a result of `estimate` as one of its inputs.
+    """A copy of the lake with an `estimation`, the result of `estimate`, as one of its inputs.
 
     `target` is a key of `lake_uses`, and `group` chooses one group's estimate. The input is marked as
     derived, its source names the method, file and options, and the 95% interval becomes its plausible
