@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pondo.charts.chart import Axis, Chart, Series, round_up
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
@@ -15,6 +17,7 @@ from pondo.model.fitted import Fitted, unpacked
 from pondo.model.lake import Lake
 
 NOT_FITTED = "Not fitted: no rows in the record"
+LEAST_SHARE_SHOWN = 1e-5  # of the highest value on a log axis
 LEAST_YEARS_ON_AN_AXIS = 6  # with fewer, a year would label several ticks
 
 
@@ -43,6 +46,26 @@ def species_colour(lake: Lake, species: str) -> str:
 def years_axis(first: float, last: float) -> Axis:
     spare = max(0.4, (LEAST_YEARS_ON_AN_AXIS - (last - first)) / 2)
     return Axis("Year", (first - spare, last + spare), "year")
+
+
+def log_axis(label: str, values: ArrayLike) -> Axis:
+    """An axis that holds all these values that are above zero, with some room for their bands."""
+    values = np.asarray(values, dtype=float)
+    top = values.max(initial=0) or 1.0
+    bottom = max(values.min(initial=top, where=values > 0), top * LEAST_SHARE_SHOWN)
+    return Axis(label, (bottom / 2, top * 2), is_log=True)
+
+
+def within(axis: Axis, series: Series) -> Series:
+    """The series as a log axis can draw it: zeros stand on its floor."""
+    if not axis.is_log or axis.range is None:
+        return series
+    floor = axis.range[0]
+
+    def raised(values: ArrayLike | None) -> Any:
+        return None if values is None else np.where(np.asarray(values) == 0, floor, values)
+
+    return replace(series, y=raised(series.y), low=raised(series.low), high=raised(series.high))
 
 
 @lru_cache(maxsize=8)
