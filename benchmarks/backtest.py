@@ -53,9 +53,8 @@ def main(names: list[str]) -> int:
     _print_scores("All prey", pooled)
     scores = score(pooled)
     is_met = scores["against_last_value"] < 1 and LEAST_INSIDE <= scores["inside_80"] <= MOST_INSIDE
-    print(
-        f"Under the last value, with {LEAST_INSIDE:.0%} to {MOST_INSIDE:.0%} in the 80% band: {'met' if is_met else 'MISSED'}"
-    )
+    target = f"under the last value, with {LEAST_INSIDE:.0%} to {MOST_INSIDE:.0%} in the 80% band"
+    print(f"The target, {target}: {'met' if is_met else 'MISSED'}")
     return 0 if is_met else 1
 
 

@@ -17,9 +17,11 @@ from .files.scenarios import load_scenario as load_scenario
 from .files.scenarios import save_plans as save_plans
 from .files.scenarios import save_scenario as save_scenario
 from .files.studies import run_study as run_study
+from .fitting.backtest import backtest as backtest
 from .fitting.fit import Fit as Fit
 from .fitting.fit import fit as fit
 from .fitting.restart import start_from_survey as start_from_survey
+from .fitting.track_record import Backtest as Backtest
 from .fitting.trust import Verdict as Verdict
 from .fitting.trust import verdict as verdict
 from .model.errors import InputError as InputError

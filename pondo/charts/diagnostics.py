@@ -7,7 +7,7 @@ import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Guide, Series, round_up
 from pondo.charts.naming import input_name, predator_colour, predator_name
-from pondo.charts.observed import WIDE_MISS, period
+from pondo.charts.observed import WIDE_MISS
 from pondo.charts.past import highest, prior_of, years_axis
 from pondo.charts.theme import GREY, PALETTE
 from pondo.charts.words import capital, percent
@@ -19,10 +19,9 @@ from pondo.model.fitted import Fitted
 
 # Ages go first, so that their many dots lie under the others.
 KINDS = {"ages": GREY} | dict(
-    zip(("catch", "effort", "index", "abundance", "biomass"), PALETTE, strict=False)
+    zip(("catch", "effort", "index", "abundance", "biomass", "spawners"), PALETTE, strict=False)
 )
-TOO_WIDE = 100  # a prediction whose upper limit is this many times its lower could hardly fail
-FURTHEST = 6  # standard errors at which the hindcast draws anything further out
+LOSES_TOTALS = " A shorter record also loses the totals that run past its end."
 NAMES = Axis("", format="names")
 
 
@@ -81,7 +80,7 @@ def _residuals_by_series(rows: pd.DataFrame, errors: Axis) -> Chart:
 def input_names(fit: Fitted) -> list[str]:
     """For the rows of the table of inputs. A starting value is that of the record's start, not its end."""
     return [
-        input_name(prior_of(fit), path) + f" ({fit.first_year})" * (".starting_" in path)
+        input_name(prior_of(fit), path) + (f" ({fit.first_year})" if ".starting_" in path else "")
         for path in diagnostics_of(fit).inputs.input
     ]
 
@@ -110,7 +109,7 @@ def input_charts(fit: Fitted) -> list[Chart]:
         middle, low, high = places[own].T
         kind: Literal["current", "points"] = "points" if colour == GREY else "current"
         series += [Series(name, names[own], middle, low, high, kind, colour)] if own.any() else []
-    rest = "; the rest are much as the lake had them" if not informed.all() else ""
+    rest = "; it did not narrow the rest" if not informed.all() else ""
     return [
         Chart(
             "inputs",
@@ -157,55 +156,13 @@ def retrospective_charts(fit: Fitted) -> list[Chart]:
             Chart(
                 f"retrospective-{name}",
                 f"{finding} (Mohn’s rho is {round(rho, 2) + 0.0:.2f})".replace("is -", "is −"),
-                note.replace("-", "−")
-                + " A shorter record also loses the totals that run past its end." * bool(cut),
+                note.replace("-", "−") + (LOSES_TOTALS if cut else ""),
                 years_axis(fit.first_year, fit.last_year),
                 Axis(f"{predator_name(lake, name)} (fish)", (0, round_up(highest(series)))),
                 series,
             )
         )
     return charts
-
-
-def too_wide(hindcast: pd.DataFrame) -> pd.Series:
-    return hindcast.inside.astype(bool) & ~(hindcast.high <= TOO_WIDE * hindcast.low)
-
-
-def _hindcast_finding(rows: pd.DataFrame) -> str:
-    vague, start = too_wide(rows), "Fitted without its last years, the model"
-    if vague.all():
-        return f"{start} could foresee little: its limits are too wide to test"
-    tested = rows[~vague]
-    rest = f"; its limits for {vague.sum()} more were too wide to test" if vague.any() else ""
-    return f"{start} foresaw {int(tested.inside.sum())} of {len(tested)} observations{rest}"
-
-
-def hindcast_charts(fit: Fitted) -> list[Chart]:
-    rows = diagnostics_of(fit).hindcast
-    if rows.empty:
-        return []
-    with np.errstate(all="ignore"):  # an observation of 0 is infinitely far out on this scale
-        errors = NORMAL_95 * np.log(rows.observed / rows["median"]) / np.log(rows.high / rows["median"])
-    reach = np.where(rows.inside, NORMAL_95, FURTHEST)
-    rows = rows.assign(error=errors.fillna(0).clip(-reach, reach), period=rows.apply(period, axis=1))
-    series = [
-        Series(when, own.series, own.error, kind="points", colour=PALETTE[at % len(PALETTE)])
-        for at, (when, own) in enumerate(rows.groupby("period"))
-    ]
-    names = list(rows.series.unique())
-    foreseen = Series("Foreseen", names, np.zeros(len(names)), kind="rings", colour=GREY)
-    return [
-        Chart(
-            "hindcast",
-            _hindcast_finding(rows),
-            f"The shade is each prediction's 95% limits. Any over {TOO_WIDE} times apart test nothing.",
-            NAMES,
-            Axis("Observed less foreseen (standard errors)", _either_side(rows.error, 3)),
-            [foreseen, *series],
-            [Guide("x", -NORMAL_95, until=NORMAL_95)],
-            sideways=True,
-        )
-    ]
 
 
 def missing_tests(fit: Fitted) -> list[str]:
@@ -215,13 +172,10 @@ def missing_tests(fit: Fitted) -> list[str]:
         "There are no residuals: the model takes this record's rows as exact.": found.residuals.empty,
         "No input has a plausible range, so none was estimated.": found.inputs.empty,
         "There is no retrospective: no predator's record could be fitted shorter.": not found.mohns_rho(),
-        "There is no hindcast: the last years hold no survey that the earlier ones could foresee.": (
-            found.hindcast.empty
-        ),
     }
     return [reason for reason, applies in reasons.items() if applies]
 
 
 def findings(fit: Fitted) -> list[str]:
-    makers = residual_charts, input_charts, retrospective_charts, hindcast_charts
+    makers = residual_charts, input_charts, retrospective_charts
     return [f"{chart.title}." for make in makers for chart in make(fit)] + missing_tests(fit)

@@ -1,16 +1,18 @@
 """A fit in words and tables, for the page and the command."""
 
+from typing import Any
+
 import pandas as pd
 
 from pondo.charts.chart import Tile
-from pondo.charts.diagnostics import input_names, too_wide
+from pondo.charts.diagnostics import input_names
 from pondo.charts.naming import fleet_name
 from pondo.charts.observed import period
-from pondo.charts.past import prior_of, species_colour, species_name
+from pondo.charts.past import AMOUNTS, has_no_scale, prey_measure, prior_of, species_colour, species_name
 from pondo.charts.theme import GREY
-from pondo.charts.words import fish, rounded
+from pondo.charts.words import rounded
 from pondo.fitting.diagnostics import diagnostics_of
-from pondo.fitting.observations import PREY
+from pondo.fitting.trust import label_of
 from pondo.model.fitted import Fitted
 from pondo.model.lake import Lake
 
@@ -23,29 +25,52 @@ def last_year(fit: Fitted, *measures: str) -> pd.DataFrame:
     return rows.sort_values(["fitted", "measure"], ascending=[False, True], kind="stable")
 
 
+def stocks(fit: Fitted) -> pd.DataFrame:
+    """Each species in the last year: predators in fish, and the prey in tonnes or as a share of usual."""
+    return last_year(fit, "abundance", prey_measure(fit))
+
+
+def _limits(stock: Any) -> str:
+    return " to ".join(AMOUNTS[stock.measure](end).removesuffix(" t") for end in (stock.low, stock.high))
+
+
 def stock_tiles(fit: Fitted) -> list[Tile]:
+    """A tile a species."""
     lake, tiles = prior_of(fit), []
-    for one in last_year(fit, "abundance", "biomass").itertuples():
-        shown, unit = (rounded, " t") if one.species == PREY else (fish, "")
+    for stock in stocks(fit).itertuples():
+        shown, label = AMOUNTS[stock.measure], f"{species_name(lake, stock.species)} in {fit.last_year}"
+        caveat = "" if stock.fitted else "; not fitted"
+        if stock.fitted and has_no_scale(lake, stock.species):
+            caveat = "\nThe scale is assumed"
         tiles.append(
             Tile(
-                f"{species_name(lake, one.species)} in {fit.last_year}",
-                f"{shown(one.median)}{unit}",
-                f"95%: {shown(one.low)} to {shown(one.high)}" + ("" if one.fitted else "; not fitted"),
-                species_colour(lake, one.species) if one.fitted else GREY,
+                f"{label}, of usual" if stock.measure == "level" else label,
+                shown(stock.median),
+                f"95%: {_limits(stock)}{caveat}",
+                species_colour(lake, stock.species) if stock.fitted else GREY,
             )
         )
     return tiles
 
 
 def finding(fit: Fitted) -> str:
+    """The headline: the first species whose amount the record gives."""
     if fit.doubts:
         return f"The fit to {fit.record_name} is in doubt."
-    lake, one = prior_of(fit), next(last_year(fit, "abundance", "biomass").itertuples())
-    shown = rounded if one.species == PREY else fish
-    what = f"t of {lake.prey.label}" if one.species == PREY else lake.predators[one.species].label
-    limits = f"95% limits {shown(one.low)} to {shown(one.high)}"
-    return f"The fit gives {shown(one.median)} {what} at the end of {fit.last_year} ({limits})."
+    lake = prior_of(fit)
+    stock = min(
+        stocks(fit).itertuples(), key=lambda stock: (not stock.fitted, has_no_scale(lake, stock.species))
+    )
+    label, shown = label_of(lake, stock.species), AMOUNTS[stock.measure]
+    amount = {
+        "abundance": f"gives {shown(stock.median)} {label}",
+        "biomass": f"gives {shown(stock.median)} of {label}",
+        "level": f"puts {label} at {shown(stock.median)} of usual",
+    }[stock.measure]
+    limits = f"95% limits {_limits(stock)}"
+    if has_no_scale(lake, stock.species):
+        limits += ", on an assumed scale"
+    return f"The fit {amount} at the end of {fit.last_year} ({limits})."
 
 
 def provenance(fit: Fitted) -> str:
@@ -93,15 +118,9 @@ def inputs_table(fit: Fitted) -> pd.DataFrame:
 
 
 def hindcast_table(fit: Fitted) -> pd.DataFrame:
-    hindcast = diagnostics_of(fit).hindcast
+    """Empty, except in a lake that pondo 1.1 fitted."""
     rows = [
-        [
-            one.series,
-            period(one),
-            _short(one.observed),
-            _with_limits(one["median"], one.low, one.high),
-            "too wide to test" if vague else "inside" if one.inside else "outside",
-        ]
-        for (_, one), vague in zip(hindcast.iterrows(), too_wide(hindcast), strict=True)
+        [row.series, period(row), _short(row.observed), _with_limits(row["median"], row.low, row.high)]
+        for _, row in diagnostics_of(fit).hindcast.iterrows()
     ]
-    return pd.DataFrame(rows, columns=["Series", "Year", "Observed", "Foreseen (95%)", "Verdict"])
+    return pd.DataFrame(rows, columns=["Series", "Year", "Observed", "Foreseen without the last years (95%)"])

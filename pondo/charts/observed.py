@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from pondo.charts.chart import Axis, Chart, Series, round_up
-from pondo.charts.past import highest, prior_of, species_colour, years_axis
+from pondo.charts.past import highest, log_axis, prior_of, species_colour, within, years_axis
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, rounded
 from pondo.fitting.diagnostics import diagnostics_of
+from pondo.fitting.observations import SURVEYS
 from pondo.model.fitted import Fitted
 
 WIDE_MISS = 2.0  # standard errors
+WIDE_RANGE = 20  # times the least; beyond that, a straight scale hides the lean years
 LEAST_ROWS_FOR_A_LINE = 5
 
 
@@ -48,7 +50,7 @@ def _finding(rows: pd.DataFrame) -> str:
         which = {1: "its one value", 2: "both values"}.get(len(rows), f"all {len(rows):,} values")
         return f"{name}. The fit meets {which}"
     worst = misses.loc[misses.residual.abs().idxmax()]
-    where = f"{'most ' * (len(misses) > 1)}in {period(worst)}"
+    where = f"{'most ' if len(misses) > 1 else ''}in {period(worst)}"
     return f"{name}. The fit misses {len(misses):,} of {len(rows):,}, {where}"
 
 
@@ -63,7 +65,7 @@ def _value_axis(rows: pd.DataFrame, series: list[Series]) -> Axis:
     kind, unit = rows.kind.iloc[0], rows.unit.iloc[0]
     # One vague observation must not flatten the others.
     top = min(highest(series), 2 * max(rows.observed.max(), rows.fitted.max()))
-    return Axis(capital(kind) + (f" ({unit})" if unit != kind else ""), (0, round_up(top)))
+    return Axis(capital(kind) + ("" if kind in (unit, "spawners") else f" ({unit})"), (0, round_up(top)))
 
 
 def _when(rows: pd.DataFrame) -> pd.Series:
@@ -77,7 +79,10 @@ def _by_year(key: str, rows: pd.DataFrame, colour: str) -> Chart:
     observed, fitted = _pair(rows, x, colour)
     note = "Both have 95% limits. A miss is over two standard errors; chance gives one in twenty."
     y = _value_axis(rows, [observed, fitted])
-    return Chart(key, _finding(rows), note, years_axis(x.min(), x.max()), y, [fitted, observed])
+    if rows.kind.iloc[0] in SURVEYS and rows.fitted.max() > WIDE_RANGE * rows.fitted.min() > 0:
+        y, note = log_axis(y.label, [*rows.observed, *rows.fitted]), f"{note} Log scale."
+    series = [within(y, fitted), within(y, observed)]
+    return Chart(key, _finding(rows), note, years_axis(x.min(), x.max()), y, series)
 
 
 def _by_period(key: str, rows: pd.DataFrame, colour: str) -> Chart:

@@ -1,5 +1,6 @@
 """A fitted lake's past, and the observations that can stand beside it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -8,15 +9,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pondo.charts.chart import Axis, Chart, Series, round_up
+from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, fish, rounded
 from pondo.fitting.observations import PREY, Observation
+from pondo.fitting.scale import UNSCALED
 from pondo.model.fitted import Fitted, unpacked
 from pondo.model.lake import Lake
+from pondo.model.prey import GompertzPrey
 
 NOT_FITTED = "Not fitted: no rows in the record"
+SHADES = (None, GREY, "#8C6D31", "#6699CC")  # for the dots of several series
+UNITS = {"abundance": "fish", "biomass": "t", "level": "% of usual"}
+AMOUNTS: dict[str, Callable[[float], str]] = {
+    "abundance": fish,
+    "biomass": lambda tonnes: f"{rounded(tonnes)} t",
+    "level": lambda share: f"{rounded(100 * share, 2)}%",
+}
 LEAST_SHARE_SHOWN = 1e-5  # of the highest value on a log axis
 LEAST_YEARS_ON_AN_AXIS = 6  # with fewer, a year would label several ticks
 
@@ -79,16 +89,14 @@ def past_of(fit: Fitted) -> Past:
         years, median, low, high = (own[name].to_numpy() for name in ("year", "median", "low", "high"))
         past.bands[key] = Series("Fitted", years, median, low, high, labelled=False)
     rows = found.residuals
-    for (species, kind), own in rows[rows.as_counted.notna()].groupby(["species", "kind"]):
-        # An index has been scaled to the end of its year, but a count stands where it was made.
-        dots = (
-            Series("Index, scaled to fish", own.year.to_numpy(), own.as_counted.to_numpy(), kind="points")
-            if kind == "index"
-            else replace(_dots("Counted", own), kind="rings")
-        )
-        past.observed.setdefault((species, "abundance", ""), []).append(dots)
-    if len(weighed := rows[rows.kind == "biomass"]):
-        past.observed[PREY, "biomass", ""] = [replace(_dots("Surveyed", weighed), kind="rings")]
+    surveys = rows.assign(as_counted=rows.as_counted.fillna(rows.observed[rows.kind == "biomass"]))
+    for species, own in surveys[surveys.as_counted.notna()].groupby("species"):
+        if species != PREY:
+            past.observed[str(species), "abundance", ""] = _surveys(own, "abundance", "Counted", "fish")
+        elif (PREY, "level", "") in past.bands:
+            _add_levels(past, own)
+        else:
+            past.observed[PREY, "biomass", ""] = _surveys(own, "biomass", "Surveyed", "tonnes")
     yearly = rows[(rows.kind == "catch") & (rows.year == rows.to_year) & rows.age.isna()]
     for (species, name), own in yearly[yearly.unit == "fish"].groupby(["species", "series"]):
         names = {
@@ -99,9 +107,43 @@ def past_of(fit: Fitted) -> Past:
     return past
 
 
-def _dots(name: str, rows: pd.DataFrame) -> Series:
+def _dots(name: str, rows: pd.DataFrame, column: str = "observed") -> Series:
     when = rows.year - ((12.5 - rows.month) / 12).fillna(0)
-    return Series(name, when.to_numpy(), rows.observed.to_numpy(), kind="points")
+    return Series(name, when.to_numpy(), rows[column].to_numpy(), kind="points")
+
+
+def _surveys(rows: pd.DataFrame, kind: str, name: str, unit: str) -> list[Series]:
+    """Those of this `kind` and `unit` stand where they were made. Any other is scaled to its year's end."""
+    is_direct = (rows.kind == kind) & (rows.unit == unit)
+    scaled, dots = rows[~is_direct], []
+    if is_direct.any():
+        dots.append(replace(_dots(name, rows[is_direct]), kind="rings"))
+    if len(scaled):
+        what = capital(scaled.kind.iloc[0]) if scaled.kind.nunique() == 1 else "Surveys"
+        dots.append(_dots(f"{what}, scaled to {unit}", scaled.assign(month=np.nan), "as_counted"))
+    return dots
+
+
+def _add_levels(past: Past, rows: pd.DataFrame) -> None:
+    """Each survey of Gompertz prey as a share of usual, and in tonnes if the fit has them."""
+    levels = []
+    for number, (name, own) in enumerate(rows.groupby("series", sort=False)):
+        dots = _dots(capital(str(name).partition(": ")[2]), own, "as_counted")
+        levels.append(replace(dots, kind="rings" if number % 2 else "points", colour=SHADES[number // 2 % 4]))
+    past.observed[PREY, "level", ""] = levels
+    if biomass := past.bands.get((PREY, "biomass", "")):
+        usual = np.sum(biomass.y) / np.sum(past.bands[PREY, "level", ""].y)  # type: ignore[arg-type]
+        past.observed[PREY, "biomass", ""] = [replace(dots, y=np.asarray(dots.y) * usual) for dots in levels]
+
+
+def prey_measure(fit: Fitted) -> str:
+    """Which of the prey's bands to show: their tonnes where the fit has them."""
+    return "biomass" if (PREY, "biomass", "") in past_of(fit).bands else "level"
+
+
+def has_no_scale(lake: Lake, species: str) -> bool:
+    """Whether nothing in the record said how many of this predator there are. `lake` is the fit's prior."""
+    return species != PREY and lake.predators[species].starting_abundance.source == UNSCALED
 
 
 def past_series(fit: Fitted | None, species: str, measure: str, colour: str, gear: str = "") -> list[Series]:
@@ -120,8 +162,7 @@ def past_series(fit: Fitted | None, species: str, measure: str, colour: str, gea
 def joint_catches(fit: Fitted | None, species: str) -> list[Series]:
     """Yearly catches that the record gives for several gears together."""
     every = past_of(fit).observed.get((species, "catch", ""), []) if fit else []
-    shades = (None, GREY, "#8C6D31", "#6699CC")
-    return [replace(one, kind="rings", colour=shades[at % len(shades)]) for at, one in enumerate(every)]
+    return [replace(one, kind="rings", colour=SHADES[at % len(SHADES)]) for at, one in enumerate(every)]
 
 
 def highest(series: list[Series]) -> float:
@@ -130,23 +171,40 @@ def highest(series: list[Series]) -> float:
 
 def past_charts(fit: Fitted) -> list[Chart]:
     """Each fitted species' abundance and F, and then the prey."""
-    lake, x, charts = prior_of(fit), years_axis(fit.first_year, fit.last_year), []
-    for name in (one for one in (*lake.predators, PREY) if one in fit.species or one == PREY):
-        label, is_prey = species_name(lake, name), name == PREY
-        series = past_series(fit, name, "biomass" if is_prey else "abundance", species_colour(lake, name))
-        if not series:
-            continue
-        first, last = (
-            f"{rounded(one)} t" if is_prey else fish(one) for one in np.asarray(series[0].y)[[0, -1]]
-        )
-        title = f"{label} went from {first} in {fit.first_year} to {last} in {fit.last_year}"
-        note = "The median at the end of each year, and 95% of draws."
-        if name not in fit.species:
-            title = f"{label} are not fitted: the model alone gives {last} in {fit.last_year}"
-        y = Axis(f"{label} ({'t' if is_prey else 'fish'})", (0, round_up(highest(series))))
-        series[0] = replace(series[0], labelled=True)
-        charts += [Chart(f"past-{name}", title, note, x, y, series), *_fishing_chart(fit, name, x)]
-    return charts
+    x, charts = years_axis(fit.first_year, fit.last_year), []
+    for name in prior_of(fit).predators:
+        if name in fit.species:
+            charts += [*_stock_chart(fit, name, "abundance", x), *_fishing_chart(fit, name, x)]
+    return [*charts, *_stock_chart(fit, PREY, prey_measure(fit), x)]
+
+
+def _stock_chart(fit: Fitted, name: str, measure: str, x: Axis) -> list[Chart]:
+    lake = prior_of(fit)
+    label, series = species_name(lake, name), past_series(fit, name, measure, species_colour(lake, name))
+    if not series:
+        return []
+    first, last = map(AMOUNTS[measure], np.asarray(series[0].y)[[0, -1]])
+    of_usual = " of usual" if measure == "level" else ""
+    title = f"{label} went from {first}{of_usual} in {fit.first_year} to {last} in {fit.last_year}"
+    if name not in fit.species:
+        title = f"{label} are not fitted: the model alone gives {last}{of_usual} in {fit.last_year}"
+    series[0] = replace(series[0], labelled=True)
+    note, guides = "The median at the end of each year, and 95% of draws.", []
+    axis_label = f"{label} ({UNITS[measure]})"
+    if name == PREY and isinstance(lake.prey, GompertzPrey):
+        usual = float(np.asarray(series[0].y)[0] / np.asarray(past_of(fit).bands[PREY, "level", ""].y)[0])
+        collapse = lake.prey.collapse_level.value * usual
+        y = log_axis(axis_label, np.hstack([collapse, *(drawn.y for drawn in series)]))
+        y = replace(y, format="percent" if measure == "level" else "number")
+        assert y.range
+        guides = [Guide("y", y.range[0], "Collapsed", until=collapse, label_at_end=True)]
+        note += " Log scale."
+    else:
+        y = Axis(axis_label, (0, top := axis_top(series)))
+        note += cut_off_note(series, top)
+    if has_no_scale(lake, name):
+        note += " The record gives no scale, so only the changes mean anything."
+    return [Chart(f"past-{name}", title, note, x, y, [within(y, drawn) for drawn in series], guides)]
 
 
 def _fishing_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
@@ -156,11 +214,11 @@ def _fishing_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
         for gear, about in lake.gears.items()
         for line in past_series(fit, name, "fishing", gear_colour(lake, gear), gear)
     ]
-    if not lines:
+    if not highest(lines):
         return []
     hardest = max(lines, key=lambda one: np.asarray(one.y)[-1])
     rate, label = np.asarray(hardest.y)[-1], lake.predators[name].label
-    highest_one = ", the highest of any gear" * (len(lines) > 1)
+    highest_one = ", the highest of any gear" if len(lines) > 1 else ""
     title = f"{capital(hardest.name)} F on {label} was {rounded(rate, 2)} in {fit.last_year}{highest_one}"
     note = "F on fully selected fish: the median, and 95% of draws."
     y = Axis("Fishing mortality, F (per year)", (0, round_up(highest(lines))))

@@ -26,6 +26,7 @@ COMMANDS = {
     "lake": "Print a lake as commented TOML.",
     "new": "Start a new lake from the names of its fish.",
     "fit": "Fit a lake to its monitoring record.",
+    "backtest": "Score the forecasts that a lake would have made in the past.",
     "survey": "Start a lake again from a new survey.",
     "study": "Run one of the four companion studies.",
     "estimate": "Estimate a lake's inputs from a field file.",

@@ -107,7 +107,7 @@ def _print_columns(readings: Sequence[ColumnReading], to_stderr: bool = False) -
 def _summary(found: Fit, kept: Fitted) -> dict[str, Any]:
     about = ("record_name", "first_year", "last_year", "draws", "seed", "doubts", "warnings", "notes")
     tables = {
-        "stock": fit_summary.last_year(kept, "abundance", "biomass").drop(columns="gear"),
+        "stock": fit_summary.last_year(kept, "abundance", "biomass", "level").drop(columns="gear"),
         "fishing": fit_summary.last_year(kept, "fishing").drop(columns="measure"),
         "columns": found.columns,
         "inputs": found.inputs,
@@ -129,7 +129,7 @@ def _print(found: Fit, kept: Fitted) -> None:
     click.echo(f"{fit_summary.finding(kept)}\n{fit_summary.provenance(kept)}")
     click.echo(f"{records.verdict_text(found.lake)}\n")
     for tile in fit_summary.stock_tiles(kept):
-        click.echo(f"{tile.label}: {tile.value} ({tile.detail})")
+        click.echo(f"{tile.label}: {tile.value} ({'; '.join(tile.detail.splitlines())})")
     inputs = fit_summary.inputs_table(kept)
     for table in (fit_summary.fishing_table(found.lake), inputs):
         if len(table):

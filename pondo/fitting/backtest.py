@@ -1,17 +1,20 @@
 """Tests a lake on its own past: from each of many years, fit what was known and forecast what came next."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
+import pandas as pd
 
+from pondo.fitting.diagnostics import COLUMNS, about_row
 from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.forecast import PastForecasts, forecasts_from
 from pondo.fitting.new_lake import settled
-from pondo.fitting.observations import PREY, Observation, Record
+from pondo.fitting.observations import PREY, SURVEYS, Observation, Record
 from pondo.fitting.record import Tables, kept_record, series_name
-from pondo.fitting.scoring import FEWEST_SURVEYS, by_year, can_be_scored, scored
+from pondo.fitting.scoring import FEWEST_SURVEYS, ZERO, by_year, can_be_scored, scored
 from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.track_record import (
     ALREADY,
@@ -35,14 +38,15 @@ from pondo.model.fitted import DRAWS, SEED
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
 from pondo.model.scenario import YEAR
+from pondo.model.summaries import band
 
-SURVEYS = ("index", "abundance", "biomass", "spawners")
 YEARS_AHEAD = About("Years ahead", "years", 1, 10, whole=True)
 USUAL_YEARS, USUAL_DRAWS = 5, 60
 # The first forecast rests on twelve years of surveys. A shorter record gives up some of those, to have
 # five origins, but under seven the simple forecasts would have no spread worth the name.
 YEARS_FITTED, FEWEST_YEARS_FITTED = 12, 7
 FEWEST_ORIGINS, ENOUGH_ORIGINS, MOST_ORIGINS = 3, 5, 40
+HINDCAST_YEARS = 3
 YEARS_NEEDED = FEWEST_YEARS_FITTED + FEWEST_ORIGINS
 
 
@@ -179,6 +183,26 @@ def _unit(row: Observation) -> str:
     if row.kind in ("index", "spawners"):
         return row.kind
     return "t" if row.by_weight or row.kind == "biomass" else "fish"
+
+
+def hindcast(prior: Lake, record: Record, draws: int, seed: int) -> pd.DataFrame:
+    """`Fit.hindcast`: the forecasts from one origin, however short the record."""
+    years = min(HINDCAST_YEARS, (record.last_year - prior.start_year) // 2)
+    rows: list[list[Any]] = []
+    if not years:
+        return pd.DataFrame(rows, columns=COLUMNS["hindcast"])
+    with suppress(InputError):  # the earlier years cannot be fitted alone
+        origin = record.last_year - years
+        found = forecasts_from(prior, record, origin, years=years, draws=min(draws, USUAL_DRAWS), seed=seed)
+        for row, readings in zip(found.rows, found.readings, strict=True):
+            low, median, high = band(readings).tolist()
+            known = (
+                seen for seen in record.observations if seen.series == row.series and seen.year <= origin
+            )
+            zero = ZERO * min((seen.value for seen in known if seen.value), default=0)
+            inside = low <= (row.value or zero) and row.value <= high
+            rows.append([*about_row(prior, row), row.value, low, median, high, inside])
+    return pd.DataFrame(rows, columns=COLUMNS["hindcast"])
 
 
 def as_fitted(lake: Lake) -> tuple[Lake, Record]:

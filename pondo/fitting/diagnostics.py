@@ -22,6 +22,7 @@ from pondo.model.draws import NORMAL_95
 from pondo.model.engine.processes import TAIL_DEGREES
 from pondo.model.errors import InputError
 from pondo.model.fitted import DAMAGED, Fitted, packed, unpacked
+from pondo.model.lake import Lake
 from pondo.model.summaries import band
 
 PEELS = 5
@@ -123,11 +124,12 @@ def _past(posterior: Posterior) -> Iterator[Sequence[Any]]:
         yield from ((*key, first + at, *limits) for at, limits in enumerate(band(values.T).T.tolist()))
 
 
-def _about(fitter: Fitter, one: Observation) -> tuple[Any, ...]:
+def about_row(lake: Lake, one: Observation) -> tuple[Any, ...]:
+    """Its cells under ABOUT_A_ROW."""
     unit = "tonnes" if one.by_weight or one.kind == "biomass" else "fish"
     unit = {"ages": "share", "index": "index", "effort": one.unit or "effort"}.get(one.kind, unit)
     when = one.year, one.to_year, one.month or np.nan, *(one.ages or (np.nan, np.nan))
-    return one.row, series_name(fitter.lake, one), one.species, one.kind, *when, unit
+    return one.row, series_name(lake, one), one.species, one.kind, *when, unit
 
 
 def _residuals(posterior: Posterior) -> Iterator[Sequence[Any]]:
@@ -143,7 +145,7 @@ def _residuals(posterior: Posterior) -> Iterator[Sequence[Any]]:
             observed = value if row.kind == "ages" else row.value
             reach = np.nan if row.kind == "ages" else np.exp(NORMAL_95 * error)
             measured = observed, observed / reach, value * reach, median, low, high, miss, counted
-            yield *_about(posterior.fitter, row), *map(float, measured)
+            yield *about_row(posterior.fitter.lake, row), *map(float, measured)
 
 
 # Rows, with each one's value, error, residual, and value on the scale of its species' chart.

@@ -3,10 +3,12 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from pondo.fitting.backtest import hindcast
 from pondo.fitting.diagnostics import Diagnostics, diagnose
 from pondo.fitting.fitted_lake import fitted_lake
 from pondo.fitting.fitter import Fitter, one_blas_thread
@@ -125,8 +127,16 @@ class Fit:
 
     @property
     def hindcast(self) -> pd.DataFrame:
-        """The last years' observations beside 95% limits from a fit that left them out."""
-        return self._found.hindcast.copy()
+        """The last three years' surveys beside 95% limits from a fit that left them out.
+
+        That is one origin, and wide limits pass it. `pondo.backtest` scores many.
+        """
+        return self._hindcast.copy()
+
+    @cached_property
+    def _hindcast(self) -> pd.DataFrame:
+        fitter = self._posterior.fitter
+        return hindcast(fitter.prior, fitter.record, fitter.draws, fitter.seed)
 
     @property
     def warnings(self) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pondo.fitting.observations import PREY
+from pondo.fitting.observations import PREY, SURVEYS
 from pondo.fitting.track_record import (
     MISSED,
     WARNED,
@@ -163,7 +163,7 @@ def conflicts(found: "Diagnostics") -> Iterator[Reason]:
     """
     from scipy.stats import linregress
 
-    rows = found.residuals.query("kind in ('index', 'abundance', 'biomass', 'spawners')")
+    rows = found.residuals[found.residuals.kind.isin(SURVEYS)]
     rows = rows[(rows.observed > 0) & (rows.fitted > 0)]
     for _, own in rows.groupby("species"):
         misses = pd.Series(np.log(own.observed / own.fitted)).groupby([own.year, own.series]).mean().unstack()

@@ -14,6 +14,7 @@ from pondo.fitting.observations import PREY, SURVEYS
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import NOISE
+from pondo.fitting.trust import conflicts, is_large, revision
 from pondo.model.engine import processes
 from pondo.model.summaries import band
 from pondo.tables.reading import some
@@ -38,7 +39,8 @@ class Verdict:
 
 
 def verdict_on(posterior: Posterior, found: Diagnostics) -> Verdict:
-    findings = [*_misses(found), *_prey(posterior), *_inputs(posterior), *_foresight(posterior, found)]
+    findings = [*_misses(found), *_prey(posterior), *_inputs(posterior), *_revisions(posterior, found)]
+    findings += [(WARNING, reason.full) for reason in conflicts(found)]
     findings += [*_zeros(found), *_exact_catches(posterior.fitter)]
     for fit in posterior.fitter.predators.values():
         findings += [*_predator(fit), *_gears(fit)] if fit.is_fitted else []
@@ -287,20 +289,12 @@ def _inputs(posterior: Posterior) -> Iterator[Finding]:
             )
 
 
-def _foresight(posterior: Posterior, found: Diagnostics) -> Iterator[Finding]:
+def _revisions(posterior: Posterior, found: Diagnostics) -> Iterator[Finding]:
     for name, rho in found.mohns_rho().items():
         fit, ends = posterior.fitter.predators[name], posterior.predators[name].abundance[:, -1]
-        # A revision within the estimate's own error is no pattern.
-        is_surveyed = any(one.kind in (*SURVEYS, "ages") for one in fit.rows)
-        is_surveyed &= all(one.year == one.to_year for one in fit.rows)  # a shorter record loses its totals
-        if (
-            is_surveyed
-            and not RHO_LIMITS[0] < rho < RHO_LIMITS[1]
-            and abs(np.log1p(max(rho, -0.999))) > 2 * np.log(ends + 1).std()
-        ):
-            way = "too many" if rho > 0 else "too few"
-            yield (
-                WARNING,
-                f"Shorter records gave {abs(rho):.0%} {way} {fit.predator.label} (Mohn's rho); this "
-                "one may too.",
-            )
+        is_surveyed = any(row.kind in (*SURVEYS, "ages") for row in fit.rows)
+        is_yearly = all(row.year == row.to_year for row in fit.rows)  # a shorter record loses its totals
+        is_beyond_band = abs(np.log1p(max(rho, -0.999))) > 2 * np.log(ends + 1).std()
+        is_pattern = is_surveyed and is_yearly and is_beyond_band and not RHO_LIMITS[0] < rho < RHO_LIMITS[1]
+        if is_pattern or is_large(rho):
+            yield DOUBT if is_pattern and is_large(rho) else WARNING, revision(rho, fit.predator.label).full

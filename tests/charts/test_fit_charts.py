@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 import pytest
 
 import pondo
-from pondo.charts import diagnostics
+from pondo.charts import diagnostics, fit_summary
 from pondo.charts.figure import figure
 from pondo.charts.observed import observed_charts, series_in
 from pondo.charts.past import NOT_FITTED, past_charts
 from pondo.charts.timeline import time_charts
 from pondo.files.links import default_case
-from tests.support import fits
+from tests.support import fits, tested
 from tests.support.records import trout_lake
 
 
@@ -24,7 +24,6 @@ def every_chart(fit):
         diagnostics.residual_charts,
         diagnostics.input_charts,
         diagnostics.retrospective_charts,
-        diagnostics.hindcast_charts,
     )
     return [*(chart for make in makers for chart in make(fit)), *observed_charts(fit, series_in(fit))]
 
@@ -122,13 +121,25 @@ def test_titles_name_what_went_wrong():
         one.startswith("Lake trout: fall survey index. The fit misses") and "in 2013" in one
         for one in titles.values()
     )
-    assert "foresaw 2 of 3" in titles["hindcast"]
     assert f"informed {fit.inputs.informed.sum()} of the {len(fit.inputs)}" in titles["inputs"]
     assert f"{abs(fit.mohns_rho['lake_trout']):.2f})" in titles["retrospective-lake_trout"]
 
 
-def test_limits_that_could_not_fail_are_no_success():
-    rows = pd.DataFrame({"low": [1, 1e-9, 1], "high": [3, 1e9, 3], "inside": [True, True, False]})
-    assert diagnostics._hindcast_finding(rows).endswith(
-        "foresaw 1 of 2 observations; its limits for 1 more were too wide to test"
-    )
+def test_prey_that_can_recover_are_drawn_as_a_share_of_usual_with_their_survey():
+    fit = tested.fitted()
+    charts = {chart.key: chart for chart in every_chart(fit.lake.fit)}
+    prey, index = named(charts["past-prey"]), tested.record()["cisco trawl index"]
+    assert np.allclose(prey["Fitted"].y, fit.prey_level().median(axis=1), rtol=1e-3)
+    assert np.allclose(prey["Trawl index"].y, index / index.mean(), rtol=0.15)
+    assert "% of usual" in charts["past-prey"].title and charts["past-prey"].guides[0].until == 0.2
+    assert fit_summary.stock_tiles(fit.lake.fit)[-1].value.endswith("%")
+
+
+def test_their_tonnes_are_drawn_where_the_record_has_them():
+    record = tested.record().assign(**{"cisco biomass (t)": lambda rows: 10 * rows["cisco trawl index"]})
+    fit = pondo.fit(tested.lake(), record.drop(columns="walleye catch"), draws=20)
+    charts = {chart.key: chart for chart in every_chart(fit.lake.fit)}
+    prey = named(charts["past-prey"])
+    assert np.allclose(prey["Fitted"].y, fit.prey_biomass().median(axis=1), rtol=1e-3)
+    assert np.allclose(prey["Biomass"].y, record["cisco biomass (t)"], rtol=1e-3)
+    assert " t of cisco" in fit_summary.finding(fit.lake.fit) and "no scale" in charts["past-walleye"].note

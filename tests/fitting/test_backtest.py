@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from pondo.fitting.forecast import PastForecasts
 
 import pondo
 from pondo.files.formats import MOST_TOML_BYTES
@@ -13,6 +12,7 @@ from pondo.files.lakes import lake_id, lake_text, parse_lake
 from pondo.fitting import backtest as module
 from pondo.fitting.backtest import Backtester
 from pondo.fitting.fitted_lake import ROOM_IN_A_FILE
+from pondo.fitting.forecast import PastForecasts
 from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.track_record import BAND, MOST_CHARACTERS, as_text, carrying, from_text, track_record_of
 from pondo.model.fitted import packed, unpacked

@@ -38,7 +38,7 @@ def backtested():
 
 
 def invented(origins=12, errors=(0.5, 0.5, 0.5), inside_80=0.8, inside_95=1.0, species="prey", collapse=()):
-    """A track record with no fit behind it. `errors` are by years ahead, over those of the simple forecasts."""
+    """A track record with no fit behind it. `errors` are by years ahead, over the last value's."""
     rows = [
         dict.fromkeys(FORECAST_COLUMNS, 1)
         | {"series": "Survey", "species": species, "unit": "index", "crps": error, "crps_long_mean": 1.1}

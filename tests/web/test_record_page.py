@@ -111,7 +111,13 @@ def test_a_fitted_lake_shows_its_diagnostics_and_gives_back_its_record_and_prior
     for reply in every_tab("/record", lake):
         assert_sensible(reply)
         keys |= set(figures(reply))
-    assert {"past-lake_trout", "observed-8", "residuals-by-year", "inputs", "hindcast"} <= keys
+    assert {
+        "past-lake_trout",
+        "observed-8",
+        "residuals-by-year",
+        "inputs",
+        "retrospective-lake_trout",
+    } <= keys
     assert (
         content(ask("/record", lake, action="save_record")["download"]).decode("utf-8-sig") == lake.fit.record
     )

@@ -82,7 +82,8 @@ def test_words_follow_the_scores():
     assert "predators helped" in shown.predation_sentence(tested.lake(), better)
     assert "did not help" in shown.predation_sentence(tested.lake(), worse)
     assert shown.collapse_sentence(better) == (
-        "It warned of the collapse of 2005 (2 years ahead), missed the collapse of 2011, and gave 1 false alarm."
+        "It warned of the collapse of 2005 (2 years ahead), "
+        "missed the collapse of 2011, and gave 1 false alarm."
     )
 
 

@@ -39,6 +39,7 @@ PAGES = [
     Listing("/new-survey", "New survey", ".restart", YOUR_LAKE, reached_from="/record"),
     Listing("/lake", "Inputs", ".lake", YOUR_LAKE),
     Listing("/surveys", "Field files", ".surveys", YOUR_LAKE),
+    Listing("/track-record", "Track record", ".track_record", EVIDENCE),
     Listing("/checks", "Checks", ".checks", EVIDENCE),
     Listing("/sensitivity", "Sensitivity", ".sensitivity", EVIDENCE),
     *(Listing(f"/studies/{name}", _study_title(name), ".studies", EVIDENCE, "Studies") for name in STUDIES),

@@ -18,7 +18,7 @@ TABS = {
     "observed": "Observed and fitted",
     "residuals": "Residuals",
     "inputs": "Before and after",
-    "foresight": "Retrospective and hindcast",
+    "foresight": "Retrospective",
 }
 SERIES_AT_A_TIME = 12
 
@@ -53,8 +53,11 @@ def tabs(visit: Visit, lake: Lake) -> list[Any]:
         charts = diagnostics.input_charts(fit)
         below = [table("Inputs before and after", fit_summary.inputs_table(fit))]
     else:
-        charts = diagnostics.retrospective_charts(fit) + diagnostics.hindcast_charts(fit)
-        below = [table("The hindcast", fit_summary.hindcast_table(fit))]
+        charts = diagnostics.retrospective_charts(fit)
+        below = [
+            table("The hindcast", fit_summary.hindcast_table(fit)),
+            cards.note("Forecasts are tested on ", controls.link("Track record", "/track-record"), "."),
+        ]
     if tab == "foresight" or not charts:
         above += map(cards.note, diagnostics.missing_tests(fit))
     return [
