@@ -14,7 +14,7 @@ from typing import Any
 
 from pondo.fitting.observations import PREY, Observation, Record
 from pondo.fitting.record.words import Names
-from pondo.fitting.scale import UNSCALED, is_worked_out, scaled, worked_out
+from pondo.fitting.scale import UNSCALED, USUAL_SHARE_CAUGHT, is_worked_out, scaled, worked_out
 from pondo.model.errors import InputError
 from pondo.model.fitted import unpacked
 from pondo.model.gears import Gear
@@ -222,7 +222,12 @@ def _with_totals_settled(record: Record, name: str, label: str) -> Record:
 
 
 def _notes(lake: Lake, predator: AgeStructured, rows: list[Observation]) -> list[str]:
-    notes = []
+    notes, kinds = [], {row.kind for row in rows if row.value}
+    if is_worked_out(predator.starting_abundance) and "catch" in kinds and "abundance" not in kinds:
+        notes.append(
+            f"The record has no abundance of {predator.label}, so their numbers start from a guess that the "
+            f"larger catches took {USUAL_SHARE_CAUGHT:.0%} of them. One estimate would replace that guess."
+        )
     for gear, fishery in predator.fishing.items():
         first = min((row.year for row in rows if gear in row.gears), default=lake.first_year)
         if first > lake.first_year and not fishery.rate.value:

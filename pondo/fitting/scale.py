@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from pondo.fitting.observations import Observation
-from pondo.model.ages import CatchCurve, Floats, extended
+from pondo.model.ages import CatchCurve, Floats, Ogive, extended
 from pondo.model.declared import Input
 from pondo.model.species import ABUNDANCE, AgeStructured
 
@@ -124,8 +124,24 @@ def scaled(predator: AgeStructured, observations: Sequence[Observation], first_y
             rate = min(catches.get(first_year, {}).get(gear, 0) / abundance.value, MOST_FIRST_RATE)
             how = f"its catch in {first_year} over the abundance" if rate else f"no catch in {first_year}"
             fishing[gear]["rate"] = worked_out(rate, how)
+        curve = fishery.selectivity
+        if isinstance(curve, Ogive) and (curve == predator.counted or is_worked_out(curve.midpoint)):
+            fishing[gear]["selectivity"] = _selectivity(predator, observations)
     changes = {"starting_abundance": abundance, "fishing": fishing}
     return balanced(AgeStructured.checked(dict(predator) | changes))
+
+
+def _selectivity(predator: AgeStructured, observations: Sequence[Observation]) -> Any:
+    """The counted fish, or younger ones if the stock is given from a younger age, as in "biomass, 3+".
+
+    Such a stock is the one that is fished, and older fish alone might not bear its catches.
+    """
+    counted, oldest = predator.counted, predator.oldest_age.value
+    stocks = (row.ages for row in observations if row.kind == "abundance" and row.ages)
+    youngest = min((first for first, last in stocks if first and last == oldest), default=oldest)
+    if not isinstance(counted, Ogive) or youngest + 0.5 >= counted.midpoint.value:
+        return counted
+    return dict(counted) | {"midpoint": worked_out(youngest + 0.5, f"the record's stock is ages {youngest}+")}
 
 
 def _abundance(

@@ -8,7 +8,9 @@ NETS = b"Year,Walleye FWIN index,Kokanee trawl index\n2015,12,3.1\n2017,14,2.2\n
 
 
 def test_a_workbook_becomes_a_lake_with_sliders(dashboard):
-    user = dashboard.open("/record").upload("Choose files", "summary.xlsx", workbook())
+    user = dashboard.open().type("pin_name", "As before")
+    pinned = user.page.evaluate("localStorage['pondo.plans']")
+    user.go("Monitoring record", "Your lake").upload("Choose files", "summary.xlsx", workbook())
     assert user.headline == "Read 43 observations in 5 series, from 2013 to 2021."
     user.type("choice:name", "Stillwater").type("choice:collapse", 30).type("record.draws", 20)
     user.upload("Add files", "nets.csv", NETS)
@@ -23,6 +25,7 @@ def test_a_workbook_becomes_a_lake_with_sliders(dashboard):
     user.reload().page.get_by_text("The lake and its record, as understood").click()
     assert user.box("choice:name").input_value() == "Stillwater"
     assert user.page.get_by_label("Timing of Walleye FWIN index").input_value() == "October"
+    assert "As before" in pinned and user.page.evaluate("localStorage['pondo.plans']") == pinned
     for doubts in user.page.get_by_role("switch", name="I have read these doubts").all():
         doubts.click()
     user.settle().press("Use this lake")

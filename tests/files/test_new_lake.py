@@ -11,6 +11,7 @@ from pondo.cli import main
 from pondo.files.predators import library
 from pondo.fitting.new_lake import opened, settled
 from pondo.fitting.observations import Observation, Record
+from pondo.fitting.roster import rebalanced
 from pondo.fitting.to_fit import lake_and_record
 
 COD = {"name": "cod", "greatest_length": 130, "age_at_maturity": 7, "oldest_age": 20}
@@ -156,3 +157,24 @@ def test_a_catch_with_no_gear_is_a_total_and_says_so_unless_it_adds_up(totals, g
 def test_the_preys_harvest_may_name_a_gear():
     prior, record = lake_and_record(clearwater(), b"Year,Kokanee angler harvest\n2001,5000\n2002,7000\n")
     assert (list(prior.gears), [row.value for row in record.observations]) == (["removal"], [5000, 7000])
+
+
+def test_a_stock_given_from_a_young_age_is_fished_from_that_age():
+    text = "Year,Cod biomass age 3+ (kt),Cod catch (kt)\n2001,900,400\n2002,800,450\n"
+    prior, record = lake_and_record(pondo.new_lake("Sea", predators=[COD], prey="capelin"), text.encode())
+    assert prior.predators["cod"].selectivity("removal")[4] > 0.5 > prior.predators["cod"].counted_share[4]
+    catches = replace(record, observations=tuple(row for row in record.observations if row.kind == "catch"))
+    cod = settled(prior, catches)[0].predators["cod"]
+    assert cod.fishing["removal"].selectivity == cod.counted
+
+
+def test_two_indices_are_enough_and_next_year_may_bring_a_gear():
+    years = "".join(f"{2000 + at},{at % 3 / 4},{9 - at % 4}\n" for at in range(10))
+    lake = pondo.new_lake("Any", predators=["burbot"], prey="cisco")
+    fitted = pondo.fit(lake, f"Year,Burbot index,Cisco index\n{years}".encode(), draws=10).lake
+    assert fitted.baseline.fishing == {"burbot": {"removal": 0}}
+    assert any("placeholder" in limit for limit in rebalanced(fitted).limits)
+    later = pondo.fit(fitted, b"Year,Burbot hoop net catch\n2010,400\n2011,450\n", draws=10)
+    assert (later.lake.fit.first_year, list(later.lake.gears)) == (1999, ["hoop_net"])
+    assert later.catch("burbot").median(axis=1).loc[2009:].tolist() == pytest.approx([0, 400, 450], rel=0.1)
+    assert not any("placeholder" in limit for limit in later.lake.limits)

@@ -40,7 +40,7 @@ def fit_step(visit: Visit, fitter: Fitter, when_fitted: Callable[[Lake], Update]
     def label(done: int) -> str:
         if done == 0:
             return "Finding the best fit"
-        return f"Fitting: {done:,} of {fitter.draws:,} draws"
+        return f"Fitting: {done:,} of {fitter.draws:,} draws" if done < fitter.draws else "Testing the fit"
 
     return jobs.in_batches(
         visit,
