@@ -143,9 +143,8 @@ def report(groups: dict[str, list[Done]]) -> int:
     wrong = {name: sum(not answer.is_right() for answer in done) for name, done in groups.items()}
     for name, done in groups.items():
         waits = [answer.seconds for answer in done]
-        print(
-            f"| {name} | {len(done)} | {statistics.median(waits):.2f} s | {max(waits):.2f} s | {wrong[name]} |"
-        )
+        median, longest = statistics.median(waits), max(waits)
+        print(f"| {name} | {len(done)} | {median:.2f} s | {longest:.2f} s | {wrong[name]} |")
     return sum(wrong.values())
 
 

@@ -187,7 +187,8 @@ def test_a_bad_box_blocks_pinning_but_loses_no_other_change(dashboard, lake):
 def test_lines_that_were_only_moved_are_drawn_as_they_would_be_afresh(dashboard, view):
     drawn = """() => [...document.querySelectorAll(".js-plotly-plot")].map((plot) =>
         [...plot.querySelectorAll(".cartesianlayer :is(path, text)")].map((part) =>
-            ["d", "transform", "x", "y", "display"].map((key) => part.getAttribute(key)) + part.textContent))"""
+            ["d", "transform", "x", "y", "display"].map((key) => part.getAttribute(key))
+            + part.textContent))"""
     page = dashboard.open(f"/?{view}&scale=0.9&v=1").page
     page.evaluate("""() => {
         const react = Plotly.react;

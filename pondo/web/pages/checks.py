@@ -16,8 +16,8 @@ from pondo.model.check import Check
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.studies import STUDIES
-from pondo.web import cards, controls
-from pondo.web.page import NextStep, Page, Update
+from pondo.web import cards, controls, jobs
+from pondo.web.page import Page, Update
 from pondo.web.visit import File, Visit
 
 DONE = "checks.done"  # the last study that this visitor has waited for, on whichever worker
@@ -102,14 +102,19 @@ def _outturn(outturn: Outturn) -> Any:
 
 
 def work(visit: Visit, _: str) -> Update:
-    """A study a step. The state is the last one done."""
-    done = visit.job.state if visit.job else visit.text(DONE)
-    if visit.job and _after(done):
-        done = _after(done)[0]
-        _study_checks(done)
-    left = _after(done)
-    step = NextStep("Checking the studies", 1 - len(left) / len(STUDIES), done) if left else None
-    return Update(form={DONE: done or None}, next_step=step)
+    """A study a step, each shown as it is done."""
+    label, left = "Checking the studies", _after(visit.text(DONE))
+    if visit.job is None:
+        return Update(next_step=jobs.first_step(left, label))
+    step = jobs.Step(visit, left)
+    if step.count >= len(left):
+        return Update()
+    _study_checks(left[step.count])
+    shown_so_far, count = {DONE: left[step.count]}, step.count + 1
+    if count == len(left):
+        return Update(form=shown_so_far)
+    paused = step.pause(b"", count=count, label=label, done=count / len(left), gather=False)
+    return Update(form=shown_so_far, next_step=paused.next_step)
 
 
 def download(visit: Visit, _: str) -> Update:
