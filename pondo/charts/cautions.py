@@ -55,7 +55,6 @@ def turns_on(lake: Lake, answer: Cheapest) -> list[str]:
     switches = [switch_sentence(lake, answer, switch) for switch in answer.switches]
     return [
         *_free(lake, answer),
-        *_idle_predators(lake),
         *_rewards(lake, answer),
         *_binding(lake, answer),
         *_leading_input(lake, answer),
@@ -133,11 +132,6 @@ def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
     if free := [setting.dial for setting in movable if setting.free]:
         yield f"The lake gives no price for {lever_names(lake, free)}, so the search takes that as free."
-
-
-def _idle_predators(lake: Lake) -> Iterator[str]:
-    if lake.fit and getattr(lake.fit, "predation_matters", None) is False:
-        yield f"By the record, predators hardly matter to {lake.prey.label}, so removing them buys little."
 
 
 def _leading_input(lake: Lake, answer: Cheapest) -> Iterator[str]:

@@ -13,23 +13,17 @@ from pondo.charts.naming import plan_name
 from pondo.charts.words import chance, dollars
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
+from pondo.cli.planning import lasting_option, print_finding
 from pondo.decisions.answer import Cheapest
 from pondo.decisions.cheapest import Terms
 from pondo.decisions.cheapest import cheapest as cheapest_plan
-from pondo.decisions.dials import STOCKING, dials_of
+from pondo.decisions.dials import STOCKING, bounded_together, dials_of
 from pondo.decisions.frontier import efficient, frontier
 from pondo.files.formats import write_bytes
 from pondo.files.scenarios import scenario_text
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.model.scenario import Scenario
-
-lasting_option = click.option(
-    "--lasting/--no-lasting",
-    default=True,
-    show_default=True,
-    help="Whether the ten years after the horizon must meet the goal too.",
-)
 
 
 @click.command()
@@ -108,7 +102,7 @@ def _remarks(lake: Lake, answer: Cheapest) -> list[str]:
 
 
 def _print_answer(lake: Lake, answer: Cheapest) -> None:
-    click.echo(f"{words.finding(lake, answer)}\n")
+    print_finding(lake, words.finding(lake, answer))
     if not (table := words.plan_table(lake, answer)).empty:
         print_table(table)
         click.echo()
@@ -137,7 +131,9 @@ def _bounds(lake: Lake, given: tuple[str, ...]) -> Any:
         lever, _, ends = text.rpartition("=")
         if ends.count(":") != 1:
             raise InputError(f"--bounds: {quoted(text)} is not allowed; write it as 0:3 or {STOCKING}=1:2")
-        levers = [lever] if lever else [dial.key for dial in dials_of(lake, lake.baseline) if not dial.needs]
+        levers = (
+            [lever] if lever else [dial.key for dial in bounded_together(lake, dials_of(lake, lake.baseline))]
+        )
         bounds |= dict.fromkeys(levers, tuple(ends.split(":")))
     return bounds
 

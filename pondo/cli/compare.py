@@ -9,6 +9,7 @@ from pondo.charts import comparison
 from pondo.charts.briefing import named_cases
 from pondo.cli import options
 from pondo.cli.output import json_option, print_json, print_table, warn
+from pondo.cli.planning import print_finding
 from pondo.decisions.comparison import as_stated, scorecard
 
 
@@ -34,5 +35,5 @@ def compare(files: tuple[str, ...], as_json: bool, **chosen: Any) -> None:
         for column in comparison.score_columns(case)
     ]
     rows += comparison.settings_table(cases, only_differences=True).itertuples()
-    click.echo(f"{comparison.finding(cases)}\n")
+    print_finding(case.lake, comparison.finding(cases))
     print_table(pd.DataFrame([list(row) for row in rows], columns=["", *cases]))

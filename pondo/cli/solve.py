@@ -9,8 +9,8 @@ from pondo.charts.goal import later_name
 from pondo.charts.planning import outcome_words, solution_sentence
 from pondo.charts.words import chance, listed, points
 from pondo.cli import options
-from pondo.cli.cheapest import lasting_option
 from pondo.cli.output import json_option, print_json, warn
+from pondo.cli.planning import lasting_option, print_finding
 from pondo.decisions import plans
 from pondo.files.scenarios import save_scenario
 
@@ -53,7 +53,8 @@ def solve(
             f"Fishing multiplier {solution.fishing_multiplier:g}, with {solution.stocked_fry:,.0f} fry a year"
         )
         found_chance = f"{chance(solution.achieved, solution.runs)} {points(solution.simulation_error)}"
-        click.echo(f"{sentence}\n{lever}: {found_chance}.")
+        print_finding(case.lake, sentence)
+        click.echo(f"{lever}: {found_chance}.")
         if solution.lasting_risk is not None:
             later = chance(solution.lasting_risk, solution.runs)
             click.echo(f"The chance of {later_name(case.lake, case.within)} is {later}.")

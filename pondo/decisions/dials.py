@@ -1,7 +1,7 @@
 """The levers that a search may move, and how far."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pondo.decisions.spending import effort_at
@@ -134,6 +134,8 @@ def _as_the_lake_has_it(lake: Lake, start: Scenario, dial: Dial) -> Dial:
     if lacking := _lacking(lake, dial):
         return dial.held_at(dial.of(start))._replace(needs=lacking)
     if limit := stated_limit(lake, dial):
+        if dial.removed and not limit[0]:  # protected, so no lever at all
+            return dial.held_at(dial.of(start))
         return dial._replace(high=min(float(f"{limit[0]:.12g}"), dial.ceiling), limit=limit[1])
     is_new = (dial.fleet or dial.removed) and not dial.of(lake.baseline)
     if is_new and is_priced(lake, dial):
@@ -170,10 +172,15 @@ def dials_of(lake: Lake, start: Scenario, bounds: Bounds = None, hold: Collectio
                 dials[dial.key] = rebounded(lake, dial, dial.between(_range(given)))
     elif bounds is not None:
         multiples = _range(bounds)
-        dials |= {key: dial.between(multiples) for key, dial in dials.items() if not dial.needs}
+        dials |= {dial.key: dial.between(multiples) for dial in bounded_together(lake, dials.values())}
     for name in [hold] if isinstance(hold, str) else hold:
         dials |= {dial.key: dial.held_at(dial.of(start))._replace(needs=None) for dial in named("hold", name)}
     return list(dials.values())
+
+
+def bounded_together(lake: Lake, dials: Iterable[Dial]) -> list[Dial]:
+    """Those that one pair of bounds for all levers applies to. Removals with no price are not among them."""
+    return [dial for dial in dials if not dial.needs and (not dial.removed or is_priced(lake, dial))]
 
 
 def rebounded(lake: Lake, dial: Dial, wanted: Dial) -> Dial:

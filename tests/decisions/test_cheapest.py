@@ -11,6 +11,7 @@ from pondo.charts import cautions
 from pondo.charts import cheapest as words
 from pondo.charts.frontier import clicked_plan, frontier_chart, plan_marks
 from pondo.charts.words import chance
+from pondo.decisions.dials import dials_of
 from pondo.decisions.frontier import efficient, frontier
 from pondo.files.links import default_case
 
@@ -46,6 +47,15 @@ def test_the_released_question_gets_the_released_answer(lake):
     assert answer.scenario.fishing["lake_trout"] == {"gillnet": 0, "trap_net": 0, "angling": 0.6085}
     assert "asks more than the lake says can be had: rainbow trout angling at 300%" in told(lake, answer)
     assert "cuts rainbow trout to 2,910 by 2015" in told(lake, answer)
+
+
+def test_removals_with_no_price_stay_as_they_are_given(lake):
+    start = lake.baseline.replace(removals={"bull_trout": 100})
+    for limited in (lake, lake.edit({"levers": None})):
+        for bounds in (None, (0, 3)):
+            assert {(dial.low, dial.high) for dial in dials_of(limited, start, bounds) if dial.removed} == {
+                (100, 100)
+            }
 
 
 def test_no_plan_on_a_grid_is_cheaper(priced):

@@ -4,6 +4,7 @@ import pytest
 
 import pondo
 from pondo.charts.naming import input_name
+from pondo.decisions.spending import rate_at
 from pondo.files.lakes import lake_id, lake_text, parse_lake
 from pondo.model.levers import lever_inputs
 
@@ -32,6 +33,11 @@ def test_each_limit_can_be_added_named_saved_and_removed(lake):
 def test_a_limit_on_no_lever_is_refused(lake, path, fault):
     with pytest.raises(pondo.InputError, match=fault):
         lake.edit({path: {"value": 1}})
+
+
+def test_too_much_effort_is_refused_with_a_round_bound(lake):
+    with pytest.raises(pondo.InputError, match=r"from 0 to 1,500 \(weeks a year\)"):
+        rate_at(lake, "lake_trout", "gillnet", 1600)
 
 
 def test_a_limit_goes_with_its_lever(lake):
