@@ -9,6 +9,7 @@ from pondo.charts.past import log_axis, species_colour, within, years_axis
 from pondo.charts.theme import ACCENT, GREY, PALETTE
 from pondo.charts.words import capital, chance, listed, percent
 from pondo.fitting.track_record import (
+    ABOUT_THE_SAME,
     ALREADY,
     FALSE_ALARM,
     MISSED,
@@ -23,7 +24,6 @@ from pondo.fitting.trust import label_of, notice_of_collapses, skill_sentence
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
 
-ABOUT_THE_SAME = 0.02  # a difference in CRPS that is not worth a word
 HOW_SCORED = (
     "Error is the CRPS of a survey’s logarithm: a forecast’s mean miss, less a credit for its spread, so "
     "wide bands do not pay. The last value and the long mean are given the spread of the survey’s own past. "

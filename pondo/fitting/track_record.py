@@ -15,6 +15,7 @@ from pondo.model.lake import Lake
 
 VERSION = 1
 MOST_CHARACTERS = 60_000  # in a lake file, which has that much to spare beside the largest fit
+ABOUT_THE_SAME = 0.02  # a smaller difference in CRPS is a tie
 WARNING_CHANCE = 0.5  # a collapse that was given this chance or more was warned of
 WARNED, MISSED, FALSE_ALARM, QUIET, ALREADY = "warned", "missed", "false alarm", "quiet", "already collapsed"
 BAND = {"low_95": 0.025, "low_80": 0.1, "median": 0.5, "high_80": 0.9, "high_95": 0.975}
@@ -98,9 +99,9 @@ def judged(record: Backtest) -> pd.DataFrame:
 
 
 def wins_by_years_ahead(record: Backtest) -> pd.Series:
-    """Whether those forecasts beat both simple ones."""
+    """Whether those forecasts beat both simple ones. A tie is no win."""
     sums = judged(record).groupby("ahead")[["crps", "crps_last_value", "crps_long_mean"]].sum()
-    return sums.crps < np.minimum(sums.crps_last_value, sums.crps_long_mean)
+    return sums.crps <= (1 - ABOUT_THE_SAME) * np.minimum(sums.crps_last_value, sums.crps_long_mean)
 
 
 def fingerprint(prior: Lake) -> str:

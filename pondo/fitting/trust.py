@@ -210,12 +210,11 @@ def of_track_record(record: Backtest, prior: Lake) -> Iterator[Reason]:
         yield Reason(CARE, f"its {clause}", f"Its {clause}, so surprises are likelier than it says.")
     collapses = notice_of_collapses(record)
     if missed := collapses.index[collapses == 0].tolist():
-        which = f"{len(missed)} of {len(collapses)} past collapses"
-        which = f"the collapse of {missed[0]}" if len(collapses) == 1 else which
+        which = f"the collapse{'s' if len(missed) > 1 else ''} of {_listed(missed)}"
         full = f"It never gave {which} so much as an even chance, so a low risk is no assurance."
         yield Reason(CARE, f"it gave no warning of {which}", full)
     if not record.years_ahead:
-        full = "It did no better in the nearest year than the last value or the long mean of each survey."
+        full = "In the nearest year, a survey’s last value or its long mean was as good a forecast."
         yield Reason(CARE, "a simple forecast did as well", full)
     if PREY not in set(forecasts.species):
         clause = f"forecasts of {prior.prey.label} are untested"
@@ -254,9 +253,12 @@ def skill_sentence(record: Backtest) -> str:
         return f"It has beaten simple forecasts {reach} ahead."
     if not wins.any():
         return "It has not beaten simple forecasts."
-    *nearer, furthest = wins.index[wins]
-    listed = f"{', '.join(map(str, nearer))} and " if nearer else ""
-    return f"It has beaten simple forecasts only {listed}{_years(furthest)} ahead."
+    return f"It has beaten simple forecasts only {_listed(wins.index[wins].tolist())} years ahead."
+
+
+def _listed(numbers: list[int]) -> str:
+    *others, last = map(str, numbers)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _years(count: int) -> str:
