@@ -30,6 +30,8 @@ KEYS_OF_VERSION_3 = (
     "columns",
     "track_record",
 )
+# The fingerprints of lakes that an earlier release shipped, with the names that they then had.
+ONCE_BUNDLED = {"own-af5d3274e0": "pend-oreille-2016"}
 PREAMBLE = (
     "A pondo lake. Each input has a value, a unit, a source and an origin: published, derived,",
     "calibrated or assumed. Where given, low and high are its plausible range (the central 95%).",
@@ -100,8 +102,9 @@ def _untested(lake: Lake) -> Lake:
 
 
 def is_known_as(lake: Lake, identity: str | None) -> bool:
-    """Links to edits of a bundled lake still hold, though it has since gained costs and limits."""
-    return identity in (None, lake_id(lake)) or identity in map(lake_id, _as_released(lake))
+    """Links to copies and edits of a bundled lake still hold, though it has since changed."""
+    own = lake_id(lake)
+    return identity in (None, own, ONCE_BUNDLED.get(own)) or identity in map(lake_id, _as_released(lake))
 
 
 @lru_cache(maxsize=16)

@@ -165,9 +165,7 @@ def _inputs(label: str, history: LifeHistory) -> AgeStructured:
         "density_dependence": 1,
         "recruitment_follows": True,
         "recruitment_noise": ranged((0.2, 0.5, 1.2), "Usual for freshwater fish"),
-        "starvation": ranged(
-            (0.03, 0.3, 1.5), "From hardly any to more than in Kootenay Lake's rainbow trout"
-        ),
+        "starvation": ranged((0, 0.3, 1.5), "From none to more than in Kootenay Lake's rainbow trout"),
         "consumption": sourced(
             [rounded(ration) for ration in rations],
             f"{RATION} kg x weight^{RATION_EXPONENT}, from {history.eats_fish_from:.0f} cm, as fish-eaters",

@@ -18,7 +18,7 @@ MOST_EFFORT = About("Most effort", "units a year", 0, 1e12, help="In the gear's 
 
 
 class GearLimit(Declared):
-    """The most that one gear can fish. If both limits are given, the lower holds."""
+    """The most that one gear can fish. Of several limits, the lowest holds."""
 
     most_effort: Annotated[Input | None, MOST_EFFORT] = None
     most_multiple: Annotated[
@@ -30,6 +30,10 @@ class GearLimit(Declared):
             1000,
             help="Give 1 for anglers, unless you know that more can be had.",
         ),
+    ] = None
+    most_rate: Annotated[
+        Input | None,
+        About("Most F", "per year", 0, 20, help="For a gear with no effort, and no F at the baseline."),
     ] = None
 
 
