@@ -3,16 +3,26 @@
 from collections.abc import Iterator
 from textwrap import shorten
 
-from pondo.charts.fate import fate_of
-from pondo.charts.goal import amount, amounts, lasting_end, later_name, lever_names, risk_name
+from pondo.charts.fate import fate_of, uncounted
+from pondo.charts.goal import (
+    amount,
+    amounts,
+    fish_left,
+    floor_words,
+    lasting_end,
+    later_name,
+    lever_names,
+    risk_name,
+)
 from pondo.charts.naming import input_name, usual_rates
-from pondo.charts.words import capital, chance, fish, listed, rounded
+from pondo.charts.words import capital, chance, listed, rounded
 from pondo.decisions.answer import Cheapest, Switch
 from pondo.decisions.case import MARKED_RISE, Case
-from pondo.decisions.dials import levers_of, stated_limit
+from pondo.decisions.dials import Dial, levers_of, stated_limit
 from pondo.decisions.goal import Risks
 from pondo.decisions.sensitivity import widest_swing
 from pondo.files.scenarios import MOST_CAUTIONS
+from pondo.model.costs import reward_path
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
 from pondo.model.prey import Prey
@@ -30,14 +40,33 @@ def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
     """A sentence, if the plan asks more of any lever than the lake says can be had."""
     past = []
     for dial in levers_of(lake):
-        limit = stated_limit(lake, dial)
-        most = max([dial.of(plan), *(dial.during(phase, plan) for phase in plan.phases)])
-        if dial.fleet and (rule := plan.rules.get(dial.fleet[0])):
-            most *= max(rule.fishing_multiplier, 1)
+        limit, most = stated_limit(lake, dial), _most(dial, plan)
         if limit and most > 1.005 * max(limit[0], dial.of(lake.baseline)):
             allowed = amount(lake, dial, limit[0]) if limit[0] else "0"
-            past.append(f"{lever_names(lake, [dial])} at {amount(lake, dial, most)} (limit: {allowed})")
-    return [f"It asks more than the lake says can be had: {listed(past)}."] if past else []
+            past.append(f"{lever_names(lake, [dial])}, {amount(lake, dial, most)} (limit: {allowed})")
+    return [f"It asks more than the lake says can be had: {'; '.join(past)}."] if past else []
+
+
+def guessed_cost(lake: Lake, plan: Scenario) -> list[str]:
+    """A sentence, if the plan pays by the fish for a predator that nobody has counted."""
+    labels = [
+        lake.predators[name].label
+        for name in uncounted(lake)
+        if any(
+            reward_path(lake, name, gear) and _most(Dial((name, gear)), plan)
+            for gear in plan.fishing.get(name, ())
+        )
+    ]
+    if not labels:
+        return []
+    return [f"Its cost is a guess: it pays by the fish, and the numbers of {listed(labels)} are assumed."]
+
+
+def _most(dial: Dial, plan: Scenario) -> float:
+    """In any phase, and under any rule."""
+    most = max([dial.of(plan), *(dial.during(phase, plan) for phase in plan.phases)])
+    rule = plan.rules.get(dial.fleet[0]) if dial.fleet else None
+    return most * max(rule.fishing_multiplier, 1) if rule else most
 
 
 def warnings(lake: Lake, answer: Cheapest) -> list[str]:
@@ -47,6 +76,7 @@ def warnings(lake: Lake, answer: Cheapest) -> list[str]:
         *_flattered(answer),
         *beyond_limits(lake, answer.scenario),
         *_unwanted(lake, answer),
+        *guessed_cost(lake, answer.scenario),
     ]
 
 
@@ -120,12 +150,12 @@ def _unwanted(lake: Lake, answer: Cheapest) -> Iterator[str]:
     end, today = lake.start_year + answer.within, answer.today
     for name, left in answer.abundance.items():
         label, usual, start = lake.predators[name].label, today.abundance[name], today.start[name]
-        against = f"by {end}, against {fish(usual)} at {usual_rates(lake)}"
+        against = f"by {end}, against {fish_left(lake, name, usual)} at {usual_rates(lake)}"
         if name in valued(lake):
             if MARKED_CHANGE * left < usual and name not in answer.floors:
-                yield f"It cuts {label} to {fish(left)} {against}. A floor would keep more."
+                yield f"It cuts {label} to {fish_left(lake, name, left)} {against}. A floor would keep more."
         elif left > MARKED_CHANGE * max(usual, start):
-            yield f"It lets {label} grow to {fish(left)} {against}."
+            yield f"It lets {label} grow to {fish_left(lake, name, left)} {against}."
 
 
 def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
@@ -161,7 +191,7 @@ def _binding(lake: Lake, answer: Cheapest) -> Iterator[str]:
             yield f"It is held back by the cap of {cap:,g} {lake.predators[name].label} killed a year."
     for name, floor in answer.floors.items():
         if answer.fewest[name] <= (1 + NEAR) * floor:
-            yield f"It is held back by the floor of {floor:,.0f} {lake.predators[name].label}."
+            yield f"It is held back by the floor of {floor_words(lake, name, floor)}."
 
 
 def switch_sentence(lake: Lake, answer: Cheapest, switch: Switch) -> str:
@@ -194,6 +224,6 @@ def _rewards(lake: Lake, answer: Cheapest) -> Iterator[str]:
     ]
     if harder:
         yield (
-            f"It assumes that the same reward for each fish brings more {lever_names(lake, harder)} "
-            "than today, which it may not."
+            f"It assumes that the reward for each fish brings as much {lever_names(lake, harder)} "
+            "as it asks for, which is more than today."
         )

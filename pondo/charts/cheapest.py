@@ -8,8 +8,17 @@ import pandas as pd
 from pondo.charts import cautions
 from pondo.charts.cautions import judged_risk
 from pondo.charts.chart import Tile
-from pondo.charts.fate import fate_of
-from pondo.charts.goal import amount, amounts, later_name, lever_label, lever_names, risk_name
+from pondo.charts.fate import fate_of, uncounted
+from pondo.charts.goal import (
+    amount,
+    amounts,
+    fish_left,
+    floor_words,
+    later_name,
+    lever_label,
+    lever_names,
+    risk_name,
+)
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, usual_rates
 from pondo.charts.words import capital, chance, dollars, fish, listed, points
 from pondo.decisions.answer import Cheapest, Setting
@@ -49,9 +58,11 @@ def finding(lake: Lake, answer: Cheapest) -> str:
     none = f"{opening}No plan within these limits"
     short = [key for key, floor in answer.floors.items() if answer.fewest[key] < floor]
     if short:
-        wanted = listed([f"{answer.floors[key]:,.0f} {lake.predators[key].label}" for key in short])
-        kept = listed([fish(answer.fewest[key]) for key in short])
+        wanted = listed([floor_words(lake, key, answer.floors[key]) for key in short])
+        kept = listed([fish_left(lake, key, answer.fewest[key]) for key in short])
         return f"{none} keeps {wanted}. The nearest keeps {kept}, at a risk of {risk}."
+    if not answer.reachable and all(dial.low == dial.high for dial, *_ in answer.settings):
+        return f"No lever is free to move, and as things stand the {name} is {risk}."
     if not answer.reachable:
         nearest = "is just over" if risk == goal else f"has {risk}"
         return f"{none} holds the {name} to {goal}. The nearest {nearest}, and costs {cost}."
@@ -77,11 +88,16 @@ def tiles(lake: Lake, answer: Cheapest) -> list[Tile]:
         chances(capital(later_name(lake, answer.within)), answer.lasting_risk, today.risks.later),
     ]
     for name, left in answer.abundance.items():
-        lines = [f"{fish(today.abundance[name])} {usual}", f"{fish(today.start[name])} in {lake.start_year}"]
+        value, _, of_start = fish_left(lake, name, left).partition(" ")
+        before = f"{fish_left(lake, name, today.abundance[name]).partition(' ')[0]} {usual}"
+        if name in uncounted(lake):
+            lines = [of_start, before]
+        else:
+            lines = [before, f"{fish(today.start[name])} in {lake.start_year}"]
         if name in answer.bycatch:
             lines.append(f"Bycatch kills {fish(answer.bycatch[name])} a year")
         label = f"{predator_name(lake, name)} in {end}"
-        row.append(Tile(label, fish(left), "\n".join(lines), predator_colour(lake, name)))
+        row.append(Tile(label, value, "\n".join(lines), predator_colour(lake, name)))
     return row
 
 
@@ -115,8 +131,7 @@ def unsearched(lake: Lake, answer: Cheapest) -> list[tuple[str, str]]:
     said = []
     for path in needs:
         dials = [setting.dial for setting in answer.settings if setting.dial.needs == path]
-        lacking = input_name(lake, path).lower()
-        said.append((f"Not searched: {lever_names(lake, dials)}. The lake lacks the {lacking}.", path))
+        said.append((f"{capital(lever_names(lake, dials))} cannot be searched without one more input:", path))
     return said
 
 
@@ -146,7 +161,6 @@ def _checks(lake: Lake, answer: Cheapest) -> Iterator[str]:
 def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = [setting for setting in answer.settings if setting.dial.low < setting.dial.high]
     if not movable:
-        yield "No lever was free to move, so the plan is only priced."
         return
     margins = [f"{lever_names(lake, [setting.dial])}, {_point_cost(setting)}" for setting in movable]
     yield f"To cut the risk one more point from here: {'; '.join(margins)}."

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pondo.charts.cautions import beyond_limits
+from pondo.charts.cautions import beyond_limits, guessed_cost
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
-from pondo.charts.fate import fate_of, prey_amount, prey_axis, prey_guides
-from pondo.charts.goal import lasting_end, later_name
+from pondo.charts.fate import fate_of, prey_amount, prey_axis, prey_guides, uncounted_note
+from pondo.charts.goal import fish_left, lasting_end, later_name
 from pondo.charts.naming import levers, predator_name, soon
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
@@ -88,7 +88,8 @@ def cautions(cases: Cases) -> list[str]:
     """What the scores hide: a later collapse, levers past their limits, and what came with each plan."""
     said = _afterwards(cases)
     for name, case in cases.items():
-        own = dict.fromkeys([*case.cautions, *beyond_limits(case.lake, case.scenario)])
+        lake, plan = case.lake, case.scenario
+        own = dict.fromkeys([*case.cautions, *beyond_limits(lake, plan), *guessed_cost(lake, plan)])
         if own:
             said.append(f"“{name}”: {' '.join(own)}")
     return said
@@ -129,6 +130,8 @@ def measure(case: Case, objective: Objective) -> str:
 def score_words(case: Case, objective: Objective, value: float) -> str:
     if objective.kind in CHANCES:
         return chance(value, case.sampling.runs)
+    if objective.kind == "abundance":
+        return fish_left(case.lake, str(objective.predator), value)
     return "never" if math.isinf(value) else fish(value)
 
 
@@ -165,6 +168,7 @@ def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame
 
 
 def trajectories(cases: Cases) -> list[Chart]:
+    """The plans over time: the headline's chance, each predator, and the prey."""
     first, colours = _any(cases), plan_colours(cases)
     lake, prey = first.lake, capital(first.lake.prey.label)
     years = min(max(YEARS_SHOWN, first.span), first.sampling.years)
@@ -221,8 +225,9 @@ def trajectories(cases: Cases) -> list[Chart]:
     for name in lake.predators:
         label = predator_name(lake, name)
         pick = partial(lambda name, found: found.abundance[name], name)
+        words, note = partial(fish_left, lake, name), medians + uncounted_note(lake, name)
         charts.append(
-            overlaid(f"abundance-{name}", f"{label} in", pick, Axis(f"{label} (fish)"), fish, medians)
+            overlaid(f"abundance-{name}", f"{label} in", pick, Axis(f"{label} (fish)"), words, note)
         )
     note = medians
     if isinstance(lake.prey, Prey):

@@ -1,10 +1,12 @@
 """A planner's goal and levers in a manager's words and units."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pondo.charts.fate import uncounted
 from pondo.charts.naming import fleet_name, predator_name, soon, usual_rates
-from pondo.charts.words import fish, listed, rounded
+from pondo.charts.words import fish, listed, percent, rounded
 from pondo.decisions.dials import Dial
 from pondo.decisions.goal import lasting_years
 from pondo.decisions.spending import effort_at
@@ -31,6 +33,19 @@ def later_name(lake: Lake, within: int) -> str:
     if lake.starts_collapsed:
         return f"a collapsed year in {lake.first_year + within}–{end}"
     return f"collapse by {end}"
+
+
+def fish_left(lake: Lake, name: str, count: float) -> str:
+    """So many of a predator; or, where its numbers are only a placeholder, that share of the start."""
+    if name not in uncounted(lake):
+        return fish(count)
+    return f"{100 * count / lake.predators[name].starting_abundance.value:,.0f}% of {lake.start_year}’s"
+
+
+def floor_words(lake: Lake, name: str, floor: float) -> str:
+    """Such as "9,000 rainbow trout"."""
+    count = fish_left(lake, name, floor) if name in uncounted(lake) else f"{floor:,.0f}"
+    return f"{count} {lake.predators[name].label}"
 
 
 def lever_label(lake: Lake, dial: Dial) -> str:
@@ -72,7 +87,7 @@ def unit_of(lake: Lake, dial: Dial) -> Unit:
 
 
 def amount(lake: Lake, dial: Dial, value: float) -> str:
-    """A year's worth of a lever, such as "26 weeks", "12 million fry" or "60% of today’s"."""
+    """A year's worth of a lever, such as "26 weeks", "60% of today’s", or "take 22% (F 0.3)"."""
     if not value:
         return "none"
     unit = unit_of(lake, dial)
@@ -82,7 +97,9 @@ def amount(lake: Lake, dial: Dial, value: float) -> str:
     if effort_at(lake, *dial.fleet, 1):
         return f"{rounded(count)} {unit.name}"
     if not dial.of(lake.baseline):
-        return f"F {value:.3g}"
+        # Baranov, for a fully selected fish that only natural deaths compete for.
+        total = value + lake.fished[dial.fleet[0]].natural_mortality.value
+        return f"take {percent(value / total * -math.expm1(-total))} (F {value:.2g})"
     share = rounded(100 * count, 2)
     return "as today" if share == "100" else f"{share}% of today’s"
 

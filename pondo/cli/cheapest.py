@@ -96,7 +96,7 @@ def cheapest(
 
 
 def _remarks(lake: Lake, answer: Cheapest) -> list[str]:
-    unsearched = [f"{sentence} Its key is {path}." for sentence, path in words.unsearched(lake, answer)]
+    unsearched = [f"{sentence} {path}" for sentence, path in words.unsearched(lake, answer)]
     turns_on = cautions.turns_on(lake, answer)[: cautions.SHOWN]
     return [*cautions.warnings(lake, answer), *turns_on, *unsearched, *words.notes(lake, answer)]
 

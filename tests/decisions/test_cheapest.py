@@ -45,7 +45,7 @@ def test_the_released_question_gets_the_released_answer(lake):
     answer = pondo.cheapest(lake, lasting=False, bounds=(0, 3))
     assert answer.cost == pytest.approx(1_488_713.0147068277, rel=1e-9)
     assert answer.scenario.fishing["lake_trout"] == {"gillnet": 0, "trap_net": 0, "angling": 0.6085}
-    assert "asks more than the lake says can be had: rainbow trout angling at 300%" in told(lake, answer)
+    assert "asks more than the lake says can be had: rainbow trout angling, 300%" in told(lake, answer)
     assert "cuts rainbow trout to 2,910 by 2015" in told(lake, answer)
 
 
@@ -112,7 +112,10 @@ def test_easing_off_saves_money_and_its_rebound_is_told(lake):
     assert eased.later_risk_if_stopped == simulated(lake, eased.scenario.replace(phases=[stop]), 30)[0]
     assert simulated(lake, eased.holding, 30)[0] < eased.achieved + 0.05 < eased.later_risk
     assert all(part in told(lake, eased) for part in ("It does not last", "Easing less", "stopped in"))
-    assert all(part in told(lake, steady) for part in ("the same reward", "to the limit", "is assumed to be"))
+    assert all(
+        part in told(lake, steady)
+        for part in ("the reward for each fish brings", "to the limit", "is assumed to be")
+    )
     switch = steady.switches[0]
     repriced = lake.edit({switch.path: switch.price})
     costs = [simulated(repriced, plan)[1] for plan in (switch.scenario, steady.scenario)]
@@ -133,7 +136,7 @@ def test_by_default_a_plan_keeps_to_the_lakes_limits_and_lasts(lake):
 
 
 def test_a_floor_is_kept_in_every_year_or_said_to_be_out_of_reach(lake):
-    asked = {"bounds": (0, 5), "risk": 0.4, "runs": RUNS}
+    asked = {"bounds": (0, 5), "hold": ["gillnet", "stocking"], "risk": 0.4, "runs": RUNS}
     free, floored = (pondo.cheapest(lake, floors=floors, **asked) for floors in ({}, {"rainbow_trout": 9000}))
     medians = (
         pondo.simulate(lake, floored.scenario, runs=RUNS, years=20).abundance("rainbow_trout").median(axis=1)

@@ -5,6 +5,7 @@ import pytest
 
 import pondo
 from pondo.charts import cheapest as words
+from pondo.charts.cautions import to_carry
 from pondo.files.scenarios import Plans
 from pondo.model.prey import default_prey
 from tests.support.pages import ask
@@ -105,3 +106,14 @@ def test_a_gear_that_does_not_fish_yet_is_a_lever_once_it_has_a_price(lake):
     solution = pondo.solve(idle, risk=0.2, gears=["angling"], runs=RUNS)
     assert solution.reachable and solution.unit == "F"
     assert solution.scenario.fishing["rainbow_trout"]["angling"] == solution.amount > 0
+
+
+def test_a_new_lakes_placeholder_fish_are_given_as_shares_and_their_cost_as_a_guess():
+    lake = pondo.new_lake("Clearwater", predators=["walleye"], prey="kokanee")
+    with pytest.raises(pondo.InputError, match=r"no costs.*Inputs"):
+        pondo.cheapest(lake)
+    lake = lake.edit({"gears.removal.reward": exact(10)})
+    answer = pondo.cheapest(lake, risk=0.05, runs=RUNS)
+    left = pondo.simulate(lake, answer.scenario, runs=RUNS, years=10).abundance("walleye").median(axis=1)
+    assert answer.cost > 0 and words.tiles(lake, answer)[-1].value == f"{left.iloc[-1] / left.iloc[0]:.0%}"
+    assert any("cost is a guess" in caution for caution in to_carry(lake, answer))

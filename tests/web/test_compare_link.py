@@ -52,4 +52,4 @@ def test_the_headline_and_the_table_use_one_measure_and_a_plan_that_does_not_las
     said, risks = words(page), 1 - pondo.compare(lake, plans.on(lake), runs=50).iloc[:, 0]
     assert "Chance of kokanee collapse" in said and "persist" not in said
     assert "By 2025 the chance of collapse rises to" in said and risks.min() < 0.2
-    assert "lake trout angling at 160% of today’s" in said
+    assert "lake trout angling, 160% of today’s" in said

@@ -130,7 +130,11 @@ def _goal_tab(visit: Visit) -> list[Any]:
     lake, (goal, suppress, gears), form = visit.lake, _question(visit), _goal_form(visit)
     if not suppress and goal.lever == "stocking" and (lacking := lake.prey.lacks("stocked_fry")):
         links = [cards.note(input_link(visit, path)) for path in lacking]
-        return [*form, cards.warning("This lake cannot yet say what stocking does."), *links]
+        return [
+            *form,
+            cards.warning("This lake cannot say what stocking does until it has these inputs."),
+            *links,
+        ]
     try:
         solution = _solution(visit)
     except InputError as error:  # the form must stay in view, to be mended

@@ -64,7 +64,7 @@ def _no_costs(visit: Visit) -> list[Any]:
         prices = possible_prices(lake, dial)
         paths += [prices[0], prices[-1]]
     links = [html.Li(input_link(visit, path)) for path in dict.fromkeys(paths)]
-    how = cards.note("Any one of these is enough to start. Meet a goal needs none of them.")
+    how = cards.note("Give it any one of these on the Inputs page. Meet a goal needs none of them.")
     return [
         cards.headline("This lake has no costs, so no plan is cheaper than another.", how),
         html.Ul(links, className="remarks"),

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 
 from dash import html
 
-from pondo.charts.goal import amount, lever_label, unit_of
+from pondo.charts.fate import uncounted
+from pondo.charts.goal import amount, floor_words, lever_label, unit_of
 from pondo.charts.naming import input_name, usual_rates
 from pondo.charts.words import listed
 from pondo.decisions.case import Case
@@ -26,7 +27,7 @@ HORIZONS = (10, 20, 30)
 LASTING = "Must last ten years more"
 
 
-class Goal(Declared):
+class Aim(Declared):
     risk: Annotated[float, About("Acceptable chance", "%", 0, 100)] = 20.0
     phases: Annotated[int, About("Phases", "", 1, 2, whole=True)] = 1
     discount: Annotated[float, About("Discount rate", "% a year", 0, 100)] = 0.0
@@ -65,16 +66,16 @@ class Question:
     """`case` is the visit's, with the search's own choice of uncertain inputs."""
 
     case: Case
-    goal: Goal
+    goal: Aim
     levers: dict[str, Limits]
     caps: dict[str, float | None]
-    floors: dict[str, float | None]
+    floors: dict[str, float | None]  # as typed: fish or, for a predator that is uncounted, % of the start
 
     @classmethod
     def of(cls, visit: Visit) -> "Question":
         lake, case = visit.lake, visit.case
         is_turned_off = "uncertainty" in visit.form and not case.sampling.uncertainty
-        goal = visit.read("cheapest", Goal, uncertainty=not is_turned_off)
+        goal = visit.read("cheapest", Aim, uncertainty=not is_turned_off)
         return cls(
             replace(case, sampling=case.sampling.replace(uncertainty=goal.uncertainty)),
             goal,
@@ -86,6 +87,15 @@ class Question:
     @property
     def risk(self) -> float:
         return round(self.goal.risk / 100, 9)
+
+    @property
+    def floors_in_fish(self) -> dict[str, float]:
+        lake = self.case.lake
+        fish = {name: least for name, least in self.floors.items() if least is not None}
+        shares = (name for name in fish if name in uncounted(lake))
+        return fish | {
+            name: fish[name] / 100 * lake.predators[name].starting_abundance.value for name in shares
+        }
 
     @cached_property
     def lakes_dials(self) -> list[Dial]:
@@ -118,11 +128,8 @@ class Question:
                     f"bounds: {lever_label(lake, dial)} has its least, {low}, above its most, {high}"
                 )
             dials.append(wanted if self.levers[dial.key].hold else rebounded(lake, dial, wanted))
-        caps, floors = (
-            {name: fish for name, fish in limits.items() if fish is not None}
-            for limits in (self.caps, self.floors)
-        )
-        return Terms(dials, caps, floors, round(self.goal.discount / 100, 9), self.goal.lasting)
+        caps = {name: most for name, most in self.caps.items() if most is not None}
+        return Terms(dials, caps, self.floors_in_fish, round(self.goal.discount / 100, 9), self.goal.lasting)
 
     @cached_property
     def space(self) -> Space:
@@ -159,7 +166,7 @@ def form(visit: Visit, question: Question) -> list[Any]:
 
 def input_link(visit: Visit, path: str) -> html.A:
     """To the box on the Inputs page."""
-    return controls.link(f"Give the {input_name(visit.lake, path).lower()}", f"/lake?input={path}")
+    return controls.link(input_name(visit.lake, path), f"/lake?input={path}")
 
 
 def _limit_row(visit: Visit, question: Question, dial: Dial) -> list[Any]:
@@ -178,7 +185,7 @@ def _limit_row(visit: Visit, question: Question, dial: Dial) -> list[Any]:
     if limits.hold:
         return [title, today, "", "", hold]
     if dial.needs and wanted == dial:
-        return [title, today, html.Td(input_link(visit, dial.needs), colSpan=3)]
+        return [title, today, html.Td(["Needs an input: ", input_link(visit, dial.needs)], colSpan=3)]
     ends = {"least": wanted.low, "most": wanted.high}
     boxes = (
         controls.box(f"limits.{dial.key}.{end}", f"{name}: {end}", in_unit(value), quiet=True)
@@ -192,7 +199,11 @@ def _limits(visit: Visit, question: Question) -> html.Details:
     rows = [_limit_row(visit, question, dial) for dial in question.lakes_dials]
     floors = [
         controls.box(
-            f"floor.{name}.least", f"Keep {lake.predators[name].label} above", least, placeholder="No floor"
+            f"floor.{name}.least",
+            f"Keep {lake.predators[name].label} above",
+            least,
+            unit=f"% of {lake.start_year}’s" if name in uncounted(lake) else "fish",
+            placeholder="No floor",
         )
         for name, least in question.floors.items()
     ]
@@ -240,9 +251,7 @@ def _limits_in_words(visit: Visit, question: Question) -> str:
             else usual
         )
         said.append(f"{'other levers' if said else 'every lever'} up to {top}")
-    for name, least in question.floors.items():
-        if least is not None:
-            said.append(f"at least {least:,.0f} {lake.predators[name].label}")
+    said += [f"at least {floor_words(lake, *floor)}" for floor in question.floors_in_fish.items()]
     for name, most in question.caps.items():
         if most is not None:
             said.append(f"at most {most:,g} {lake.predators[name].label} killed a year")
