@@ -11,11 +11,12 @@ from pondo.model.lake import Lake
 from pondo.model.lanes import by_run
 from pondo.model.memory import cached_within
 from pondo.model.prey import GompertzPrey
-from pondo.model.projection import Projection, Wanted
+from pondo.model.projection import Projection, Tracks, Wanted
 from pondo.model.result import Result, simulate
 from pondo.model.summaries import band, chance_limits, collapse_risk, simulation_error
 
 Limits = tuple[float, float, float]  # the 2.5th, 50th and 97.5th percentiles
+MOST_RUN_YEARS_AT_ONCE = 250_000  # past this, a course is projected a part at a time, to bound the memory
 SINGLE_RUNS = 12
 BAND_COLUMNS = pd.Index(["low", "median", "high"])
 
@@ -95,12 +96,15 @@ def headline(case: Case) -> Headline:
 
 @cached_within(8)
 def course(case: Case, years: int, with_catch: bool = True) -> Course:
-    """The case's first `years`, from one projection."""
+    """The case's first `years`."""
     lake, runs = case.lake, case.sampling.runs
     index = pd.RangeIndex(lake.start_year, lake.first_year + years, name="year")
     projection = Projection(lake, case.sampling.replace(years=years))
-    tracks = projection.run(case.scenario, Wanted(years, years, total_eaten=years, prey=years))
-    prey = by_run(tracks.prey, runs) * prey_unit(lake)
+    everything = Wanted(years, years, total_eaten=years, prey=years)
+    at_once = projection.run(case.scenario, everything) if runs * years <= MOST_RUN_YEARS_AT_ONCE else None
+
+    def tracks_of(wanted: Wanted) -> Tracks:
+        return at_once or projection.run(case.scenario, wanted)
 
     def banded(values: Floats, start: float | None = None) -> pd.DataFrame:
         found = band(values).T
@@ -119,16 +123,19 @@ def course(case: Case, years: int, with_catch: bool = True) -> Course:
 
     abundance = {
         name: banded(by_run(series, runs), lake.predators[name].starting_abundance.value)
-        for name, series in tracks.abundance.items()
+        for name, series in tracks_of(Wanted(abundance=years)).abundance.items()
     }
-    eaten = {name: banded(by_run(series, runs)) for name, series in tracks.eaten.items()}
-    total_eaten, events = banded(by_run(tracks.total_eaten, runs)), (tracks.collapsed, tracks.recovered)
-    del tracks
+    eaten = {
+        name: banded(by_run(series, runs)) for name, series in tracks_of(Wanted(eaten=years)).eaten.items()
+    }
     catch = {}
     for name in case.scenario.fishing if with_catch else ():  # one at a time, to bound the memory
         catch[name] = catches(
             name, projection.run(case.scenario, Wanted(catch=years), about=name).catch[name]
         )
+    tracks = tracks_of(Wanted(total_eaten=years, prey=years))
+    total_eaten, events = banded(by_run(tracks.total_eaten, runs)), (tracks.collapsed, tracks.recovered)
+    prey = by_run(tracks.prey, runs) * prey_unit(lake)
     start = lake.prey.starting_level if isinstance(lake.prey, GompertzPrey) else lake.prey.starting_biomass
     return Course(
         abundance,

@@ -94,7 +94,7 @@ def joint_draws(lake: Lake, sampling: Sampling) -> dict[str, Floats]:
     )
 
 
-@cached_within(50, "inputs")
+@cached_within(25, "inputs")
 def _joint_draws(fit: Fitted, seed: int, blocks: int) -> Floats:
     count = fit.joint.scores.shape[1]
     return fit.variables(

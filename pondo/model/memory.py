@@ -29,13 +29,16 @@ class _Bounded(LRUCache[Any, Any]):
 
     def __init__(self, megabytes: int) -> None:
         super().__init__(megabytes * 10**6, getsizeof=_size)
+        self.most_bytes = self.maxsize
         self._in_use: WeakValueDictionary[Any, Any] = WeakValueDictionary()
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        if isinstance(value, np.ndarray) and _size(value) > self.maxsize:
+        if isinstance(value, np.ndarray) and _size(value) > self.most_bytes:
             self._in_use[key] = value
         else:
             super().__setitem__(key, value)
+            while self.currsize > self.most_bytes:
+                self.popitem()
 
     def __missing__(self, key: Any) -> Any:
         return self._in_use[key]
@@ -52,6 +55,11 @@ def cached_within(
         return cast(Function, wrapped)
 
     return decorate
+
+
+def shrink_cache(function: Any, megabytes: int) -> None:
+    """From now on, a function that is `cached_within` keeps no more than this."""
+    function.cache.most_bytes = min(megabytes * 10**6, function.cache.maxsize)
 
 
 def forget_answers() -> None:

@@ -95,6 +95,9 @@ class Projection:
         blocks = range(self.sampling.blocks) if blocks is None else blocks
         out = self._outputs(wanted, recorded, len(blocks))
         order = np.array([names.index(name) for name in chosen], np.int64)
+        # Held here, since a cache with no room for all of it would draw it again for every batch.
+        is_held = self.sampling.runs * self.sampling.years <= MOST_NOISE_HELD
+        held = self._noise(scenario, range(self.sampling.blocks)) if is_held else None
 
         def project(batch: range) -> None:
             checkpoint.get()()
@@ -113,7 +116,7 @@ class Projection:
                 order,
                 prey._replace(hansen=prey.hansen[own], gompertz=prey.gompertz[own]),
                 settings,
-                self._noise(scenario, batch),
+                Noise._make(noise[own] for noise in held) if held else self._noise(scenario, batch),
                 self._state(),
                 Outputs._make([out.slot_of, *(series[kept] for series in out[1:-1]), out.years]),
             )
@@ -181,16 +184,14 @@ class Projection:
             recovered=out.recovered.ravel()[:runs],
         )
 
-    def _noise(self, scenario: Scenario, batch: range) -> Noise:
+    def _noise(self, scenario: Scenario, blocks: range) -> Noise:
         sampling, is_gompertz = self.sampling, isinstance(self.lake.prey, GompertzPrey)
-        drawn = range(sampling.blocks) if sampling.runs * sampling.years <= MOST_NOISE_HELD else batch
-        own = slice(batch.start - drawn.start, batch.stop - drawn.start)
         processes = (
             tuple(f"predator:{name}" for name in self._names),
             ("prey:growth", "prey:drift") if is_gompertz else ("prey:production", "prey:other_deaths"),
             tuple(f"survey:{rule.watches or name}" for name, rule in scenario.rules.items()),
         )
-        return Noise(*(yearly_noise(sampling.seed, names, drawn, sampling.years)[own] for names in processes))
+        return Noise(*(yearly_noise(sampling.seed, names, blocks, sampling.years) for names in processes))
 
     def _state(self) -> State:
         _, predators, ages, _ = self._predators.start.shape

@@ -17,11 +17,13 @@ from typing import Any, TypeVar
 from werkzeug.exceptions import ServiceUnavailable
 
 from pondo.model.threads import checkpoint, pool
+from pondo.web import allocator
 from pondo.web.slow_clients import MOST_WAITS
 
 Answer = TypeVar("Answer")
 
 MOST_WAIT_SECONDS = 45  # under the minute after which proxies give up
+SLOW_SECONDS = 0.5  # work that takes longer may leave much memory spare
 LOOK_SECONDS = 0.02  # between looks at whether the sender of a running request is still there
 
 
@@ -73,7 +75,8 @@ def in_turn(queue: str, work: Callable[[], Answer], is_awaited: Callable[[], boo
                 raise _Dropped
 
     def turn() -> Answer:
-        if time.monotonic() > arrived + MOST_WAIT_SECONDS:
+        started = time.monotonic()
+        if started > arrived + MOST_WAIT_SECONDS:
             raise _busy()
         checkpoint.set(drop_if_abandoned)
         try:
@@ -81,6 +84,9 @@ def in_turn(queue: str, work: Callable[[], Answer], is_awaited: Callable[[], boo
             return work()
         except _Dropped:
             raise _busy() from None
+        finally:
+            if time.monotonic() > started + SLOW_SECONDS:
+                allocator.return_spare()
 
     with QUEUES[queue].place():
         return pool(queue, 1).submit(copy_context().run, turn).result()

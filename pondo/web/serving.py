@@ -28,7 +28,7 @@ def warm_server(settings: Settings | None = None) -> Flask:
     for lake in bundled_lakes():  # a fitted lake needs a kernel of its own
         _draw_first_page(form={"lake": lake})
     study_checks()
-    allocator.keep_lean()  # again, for what compiling has left
+    allocator.return_spare()  # what compiling has left
     return server
 
 
@@ -41,11 +41,14 @@ def quick_server(settings: Settings) -> Flask:
 
 
 def _server(settings: Settings | None, compress: bool = True) -> Flask:
+    from pondo.model.draws import yearly_noise
+    from pondo.model.memory import shrink_cache
     from pondo.web.app import create_app
 
     logging.basicConfig(stream=sys.stdout, format="[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s")
     # A slider's answer takes the GIL back after every kernel. Beside an upload, it waits this long.
     sys.setswitchinterval(0.0005)
+    shrink_cache(yearly_noise, 50)  # MB: the draws of the heaviest request allowed, or of six ordinary ones
     allocator.keep_lean()
     return create_app(settings, compress).server
 
