@@ -5,9 +5,8 @@ import pandas as pd
 
 import pondo
 from pondo.decisions import outcome
-from pondo.decisions.case import Case
+from pondo.files.links import case_from
 from pondo.model import draws
-from pondo.model.draws import Sampling
 from pondo.model.memory import cached_within, shrink_cache
 
 
@@ -29,7 +28,7 @@ def test_noise_with_no_room_in_its_cache_is_still_drawn_once(lake, monkeypatch):
 
 
 def test_a_course_is_the_same_a_part_at_a_time(lake, monkeypatch):
-    case = Case(lake, lake.baseline, Sampling(runs=70, years=12))
+    case = case_from(lake, {"runs": 70})
     whole = outcome.course.__wrapped__(case, 12)
     monkeypatch.setattr(outcome, "MOST_RUN_YEARS_AT_ONCE", 0)
     in_parts = outcome.course.__wrapped__(case, 12)
