@@ -1,7 +1,7 @@
 """What a chart says, apart from how it is drawn. Its figure and its CSV both come from this."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -36,6 +36,11 @@ class Series:
     colour: str | None = None  # "#rrggbb"; None is the text colour
     labelled: bool = True  # False keeps it out of the legend and the end labels
     base: float | None = None  # bars start here instead of at zero, and share a row
+
+    def times(self, factor: float) -> "Series":
+        """The same in another unit."""
+        low, high = (None if limit is None else np.multiply(limit, factor) for limit in (self.low, self.high))
+        return replace(self, y=np.multiply(self.y, factor), low=low, high=high)
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def left_open(case: Case) -> str:
 
 def trust(lake: Lake) -> list[str]:
     """What a fitted lake's record says of its headline: whether the predators matter to the prey."""
-    if lake.fit and getattr(lake.fit, "predation_matters", None) is False:
+    if lake.fit and lake.fit.predation_matters is False:
         prey = lake.prey.label
         return [f"The record says that predators hardly matter to {prey}, so removing them buys little."]
     return []

@@ -88,13 +88,16 @@ def _abundance(case: Case, now: Course, usual: Course) -> Chart:
     lines, past, before = [], [], []
     for name, predator in lake.predators.items():
         label, colour = predator_name(lake, name), predator_colour(lake, name)
-        unit = predator.starting_abundance.value if is_relative else 1.0
-        lines.append(_over(banded(label, now.abundance[name], colour), unit))
-        before.append(_over(banded(label, usual.abundance[name], colour), unit))
+        per_fish = 1 / predator.starting_abundance.value if is_relative else 1.0
+        lines.append(banded(label, now.abundance[name], colour).times(per_fish))
+        before.append(banded(label, usual.abundance[name], colour).times(per_fish))
         if lake.fit and name in lake.fit.species:
             past += [
                 replace(
-                    _over(series, unit), name=f"{label}: {series.name.lower()}", colour=colour, labelled=False
+                    series.times(per_fish),
+                    name=f"{label}: {series.name.lower()}",
+                    colour=colour,
+                    labelled=False,
                 )
                 for series in past_series(lake.fit, name, "abundance", colour)
             ]
@@ -122,8 +125,3 @@ def _abundance(case: Case, now: Course, usual: Course) -> Chart:
         lines + past,
         [replace(guide, label="") for guide in guides],
     )
-
-
-def _over(series: Series, unit: float) -> Series:
-    low, high = (None if limit is None else np.divide(limit, unit) for limit in (series.low, series.high))
-    return replace(series, y=np.divide(series.y, unit), low=low, high=high)

@@ -9,7 +9,6 @@ from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_not
 from pondo.charts.fate import (
     fate_of,
     prey_amount,
-    prey_guides,
     prey_scale,
     shares_are_assumed,
     tonnes,
@@ -20,7 +19,7 @@ from pondo.charts.past import joint_catches, past_of, past_series
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.words import capital, chance, fish, listed, percent
 from pondo.decisions.case import Case
-from pondo.decisions.outcome import Course, course
+from pondo.decisions.outcome import Course, course, prey_unit
 from pondo.fitting.observations import PREY
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
@@ -39,9 +38,6 @@ def _summed(tables: dict[str, pd.DataFrame]) -> pd.Series:
 def year_axis(lake: Lake, years: int) -> Axis:
     """From the lake's start, for so many years."""
     return Axis("Year", (lake.start_year, lake.start_year + years), "year")
-
-
-beyond_the_data = prey_guides
 
 
 def level_guides(lake: Lake, name: str) -> list[Guide]:
@@ -113,7 +109,10 @@ def _abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
 
 def prey_past(lake: Lake) -> list[Series]:
     """The prey's fitted band and then the record's points, in the unit of `prey_axis`."""
-    return past_series(lake.fit, PREY, "biomass", prey_colour(lake))
+    if not isinstance(lake.prey, GompertzPrey):
+        return past_series(lake.fit, PREY, "biomass", prey_colour(lake))
+    levels = past_series(lake.fit, PREY, "level", prey_colour(lake))
+    return [series.times(prey_unit(lake)) for series in levels]
 
 
 def prey_title(lake: Lake, found: Course, year: int) -> str:

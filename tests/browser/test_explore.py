@@ -7,13 +7,13 @@ import pytest
 from playwright.sync_api import expect
 
 import pondo
-from pondo.charts.words import fish, percent
+from pondo.charts.words import chance, fish
 
 
 def assert_shows(dashboard, lake, scenario, **sampling):
     result = pondo.simulate(lake, scenario, **sampling)
     risk, tiles = result.collapse_probability(10), dashboard.tiles
-    assert f"is {percent(risk)}" in dashboard.headline
+    assert f"is {chance(risk)}" in dashboard.headline
     assert tiles["Lake trout in 2015"] == fish(result.abundance("lake_trout").loc[2015].median())
     assert tiles["Bull trout in 2015"] == fish(result.abundance("bull_trout").loc[2015].median())
     assert dashboard.plotted("collapse")["By 2015"]["y"] == [risk]
@@ -24,7 +24,7 @@ def assert_shows(dashboard, lake, scenario, **sampling):
 
 def test_the_first_answer_and_its_limits_need_no_scrolling(dashboard, lake):
     assert_shows(dashboard.open(), lake, lake.baseline)
-    for element in dashboard.page.locator(".js-plotly-plot, [role=slider], .tile, .pin").all():
+    for element in dashboard.page.locator(".js-plotly-plot, [role=slider]:visible, .tile, .pin").all():
         expect(element).to_be_in_viewport(ratio=1)
     expect(dashboard.page.get_by_text("22% to 98%")).to_be_in_viewport()
     dashboard.page.get_by_text("What this model cannot tell you").click()

@@ -36,9 +36,9 @@ def test_presenting_shows_one_large_chart_with_live_sliders(dashboard):
     page = dashboard.open().press("Present").page
     expect(page.locator("[data-chart]")).to_have_count(1)
     expect(page.locator(".js-plotly-plot")).to_be_in_viewport(ratio=0.99)
-    before = dashboard.press("Next").plotted("shares")["Lake trout"]["y"][-1]
+    before = dashboard.press("Next").plotted("collapse")["This plan"]["y"][-1]
     page.get_by_role("slider", name="All fishing").press("End")
-    assert dashboard.settle().plotted("shares")["Lake trout"]["y"][-1] < before
+    assert dashboard.settle().plotted("collapse")["This plan"]["y"][-1] < before
     page.keyboard.press("Escape")
     expect(page.locator("[data-chart]")).to_have_count(4)
 
