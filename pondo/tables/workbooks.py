@@ -109,10 +109,10 @@ def _linked_parts(archive: Archive) -> tuple[dict[str, str], dict[str, str]]:
     return worksheets, shared
 
 
-def _text(element: Element) -> str:
+def _text(element: Element | None) -> str:
     """A text comes whole or in runs, one for each change of font. Any guide to its sound is left out."""
     text = ""
-    for child in element:
+    for child in () if element is None else element:
         name = local_name(child)
         if name == "t":
             text += child.text or ""
@@ -207,14 +207,15 @@ class _Worksheet:
 
     def _read_row(self, element: Element, row: int) -> None:
         prefix = element.tag.removesuffix("row")
-        value_tag, formula_tag, column, filled = f"{prefix}v", f"{prefix}f", -1, {}
+        value_tag, formula_tag, text_tag = f"{prefix}v", f"{prefix}f", f"{prefix}is"
+        column, filled = -1, {}
         for cell in element:
             place = cell.get("r")
             column = _column(place.rstrip(DIGITS)) if place else column + 1
             if column >= limits.MOST_COLUMNS or not len(cell):
                 continue
             stored = cell.findtext(value_tag)
-            content = self._content(cell, stored)
+            content = self._content(cell, stored) if stored else _text(cell.find(text_tag))
             if cell.find(formula_tag) is not None:
                 if stored == "0" and self.book.awaits_computing:
                     self.zero_formulas.setdefault(row, []).append(column)
@@ -227,10 +228,8 @@ class _Worksheet:
         if filled:
             self._put(row, filled)
 
-    def _content(self, cell: Element, stored: str | None) -> Cell:
+    def _content(self, cell: Element, stored: str) -> Cell:
         kind = cell.get("t", "n")
-        if not stored:
-            return next((_text(child) for child in cell if local_name(child) == "is"), "")
         if kind == "n":
             try:
                 number = float(stored)
@@ -258,7 +257,8 @@ class _Worksheet:
             cells[column] = content
             if type(content) is str:
                 size.characters += len(content)
-                size.longest = max(size.longest, len(content))
+                if len(content) > size.longest:
+                    size.longest = len(content)
         size.cells += len(filled)
         size.with_gaps += added
         size.check()
