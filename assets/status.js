@@ -57,22 +57,36 @@ window.pondo = window.pondo || {};
     },
   };
 
-  // Safari throws after 100 address changes in 30 seconds, which a long drag would reach.
-  let waiting = null,
-    resting = false;
-  function settle() {
-    resting = waiting !== null;
-    if (!resting) return;
+  // The address waits for the end of a drag, which it would slow. It also rests between changes in Safari,
+  // which throws after 100 in 30 seconds.
+  const REST_MS = /^((?!Chrome).)*Safari/.test(navigator.userAgent) ? 320 : 0;
+  let waiting = null;
+  let isResting = false;
+  let isDragging = false;
+
+  function writeAddress() {
+    if (waiting === null || isResting || isDragging) return;
     history.replaceState(null, "", waiting);
-    waiting = null;
-    setTimeout(settle, 320);
+    [waiting, isResting] = [null, REST_MS > 0];
+    if (!isResting) return;
+    setTimeout(() => {
+      isResting = false;
+      writeAddress();
+    }, REST_MS);
   }
-  const throttled = /^((?!Chrome).)*Safari/.test(navigator.userAgent);
+
+  for (const name of ["pointerdown", "pointerup", "pointercancel"]) {
+    document.addEventListener(name, ({ target }) => {
+      isDragging = name === "pointerdown" && Boolean(target.closest?.(".slider"));
+      writeAddress();
+    });
+  }
+
   pondo.address = {
     set(address, isNewPage) {
       waiting = isNewPage ? null : address;
       if (isNewPage) history.pushState(null, "", address);
-      else if (!(throttled && resting)) settle();
+      else writeAddress();
     },
   };
 })(window.pondo);

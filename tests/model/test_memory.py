@@ -40,4 +40,4 @@ def test_a_course_is_the_same_a_part_at_a_time(lake, monkeypatch):
             table for part in (found.values() if isinstance(found, dict) else found) for table in tables(part)
         ]
 
-    assert tables(in_parts) == tables(whole)
+    assert tables(vars(in_parts)) == tables(vars(whole))
