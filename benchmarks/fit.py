@@ -1,7 +1,7 @@
 """The fit: whether its bands hold a known truth, how near it comes to public assessments, and its speed.
 
-`python -m benchmarks.fit [PART ...]` runs coverage, assessments and speed. PONDO_ASSESSMENTS names the
-folder of the public sets, which pondo does not ship.
+`python -m benchmarks.fit [PART ...]` runs speed, assessments, coverage and coupled. PONDO_PUBLIC_DATA names
+the folder of the public sets, which pondo does not ship.
 """
 
 import os
@@ -10,6 +10,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,11 @@ from pondo.fitting.fit import fit, lake_and_record
 from pondo.fitting.fitter import Fitter, one_blas_thread
 from pondo.fitting.predator import DRAW_TOLERANCE
 from pondo.fitting.solver import minimise
-from tests.support import records
+from tests.support import coupled_lakes, records
 
 LAKES, DRAWS, REFITS = 600, 200, 8  # with 200 lakes, chance alone moves the coverage by three points
-FOLDER = Path(os.environ.get("PONDO_ASSESSMENTS", "assessments"))
+COUPLED_LAKES = 200
+FOLDER = Path(os.environ.get("PONDO_PUBLIC_DATA", ".")) / "assessments"
 SETS = {"noaa-comparison": (None, 0.04), "icelandic-cod": (4, 0.05), "flack-lake-trout": (5, 0.2)}
 
 
@@ -58,9 +60,29 @@ def coverage() -> None:
         )
 
 
+def coupled() -> None:
+    """Gompertz prey and a predator that starves, simulated by the twin from a new lake's priors."""
+    cases: dict[str, dict[str, Any]] = {
+        "The model is right": {},
+        "The prey's survey follows b to the 0.7": {"survey_power": 0.7},
+    }
+    print(f"{'Last year inside its 95% band':40}{'lakes':>6}{'prey':>8}{'predator':>10}{'bias':>8}{'bias':>8}")
+    for label, how in cases.items():
+        rows = []
+        for seed in range(COUPLED_LAKES):
+            truth = coupled_lakes.simulated(seed, **how)
+            found = fit(coupled_lakes.pike_lake(), truth.record, draws=DRAWS, seed=seed)
+            tables = found.prey_level(), found.abundance(coupled_lakes.PIKE)
+            low, median, high = np.transpose([table.iloc[-1].quantile([0.025, 0.5, 0.975]) for table in tables])
+            true = np.array([truth.level[-1], truth.abundance[-1]])
+            rows.append([(low <= true) & (true <= high), median / true - 1])
+        (prey, predator), biases = np.mean(rows, axis=0)[0], np.median(rows, axis=0)[1]
+        print(f"{label:40}{len(rows):6}{prey:8.1%}{predator:10.1%}{biases[0]:+8.1%}{biases[1]:+8.1%}", flush=True)
+
+
 def assessments() -> None:
     if not FOLDER.is_dir():
-        print("Set PONDO_ASSESSMENTS to compare with the public assessments.")
+        print("Set PONDO_PUBLIC_DATA to compare with the public assessments.")
         return
     for name, (from_age, target) in SETS.items():
         known = records.assessment(FOLDER / name)
@@ -97,23 +119,22 @@ def race(label: str, lake: pondo.Lake, record: Any, name: str) -> None:
 
 
 def speed() -> None:
-    print(f"{'':14}{'1,000 draws':>12}{'3,000 draws':>13}{'SciPy refit':>15}{'pondo':>11}{'ratio':>9}")
     folder = bundled("config") / "records"
-    race(
-        "Pend Oreille",
-        pondo.load_lake(folder / "pend-oreille-priors.toml"),
-        folder / "pend-oreille.csv",
-        "lake_trout",
-    )
+    for name in ("kootenay", "pend-oreille"):
+        lake, record = pondo.load_lake(folder / f"{name}-priors.toml"), folder / f"{name}.csv"
+        fit(lake, record, draws=10)  # which loads the kernels
+        taken, peak = seconds(partial(fit, lake, record)), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+        print(f"{lake.name}: 1,000 draws in {taken:.1f} s, with a peak of {peak:.0f} MB")
+    print(f"{'':14}{'1,000 draws':>12}{'3,000 draws':>13}{'SciPy refit':>15}{'pondo':>11}{'ratio':>9}")
+    race("Lake trout", records.trout_lake(), records.simulated(records.trout_lake(), 1).record, "lake_trout")
     if FOLDER.is_dir():
         known = records.assessment(FOLDER / "noaa-comparison")
         race("NOAA", known.lake, known.record, "stock")
-    print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB (target 500)")
 
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    parts = {part.__name__: part for part in (speed, assessments, coverage)}
+    parts = {part.__name__: part for part in (speed, assessments, coverage, coupled)}
     for name in sys.argv[1:] or parts:
         parts[name]()
 

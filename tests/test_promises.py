@@ -53,3 +53,18 @@ def test_version_2s_lake_with_costs_and_no_fit_opens_whole(tmp_path):
     assert tomllib.loads((tmp_path / "again.toml").read_text("utf-8")) == tomllib.loads(
         stored.read_text("utf-8")
     )
+
+
+def test_a_saved_copy_of_the_2016_lake_keeps_its_numbers_and_its_links():
+    folder = ROOT / "tests/fixtures/version-2"
+    copy, then = (
+        pondo.load_lake(folder / "shipped-2016-lake.toml"),
+        json.loads((folder / "shipped-2016-numbers.json").read_text()),
+    )
+    result, years = pondo.simulate(copy), [2017, 2026, 2216]
+    assert_allclose(result.prey_biomass().loc[years].mean(axis=1), then["prey"], rtol=1e-8)
+    assert_allclose(result.abundance("lake_trout").loc[years].mean(axis=1), then["lake_trout"], rtol=1e-8)
+    assert result.collapse_probability() == then["collapse"]
+    plan = copy.baseline.scale_fishing(1.2).replace(stocked_fry=12e6)
+    for lake in (copy, pondo.load_lake("pend-oreille-2016")):
+        assert pondo.from_link(then["link"], lake) == plan

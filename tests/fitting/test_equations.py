@@ -9,6 +9,7 @@ import pondo
 from pondo.fitting.fitter import Fitter
 from pondo.fitting.record import read_record
 from pondo.model.draws import normal_draws
+from pondo.model.prey import default_prey
 
 NETS = {"catch_per_effort": 300, "at_abundance": 4000, "death_share": 0.25, "counted_share": 0.5}
 COLUMNS = ["species", "kind", "gear", "year", "to_year", "age", "to_age", "month", "value", "unit"]
@@ -30,6 +31,7 @@ ROWS = [
     *(("lake_trout", "ages", "gillnet", 2010, None, age, None, None, 20 - age, None) for age in range(3, 9)),
     ("rainbow_trout", "index", "creel", 2007, None, 6, 9, None, 3, None),
     ("rainbow_trout", "index", "creel", 2011, None, 6, 9, None, 2, None),
+    ("rainbow_trout", "spawners", "creek", 2008, None, None, None, 5, 300, None),
     ("bull_trout", "abundance", None, 2010, None, None, None, 9, 3500, None),
     ("bull_trout", "catch", None, 2008, None, None, None, None, 200, None),
 ]
@@ -38,8 +40,12 @@ ROWS = [
 @pytest.fixture(scope="module")
 def rich(lake):
     """Uses every part of the model."""
+    starvation = {"value": 0.4, "low": 0.1, "high": 1}
     return lake.edit(
         {
+            "prey": default_prey("kokanee"),
+            **{f"predators.{name}.starvation": starvation for name in lake.predators},
+            "predators.lake_trout.recruitment_follows": True,
             "predators.lake_trout.oldest_age": 12,
             "predators.lake_trout.plus_group": True,
             "predators.lake_trout.weight": [0.1, 0.2, 0.5, 1, 1.5, 2, 3],
@@ -67,7 +73,10 @@ def test_the_fit_and_the_projection_are_one_model(rich, name):
     x[fit.stock.noise_at] = fit.variation[0][0].value * normal_draws(1, f"predator:{name}", 1, 20)[0, :, 0]
     if name != "lake_trout":  # whose F, and so the nets' effort, is otherwise at the baseline
         assert fit.stock.bycatch.min() > 0
-    state, result = fit.course(x).state, pondo.simulate(rich, runs=1, years=20)
+    result = pondo.simulate(rich, runs=1, years=20)
+    level = result.prey_level()[0].to_numpy()[:-1]
+    state = fit.course(x, shortage=np.maximum(1 - 2 * level / (1 + level), 0)).state
+    assert state.shortage.max() > 0.1
     assert_allclose(state.numbers @ fit.stock.counted, result.abundance(name)[0], rtol=1e-9)
 
 

@@ -48,7 +48,10 @@ def test_the_shipped_lake_is_what_its_record_gives_and_meets_the_published_decad
     # Another processor rounds differently, and then replaces other draws.
     for path, given in shipped.inputs.items():
         if not isinstance(given.value, tuple):
-            assert rebuilt.lake.inputs[path].value == pytest.approx(given.value, rel=0.1), path
+            width = given.high - given.low if given.low is not None and given.low <= 0 else 0  # about zero
+            assert rebuilt.lake.inputs[path].value == pytest.approx(given.value, rel=0.1, abs=width / 20), (
+                path
+            )
     assert (rebuilt.lake.fit.record, rebuilt.lake.fit.doubts) == (shipped.fit.record, ())
     assert limits(rebuilt.catch("lake_trout").sum()) == pytest.approx([193_982] * 3, rel=0.035)
     old = rebuilt.numbers("lake_trout", ages=(8, None))
@@ -67,7 +70,7 @@ def test_the_shipped_nets_catch_the_published_bull_trout(rebuilt):
 
 
 def test_runs_project_as_the_draws_themselves_would(rebuilt):
-    """Each draw is projected here from its own numbers, inputs and F."""
+    """Each draw is projected here from its own numbers, inputs and F, with no starvation."""
     posterior, trout = rebuilt._posterior, rebuilt.lake.predators["lake_trout"]
     own, rng = posterior.predators["lake_trout"], np.random.default_rng(1)
     m, alpha, beta, sigma = (
@@ -82,7 +85,7 @@ def test_runs_project_as_the_draws_themselves_would(rebuilt):
         born = alpha * spawners * np.exp(sigma * rng.standard_normal(m.size) - beta * spawners)
         now = np.vstack([born, (now * np.exp(-m - fishing))[:-1]])
         counted.append(trout.counted_share @ now)
-    result = pondo.simulate(rebuilt.lake, runs=5000, years=20)
+    result = pondo.simulate(rebuilt.lake.edit({f"{TROUT}.starvation": None}), runs=5000, years=20)
     ours = result.abundance("lake_trout")
     assert limits(ours.loc[2016]) == pytest.approx(limits(own.abundance[:, -1]), rel=0.05)
     assert limits(result.catch("lake_trout").loc[2017]) == pytest.approx(limits(first_catch), rel=0.1)
