@@ -18,6 +18,7 @@ import numpy as np
 import pondo
 from pondo.decisions.dials import Dial, dials_of
 from pondo.files.lakes import bundled_lakes
+from pondo.model.prey import GompertzPrey
 
 PLANS, WITHIN, LASTING = 3000, 10, 10
 ROOM = 0.1  # of risk, between the least in reach and the goal, so that there are plans to choose among
@@ -39,9 +40,10 @@ def settings(dials: Sequence[Dial], shares: Sequence[float]) -> dict[str, Any]:
 def risk_of(result: pondo.Result) -> float:
     if not result.lake.starts_collapsed:
         return result.collapse_probability()
-    lowest = result.prey_level().to_numpy()[WITHIN + 1 :].min(axis=0)
-    relapse = np.mean(lowest < result.lake.inputs["prey.collapse_level"].value)
-    return round(max(1 - result.recovery_probability(WITHIN), float(relapse)), 9)
+    level, prey = result.prey_level().to_numpy(), result.lake.prey
+    assert isinstance(prey, GompertzPrey)
+    unrecovered = level[: WITHIN + 1].max(axis=0) <= prey.recovery_level.value
+    return float(np.mean(unrecovered | (level[WITHIN + 1 :].min(axis=0) < prey.collapse_level.value)))
 
 
 def best_rival(lake: pondo.Lake, risk: float, phases: int, floors: dict[str, float]) -> float:
@@ -75,7 +77,7 @@ def main(names: list[str]) -> None:
     for name in names:
         lake = pondo.load_lake(name)
         safest = pondo.cheapest(lake, risk=0, uncertainty=True)  # compiles, too
-        risk = max(0.2, round(max(safest.achieved, safest.lasting_risk) + ROOM, 2))
+        risk = max(0.2, round(safest.lasting_risk + ROOM, 2))
         # A floor a little above what the safest plan leaves of the last predator that is fished.
         floor = {last: round(1.1 * safest.fewest[last], 0) for last in list(lake.fished)[-1:]}
         for phases, floors in ((1, {}), (1, floor), (2, {})):

@@ -16,7 +16,7 @@ from pondo.charts.goal import (
 )
 from pondo.charts.naming import input_name, usual_rates
 from pondo.charts.words import capital, chance, listed, rounded
-from pondo.decisions.answer import Cheapest, Switch
+from pondo.decisions.answer import Cheapest, Setting, Switch
 from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.dials import Dial, levers_of, stated_limit
 from pondo.decisions.goal import Risks
@@ -33,7 +33,8 @@ SHOWN = 2  # of the things that an answer turns on
 LONGEST = 600  # characters, as a plans file holds
 MARKED_CHANGE = 1.25  # in a predator's numbers, up or down
 MARKED_SWING = 0.15  # in the risk, across one input's range
-NEAR = 0.03  # of a limit, within which it binds
+AT_THE_TOP = 0.01  # of a lever's range
+NEAR = 0.03  # of a cap or a floor, within which it binds
 
 
 def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
@@ -83,12 +84,21 @@ def warnings(lake: Lake, answer: Cheapest) -> list[str]:
 def turns_on(lake: Lake, answer: Cheapest) -> list[str]:
     """The assumptions that shape an answer, the weightiest first."""
     switches = [switch_sentence(lake, answer, switch) for switch in answer.switches]
+    movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
+    top = [dial for dial, value, *_ in movable if value >= dial.high - AT_THE_TOP * (dial.high - dial.low)]
+    # A lever that stays where it is today shapes the answer less than one that is pushed to its limit.
+    is_pushed = any(dial.high > dial.of(lake.baseline) for dial in top)
+    limits = list(_at_limits(lake, answer, top))
     return [
         *_free(lake, answer),
+        *_one_lever(lake, answer),
+        *_held_back(lake, answer),
         *_rewards(lake, answer),
-        *_binding(lake, answer),
+        *(limits if is_pushed else ()),
+        *switches[:1],
         *_leading_input(lake, answer),
-        *switches,
+        *(() if is_pushed else limits),
+        *switches[1:],
     ]
 
 
@@ -177,15 +187,36 @@ def _leading_input(lake: Lake, answer: Cheapest) -> Iterator[str]:
         )
 
 
-def _binding(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    gain = "cost less" if answer.reachable else "come nearer"
-    movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
-    top = [dial for dial, value, *_ in movable if value >= dial.high - NEAR / 3 * (dial.high - dial.low)]
+def alone_words(lake: Lake, answer: Cheapest, setting: Setting) -> str:
+    """The goal's chance and the cost with one lever at its most, and the others as today."""
+    return (
+        f"{chance(fate_of(lake).chance(setting.risk_alone), answer.runs)}, for {dollars(setting.cost_alone)}"
+    )
+
+
+def _one_lever(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    """The nearest plan spares no cost, so say if one lever buys most of its gain for far less."""
+    today = answer.today.risks.judged(answer.lasting)
+    movable = [setting for setting in answer.settings if setting.dial.low < setting.dial.high]
+    if answer.reachable or answer.caps or answer.floors or not movable:
+        return
+    best, gain = min(movable, key=lambda setting: setting.risk_alone), today - judged_risk(answer)
+    is_most = gain > 0 and today - best.risk_alone > gain / 2
+    if is_most and best.cost_alone - answer.today.cost < (answer.cost - answer.today.cost) / 2:
+        name = capital(lever_names(lake, [best.dial]))
+        yield f"{name} alone, at its most, gives most of the gain: {alone_words(lake, answer, best)}."
+
+
+def _at_limits(lake: Lake, answer: Cheapest, top: list[Dial]) -> Iterator[str]:
     if top:
         stated = [lake.inputs[dial.limit] for dial in top if dial.limit]
         assumed = len(stated) == len(top) and all(limit.origin == "assumed" for limit in stated)
         limit = "an assumed limit" if assumed else "the limit"
+        gain = "cost less" if answer.reachable else "come nearer"
         yield f"It takes {lever_names(lake, top)} to {limit}. If more could be had, a plan might {gain}."
+
+
+def _held_back(lake: Lake, answer: Cheapest) -> Iterator[str]:
     for name, cap in answer.caps.items():
         if answer.bycatch[name] >= (1 - NEAR) * cap:
             yield f"It is held back by the cap of {cap:,g} {lake.predators[name].label} killed a year."

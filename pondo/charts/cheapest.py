@@ -12,8 +12,10 @@ from pondo.charts.fate import fate_of, uncounted
 from pondo.charts.goal import (
     amount,
     amounts,
+    fate_name,
     fish_left,
     floor_words,
+    lasting_end,
     later_name,
     lever_label,
     lever_names,
@@ -42,32 +44,33 @@ def is_met_today(answer: Cheapest) -> bool:
 
 def finding(lake: Lake, answer: Cheapest) -> str:
     """The headline. If today's plan already meets the goal, that comes first."""
-    name, goal = risk_name(lake, answer.within, answer.lasting), f"{100 * answer.goal:g}%"
-    risk, cost = chance(judged_risk(answer), answer.runs), dollars(answer.cost)
+    fate, name = fate_of(lake), fate_name(lake, answer.within, answer.lasting)
+    goal = f"{round(100 * fate.chance(answer.goal), 6):g}%"
+    aim = f"{'raises' if fate.is_good else 'holds'} the {name} to {goal}"
+    own, cost = chance(fate.chance(judged_risk(answer)), answer.runs), dollars(answer.cost)
     if answer.discount:
         cost += f", discounted at {100 * answer.discount:g}% a year"
-    opening = ""
+    none = "No plan within these limits"
     if is_met_today(answer):
-        now = chance(answer.today.risks.judged(answer.lasting), answer.runs)
-        opening = f"{capital(usual_rates(lake))} already meet the goal: the {name} is {now}. "
-        if answer.reachable and answer.cost >= (1 - MARKED_SAVING) * answer.today.cost:
-            return f"{opening}No plan within these limits does so for much less."
-        if answer.reachable:
-            saving = dollars(answer.today.cost - answer.cost)
-            return f"{opening}The cheapest plan that does would save {saving}, at a risk of {risk}."
-    none = f"{opening}No plan within these limits"
-    short = [key for key, floor in answer.floors.items() if answer.fewest[key] < floor]
-    if short:
+        now = chance(fate.chance(answer.today.risks.judged(answer.lasting)), answer.runs)
+        opening = f"{capital(usual_rates(lake))} already meet the goal: the {name} is {now}."
+        if not answer.reachable:
+            return f"{opening} {none} does: the nearest makes it {own}."
+        if answer.cost >= (1 - MARKED_SAVING) * answer.today.cost:
+            return f"{opening} {none} does so for much less."
+        saving = dollars(answer.today.cost - answer.cost)
+        return f"{opening} The cheapest plan that does would save {saving}, and make it {own}."
+    if short := [key for key, floor in answer.floors.items() if answer.fewest[key] < floor]:
         wanted = listed([floor_words(lake, key, answer.floors[key]) for key in short])
         kept = listed([fish_left(lake, key, answer.fewest[key]) for key in short])
-        return f"{none} keeps {wanted}. The nearest keeps {kept}, at a risk of {risk}."
-    if not answer.reachable and all(dial.low == dial.high for dial, *_ in answer.settings):
-        return f"No lever is free to move, and as things stand the {name} is {risk}."
-    if not answer.reachable:
-        nearest = "is just over" if risk == goal else f"has {risk}"
-        return f"{none} holds the {name} to {goal}. The nearest {nearest}, and costs {cost}."
-    eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
-    return f"The cheapest plan that holds the {name} to {goal} costs {cost}.{eases}"
+        return f"{none} keeps {wanted}. The nearest keeps {kept}, and its {name} is {own}."
+    if answer.reachable:
+        eases = f" It eases in {answer.ease_year}." if answer.ease_year else ""
+        return f"The cheapest plan that {aim} costs {cost}.{eases}"
+    if all(dial.low == dial.high for dial, *_ in answer.settings):
+        return f"No lever is free to move, and as things stand the {name} is {own}."
+    nearest = "just misses" if own.endswith(f" {goal}") or own == goal else f"makes it {own}"
+    return f"{none} {aim}. The nearest {nearest}, and costs {cost}."
 
 
 def tiles(lake: Lake, answer: Cheapest) -> list[Tile]:
@@ -75,17 +78,15 @@ def tiles(lake: Lake, answer: Cheapest) -> list[Tile]:
     end, today, fate = lake.start_year + answer.within, answer.today, fate_of(lake)
     usual = f"at {usual_rates(lake)}"
 
-    def chances(label: str, own: float, before: float) -> Tile:
-        return Tile(
-            label, chance(own, answer.runs), f"{chance(before, answer.runs)} {usual}", prey_colour(lake)
-        )
+    def chances(label: str, *risks: float) -> Tile:
+        own, before = (chance(fate.chance(risk), answer.runs) for risk in risks)
+        return Tile(label, own, f"{before} {usual}", prey_colour(lake))
 
+    later = f"{'Lasting to' if fate.is_good else 'Collapse by'} {lasting_end(lake, answer.within)}"
     row = [
         Tile(f"Cost, {lake.first_year}–{end}", dollars(answer.cost), f"{dollars(today.cost)} {usual}"),
-        chances(
-            f"{capital(fate.noun)} by {end}", fate.chance(answer.achieved), fate.chance(today.risks.soon)
-        ),
-        chances(capital(later_name(lake, answer.within)), answer.lasting_risk, today.risks.later),
+        chances(f"{capital(fate.noun)} by {end}", answer.achieved, today.risks.soon),
+        chances(later, answer.lasting_risk, today.risks.later),
     ]
     for name, left in answer.abundance.items():
         value, _, of_start = fish_left(lake, name, left).partition(" ")
@@ -120,7 +121,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
         is_held = math.isnan(setting.risk_alone)
         row["At most"] = "held" if is_held else amount(lake, dial, dial.high)
         if not answer.reachable:
-            row["Risk, with only this at most"] = "" if is_held else chance(setting.risk_alone, answer.runs)
+            row["With only this at most"] = "" if is_held else cautions.alone_words(lake, answer, setting)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -154,8 +155,8 @@ def _checks(lake: Lake, answer: Cheapest) -> Iterator[str]:
     if not answer.uncertainty and answer.uncertain != answer.fresh:
         drawn = chance(answer.uncertain.judged(answer.lasting), runs)
         yield f"That takes the inputs as exact. Drawn from their ranges, they give {drawn}."
-    if lake.starts_collapsed and answer.lasting:
-        yield "Each of the two chances must meet the goal, and the risk quoted is the larger."
+    if lake.starts_collapsed:
+        yield "A recovery lasts if no year among the ten after the horizon ends below the collapse level."
 
 
 def _reasons(lake: Lake, answer: Cheapest) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from pondo.charts.cautions import beyond_limits, guessed_cost
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
 from pondo.charts.fate import fate_of, prey_amount, prey_axis, prey_guides, uncounted_note
-from pondo.charts.goal import fish_left, lasting_end, later_name
+from pondo.charts.goal import fate_name, fish_left, lasting_end
 from pondo.charts.naming import levers, predator_name, soon
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
@@ -103,8 +103,8 @@ def _afterwards(cases: Cases) -> list[str]:
         return listed([f"{chance(share, sampling.runs)} under “{name}”" for name, share in chances.items()])
 
     if lake.starts_collapsed:
-        later = {name: risk.later for name, risk in risks.items()}
-        return [f"The chance of {later_name(lake, first.within)} is {each(later)}."]
+        later = {name: 1 - risk.later for name, risk in risks.items()}
+        return [f"The {fate_name(lake, first.within, lasting=True)} is {each(later)}."]
     said = []
     if rising := {name: risk.later for name, risk in risks.items() if risk.later - risk.soon >= MARKED_RISE}:
         said.append(f"By {lasting_end(lake, first.within)} the chance of collapse rises to {each(rising)}.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pondo.charts.fate import uncounted
 from pondo.charts.naming import fleet_name, predator_name, soon, usual_rates
-from pondo.charts.words import fish, listed, percent, rounded
+from pondo.charts.words import fish, listed, multiple, percent, rounded
 from pondo.decisions.dials import Dial
 from pondo.decisions.goal import lasting_years
 from pondo.decisions.spending import effort_at
@@ -20,26 +20,32 @@ def lasting_end(lake: Lake, within: int) -> int:
 
 def risk_name(lake: Lake, within: int, lasting: bool) -> str:
     """The chance that a goal is set on, such as "chance of collapse by 2025"."""
-    end = lasting_end(lake, within)
-    if not lake.starts_collapsed:
-        return f"chance of collapse by {end}" if lasting else f"chance of collapse {soon(within)}"
-    recovery = f"chance of no recovery by {lake.start_year + within}"
-    return f"{recovery} (or of a low by {end})" if lasting else recovery
+    if lasting:
+        return f"chance of {later_name(lake, within)}"
+    if lake.starts_collapsed:
+        return f"chance of no recovery by {lake.start_year + within}"
+    return f"chance of collapse {soon(within)}"
 
 
 def later_name(lake: Lake, within: int) -> str:
     """What `Risks.later` is the chance of."""
     end = lasting_end(lake, within)
-    if lake.starts_collapsed:
-        return f"a collapsed year in {lake.first_year + within}–{end}"
-    return f"collapse by {end}"
+    return f"no recovery that lasts to {end}" if lake.starts_collapsed else f"collapse by {end}"
+
+
+def fate_name(lake: Lake, within: int, lasting: bool) -> str:
+    """As `risk_name`, but for `fate_of(lake).chance(risk)`: a collapsed lake's pages speak of recovery."""
+    if not lake.starts_collapsed:
+        return risk_name(lake, within, lasting)
+    recovery = f"chance of a recovery by {lake.start_year + within}"
+    return f"{recovery} that lasts to {lasting_end(lake, within)}" if lasting else recovery
 
 
 def fish_left(lake: Lake, name: str, count: float) -> str:
     """So many of a predator; or, where its numbers are only a placeholder, that share of the start."""
     if name not in uncounted(lake):
         return fish(count)
-    return f"{100 * count / lake.predators[name].starting_abundance.value:,.0f}% of {lake.start_year}’s"
+    return f"{multiple(count / lake.predators[name].starting_abundance.value)} of {lake.start_year}’s"
 
 
 def floor_words(lake: Lake, name: str, floor: float) -> str:

@@ -17,6 +17,7 @@ class Setting(NamedTuple):
     free: bool  # the lake gives it no price
     point_cost: float  # dollars for a point less risk by this lever, near the answer; inf if it gives none
     risk_alone: float  # with this lever at its highest and the others as today; NaN if it is held
+    cost_alone: float
 
 
 class Switch(NamedTuple):
@@ -44,7 +45,7 @@ class Cheapest:
     """The cheapest plan that meets the goal or, if that is not `reachable`, the one that comes nearest.
 
     `pondo.cheapest` returns it. Risks are chances from 0 to 1: of collapse or, in a lake that starts
-    collapsed, of no recovery by the horizon and of being collapsed after it.
+    collapsed, of no recovery by the horizon, or none that lasts.
 
         best = pondo.cheapest(lake)
         if best.reachable:

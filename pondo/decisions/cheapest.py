@@ -121,7 +121,7 @@ def cheapest(
 
     Cost is counted `within` so many years. The plan must meet the goal for ten more, with its last phase
     carried on, unless `lasting` is False. In a lake that starts collapsed, `risk` is the chance of no
-    recovery by the horizon, and then of being collapsed in the ten years after it.
+    recovery by the horizon, or of a collapsed year among the ten after it.
 
     A lever is "stocking", "removals", a gear, a predator or "predator.gear". Each may go from nothing to
     the lake's limit, or with none to three times its baseline. `bounds` replace that with a low and a high
@@ -152,6 +152,7 @@ def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
         eased, eased_point = steady.eased(point, lambda done: report(share + (0.8 - share) * done))
         if eased.rank(eased_point) < steady.rank(point):
             search, point = eased, eased_point
+    point = search.round_to_limits(point)
     report(0.8)
     met = search.meets_goal(point)
     switches = _switches(search, point, lambda done: report(0.8 + 0.15 * done)) if met else ()
@@ -241,7 +242,7 @@ def _simulated(plan: Scenario, pricing: Pricing, sampling: Sampling) -> Outcome:
 
 
 def _later_risk(search: Search, plan: Scenario, years: int) -> float:
-    """Of collapse within so many years or, in a lake that starts collapsed, of being so in the last ten."""
+    """`Risks.later`, for a horizon that is ten years short of these."""
     return risks_of(search.space.lake, plan, search.pricing.sampling, max(years - LASTING_YEARS, 0)).later
 
 
@@ -249,7 +250,7 @@ def _setting(steady: Search, search: Search, point: Floats, dial: Dial) -> Setti
     lake, dials = search.space.lake, search.space.dials
     free = not is_priced(lake, dial)
     if dial not in dials:
-        return Setting(dial, dial.low, None, free, math.nan, math.nan)
+        return Setting(dial, dial.low, None, free, math.nan, math.nan, math.nan)
     at, less, more = dials.index(dial), point.copy(), point.copy()
     less[at], more[at] = max(point[at] - NUDGE, 0), min(point[at] + NUDGE, 1)
     gained = 100 * (search.trial(less).risk - search.trial(more).risk)
@@ -257,7 +258,9 @@ def _setting(steady: Search, search: Search, point: Floats, dial: Dial) -> Setti
     eased = dial.at(point[at] * point[len(dials) + at]) if search.space.ease_year else None
     alone = steady.space.nearest(lake.baseline)
     alone[at] = 1
-    return Setting(dial, dial.at(point[at]), eased, free, point_cost, steady.trial(alone).risk)
+    return Setting(
+        dial, dial.at(point[at]), eased, free, point_cost, steady.trial(alone).risk, steady.cost(alone)
+    )
 
 
 def _switches(search: Search, point: Floats, progress: Progress) -> tuple[Switch, ...]:

@@ -92,6 +92,8 @@ def stated_limit(lake: Lake, dial: Dial) -> tuple[float, str] | None:
         if stated.most_multiple:
             rate = stated.most_multiple.value * dial.of(lake.baseline)
             limits.append((rate, f"levers.gears.{gear}.most_multiple"))
+        if stated.most_rate:
+            limits.append((stated.most_rate.value, f"levers.gears.{gear}.most_rate"))
     elif dial.removed:
         if most := levers.of_predator(dial.removed).most_removals:
             limits.append((most.value, f"levers.predators.{dial.removed}.most_removals"))

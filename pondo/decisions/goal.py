@@ -18,8 +18,8 @@ class Risks(NamedTuple):
     """A plan's chances of failing the prey, with its last phase carried on.
 
     `soon` is the chance of collapse within the horizon, and `later` within ten more years. In a lake that
-    starts collapsed, `soon` is the chance of no recovery by the horizon, and `later` that of being below
-    the collapse level in any of the ten years after it.
+    starts collapsed, `soon` is the chance of no recovery by the horizon, and `later` that of no
+    lasting recovery: none by the horizon, or a year below the collapse level among the ten after it.
     """
 
     soon: float
@@ -27,7 +27,7 @@ class Risks(NamedTuple):
 
     def judged(self, lasting: bool) -> float:
         """The risk that must meet the goal."""
-        return max(self) if lasting else self.soon
+        return self.later if lasting else self.soon
 
 
 def lasting_years(within: int) -> int:
@@ -46,7 +46,8 @@ def risks_in(lake: Lake, tracks: Tracks, within: int) -> Risks:
     if not (isinstance(lake.prey, GompertzPrey) and lake.starts_collapsed):
         return Risks(*(np.count_nonzero(tracks.collapsed <= years) / runs for years in (within, end)))
     lowest = tracks.prey[:, within + 1 : end + 1].min(axis=1, initial=np.inf).ravel()[:runs]
-    failures = tracks.recovered > within, lowest < lake.prey.collapse_level.value
+    unrecovered = tracks.recovered > within
+    failures = unrecovered, unrecovered | (lowest < lake.prey.collapse_level.value)
     return Risks(*(np.count_nonzero(failed) / runs for failed in failures))
 
 

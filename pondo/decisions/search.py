@@ -24,6 +24,7 @@ MOST_CORRECTIONS = 4
 MOST_CORNERS, SCATTERED, MOST_RESTARTS = 64, 60, 12
 HARDER = (0.6, 1, 1.15, 1.4, 2, 4, 100)  # times the steady plan, to start a plan that eases
 WORTH_THREADS = 10_000  # runs times years; a shorter trial is mostly Python, which threads only slow
+NEARLY, ROUNDING_COST = 0.05, 0.005  # shares of a lever's range, and of the cost
 WORTHWHILE = 0.002  # the share of the cost that a round must save for another to follow
 EASING_SHARES = (0.9, 0.7, 0.45, 0.2, 0.0)  # of the horizon; late first, as it wins a tie
 
@@ -218,6 +219,18 @@ class Search:
                 else:
                     short = lower[at]
                 lower[at] = (short + 3 * point[at]) / 4
+        return point
+
+    def round_to_limits(self, point: Floats) -> Floats:
+        """Takes levers just short of a limit up to it, at next to no loss: nobody orders 29.6 weeks."""
+        dials, (*before, cost) = self.space.dials, self.rank(point)
+        for at in range(len(point)):  # in a second phase, 1 is "as before"
+            if dials[at % len(dials)].limit and 1 - NEARLY < point[at] < 1:
+                rounded = point.copy()
+                rounded[at] = 1
+                *after, dearer = self.rank(rounded)
+                if after <= before and (dearer <= (1 + ROUNDING_COST) * cost or not self.meets_goal(point)):
+                    point = rounded
         return point
 
 

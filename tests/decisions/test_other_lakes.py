@@ -43,9 +43,10 @@ def collapsed(pond):
 
 
 def risks(lake, plan, runs=RUNS):
-    """Of no recovery in ten years, and of a collapsed year in the next ten."""
+    """Of no recovery in ten years, and of that or a collapsed year in the next ten."""
     level = pondo.simulate(lake, plan, runs=runs, years=20).prey_level().to_numpy()
-    return (level[1:11] <= 0.5).all(axis=0).mean(), (level[11:] < 0.2).any(axis=0).mean()
+    unrecovered = (level[1:11] <= 0.5).all(axis=0)
+    return unrecovered.mean(), (unrecovered | (level[11:] < 0.2).any(axis=0)).mean()
 
 
 def test_a_collapsed_lake_gets_the_cheapest_removals_that_bring_it_back(collapsed):
@@ -58,7 +59,7 @@ def test_a_collapsed_lake_gets_the_cheapest_removals_that_bring_it_back(collapse
         plan = collapsed.baseline.replace(removals={"pike": removed})
         cost = pondo.simulate(collapsed, plan, runs=RUNS, years=10).cost().sum().mean()
         assert max(risks(collapsed, plan)) > 0.1 or cost >= 0.99 * answer.cost
-    assert "no recovery by 2030" in words.finding(collapsed, answer)
+    assert "recovery by 2030 that lasts to 2040 to 90%" in words.finding(collapsed, answer)
     assert words.unsearched(collapsed, answer)[0][1] == "prey.fry_effect"
 
 

@@ -78,7 +78,7 @@ class Tables:
         paths, buttons = [f"{place}.{name}" for name in ("effort", "cost_per_effort", "reward")], []
         if gear.effort:
             paths.append(f"{LEVERS}.{place}.most_effort")
-        paths.append(f"{LEVERS}.{place}.most_multiple")
+        paths += [f"{LEVERS}.{place}.most_multiple", f"{LEVERS}.{place}.most_rate"]
         for name, fishery in fisheries.items():
             is_wanted = {
                 "reward": len(fisheries) > 1,
