@@ -15,7 +15,7 @@ from pondo.charts.goal import (
     risk_name,
 )
 from pondo.charts.naming import input_name, usual_rates
-from pondo.charts.words import capital, chance, listed, rounded
+from pondo.charts.words import capital, chance, dollars, listed, rounded
 from pondo.decisions.answer import Cheapest, Setting, Switch
 from pondo.decisions.case import MARKED_RISE, Case
 from pondo.decisions.dials import Dial, levers_of, stated_limit
