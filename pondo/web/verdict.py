@@ -20,7 +20,7 @@ def _marked(found: Verdict) -> dict[str, Any]:
 def verdict_line(lake: Lake) -> html.P:
     """One line, with a link to the evidence."""
     found = verdict(lake)
-    parts = [*_sentence(found), " ", controls.link("Track record", "/track-record")]
+    parts = [*_sentence(found), " ", controls.link("See why", "/track-record")]
     return html.P(parts, className="verdict", **_marked(found))
 
 
