@@ -52,7 +52,7 @@ def _frontier(cases: Cases) -> list[Chart]:
         return []
     sampling = first.sampling.replace(runs=min(first.sampling.runs, FRONTIER_RUNS))
     usual = replace(first, scenario=first.lake.baseline, sampling=sampling)
-    marks = plan_marks(usual, {name: one.scenario for name, one in cases.items()})
+    marks = plan_marks(usual, {name: case.scenario for name, case in cases.items()})
     return [frontier_chart(usual, _least_costs(usual), marks, position(usual, usual.scenario)[0])]
 
 

@@ -37,6 +37,12 @@ class Series:
     labelled: bool = True  # False keeps it out of the legend and the end labels
     base: float | None = None  # bars start here instead of at zero, and share a row
 
+    def since(self, first: float) -> "Series":
+        """The part of it from this x on."""
+        kept = np.asarray(self.x) >= first
+        low, high = (None if limit is None else np.asarray(limit)[kept] for limit in (self.low, self.high))
+        return replace(self, x=np.asarray(self.x)[kept], y=np.asarray(self.y)[kept], low=low, high=high)
+
     def times(self, factor: float) -> "Series":
         """The same in another unit."""
         low, high = (None if limit is None else np.multiply(limit, factor) for limit in (self.low, self.high))

@@ -12,6 +12,7 @@ from pondo.charts.chart import Axis, Guide, Series, axis_top, cut_off_note
 from pondo.charts.words import capital, multiple, rounded
 from pondo.decisions.outcome import prey_unit
 from pondo.files.reports import report_of
+from pondo.model.fitted import unpacked
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
 
@@ -97,7 +98,8 @@ def prey_scale(lake: Lake, series: Sequence[Series]) -> tuple[Axis, list[Guide],
     top = usual * next((level for level in HIGHEST_SHOWN if level >= most), HIGHEST_SHOWN[-1])
     collapsed, *others = prey_guides(lake, top)
     axis = replace(prey_axis(lake, top), range=(bottom, top), is_log=True)
-    return axis, [replace(collapsed, at=bottom), *others], " Log scale."
+    note = " Log scale; bands run off it." if cut_off_note(series, top) else " Log scale."
+    return axis, [replace(collapsed, at=bottom), *others], note
 
 
 def prey_guides(lake: Lake, top: float) -> list[Guide]:
@@ -123,12 +125,22 @@ def shares_are_assumed(lake: Lake) -> bool:
 
 @lru_cache(maxsize=16)
 def uncounted(lake: Lake) -> tuple[str, ...]:
-    """The predators whose numbers are only a placeholder, so that nothing but their change means much."""
+    """The predators whose numbers are a guess that no count or catch has checked."""
     if not isinstance(lake.prey, GompertzPrey):
         return ()
-    from pondo.fitting.new_lake import is_unscaled  # here, since it loads the record's readers
+    # Imported here, since they load the record's readers and the fit's equations.
+    from pondo.fitting.diagnostics import diagnostics_of
+    from pondo.fitting.new_lake import is_unscaled
 
-    return tuple(name for name in lake.predators if is_unscaled(lake, name))
+    found = {name for name in lake.predators if is_unscaled(lake, name)}
+    if lake.fit:
+        rows, before = diagnostics_of(lake.fit).residuals, unpacked(lake.fit.prior)["predators"]
+        counted = set(rows.species[rows.kind.isin(["catch", "abundance"])])
+        for name in set(lake.predators) & set(lake.fit.species) - counted:
+            is_guess = before[name]["starting_abundance"].get("origin", "assumed") == "assumed"
+            if is_guess and lake.predators[name].starting_abundance.origin == "calibrated":
+                found.add(name)
+    return tuple(name for name in lake.predators if name in found)
 
 
 def uncounted_note(lake: Lake, name: str) -> str:

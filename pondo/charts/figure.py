@@ -182,7 +182,7 @@ def _trace(chart: Chart, series: Series, look: Look) -> Json:
             width = (1.6 if series.kind == "dashed" else 2.4) * scale
             return trace | {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
     markers: dict[str, Json] = {
-        "points": {"size": 7 * scale, "opacity": 0.85},
+        "points": {"size": (5 if chart.low else 7) * scale, "opacity": 0.85},
         "rings": {"size": 9 * scale, "symbol": "diamond-open", "line": {"width": 1.6}},
         "current": {"size": 12 * scale, "line": {"color": look.paper, "width": 2}},
     }

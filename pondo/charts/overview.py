@@ -22,18 +22,37 @@ from pondo.charts.timeline import (
 from pondo.charts.words import capital, chance, fish, multiple
 from pondo.decisions.case import Case
 from pondo.decisions.outcome import Course, course
+from pondo.model.lake import Lake
+
+PAST_YEARS = 25  # at most; a longer record would squeeze the years that the sliders move
 
 
 def overview_charts(case: Case) -> list[Chart]:
     """The first screen's four charts, over the case's `outlook`."""
     years, baseline = case.outlook, replace(case, scenario=case.lake.baseline)
     now, usual = course(case, years, False), course(baseline, years, False)
+    shares = share_chart(case, now, "shares", case.report_year)
     return [
         _prey(case, now, usual),
         _fate(case, now, usual),
         _abundance(case, now, usual),
-        share_chart(case, now, "shares", case.report_year),
+        replace(shares, x=_recent_years(case.lake, shares.x)),
     ]
+
+
+def _years(case: Case) -> tuple[Axis, list[Guide]]:
+    x, guides = with_past(case, case.outlook)
+    return _recent_years(case.lake, x), guides
+
+
+def _recent_years(lake: Lake, x: Axis) -> Axis:
+    first, last = x.range or (0, 0)
+    return replace(x, range=(max(first, lake.start_year - PAST_YEARS), last))
+
+
+def _recent(lake: Lake, past: list[Series]) -> list[Series]:
+    recent = (series.since(lake.start_year - PAST_YEARS) for series in past)
+    return [series for series in recent if np.size(series.x)]
 
 
 def _usual_line(case: Case, usual: Series) -> list[Series]:
@@ -43,9 +62,9 @@ def _usual_line(case: Case, usual: Series) -> list[Series]:
 
 
 def _prey(case: Case, now: Course, usual: Course) -> Chart:
-    lake, (x, guides) = case.lake, with_past(case, case.outlook)
+    lake, (x, guides) = case.lake, _years(case)
     line, before = (banded("This plan", found.biomass, prey_colour(lake)) for found in (now, usual))
-    past = prey_past(lake)
+    past = _recent(lake, prey_past(lake))
     y, levels, scale_note = prey_scale(lake, [line, before, *past])
     dots = "; dots are the record" if len(past) > 1 else ""
     if past and past[0].name == NOT_FITTED:
@@ -83,7 +102,7 @@ def _fate(case: Case, now: Course, usual: Course) -> Chart:
 
 def _abundance(case: Case, now: Course, usual: Course) -> Chart:
     """In fish; or, if the lake does not know how many there are of some predator, in shares of the start."""
-    lake, year, (x, guides) = case.lake, case.report_year, with_past(case, case.outlook)
+    lake, year, (x, guides) = case.lake, case.report_year, _years(case)
     is_relative = bool(uncounted(lake))
     lines, past, before = [], [], []
     for name, predator in lake.predators.items():
@@ -92,16 +111,10 @@ def _abundance(case: Case, now: Course, usual: Course) -> Chart:
         lines.append(banded(label, now.abundance[name], colour).times(per_fish))
         before.append(banded(label, usual.abundance[name], colour).times(per_fish))
         if lake.fit and name in lake.fit.species:
-            past += [
-                replace(
-                    series.times(per_fish),
-                    name=f"{label}: {series.name.lower()}",
-                    colour=colour,
-                    labelled=False,
-                )
-                for series in past_series(lake.fit, name, "abundance", colour)
-            ]
-    top = axis_top([*lines, *past, *before])
+            for series in _recent(lake, past_series(lake.fit, name, "abundance", colour)):
+                own = replace(series, name=f"{label}: {series.name.lower()}", colour=colour, labelled=False)
+                past.append(own.times(per_fish))
+    top = axis_top([*lines, *before], at_least=max((np.max(series.y) for series in past), default=0))
     ends = {line.name: np.asarray(line.y)[[0, year - lake.start_year]] for line in lines}
     label = max(ends, key=lambda predator: np.ptp(ends[predator]))
     first, last = ends[label]

@@ -74,7 +74,7 @@ def _stocking_slider(visit: Visit) -> html.Div:
         high=visit.slider_top("stocked_fry", most_fry(lake), fry),
         step=_step(most_fry(lake)),
         mark=(lake.baseline.stocked_fry, _usual_mark(lake)),
-        readout=f"{rounded(fry / 1e6)} million a year",
+        readout=f"{rounded(fry / 1e6)} million a year" if fry >= 1e6 else f"{rounded(fry)} a year",
         colour=visit.look.paint(prey_colour(lake)),
     )
 

@@ -10,8 +10,12 @@ from click.testing import CliRunner
 
 import pondo
 from pondo.charts.briefing import briefing_html, named_cases
+from pondo.charts.fit_summary import last_year
+from pondo.charts.words import fish
 from pondo.cli import main
+from pondo.decisions.outcome import course
 from pondo.files.links import default_case
+from pondo.model.draws import Sampling
 from tests.support import gompertz
 from tests.support.pages import ask, figures, nodes, opened, words
 
@@ -124,3 +128,40 @@ def test_the_commands(collapsed, tmp_path):
     assert printed("map", *gears, *few).startswith("The chance of recovery")
     printed("survey", "2030", "--prey-level", "70%", "-o", surveyed)
     assert pondo.load_lake(surveyed).prey.starting_level.value == 0.7
+
+
+def test_kootenay_opens_with_its_record_and_its_sliders_move_prey_and_predators():
+    lake, few = pondo.load_lake("kootenay"), {"runs": 200}
+    still = ask(form=few, action="use_lake", argument="kootenay")
+    name, gear = lake.baseline.fleets[0]
+    moved = ask(form=still["form"], changes={f"fishing.{name}.{gear}": 0.8})
+    assert "kokanee recover within ten years" in words(
+        still
+    ) and "Start from 2006 study 2016 record Kootenay" in words(still)
+    assert not re.findall(f"{OF_HANSENS_MODEL}|{TONNES}", everything_said(moved))
+
+    def last(reply, chart, series):
+        return next(trace for trace in figures(reply)[chart]["data"] if trace.get("name") == series)["y"][-1]
+
+    assert last(moved, "prey", "This plan") > last(still, "prey", "This plan")
+    assert last(moved, "abundance", "Rainbow trout") < last(still, "abundance", "Rainbow trout")
+    dots = next(trace for trace in figures(still)["prey"]["data"] if trace.get("mode") == "markers")
+    assert all(level < 0.05 for year, level in zip(dots["x"], dots["y"], strict=True) if 2015 <= year <= 2018)
+    assert 2016 in map(round, dots["x"])
+
+
+def test_explore_starts_from_the_number_that_the_fit_gives():
+    lake = pondo.load_lake("pend-oreille-2016")
+    fitted = last_year(lake.fit, "abundance").set_index("species")["median"]["lake_trout"]
+    for seed in (1, 2):
+        found = course(
+            replace(default_case(lake), sampling=Sampling(runs=50, seed=seed, uncertainty=True)), 1
+        )
+        assert fish(found.abundance["lake_trout"]["median"].iloc[0]) == fish(fitted)
+
+
+@pytest.mark.parametrize("matters", [True, False])
+def test_the_page_says_when_predators_hardly_matter(matters):
+    lake = pondo.load_lake("kootenay")
+    lake = lake.model_copy(update={"fit": lake.fit.model_copy(update={"predation_matters": matters})})
+    assert ("removing them buys little" in words(opened("/", "?runs=20&v=1", lake))) != matters
