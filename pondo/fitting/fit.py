@@ -38,11 +38,11 @@ class Fit:
     _found: Diagnostics = field(repr=False)
 
     def abundance(self, predator: str) -> pd.DataFrame:
-        """Counted fish at the end of each year, from the start year of the lake that was fitted."""
+        """The `predator`'s counted fish at the end of each year, from the start year before the fit."""
         return self._table(self._draws(predator).abundance)
 
     def numbers(self, predator: str, ages: tuple[int | None, int | None] | int = (0, None)) -> pd.DataFrame:
-        """All fish from the first of `ages` to the last; None is no limit."""
+        """All the `predator`'s fish from the first of `ages` to the last; None is no limit."""
         numbers = self._draws(predator).numbers
         ends = ages if isinstance(ages, tuple | list) else (ages, ages)
         if len(ends) != 2:
@@ -58,11 +58,11 @@ class Fit:
         return self._table(numbers[..., first : last + 1].sum(axis=2))
 
     def catch(self, predator: str, gear: str | None = None) -> pd.DataFrame:
-        """Fish taken in each year from the first, by one gear or by all."""
+        """The `predator`'s fish taken in each year from the first, by one gear or by all."""
         return self._by_gear(predator, self._draws(predator).catch, gear)
 
     def fishing(self, predator: str, gear: str | None = None) -> pd.DataFrame:
-        """F on fully selected fish in each year from the first; with no gear, the sum over gears."""
+        """F on the `predator`'s fully selected fish in each year; with no gear, the sum over gears."""
         return self._by_gear(predator, self._draws(predator).fishing, gear)
 
     def prey_biomass(self) -> pd.DataFrame:
@@ -194,7 +194,11 @@ def fit(
     read, or None to leave it out: `columns={"FWIN": "walleye fall netting index", "Temp": None}`.
 
     Every input with a plausible range is estimated, with that range as its prior. `progress` is
-    called with the share that is done.
+    called with the share that is done. The bands come from so many `draws`, which `seed` fixes. `sheet`,
+    `decimal` and `encoding` settle how a file is read, where it leaves that in doubt.
+
+        result = pondo.fit(lake, "record.xlsx")
+        pondo.simulate(result.lake).collapse_probability(10)
     """
     draws, seed = int(DRAWS.named("draws", draws)), int(SEED.named("seed", seed))
     prior, read = lake_and_record(

@@ -62,11 +62,13 @@ def test_a_fitted_lake_its_pins_a_search_pasted_rows_and_a_workbook(dashboard, t
         "As fitted": lake.baseline,
         "Net harder": lake.baseline.scale_fishing(1.3),
     }
-    dashboard.jump(links["/plan"]).page.wait_for_selector("[data-chart=frontier] .main-svg")
-    assert "$1.19 million" in dashboard.settle().headline
     assert "21 observations" in dashboard.jump(links["/record"]).headline
     assert "7654" in dashboard.page.locator("textarea").input_value()
     assert "789.6 mm" in dashboard.jump(links["/surveys"]).headline
     assert "otoliths.xlsx" in dashboard.press("Clear").headline
     ages = dashboard.jump(links["/new-survey"]).page.locator("textarea").first.input_value()
     assert (ages, dashboard.errors) == ("3 9000\n4 7000\n5 4000\n", "")
+    # A search's answer is kept only for the pondo that worked it out, so this one is sought again.
+    dashboard.jump(links["/plan"])
+    assert dashboard.errors == "" and "$1.19 million" not in dashboard.page.locator("#results").inner_text()
+    assert dashboard.box("cheapest.risk").input_value() == "20"
