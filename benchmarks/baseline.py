@@ -7,17 +7,19 @@ one number.
 
 from collections.abc import Mapping
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from pondo import Lake
-from pondo.decisions.curves import CHANGES, RATE_POINTS
+from pondo.decisions.curves import RATE_POINTS
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, normal_draws
-from pondo.model.projection import effort_per_rate, kill_rates
-from pondo.model.run_inputs import run_inputs
+from pondo.model.prey import GompertzPrey
+from pondo.model.run_inputs import kill_rates, run_inputs
+from pondo.model.settings import effort_per_rate
 from pondo.model.species import AgeStructured, LogisticGrowth
-from pondo.model.summaries import band
+from pondo.model.summaries import CHANGES, band
 
 Rates = Mapping[str, Mapping[str, float]]  # F by predator and gear
 Track = tuple[Floats, Floats, Floats]  # abundance, tonnes eaten, years to suppression
@@ -31,32 +33,40 @@ def _first_at_or_below(values: Floats, level: float) -> Floats:
 class Baseline:
     def __init__(self, lake: Lake, sampling: Sampling) -> None:
         self.lake, self.runs, self.years = lake, sampling.runs, sampling.years
-        processes = [*(f"predator:{name}" for name in lake.predators), "prey:production", "prey:other_deaths"]
+        is_gompertz = isinstance(lake.prey, GompertzPrey)
+        of_prey = ("prey:growth", "prey:drift") if is_gompertz else ("prey:production", "prey:other_deaths")
         self.noise = {
             name: self._by_run(normal_draws(sampling.seed, name, sampling.blocks, self.years))
-            for name in processes
+            for name in (*(f"predator:{name}" for name in lake.predators), *of_prey)
         }
-        self.inputs = {name: self._inputs(name, sampling) for name in (*lake.predators, None)}
+        prey = run_inputs(lake, sampling).prey
+        self.inputs = {name: self._predator_inputs(name, sampling) for name in lake.predators}
+        self.prey_inputs = self._inputs(prey.gompertz if is_gompertz else prey.hansen)
 
     def _by_run(self, values: Floats) -> Floats:
         """[block, ..., lane] as [..., run]."""
         return np.concatenate(list(values), axis=-1)[..., : self.runs].copy()
 
-    def _inputs(self, name: str | None, sampling: Sampling) -> SimpleNamespace:
-        records, ages, varying = run_inputs(self.lake, name, sampling)
-        drawn = {field: self._by_run(records[field]) for field in records.dtype.names}
-        given = SimpleNamespace(**{key: one if key in varying else one[0] for key, one in drawn.items()})
-        if ages:
-            start, selectivity = (self._by_run(one)[..., : ages.oldest + 1, :] for one in ages[:2])
-            given.start = start if np.ptp(start, axis=1).any() else start[:, :1]
-            given.selectivity = selectivity if ages.fishing_varies else selectivity[..., :1]
-        if name:
-            kills = {
-                gear: kill_rates(self.lake, gear, name, sampling)[1] for gear in self.lake.gears_killing(name)
-            }
-            given.kills = {
-                gear: self._by_run(one) if np.ptp(one) else one[0, 0] for gear, one in kills.items()
-            }
+    def _shared(self, values: Floats) -> Floats:
+        """[..., run], or with one run if all are alike."""
+        by_run = self._by_run(values)
+        return by_run if np.ptp(by_run, axis=-1).any() else by_run[..., :1].copy()
+
+    def _inputs(self, records: Any) -> SimpleNamespace:
+        drawn = {field: self._shared(records[field]) for field in records.dtype.names}
+        return SimpleNamespace(
+            **{field: values if values.size > 1 else values[0] for field, values in drawn.items()}
+        )
+
+    def _predator_inputs(self, name: str, sampling: Sampling) -> SimpleNamespace:
+        predators, at = run_inputs(self.lake, sampling).predators, list(self.lake.predators).index(name)
+        given, ages = self._inputs(predators.inputs[:, at]), predators.traits["oldest"][at] + 1
+        given.start = self._shared(predators.start[:, at, :ages])
+        given.selectivity = self._shared(predators.selectivity[:, predators.fleets["predator"] == at, :ages])
+        kills = {
+            gear: kill_rates(self.lake, gear, name, sampling)[1] for gear in self.lake.gears_killing(name)
+        }
+        given.kills = {gear: self._shared(rates) for gear, rates in kills.items()}
         return given
 
     def predator(self, name: str, fishing: Rates) -> Track:
@@ -107,10 +117,10 @@ class Baseline:
             if has_bycatch:
                 grown -= bycatch * adults[year]
             np.maximum(grown - one.removals.value, 0, out=adults[year + 1])
-        return adults, adults * (run.consumption * run.consumption_scale / 1000), np.empty(0)
+        return adults, adults * (run.consumption_scale / 1000), np.empty(0)
 
     def prey(self, eaten: Floats) -> tuple[Floats, Floats]:
-        run, good, bad = self.inputs[None], self.noise["prey:production"], self.noise["prey:other_deaths"]
+        run, good, bad = self.prey_inputs, self.noise["prey:production"], self.noise["prey:other_deaths"]
         harvest = self.lake.prey.harvest.value
         biomass, harvested = np.empty((self.years + 1, self.runs)), harvest * run.harvest_weight / 1e6
         biomass[0] = run.starting_biomass
@@ -130,6 +140,71 @@ class Baseline:
         fishing = self.lake.baseline.fishing
         tracks = [self.predator(name, fishing) for name in self.lake.predators]
         return self.prey(np.asarray(sum(eaten for _, eaten, _ in tracks)))
+
+    def simulate_coupled(self) -> tuple[Floats, Floats, Floats]:
+        """Gompertz prey and age-structured predators: levels, and the years to collapse and recovery."""
+        lake, prey, years = self.lake, self.prey_inputs, self.years
+        assert isinstance(lake.prey, GompertzPrey)
+        stocks = [self._stock(name, predator) for name, predator in lake.fished.items()]
+        levels, eaten = np.empty((2, years + 1, self.runs))
+        levels[0], drift = prey.starting_level, prey.starting_drift
+        shocks, shifts = self.noise["prey:growth"], self.noise["prey:drift"]
+        stocked, per_demand = (
+            lake.baseline.stocked_fry / 1e6 * prey.fry_effect,
+            prey.predation / prey.usual_demand,
+        )
+        steady, most_fed = (
+            prey.predation + prey.return_rate * prey.log_resting_level,
+            prey.half_saturation + 1,
+        )
+        for year in range(years):
+            level = levels[year]
+            fed_per_level = most_fed / (prey.half_saturation + level)
+            lack, demand = np.minimum(fed_per_level * level - 1, 0), 0
+            for stock in stocks:
+                run, numbers, spare, hungry = stock.run, stock.numbers, stock.spare, stock.hungry
+                numbers[hungry:] *= np.exp(run.starvation * lack)
+                np.multiply(numbers[:-1], stock.survival[:-1], out=spare[1:])
+                spare[-1] += numbers[-1] * stock.survival[-1]
+                spawners = stock.sums[year, 0]
+                thinning = np.exp(
+                    run.recruitment_noise * stock.noise[year] - run.density_dependence * spawners
+                )
+                spare[0] = run.recruits_per_spawner * spawners * thinning
+                stock.numbers, stock.spare = spare, numbers
+                demand += np.matmul(stock.weights, spare, out=stock.sums[year + 1])[2] * run.consumption_scale
+            predation = per_demand * demand * fed_per_level
+            np.multiply(predation, level, out=eaten[year + 1])
+            growth = (
+                steady
+                - prey.return_rate * np.log(level)
+                - predation
+                + drift
+                + prey.growth_noise * shocks[year]
+            )
+            np.clip(level * np.exp(growth) + stocked, 1e-6, 100, out=levels[year + 1])
+            drift = 0.9 * drift + prey.drift_noise * shifts[year]
+        collapsed = _first_at_or_below(levels[1:], lake.prey.collapse_level.value)
+        return levels, collapsed, _first_at_or_below(-levels[1:], -lake.prey.recovery_level.value)
+
+    def _stock(self, name: str, predator: AgeStructured) -> SimpleNamespace:
+        """A predator with a plus group, which starves from some age on."""
+        run, rates = self.inputs[name], np.array(list(self.lake.baseline.fishing[name].values()))
+        weights = np.array(
+            [predator.maturity.at(predator.ages), predator.counted_share, predator.kilograms_eaten / 1000]
+        )
+        numbers, sums = run.start * run.starting_abundance, np.empty((self.years + 1, 3, self.runs))
+        sums[0] = weights @ numbers
+        return SimpleNamespace(
+            run=run,
+            noise=self.noise[f"predator:{name}"],
+            weights=weights,
+            numbers=numbers,
+            spare=np.empty_like(numbers),
+            sums=sums,
+            survival=np.exp(-run.natural_mortality - np.tensordot(rates, run.selectivity, 1)),
+            hungry=int(predator.lives_on_prey.argmax()),
+        )
 
     def figures(self) -> list[float]:
         """Every point of Figures 8, 13, 17 and 18, as one flat list."""

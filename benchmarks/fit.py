@@ -66,18 +66,25 @@ def coupled() -> None:
         "The model is right": {},
         "The prey's survey follows b to the 0.7": {"survey_power": 0.7},
     }
-    print(f"{'Last year inside its 95% band':40}{'lakes':>6}{'prey':>8}{'predator':>10}{'bias':>8}{'bias':>8}")
+    print(
+        f"{'Last year inside its 95% band':40}{'lakes':>6}{'prey':>8}{'predator':>10}{'bias':>8}{'bias':>8}"
+    )
     for label, how in cases.items():
         rows = []
         for seed in range(COUPLED_LAKES):
             truth = coupled_lakes.simulated(seed, **how)
             found = fit(coupled_lakes.pike_lake(), truth.record, draws=DRAWS, seed=seed)
             tables = found.prey_level(), found.abundance(coupled_lakes.PIKE)
-            low, median, high = np.transpose([table.iloc[-1].quantile([0.025, 0.5, 0.975]) for table in tables])
+            low, median, high = np.transpose(
+                [table.iloc[-1].quantile([0.025, 0.5, 0.975]) for table in tables]
+            )
             true = np.array([truth.level[-1], truth.abundance[-1]])
             rows.append([(low <= true) & (true <= high), median / true - 1])
         (prey, predator), biases = np.mean(rows, axis=0)[0], np.median(rows, axis=0)[1]
-        print(f"{label:40}{len(rows):6}{prey:8.1%}{predator:10.1%}{biases[0]:+8.1%}{biases[1]:+8.1%}", flush=True)
+        print(
+            f"{label:40}{len(rows):6}{prey:8.1%}{predator:10.1%}{biases[0]:+8.1%}{biases[1]:+8.1%}",
+            flush=True,
+        )
 
 
 def assessments() -> None:
@@ -123,7 +130,10 @@ def speed() -> None:
     for name in ("kootenay", "pend-oreille"):
         lake, record = pondo.load_lake(folder / f"{name}-priors.toml"), folder / f"{name}.csv"
         fit(lake, record, draws=10)  # which loads the kernels
-        taken, peak = seconds(partial(fit, lake, record)), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+        taken, peak = (
+            seconds(partial(fit, lake, record)),
+            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000,
+        )
         print(f"{lake.name}: 1,000 draws in {taken:.1f} s, with a peak of {peak:.0f} MB")
     print(f"{'':14}{'1,000 draws':>12}{'3,000 draws':>13}{'SciPy refit':>15}{'pondo':>11}{'ratio':>9}")
     race("Lake trout", records.trout_lake(), records.simulated(records.trout_lake(), 1).record, "lake_trout")

@@ -17,18 +17,17 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from pondo.model.pressure import pressure_on
 
 import pondo
 from benchmarks.baseline import Baseline
 from pondo.decisions import curves
 from pondo.model.draws import Sampling
 from pondo.model.memory import forget_answers
-from pondo.model.projection import PredatorRuns
+from pondo.model.projection import Projection, Wanted
 from pondo.model.summaries import CHANGES, RISK_YEARS, consumption, risk_by_change, with_change
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
-FITTED, UNCERTAIN = pondo.load_lake("pend-oreille-2016"), SAMPLING.replace(uncertainty=True)
+FITTED, UNCERTAIN = pondo.load_lake("kootenay"), SAMPLING.replace(uncertainty=True)
 AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2,+fma", "OPENBLAS_CORETYPE": "Haswell"}
 
 
@@ -89,19 +88,24 @@ def against_numpy() -> None:
     baseline, fitted = Baseline(LAKE, SAMPLING), Baseline(FITTED, UNCERTAIN)
     np.testing.assert_allclose(flat(*figures(SAMPLING)), baseline.figures(), rtol=1e-9)
     np.testing.assert_allclose(pondo.simulate(LAKE).prey_biomass(), baseline.simulate()[0], rtol=1e-8)
-    # Some draws make the prey chaotic, where rounding alone parts two programs in time.
-    ours, theirs = pondo.simulate(FITTED).prey_biomass(), fitted.simulate()[0]
-    np.testing.assert_allclose(ours[:20], theirs[:20], rtol=1e-8)
+    np.testing.assert_allclose(
+        pondo.simulate(FITTED).prey_level()[:50], fitted.simulate_coupled()[0][:50], rtol=1e-8
+    )
 
     os.environ["PONDO_THREADS"] = "1"
     print(f"{'1,000 runs x 200 years':44}{'NumPy':>11}{'pondo':>11}{'ratio':>8}")
     for name, predator in LAKE.fished.items():
-        pressure = pressure_on(LAKE, name, LAKE.baseline)
-        one = partial(PredatorRuns(LAKE, name, SAMPLING).project, pressure, abundance=200, eaten=200)
-        label = f"One predator ({predator.label}), one thread"
-        race(label, 40, partial(baseline.predator, name, LAKE.baseline.fishing), one)
-    race("pondo.simulate, one thread", 20, baseline.simulate, partial(pondo.simulate, LAKE))
-    race("pondo.simulate, fitted lake, one thread", 20, fitted.simulate, partial(pondo.simulate, FITTED))
+        alone = partial(
+            Projection(LAKE, SAMPLING).run, LAKE.baseline, Wanted(abundance=200, eaten=200), about=name
+        )
+        race(
+            f"One predator ({predator.label}), one thread",
+            20,
+            partial(baseline.predator, name, LAKE.baseline.fishing),
+            alone,
+        )
+    race("pondo.simulate, 2006 study, one thread", 20, baseline.simulate, partial(pondo.simulate, LAKE))
+    race("pondo.simulate, Kootenay, one thread", 20, fitted.simulate_coupled, partial(pondo.simulate, FITTED))
     os.environ["PONDO_THREADS"] = "2"
     race("Figures 8, 13, 17 and 18, two threads", 2, baseline.figures, partial(figures, SAMPLING))
 
@@ -126,7 +130,7 @@ def against_numpy_with_avx2() -> None:
 
 def cost_of_a_fit() -> None:
     os.environ["PONDO_THREADS"] = "1"
-    print(f"\n{'With uncertainty, one thread':44}{'2006':>11}{'fitted':>11}{'ratio':>8}")
+    print(f"\n{'With uncertainty, one thread':44}{'2006':>11}{'Kootenay':>11}{'ratio':>8}")
     jobs: dict[str, Callable[[pondo.Lake], Any]] = {
         "pondo.simulate": partial(pondo.simulate, uncertainty=True),
         "The risk curve": risk_curve,
