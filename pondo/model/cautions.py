@@ -28,6 +28,10 @@ def idle_inputs(lake: "Lake") -> dict[str, str]:
     """Inputs that can have no effect, wholly or in part, by path, and why."""
     idle = {}
     for name, one in lake.predators.items():
+        if one.starvation and not lake.has_feedback:
+            idle[f"predators.{name}.starvation"] = (
+                "has no effect: with Hansen's prey, predators never go short"
+            )
         if not isinstance(one, AgeStructured):
             continue
         path, listed = f"predators.{name}", one.consumption.value
