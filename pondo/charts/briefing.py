@@ -63,7 +63,7 @@ def _cautions(cases: Cases) -> list[str]:
     fit = next(iter(cases.values())).lake.fit
     return [
         *comparison.cautions(cases),
-        *(f"The fit is in doubt. {one}" for one in (fit.doubts if fit else ())),
+        *(f"The fit is in doubt. {doubt}" for doubt in (fit.doubts if fit else ())),
     ]
 
 
@@ -71,8 +71,8 @@ def _origin(lake: Lake) -> list[str]:
     """Where a fitted lake came from, and what its fit assumed."""
     if not (fit := lake.fit):
         return []
-    labels = {"prey": lake.prey.label} | {name: one.label for name, one in lake.predators.items()}
-    species = listed([labels.get(one, one) for one in fit.species])
+    labels = {"prey": lake.prey.label} | {name: kind.label for name, kind in lake.predators.items()}
+    species = listed([labels.get(key, key) for key in fit.species])
     return [
         f"The lake was fitted to {fit.record_name}, a record of {species} "
         f"for {fit.first_year + 1}–{fit.last_year} ({fit.draws:,} draws, seed {fit.seed}, "
@@ -101,14 +101,14 @@ def _inputs(lake: Lake) -> pd.DataFrame:
     rows = [
         [
             input_name(lake, path),
-            one.value if isinstance(one, Input) else input_value(one),
-            getattr(one, "low", None),
-            getattr(one, "high", None),
-            one.unit,
-            one.origin,
-            one.source,
+            given.value if isinstance(given, Input) else input_value(given),
+            getattr(given, "low", None),
+            getattr(given, "high", None),
+            given.unit,
+            given.origin,
+            given.source,
         ]
-        for path, one in lake.inputs.items()
+        for path, given in lake.inputs.items()
     ]
     return pd.DataFrame(rows, columns=["Input", "Value", "Low", "High", "Unit", "Origin", "Source"])
 
@@ -145,10 +145,10 @@ def briefing_html(cases: Cases) -> bytes:
         config=CONFIG | {"staticPlot": True, "responsive": False},
         limits=headline.model_limits(lake),
         assumptions=[
-            (input_name(lake, path), input_value(one), one)
-            for path, one in lake.inputs.items()
-            if one.origin in ("assumed", "calibrated")
-            or (first.sampling.uncertainty and getattr(one, "low", None) is not None)
+            (input_name(lake, path), input_value(given), given)
+            for path, given in lake.inputs.items()
+            if given.origin in ("assumed", "calibrated")
+            or (first.sampling.uncertainty and getattr(given, "low", None) is not None)
         ],
         record=_record(first),
         font=base64.b64encode((bundled("assets") / "source-sans-3.woff2").read_bytes()).decode(),
@@ -157,8 +157,9 @@ def briefing_html(cases: Cases) -> bytes:
 
 
 def workbook(cases: Cases) -> bytes:
+    """The briefing's numbers as an .xlsx file: scores, plans, charts, inputs and limits."""
     first = next(iter(cases.values()))
-    titles = {one.label: f"{one.label} ({one.measure})" for one in comparison.score_columns(first)}
+    titles = {column.label: f"{column.label} ({column.measure})" for column in comparison.score_columns(first)}
     settings = comparison.settings_table(cases)
     about = [("Finding", comparison.finding(cases)), ("Meaning", meaning(first.lake))]
     about += [("Trust", line) for line in (str(verdict(first.lake)), *headline.trust(first.lake))]
@@ -193,7 +194,7 @@ def named_cases(case: Case, plans: Mapping[str, Scenario]) -> dict[str, Case]:
         {} if case.scenario == lake.baseline else {"This plan": case.scenario}
     )
     return {
-        name: replace(case, scenario=one) for name, one in Plans.of(lake, plans or alone).on(lake).items()
+        name: replace(case, scenario=plan) for name, plan in Plans.of(lake, plans or alone).on(lake).items()
     }
 
 
@@ -220,4 +221,5 @@ def write_report(
 
 
 def write_cases(path: str | PathLike[str], cases: Cases) -> None:
+    """Write their briefing, or their workbook if the path ends in .xlsx."""
     write_bytes(path, workbook(cases) if str(path).lower().endswith(".xlsx") else briefing_html(cases))

@@ -56,7 +56,7 @@ def test_the_header_lists_each_page_as_it_calls_itself():
     header = words({"parts": opened("/new-survey")["parts"]["header"]})
     assert (
         "Decide Explore Find a plan Compare Your lake Monitoring record Inputs Field files "
-        "Evidence Checks Sensitivity Studies"
+        "Evidence Track record Checks Sensitivity Studies"
     ) in header
 
 
