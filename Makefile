@@ -21,6 +21,7 @@ bench: .venv/browser
 	$(BIN)/python -m benchmarks.model
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.fit
+	$(BIN)/python -m benchmarks.backtest
 	$(BIN)/python -m benchmarks.cheapest
 	$(BIN)/python -m benchmarks.browser
 	$(BIN)/python -m benchmarks.load

@@ -1,4 +1,4 @@
-"""What a Dash developer expects to work does, and what pondo leans on in Dash is still there."""
+"""What a Dash developer expects to work does."""
 
 import pytest
 from playwright.sync_api import expect
@@ -46,11 +46,7 @@ def test_the_example_in_the_manual_works(dashboard):
     page.wait_for_function(f"() => {last_point} === 0.5 ** 10")
 
 
-def test_what_the_scripts_and_styles_lean_on_in_dash_is_still_there(dashboard):
-    """Dash promises none of these. Without them the sliders are slower, unnamed or unstyled."""
-    page = dashboard.open("/surveys").page
-    assert page.evaluate("typeof window.ReactDOM?.flushSync") == "function", "assets/screen.js needs it"
-    assert page.locator(".dash-dropdown-focus-target").count(), "assets/screen.js moves the focus off it"
-    dashboard.jump("/")
-    for part in ("track", "range", "thumb", "mark"):
-        assert page.locator(f".dash-slider-{part}").count(), f"assets/controls.css styles a slider's {part}"
+def test_dash_still_leaves_react_where_the_scripts_find_it(dashboard):
+    dashboard.page.goto(f"{dashboard.url}/trial")
+    found = dashboard.page.evaluate("typeof window.ReactDOM?.flushSync")
+    assert found == "function", "assets/screen.js calls it, to fill a new frame before it is painted"

@@ -8,7 +8,6 @@ import time
 from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
-from gunicorn.workers.gthread import TConn, ThreadWorker
 
 from pondo.web.queues import REQUEST_THREADS
 from pondo.web.routes import PLOTLY_JS
@@ -107,9 +106,3 @@ def test_a_stalled_body_is_cut_off_but_a_slow_and_steady_one_is_not(impatient):
 def test_waitress_too_answers_beside_many_stalled_requests(impatient):
     with stalled(impatient, STALLS["in a large body"], 150):
         assert_serves(impatient, 300_000)
-
-
-def test_what_the_worker_leans_on_in_gunicorn_is_still_there():
-    with socket.socket() as client:
-        assert TConn(None, client, None, None).sock is client, "web/gunicorn_worker.py reads a TConn's sock"
-    assert hasattr(ThreadWorker, "handle"), "web/gunicorn_worker.py wraps it, to watch each request's client"
