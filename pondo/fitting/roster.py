@@ -8,11 +8,11 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.new_lake import REMOVAL, idle_fishery, is_bare, key_for, with_limits_of_scale
+from pondo.fitting.new_lake import REMOVAL, idle_fishery, is_bare, is_unscaled, key_for, with_limits_of_scale
 from pondo.fitting.observations import PREY, Observation
 from pondo.fitting.record import kept_record, record_text
 from pondo.fitting.record.words import key_of
-from pondo.fitting.scale import balanced
+from pondo.fitting.scale import UNSCALED, balanced
 from pondo.model.errors import InputError, quoted, unknown
 from pondo.model.fitted import unpacked
 from pondo.model.gears import Gear
@@ -33,6 +33,13 @@ def with_predator(lake: Lake, predator: AgeStructured) -> Lake:
     data["gears"].setdefault(REMOVAL, {"label": REMOVAL})
     data["predators"][key] = dict(predator) | {"fishing": {REMOVAL: idle_fishery(predator)}}
     data["objectives"] = [*data["objectives"], objective_for(key, predator.label)][:20]
+    unscaled = [other.label for name, other in lake.predators.items() if is_unscaled(lake, name)]
+    if unscaled and predator.starting_abundance.source != UNSCALED:
+        doubt = (
+            f"The share of predation that falls to {predator.label} is arbitrary, and so is their effect on "
+            f"{lake.prey.label}, while the numbers of {unscaled[0]} are a placeholder."
+        )
+        data["limits"] = [doubt, *data["limits"]][:30]
     return _checked(data, f"The {predator.label} were added")
 
 

@@ -12,7 +12,7 @@ from pondo.fitting.to_fit import lake_and_record
 WALLEYE = b"Year,Walleye gill net catch,Walleye index\n2015,300,2.1\n2016,500,2.9\n2017,700,3.3\n"
 
 
-@pytest.fixture(params=["pend-oreille-2006", "pend-oreille-2016"])
+@pytest.fixture(params=["pend-oreille-2006", "pend-oreille-2016", "kootenay"])
 def shipped(request):
     return pondo.load_lake(request.param)
 
@@ -21,7 +21,7 @@ def test_predators_and_gears_can_go_and_the_lake_still_runs_and_refits(shipped):
     smaller = [roster.without_predator(shipped, name) for name in list(shipped.predators)[1:]]
     smaller += [roster.without_gear(shipped, gear) for gear in shipped.gears]
     for lake in smaller:
-        assert np.isfinite(pondo.simulate(lake, runs=4, years=3).prey_biomass().to_numpy()).all()
+        assert np.isfinite(pondo.simulate(lake, runs=4, years=3).prey_level().to_numpy()).all()
         if lake.fit:
             prior, _ = lake_and_record(lake, lake.fit.record.encode())
             assert list(prior.predators) == list(lake.predators) and set(prior.gears) <= {

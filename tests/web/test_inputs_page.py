@@ -1,7 +1,7 @@
 import pytest
 
 import pondo
-from pondo.charts.words import percent
+from pondo.charts.words import chance
 from pondo.files.lakes import lake_text, parse_lake
 from pondo.fitting.fitted_lake import before_its_fit
 from tests.support import fits
@@ -94,7 +94,7 @@ def test_a_fitted_lake_gives_its_origin_its_doubts_and_what_an_edit_does():
     lake = fits.fitted("doubtful").lake
     said = words(opened("/lake", lake=lake))
     assert "fitted to the record from the end of 2005 to the end of 2013" in said
-    assert lake.fit.doubts[0] in said and "not fitted again" not in said
+    assert "Do not use" in said and "not fitted again" not in said
     reply = ask("/lake", lake, original_text=lake_text(lake), changes={f"value:{MORTALITY}": "0.3"})
     assert "natural mortality, M was estimated from the record, and the lake is not fitted" in words(reply)
 
@@ -116,7 +116,8 @@ def test_sensitivity_follows_the_horizon_and_tells_a_fit_from_its_best_estimates
         pondo.simulate(lake, runs=100, years=30, uncertainty=is_on).collapse_probability(30)
         for is_on in (True, False)
     )
-    assert percent(uncertain) != percent(exact)
-    said = f"within 30 years is {percent(uncertain)} with all that the fit leaves open, and {percent(exact)} "
+    with_all, with_best = chance(uncertain, 100), chance(exact, 100)
+    assert with_all != with_best
+    said = f"within 30 years is {with_all} with all that the fit leaves open, and {with_best} "
     assert said in words(reply)
     assert figures(reply)["tornado"]["data"][0]["base"] == pytest.approx(uncertain)

@@ -114,6 +114,8 @@ def test_a_predator_needs_a_number_unless_a_record_will_give_it():
     )
     new = pondo.new_lake("Any", predators=["burbot"], prey="cisco")
     assert "walleye" in lake_after(new, form={"add.name": "walleye"}, action="add_predator").predators
+    counted = lake_after(new, form={"add.name": "walleye", "add.abundance": "900"}, action="add_predator")
+    assert any("falls to walleye is arbitrary" in limit for limit in counted.limits)
 
 
 def test_a_lever_that_lacks_an_input_is_given_it_where_its_link_leads():

@@ -52,7 +52,7 @@ def test_the_fit_is_the_librarys_though_every_step_finds_a_new_worker(monkeypatc
 )
 def test_pieces_that_come_back_wrong_give_no_lake(monkeypatch, spoil):
     monkeypatch.setattr(jobs, "STEP_SECONDS", 0)
-    monkeypatch.setattr(record_job, "thread_count", lambda: 20)
+    monkeypatch.setattr(record_job, "thread_count", lambda: 7)
     reply = fits.run_job(pasted, "fit", spoil)
     assert (reply["errors"], reply["keep"]) == ([jobs.SPOILT], {})
 
@@ -123,7 +123,7 @@ def test_a_fitted_lake_shows_its_diagnostics_and_gives_back_its_record_and_prior
     )
     back = ask("/record", lake, action="unfit")
     assert (
-        "Read 20 observations" in words(back)
+        f"Read {len(lake.fit.record.splitlines()) - 1} observations" in words(back)
         and parse_lake("", back["lake"]["text"].encode()).start_year == 2005
     )
     assert "edited since" not in words(opened("/record", lake=lake))

@@ -22,7 +22,7 @@ from pondo.web.pages import record_inputs as inputs
 from pondo.web.pages.record_choices import CHOICES, choices_of
 from pondo.web.pages.record_columns import columns_section
 from pondo.web.pages.record_diagnostics import bullets, tabs
-from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, Reading
+from pondo.web.pages.record_inputs import PASTE, RESULT, UPLOAD, FilesRead
 from pondo.web.pages.record_job import fit_step, fitter_for
 from pondo.web.pages.record_lake import lake_section, prey_section
 from pondo.web.verdict import verdict_banner
@@ -40,7 +40,7 @@ SAMPLE = (
 def results(visit: Visit) -> list[Any]:
     lake, has_tables = visit.lake, bool(inputs.own_tables(visit))
     has_choices = CHOICES in visit.files
-    read = inputs.reading(visit) if has_tables or has_choices or RESULT in visit.files else Reading()
+    read = inputs.reading(visit) if has_tables or has_choices or RESULT in visit.files else FilesRead()
     ready = read.understood
     try:
         result = inputs.kept_result(visit)
@@ -89,7 +89,7 @@ def _start(lake: Lake) -> list[Any]:
     ]
 
 
-def _priors(lake: Lake, read: Reading | None = None) -> Any:
+def _priors(lake: Lake, read: FilesRead | None = None) -> Any:
     how = (
         "The fit starts from each input’s range; an input without one stays fixed. A range that is too "
         "narrow gives bands that are too sure. "
@@ -110,7 +110,7 @@ def _priors(lake: Lake, read: Reading | None = None) -> Any:
     )
 
 
-def _before_fit(read: Reading) -> list[Any]:
+def _before_fit(read: FilesRead) -> list[Any]:
     fit: Any = controls.button("Fit the lake", "fit", primary=True)
     if read.questions:
         count = len(read.questions)
@@ -144,7 +144,7 @@ def _before_fit(read: Reading) -> list[Any]:
     ]
 
 
-def _how_read(visit: Visit, read: Reading) -> list[Any]:
+def _how_read(visit: Visit, read: FilesRead) -> list[Any]:
     """Everything that the user confirms before a fit."""
     choices = choices_of(visit)
     shown: list[Any] = []
@@ -180,7 +180,7 @@ def _is_accepted(visit: Visit, result: Lake) -> bool:
     return visit.text(_acceptance(result)) == "1"
 
 
-def _result(visit: Visit, result: Lake, read: Reading) -> list[Any]:
+def _result(visit: Visit, result: Lake, read: FilesRead) -> list[Any]:
     fit, is_accepted = result.fit, _is_accepted(visit, result)
     assert fit
     use: Any = controls.button("Use this lake", "use", primary=True)

@@ -8,7 +8,7 @@ from pondo.model.errors import InputError
 from pondo.web.page import Action, Update
 from pondo.web.pages.record_choices import Choices, choices_of, tag
 from pondo.web.pages.record_columns import CELL, CELLS
-from pondo.web.pages.record_inputs import Reading, reading
+from pondo.web.pages.record_inputs import FilesRead, reading
 from pondo.web.pages.record_lake import ANOTHER_FISH, CHOICE, FIGURE, ROLE, Proposal
 from pondo.web.visit import Visit
 
@@ -49,20 +49,20 @@ def _changed(visit: Visit, choices: Choices, key: str, text: str) -> Choices:
     return choices.replace(columns=choices.columns | {column.key: corrected(column, **{part: text})})
 
 
-def _proposal(read: Reading) -> Proposal:
+def _proposal(read: FilesRead) -> Proposal:
     if read.proposal is None:
         raise InputError(*read.faults)
     return read.proposal
 
 
-def _fish(read: Reading, tagged: str) -> str:
+def _fish(read: FilesRead, tagged: str) -> str:
     for name in _proposal(read).roles:
         if tag(name) == tagged:
             return name
     raise InputError(GONE)
 
 
-def _column(read: Reading, tagged: str) -> ColumnReading:
+def _column(read: FilesRead, tagged: str) -> ColumnReading:
     for column in read.columns:
         if tag(column.key) == tagged:
             return column

@@ -50,7 +50,7 @@ class Understood:
 
 
 @dataclass(frozen=True)
-class Reading:
+class FilesRead:
     """How far the files could be read. `understood` is None until nothing stands in the way of a fit."""
 
     proposal: Proposal | None = None
@@ -76,7 +76,7 @@ def own_tables(visit: Visit) -> tuple[File, ...]:
     return (*own_files(visit).values(), *([File("", pasted.encode())] if pasted.strip() else []))
 
 
-def reading(visit: Visit, choices: Choices | None = None) -> Reading:
+def reading(visit: Visit, choices: Choices | None = None) -> FilesRead:
     """Of the user's files, or failing those of the record that the lake was fitted to."""
     tables, fit, choices = own_tables(visit), visit.lake.fit, choices or choices_of(visit)
     if tables:
@@ -87,7 +87,7 @@ def reading(visit: Visit, choices: Choices | None = None) -> Reading:
     if fit:
         stored = (File(fit.record_name, fit.record.encode()),)
         return visit.once(_read, visit.lake, stored, choices.replace(lake="in_use"), None, None, None)
-    return Reading(faults=("Upload or paste a record first.",))
+    return FilesRead(faults=("Upload or paste a record first.",))
 
 
 def understood(visit: Visit) -> Understood:
@@ -110,19 +110,19 @@ def _read(
     sheet: str | None,
     decimal: str | None,
     encoding: str | None,
-) -> Reading:
+) -> FilesRead:
     tables: list[Any] = [tuple(file) if file.name else file.content for file in files]
     how: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
-    read = Reading()
+    read = FilesRead()
     try:
         found = look(tables, vocabulary(in_use, choices), remembered=choices.columns, **how)
         proposal = Proposal(in_use, found, choices)
-        read = Reading(proposal)
+        read = FilesRead(proposal)
         lake = proposal.lake()
-        read = Reading(proposal, lake)
+        read = FilesRead(proposal, lake)
         columns = _of_fish_left_out(proposal, lake, tables, how) | choices.columns
         prior, record = lake_and_record(lake, tables, remembered=columns, **how)
-        read = Reading(proposal, prior, record.columns)
+        read = FilesRead(proposal, prior, record.columns)
         prior = choices.on_prey(prior, record.last_year)
         return replace(read, understood=Understood(prior, record, record_text(prior, record)))
     except RecordRefused as refusal:

@@ -34,7 +34,7 @@ def fit_step(visit: Visit, fitter: Fitter, when_fitted: Callable[[Lake], Update]
         content = b"".join(batches)
         if len(content) != fitter.draws * fitter.width * NUMBER.itemsize:
             raise InputError(jobs.SPOILT)
-        rows = np.frombuffer(content, NUMBER).reshape(fitter.draws, fitter.width)
+        rows: np.ndarray = np.frombuffer(content, NUMBER).reshape(fitter.draws, fitter.width)
         return when_fitted(finished(fitter, rows.copy()).lake)
 
     def label(done: int) -> str:
