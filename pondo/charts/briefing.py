@@ -13,7 +13,7 @@ import pandas as pd
 from pondo.charts import comparison, headline
 from pondo.charts.chart import Chart
 from pondo.charts.comparison import Cases
-from pondo.charts.fate import meaning
+from pondo.charts.fate import meaning, shown_unit
 from pondo.charts.figure import CONFIG, figure, legend
 from pondo.charts.frontier import frontier_chart, plan_marks
 from pondo.charts.naming import input_name, input_value, usual_rates
@@ -104,7 +104,7 @@ def _inputs(lake: Lake) -> pd.DataFrame:
             given.value if isinstance(given, Input) else input_value(given),
             getattr(given, "low", None),
             getattr(given, "high", None),
-            given.unit,
+            shown_unit(lake, given.unit),
             given.origin,
             given.source,
         ]
@@ -145,7 +145,7 @@ def briefing_html(cases: Cases) -> bytes:
         config=CONFIG | {"staticPlot": True, "responsive": False},
         limits=headline.model_limits(lake),
         assumptions=[
-            (input_name(lake, path), input_value(given), given)
+            (f"{input_name(lake, path)} ({shown_unit(lake, given.unit)})", input_value(given), given)
             for path, given in lake.inputs.items()
             if given.origin in ("assumed", "calibrated")
             or (first.sampling.uncertainty and getattr(given, "low", None) is not None)
@@ -159,7 +159,9 @@ def briefing_html(cases: Cases) -> bytes:
 def workbook(cases: Cases) -> bytes:
     """The briefing's numbers as an .xlsx file: scores, plans, charts, inputs and limits."""
     first = next(iter(cases.values()))
-    titles = {column.label: f"{column.label} ({column.measure})" for column in comparison.score_columns(first)}
+    titles = {
+        column.label: f"{column.label} ({column.measure})" for column in comparison.score_columns(first)
+    }
     settings = comparison.settings_table(cases)
     about = [("Finding", comparison.finding(cases)), ("Meaning", meaning(first.lake))]
     about += [("Trust", line) for line in (str(verdict(first.lake)), *headline.trust(first.lake))]

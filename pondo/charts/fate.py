@@ -74,6 +74,11 @@ def prey_amount(lake: Lake, amount: float) -> str:
     return f"{multiple(amount)} of usual"
 
 
+def shown_unit(lake: Lake, unit: str) -> str:
+    """An input's unit. Where tonnes are not known, the predators' demand is only a scale for itself."""
+    return "index" if unit == "t a year" and not lake.prey.has_tonnes else unit
+
+
 def prey_axis(lake: Lake, top: float) -> Axis:
     """An axis from 0 to `top`, in the unit of `prey_amount`."""
     if lake.prey.has_tonnes:

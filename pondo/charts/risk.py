@@ -40,13 +40,13 @@ def _axis(found: Sweep) -> Axis:
     if found.lever == "change":
         return Axis("Change in all fishing from this plan", span, "change")
     if found.lever == "rate":
-        return Axis("Fishing mortality on each predator, F (per year)", span)
+        return Axis("F added to this plan on each predator (per year)", span)
     return Axis("More adults removed a year, as a share of today’s", span, "percent")
 
 
 def _at(found: Sweep, point: float) -> str:
     if found.lever == "rate":
-        return f"F = {point:.2g}"
+        return f"{point:.2g} more F"
     if found.lever == "removals":
         return f"{percent(point)} more removed"
     if abs(point) < 0.005:

@@ -22,7 +22,7 @@ PUBLISHED_AS = {"abundance": "abundance", "years": "years_to_suppression", "chan
 
 
 def rate_charts(case: Case, name: str, alone: bool = True, published: bool = False) -> list[Chart]:
-    """Abundance, years to suppression and its chance; only the first if there is no suppression level."""
+    """Abundance, years to suppression and its chance; only the first if there is no level to fall to."""
     lake, scenario, sampling, year = case.lake, case.scenario, case.sampling, case.report_year
     predator, rates = lake.fished[name], scenario.fishing[name]
     top = (
@@ -93,7 +93,7 @@ def rate_charts(case: Case, name: str, alone: bool = True, published: bool = Fal
             [Guide("y", level.value, "Suppressed")] if level else [],
         )
     ]
-    if level is None:
+    if level is None or predator.starting_abundance.value <= level.value:
         return charts
     horizon = sampling.years
     takes = (f"{row.years:.0f}" if row.chance > 0.5 else f"over {horizon}" for row in now.itertuples())

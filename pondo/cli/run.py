@@ -134,5 +134,7 @@ def _print(case: Case, numbers: dict[str, Any]) -> None:
     for name, own in predators.items():
         if (share := own.get("suppression_probability")) is not None:
             typical = f", typically after {own['years_to_suppression']:.0f} years" if share >= 0.5 else ""
+            if own["years_to_suppression"] == 0:
+                typical = ", typically from the start"
             often = chance(share, case.sampling.runs)
             click.echo(f"{predator_name(lake, name)} are suppressed in {often} of runs{typical}.")

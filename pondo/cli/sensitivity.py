@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from pondo.charts.fate import fate_of
+from pondo.charts.fate import fate_of, shown_unit
 from pondo.charts.headline import quoted_chance
 from pondo.charts.naming import soon
 from pondo.charts.words import rounded
@@ -38,4 +38,4 @@ def sensitivity(as_json: bool, **chosen: Any) -> None:
         for column in ("risk", "risk_at_low", "risk_at_high")
     }
     click.echo(f"The chance of {fate_of(case.lake).noun} {soon(case.within)}")
-    print_table(table.assign(**numbers, **chances))
+    print_table(table.assign(unit=[shown_unit(case.lake, unit) for unit in table.unit], **numbers, **chances))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pondo.decisions.case import Case
-from pondo.decisions.fishing import gear_groups, is_fished, only_gears, start_fishing
+from pondo.decisions.fishing import add_fishing, gear_groups, is_fished, only_gears
 from pondo.decisions.outcome import prey_unit
 from pondo.model.ages import Floats
 from pondo.model.declared import FrozenDict
@@ -92,8 +92,9 @@ def outlooks(
 class Sweep(NamedTuple):
     """Figures 17 and 18: a plan's outcomes as its fishing changes. Every array ends in [point].
 
-    `lever` says what the points are: "change", a change in all the plan's fishing; or, if it has none,
-    "rate", an F on each predator; or, if no predator has a gear, "removals", a share of today's adults.
+    `lever` says what the points are: "change", a change in all the plan's fishing; or, if the plan or
+    the baseline has none, "rate", more F on each predator; or, if no predator has a gear, "removals", a
+    share of today's adults.
     """
 
     lever: str
@@ -105,12 +106,16 @@ class Sweep(NamedTuple):
 
 
 def _swept(lake: Lake, scenario: Scenario) -> tuple[str, Floats, list[Scenario]]:
-    if is_fished(scenario) or not (scenario.fishing or scenario.removals):
+    if (is_fished(scenario) and is_fished(lake.baseline)) or not (scenario.fishing or scenario.removals):
         # Hansen's prey go from safe to lost within a few points. Others are smooth, and slower to project.
         changes = CHANGES[::2] if isinstance(lake.prey, GompertzPrey) else CHANGES
         return "change", changes, [with_change(scenario, change) for change in changes]
     if scenario.fishing:
-        return "rate", TRIAL_RATES, [start_fishing(scenario, float(rate)) for rate in TRIAL_RATES]
+        return (
+            "rate",
+            TRIAL_RATES,
+            [add_fishing(scenario, float(rate), scenario.fishing) for rate in TRIAL_RATES],
+        )
 
     def removing(share: float) -> Scenario:
         removals = {

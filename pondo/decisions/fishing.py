@@ -1,7 +1,9 @@
 """Ways of changing a scenario's fishing that sliders, presets and curves share."""
 
+from collections.abc import Iterable
+
 from pondo.model.lake import Lake
-from pondo.model.scenario import Scenario
+from pondo.model.scenario import FISHING_RATE, Scenario
 
 
 def gear_groups(lake: Lake, name: str | None = None) -> dict[str, list[str]]:
@@ -31,8 +33,10 @@ def unfished(scenario: Scenario) -> list[str]:
     return [name for name in scenario.fishing if not any(any(part.get(name, {}).values()) for part in parts)]
 
 
-def start_fishing(scenario: Scenario, rate: float) -> Scenario:
-    """The scenario with each unfished predator's first gear at this F."""
-    return scenario.replace(
-        fishing={name: {next(iter(scenario.fishing[name])): rate} for name in unfished(scenario)}
-    )
+def add_fishing(scenario: Scenario, rate: float, names: Iterable[str]) -> Scenario:
+    """The scenario with this much more F from the first gear of each of these predators."""
+    added = {}
+    for name in names:
+        gear, usual = next(iter(scenario.fishing[name].items()))
+        added[name] = {gear: min(usual + rate, FISHING_RATE.high)}
+    return scenario.replace(fishing=added)

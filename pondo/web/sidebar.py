@@ -17,7 +17,7 @@ from pondo.charts.naming import (
     usual_rates,
 )
 from pondo.charts.words import capital, listed, percent, rounded
-from pondo.decisions.fishing import gear_groups, is_fished, only_gears, start_fishing, unfished
+from pondo.decisions.fishing import add_fishing, gear_groups, is_fished, only_gears, unfished
 from pondo.decisions.plans import most_fry
 from pondo.decisions.spending import effort_at
 from pondo.files.lakes import DEFAULT_LAKE, bundled_lakes, lake_id
@@ -235,7 +235,10 @@ def _presets(lake: Lake) -> dict[str, tuple[str, Scenario | float]]:
             presets |= in_use
         presets["more"] = f"{MORE - 1:.0%} more", MORE
     if unfished(baseline):
-        presets["start"] = f"Remove at F = {TRIAL_RATE}", start_fishing(baseline, TRIAL_RATE)
+        presets["start"] = (
+            f"Remove at F = {TRIAL_RATE}",
+            add_fishing(baseline, TRIAL_RATE, unfished(baseline)),
+        )
     return presets
 
 

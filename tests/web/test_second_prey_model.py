@@ -140,6 +140,8 @@ def test_kootenay_opens_with_its_record_and_its_sliders_move_prey_and_predators(
     ) and "Start from 2006 study 2016 record Kootenay" in words(still)
     assert not re.findall(f"{OF_HANSENS_MODEL}|{TONNES}", everything_said(moved))
 
+    assert not re.findall(TONNES, words(opened("/sensitivity", "?lake=kootenay&runs=20&v=1")))
+
     def last(reply, chart, series):
         return next(trace for trace in figures(reply)[chart]["data"] if trace.get("name") == series)["y"][-1]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pondo.charts.fate import fate_of
+from pondo.charts.fate import fate_of, shown_unit
 from pondo.charts.headline import quoted_chance
 from pondo.charts.levers import tornado
 from pondo.charts.naming import input_name, soon
@@ -55,7 +55,7 @@ def results(visit: Visit) -> list[Any]:
         chart = replace(chart, note=OF_A_FIT)
     rows = [
         [
-            f"{input_name(lake, row.input)} ({row.unit})",
+            f"{input_name(lake, row.input)} ({shown_unit(lake, row.unit)})",
             *(rounded(number, 4) for number in (row.value, row.low, row.high)),
             quoted_chance(case, row.risk_at_low),
             quoted_chance(case, row.risk_at_high),
