@@ -10,6 +10,7 @@ window.pondo = window.pondo || {};
   let refused = {}; // bad values that still stand in their boxes
   let unsent = {}; // changes that the server never took, which go with the user's next task
   let flight = null;
+  let lastJob = null; // its action
 
   const isEmpty = (entries) => Object.keys(entries).length === 0;
   const without = (entries, isLeftOut) =>
@@ -165,9 +166,13 @@ window.pondo = window.pondo || {};
     refused = mendable;
     // An action that leads to another page has drawn it without that page's kept inputs.
     if (needsRedraw || (hasLeftPage && !request.opening && pondo.kept.has(state.path))) redraw();
-    if (reply.next_step)
+    // The page that a job redraws may start the next job, but never that one again.
+    const mayStart = !task.isByJob || (reply.start_job !== lastJob && !pondo.jobs.isRunning());
+    if (reply.next_step) {
+      lastJob = task.action;
       pondo.jobs.run(requestFor({ ...task, files: task.keep ? {} : task.files }), reply.next_step);
-    else if (reply.start_job && !task.isByJob && !reply.stale && !queue.length) {
+    } else if (reply.start_job && mayStart && !reply.stale && !queue.length) {
+      lastJob = reply.start_job;
       enqueue({ action: reply.start_job, isByJob: true });
     }
   }

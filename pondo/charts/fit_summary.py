@@ -8,10 +8,11 @@ from pondo.charts.chart import Tile
 from pondo.charts.diagnostics import input_names
 from pondo.charts.naming import fleet_name
 from pondo.charts.observed import period
-from pondo.charts.past import AMOUNTS, has_no_scale, prey_measure, prior_of, species_colour, species_name
+from pondo.charts.past import AMOUNTS, measure_of, prior_of, species_colour, species_name
 from pondo.charts.theme import GREY
 from pondo.charts.words import rounded
 from pondo.fitting.diagnostics import diagnostics_of
+from pondo.fitting.observations import PREY
 from pondo.fitting.trust import label_of
 from pondo.model.fitted import Fitted
 from pondo.model.lake import Lake
@@ -26,8 +27,9 @@ def last_year(fit: Fitted, *measures: str) -> pd.DataFrame:
 
 
 def stocks(fit: Fitted) -> pd.DataFrame:
-    """Each species in the last year: predators in fish, and the prey in tonnes or as a share of usual."""
-    return last_year(fit, "abundance", prey_measure(fit))
+    """Each species in the last year, in the measure that shows it best."""
+    rows = last_year(fit, *AMOUNTS)
+    return rows[rows.measure == [measure_of(fit, species) for species in rows.species]]
 
 
 def _limits(stock: Any) -> str:
@@ -40,8 +42,6 @@ def stock_tiles(fit: Fitted) -> list[Tile]:
     for stock in stocks(fit).itertuples():
         shown, label = AMOUNTS[stock.measure], f"{species_name(lake, stock.species)} in {fit.last_year}"
         caveat = "" if stock.fitted else "; not fitted"
-        if stock.fitted and has_no_scale(lake, stock.species):
-            caveat = "\nThe scale is assumed"
         tiles.append(
             Tile(
                 f"{label}, of usual" if stock.measure == "level" else label,
@@ -54,13 +54,13 @@ def stock_tiles(fit: Fitted) -> list[Tile]:
 
 
 def finding(fit: Fitted) -> str:
-    """The headline: the first species whose amount the record gives."""
+    """The headline: a species whose amount the record gives, or else the prey's level."""
     if fit.doubts:
         return f"The fit to {fit.record_name} is in doubt."
     lake = prior_of(fit)
-    stock = min(
-        stocks(fit).itertuples(), key=lambda stock: (not stock.fitted, has_no_scale(lake, stock.species))
-    )
+    rows = list(stocks(fit).itertuples())
+    fitted = [stock for stock in rows if stock.fitted] or rows
+    stock = next((stock for stock in fitted if stock.measure != "level" or stock.species == PREY), fitted[0])
     label, shown = label_of(lake, stock.species), AMOUNTS[stock.measure]
     amount = {
         "abundance": f"gives {shown(stock.median)} {label}",
@@ -68,8 +68,6 @@ def finding(fit: Fitted) -> str:
         "level": f"puts {label} at {shown(stock.median)} of usual",
     }[stock.measure]
     limits = f"95% limits {_limits(stock)}"
-    if has_no_scale(lake, stock.species):
-        limits += ", on an assumed scale"
     return f"The fit {amount} at the end of {fit.last_year} ({limits})."
 
 
@@ -99,6 +97,7 @@ def fishing_table(lake: Lake) -> pd.DataFrame:
         ]
         for one in last_year(lake.fit, "fishing").itertuples()
         if (one.species, one.gear) in lake.baseline.fleets
+        if one.high or lake.baseline.fishing[one.species][one.gear]
     ]
     return pd.DataFrame(rows, columns=["Fishery", f"F in {lake.start_year} (95%)", "Baseline F from now on"])
 

@@ -111,9 +111,15 @@ def _abundance(case: Case, now: Course, usual: Course) -> Chart:
         lines.append(banded(label, now.abundance[name], colour).times(per_fish))
         before.append(banded(label, usual.abundance[name], colour).times(per_fish))
         if lake.fit and name in lake.fit.species:
-            for series in _recent(lake, past_series(lake.fit, name, "abundance", colour)):
-                own = replace(series, name=f"{label}: {series.name.lower()}", colour=colour, labelled=False)
-                past.append(own.times(per_fish))
+            fitted = past_series(lake.fit, name, "of_last_year", colour) if is_relative else []
+            if not fitted:
+                fitted = [
+                    series.times(per_fish) for series in past_series(lake.fit, name, "abundance", colour)
+                ]
+            past += [
+                replace(series, name=f"{label}: {series.name.lower()}", colour=colour, labelled=False)
+                for series in _recent(lake, fitted)
+            ]
     top = axis_top([*lines, *before], at_least=max((np.max(series.y) for series in past), default=0))
     ends = {line.name: np.asarray(line.y)[[0, year - lake.start_year]] for line in lines}
     label = max(ends, key=lambda predator: np.ptp(ends[predator]))

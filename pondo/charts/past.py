@@ -14,7 +14,6 @@ from pondo.charts.naming import gear_colour, predator_colour, predator_name, pre
 from pondo.charts.theme import GREY
 from pondo.charts.words import capital, fish, rounded
 from pondo.fitting.observations import PREY, Observation
-from pondo.fitting.scale import UNSCALED
 from pondo.model.fitted import Fitted, unpacked
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
@@ -93,6 +92,7 @@ def past_of(fit: Fitted) -> Past:
     for species, own in surveys[surveys.as_counted.notna()].groupby("species"):
         if species != PREY:
             past.observed[str(species), "abundance", ""] = _surveys(own, "abundance", "Counted", "fish")
+            _add_shares(past, str(species))
         elif (PREY, "level", "") in past.bands:
             _add_levels(past, own)
         else:
@@ -124,6 +124,25 @@ def _surveys(rows: pd.DataFrame, kind: str, name: str, unit: str) -> list[Series
     return dots
 
 
+def _add_shares(past: Past, species: str) -> None:
+    """The surveys of a predator of unknown scale, beside its bands of shares."""
+    for measure in ("level", "of_last_year"):
+        if (species, measure, "") in past.bands:
+            past.observed[species, measure, ""] = [
+                replace(
+                    dots.times(_per(past, species, measure, "abundance")),
+                    name=dots.name.removesuffix(" to fish"),
+                )
+                for dots in past.observed[species, "abundance", ""]
+            ]
+
+
+def _per(past: Past, species: str, measure: str, other: str) -> float:
+    """How much of one measure goes with one of the other."""
+    first, second = (np.asarray(past.bands[species, name, ""].y).sum() for name in (measure, other))
+    return float(first / second) if second else 0.0
+
+
 def _add_levels(past: Past, rows: pd.DataFrame) -> None:
     """Each survey of Gompertz prey as a share of usual, and in tonnes if the fit has them."""
     levels = []
@@ -131,19 +150,17 @@ def _add_levels(past: Past, rows: pd.DataFrame) -> None:
         dots = _dots(capital(str(name).partition(": ")[2]), own, "as_counted")
         levels.append(replace(dots, kind="rings" if number % 2 else "points", colour=SHADES[number // 2 % 4]))
     past.observed[PREY, "level", ""] = levels
-    if biomass := past.bands.get((PREY, "biomass", "")):
-        usual = np.sum(biomass.y) / np.sum(past.bands[PREY, "level", ""].y)  # type: ignore[arg-type]
-        past.observed[PREY, "biomass", ""] = [replace(dots, y=np.asarray(dots.y) * usual) for dots in levels]
+    if (PREY, "biomass", "") in past.bands:
+        usual = _per(past, PREY, "biomass", "level")
+        past.observed[PREY, "biomass", ""] = [dots.times(usual) for dots in levels]
 
 
-def prey_measure(fit: Fitted) -> str:
-    """Which of the prey's bands to show: their tonnes where the fit has them."""
-    return "biomass" if (PREY, "biomass", "") in past_of(fit).bands else "level"
-
-
-def has_no_scale(lake: Lake, species: str) -> bool:
-    """Whether nothing in the record said how many of this predator there are. `lake` is the fit's prior."""
-    return species != PREY and lake.predators[species].starting_abundance.source == UNSCALED
+def measure_of(fit: Fitted, species: str) -> str:
+    """The band that shows a species best: its fish or tonnes where the record tells those, or its level."""
+    bands = past_of(fit).bands
+    if species == PREY:
+        return "biomass" if (PREY, "biomass", "") in bands else "level"
+    return "level" if (species, "level", "") in bands else "abundance"
 
 
 def past_series(fit: Fitted | None, species: str, measure: str, colour: str, gear: str = "") -> list[Series]:
@@ -174,12 +191,12 @@ def past_charts(fit: Fitted) -> list[Chart]:
     x, charts = years_axis(fit.first_year, fit.last_year), []
     for name in prior_of(fit).predators:
         if name in fit.species:
-            charts += [*_stock_chart(fit, name, "abundance", x), *_fishing_chart(fit, name, x)]
-    return [*charts, *_stock_chart(fit, PREY, prey_measure(fit), x)]
+            charts += [*_stock_chart(fit, name, x), *_fishing_chart(fit, name, x)]
+    return [*charts, *_stock_chart(fit, PREY, x)]
 
 
-def _stock_chart(fit: Fitted, name: str, measure: str, x: Axis) -> list[Chart]:
-    lake = prior_of(fit)
+def _stock_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
+    lake, measure = prior_of(fit), measure_of(fit, name)
     label, series = species_name(lake, name), past_series(fit, name, measure, species_colour(lake, name))
     if not series:
         return []
@@ -192,18 +209,17 @@ def _stock_chart(fit: Fitted, name: str, measure: str, x: Axis) -> list[Chart]:
     note, guides = "The median at the end of each year, and 95% of draws.", []
     axis_label = f"{label} ({UNITS[measure]})"
     if name == PREY and isinstance(lake.prey, GompertzPrey):
-        usual = float(np.asarray(series[0].y)[0] / np.asarray(past_of(fit).bands[PREY, "level", ""].y)[0])
-        collapse = lake.prey.collapse_level.value * usual
+        collapse = lake.prey.collapse_level.value * _per(past_of(fit), PREY, measure, "level")
         y = log_axis(axis_label, np.hstack([collapse, *(drawn.y for drawn in series)]))
-        y = replace(y, format="percent" if measure == "level" else "number")
         assert y.range
         guides = [Guide("y", y.range[0], "Collapsed", until=collapse, label_at_end=True)]
         note += " Log scale."
     else:
         y = Axis(axis_label, (0, top := axis_top(series)))
         note += cut_off_note(series, top)
-    if has_no_scale(lake, name):
-        note += " The record gives no scale, so only the changes mean anything."
+    if measure == "level":
+        y = replace(y, format="percent")
+        note += "" if name == PREY else " The record gives no scale, so usual is their mean."
     return [Chart(f"past-{name}", title, note, x, y, [within(y, drawn) for drawn in series], guides)]
 
 

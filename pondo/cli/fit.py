@@ -129,7 +129,7 @@ def _print(found: Fit, kept: Fitted) -> None:
     click.echo(f"{fit_summary.finding(kept)}\n{fit_summary.provenance(kept)}")
     click.echo(f"{records.verdict_text(found.lake)}\n")
     for tile in fit_summary.stock_tiles(kept):
-        click.echo(f"{tile.label}: {tile.value} ({'; '.join(tile.detail.splitlines())})")
+        click.echo(f"{tile.label}: {tile.value} ({tile.detail})")
     inputs = fit_summary.inputs_table(kept)
     for table in (fit_summary.fishing_table(found.lake), inputs):
         if len(table):

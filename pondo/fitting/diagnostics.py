@@ -12,6 +12,7 @@ from scipy.special import ndtri, stdtr, stdtrit
 from pondo.fitting.fitter import Fitter
 from pondo.fitting.gompertz_fit import GompertzFit
 from pondo.fitting.likelihood import curve_of
+from pondo.fitting.new_lake import is_unscaled
 from pondo.fitting.observations import PREY, SURVEYS, Observation
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.priors import SPARE
@@ -48,7 +49,13 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Diagnostics:
-    past: pd.DataFrame  # measures: abundance, eaten, catch and fishing; and the prey's level and biomass
+    """A fit's tables, with the columns in COLUMNS.
+
+    The measures of the past are abundance, eaten, catch and fishing, and the prey's level and biomass. A
+    predator of unknown scale also has its level, over its mean, and its share of_last_year.
+    """
+
+    past: pd.DataFrame
     residuals: pd.DataFrame  # ages are shares; `as_counted` puts a count or an index on abundance's scale
     inputs: pd.DataFrame
     retrospective: pd.DataFrame  # the mode, had the record ended in `last_year`
@@ -112,6 +119,12 @@ def _past(posterior: Posterior) -> Iterator[Sequence[Any]]:
         series[PREY, "biomass", ""] = posterior.prey.course * tonnes
     for name, draws in posterior.predators.items():
         series[name, "abundance", ""] = draws.abundance
+        if is_unscaled(fitter.prior, name):  # a band of fish would show little but the unknown scale
+            for measure, usual in (
+                ("level", draws.abundance.mean(axis=1)),
+                ("of_last_year", draws.abundance[:, -1]),
+            ):
+                series[name, measure, ""] = draws.abundance / np.maximum(usual, 1e-9)[:, None]
         if (eaten := posterior.eaten(name)) is not None:
             series[name, "eaten", ""] = eaten
         for at, gear in enumerate(fitter.predators[name].unknowns.gears):

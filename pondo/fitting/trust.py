@@ -84,9 +84,7 @@ def verdict(lake: Lake) -> Verdict:
     if not isinstance(lake, Lake):
         raise InputError(f"lake: {quoted(lake)} is not a Lake; use pondo.load_lake()")
     if lake.fit is None:
-        full = (
-            "The lake is not fitted to a record, so its forecasts rest on its inputs alone and have no score."
-        )
+        full = "Its forecasts rest on its inputs alone, and have not been scored against surveys."
         return Verdict(CARE, "not fitted to a record, so it has no track record", (full,), None, "")
     return _of_fitted(lake)
 

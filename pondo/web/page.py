@@ -39,7 +39,7 @@ button. jobs.py says how to write one.
 
 - The rest of a step's Update takes effect as usual, so `keep` can show results as they come.
 - `results` may set `visit.start_job = "name"` to have that action called with no button. It is called
-  afresh after each change by the user, for as long as `results` asks.
+  afresh after each change by the user, and after any other job, for as long as `results` asks.
 """
 
 from collections.abc import Callable, Mapping

@@ -27,5 +27,9 @@ def verdict_line(lake: Lake) -> html.P:
 def verdict_banner(lake: Lake, *below: Any) -> html.Div:
     """The verdict with every reason. `below` is what the user can do about it."""
     found = verdict(lake)
-    reasons = html.Ul([html.Li(reason) for reason in found.reasons]) if found.reasons else None
-    return html.Div([html.P(_sentence(found)), reasons, *below], className="verdict banner", **_marked(found))
+    parts: list[Any] = [html.P(_sentence(found))]
+    if found.reasons:
+        skill: list[Any] = [html.Strong(f"{found.level.capitalize()}.")]
+        skill += [f" {found.skill}"] if found.years_ahead is not None else []
+        parts = [html.P(skill), html.Ul([html.Li(reason) for reason in found.reasons])]
+    return html.Div([*parts, *below], className="verdict banner", **_marked(found))

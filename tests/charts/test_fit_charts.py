@@ -143,3 +143,7 @@ def test_their_tonnes_are_drawn_where_the_record_has_them():
     assert np.allclose(prey["Fitted"].y, fit.prey_biomass().median(axis=1), rtol=1e-3)
     assert np.allclose(prey["Biomass"].y, record["cisco biomass (t)"], rtol=1e-3)
     assert " t of cisco" in fit_summary.finding(fit.lake.fit) and "no scale" in charts["past-walleye"].note
+    walleye = fit.abundance("walleye")
+    assert np.allclose(
+        named(charts["past-walleye"])["Fitted"].y, (walleye / walleye.mean()).median(axis=1), rtol=1e-3
+    )

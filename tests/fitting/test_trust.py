@@ -73,7 +73,7 @@ def test_a_large_retrospective_error_reaches_the_pages_and_the_briefing(tmp_path
     assert model_limits(lake)[0].startswith(full)
     for path in ("/", "/record", "/track-record"):
         said = words(opened(path, "?runs=50&v=1", lake))
-        assert "Use with care:" in said and full in said
+        assert "Use with care" in said and full in said
     pondo.write_report(tmp_path / "briefing.html", lake, {"As now": lake.baseline}, runs=50)
     assert str(pondo.verdict(lake)) in (tmp_path / "briefing.html").read_text()
 
