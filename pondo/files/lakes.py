@@ -27,6 +27,7 @@ KEYS_OF_VERSION_3 = (
     "recruitment_follows",
     "follows_record",
     "levers",
+    "carried",
     "columns",
     "track_record",
 )
@@ -200,7 +201,7 @@ def _item(value: Any) -> Any:
 
 def _inline(given: Sourced) -> InlineTable:
     entry, fields = tomlkit.inline_table(), dict(given)
-    for key in ("value", "low", "high", "unit", "origin", "source"):
+    for key in ("value", "low", "high", "unit", "origin", "source", "carried"):
         if fields.get(key) not in (None, ""):
             entry.add(key, _item(fields[key]))
     return entry

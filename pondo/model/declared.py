@@ -278,12 +278,19 @@ class Sourced(Declared):
     source: Sentence = ""
 
 
+class Carried(Sourced):
+    """A study's factor in an input, with the origin and source that the input had without it."""
+
+    value: Annotated[float, About("Factor carried from a study", low=1e-6)]
+
+
 class Input(Sourced):
     """A number with its provenance and, if it is uncertain, its plausible range."""
 
     value: float
     low: float | None = None
     high: float | None = None
+    carried: Carried | None = None  # so that a study's next factor replaces this one, and does not compound
 
     @model_validator(mode="after")
     def _range_holds_value(self) -> Self:

@@ -3,14 +3,14 @@
 import re
 from typing import Any
 
-from pondo.model.declared import Input
+from pondo.model.declared import Carried, Input
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.studies.bioenergetics import Consumption
 
-# A scale's source records the factor in it, so that the next one can replace it and not compound.
-CARRIED = re.compile(
-    r"Consumption study: times (?P<factor>\d+\.\d+) for [^;]*; "
+# Lake files before version 3 have the factor only in this sentence.
+OLD_SOURCE = re.compile(
+    r"Consumption study: times (?P<value>\d+\.\d+) for [^;]*; "
     r"before that, (?P<origin>published|derived|calibrated|assumed): (?P<source>.*)"
 )
 SMALLEST_FACTOR = 0.0001
@@ -40,18 +40,24 @@ def carry_consumption(lake: Lake, result: Consumption) -> Lake:
     for name, factor in factors.items():
         own = _before_carrying(lake.predators[name].consumption_scale)
         if factor != 1:
-            source = f"Consumption study: times {factor:.4f} for {reason}; before that, {own['origin']}: "
-            own |= _scaled(own, factor, 12) | {"origin": "derived", "source": (source + own["source"])[:600]}
+            carried = Carried(value=factor, origin=own["origin"], source=own["source"])
+            source = f"Consumption study: times {factor:.4f} for {reason}"
+            own |= _scaled(own, factor, 12) | {"origin": "derived", "source": source, "carried": carried}
         changes[f"predators.{name}.consumption_scale"] = own
     return lake.edit(changes)
 
 
 def _before_carrying(scale: Input) -> dict[str, Any]:
-    entry, carried = dict(scale), CARRIED.fullmatch(scale.source)
-    if not (carried and float(carried["factor"])):
+    entry, carried = dict(scale), scale.carried or _in_old_source(scale.source)
+    if carried is None:
         return entry
-    before = {"origin": carried["origin"], "source": carried["source"]}
-    return entry | _scaled(entry, 1 / float(carried["factor"]), 9) | before
+    before = {"origin": carried.origin, "source": carried.source, "carried": None}
+    return entry | _scaled(entry, 1 / carried.value, 9) | before
+
+
+def _in_old_source(source: str) -> Carried | None:
+    said = OLD_SOURCE.fullmatch(source)
+    return Carried.checked(said.groupdict()) if said and float(said["value"]) >= SMALLEST_FACTOR else None
 
 
 def _scaled(entry: dict[str, Any], factor: float, digits: int) -> dict[str, float]:
