@@ -95,7 +95,7 @@ def test_totals_are_not_drawn_as_years_and_unfitted_species_say_so(lake):
     charts = over_time(later)
     assert named(charts["time-catch-lake_trout"])["Recorded gillnet catch"].y.tolist() == [471]
     unfitted = [key for key, chart in charts.items() if NOT_FITTED in named(chart)]
-    assert unfitted == ["time-abundance-rainbow_trout", "time-abundance-bull_trout", "time-biomass"]
+    assert unfitted == ["time-abundance-rainbow_trout", "time-abundance-bull_trout"]
     bars = named(observed_charts(later.fit, ["Lake trout: gillnet catch"])[0])["Observed"]
     assert dict(zip(bars.x, bars.y, strict=True)) == {"2006": 471, "2006–2016": 96_991}
     assert all(chart.x.range == (2005, 2015) for chart in over_time(lake).values())
