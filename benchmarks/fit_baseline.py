@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from pondo.fitting.equations import CAUGHT, EFFORT, STRAY_SHARE
-from pondo.fitting.predator import PredatorFit, input_at
+from pondo.fitting.predator import PredatorFit
+from pondo.fitting.predator_model import input_at
 from pondo.model.ages import Floats
 
 

@@ -43,7 +43,7 @@ def calibrate(output: str, as_json: bool, **chosen: Any) -> None:
     if as_json:
         print_json(
             options.provenance(case)
-            | {"output": output, "inputs": values, "missed": sum(one.missed for one in checks)}
+            | {"output": output, "inputs": values, "missed": sum(check.missed for check in checks)}
         )
         return
     rows = [[path, case.lake.inputs[path].value, value] for path, value in values.items()]

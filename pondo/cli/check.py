@@ -22,21 +22,21 @@ def check(as_json: bool, **chosen: Any) -> None:
     """Set every published result beside ours. Exits 1 on a miss."""
     case = options.case_of(**chosen)
     checks = all_checks(case.lake, case.sampling)
-    missed = sum(one.missed for one in checks)
+    missed = sum(result.missed for result in checks)
     if report_of(case.lake) is None:
         warn("no bundled report describes this lake, so only the studies are checked.")
     if as_json:
         recorded = [
-            one.record() for outturn in outturns(case.sampling) for one in shown.outturn_checks(outturn)
+            result.record() for outturn in outturns(case.sampling) for result in shown.outturn_checks(outturn)
         ]
-        found = {"missed": missed, "checks": [one.record() for one in checks], "recorded": recorded}
+        found = {"missed": missed, "checks": [result.record() for result in checks], "recorded": recorded}
         print_json(options.provenance(case) | found)
     else:
-        for group, members in groupby(checks, key=lambda one: one.group):
+        for group, members in groupby(checks, key=lambda result: result.group):
             rows = list(members)
             click.echo(group)
             print_table(pd.DataFrame(map(shown.cells, rows), columns=shown.HEAD))
-            click.echo("".join(f"  {one.label}: {one.note}\n" for one in rows if one.note))
+            click.echo("".join(f"  {result.label}: {result.note}\n" for result in rows if result.note))
         for outturn in outturns(case.sampling):
             click.echo(shown.outturn_title(outturn))
             print_table(

@@ -68,12 +68,15 @@ def _row(kind: type[Declared], key: str) -> str:
         else []
     )
     if get_origin(field.annotation) is Literal:
-        allowed.append(" or ".join(f"`{one}`" for one in get_args(field.annotation)))
+        allowed.append(" or ".join(f"`{choice}`" for choice in get_args(field.annotation)))
     allowed += [
         f"at most {rule.max_length} entries"
         for rule in field.metadata
         if hasattr(rule, "max_length") and field.annotation is not str
     ]
-    allowed += ["may vary"] * bool(about and about.may_vary) + ["optional"] * (not field.is_required())
+    if about and about.may_vary:
+        allowed.append("may vary")
+    if not field.is_required():
+        allowed.append("optional")
     meaning = field.description or (about.explained if about else "")
     return f"| `{key}` | {meaning} | {'; '.join(allowed)} |"

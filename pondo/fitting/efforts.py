@@ -23,18 +23,20 @@ def efforts_in(lake: Lake, years: np.ndarray, fits: Sequence[PredatorFit]) -> di
     efforts = {}
     for gear, declared in lake.gears.items():
         from_rates, recorded, unit = [], None, ""
-        for fit in (one for one in fits if gear in one.unknowns.gears):
+        for fit in (predator for predator in fits if gear in predator.unknowns.gears):
             state = fit.course(fit.mode.x).state
             rates = fit.fishing(state)[0][fit.unknowns.gears.index(gear)]
             per_rate = effort_per_rate(lake, fit.name, gear) * fit.as_lakes_rate(gear, state)
             from_rates.append(np.where(rates > 0, rates * per_rate, 0))
-            rows = [one for one in fit.unknowns.rows if one.kind == "effort" and one.gears == (gear,)]
-            ratios = [one.value / rates[one.year - years[0]] for one in rows if rates[one.year - years[0]]]
+            rows = [row for row in fit.unknowns.rows if row.kind == "effort" and row.gears == (gear,)]
+            ratios = [row.value / rates[row.year - years[0]] for row in rows if rates[row.year - years[0]]]
             if recorded is None and any(ratios):
                 recorded, unit = rates * np.exp(np.log(ratios).mean()), rows[0].unit
-                recorded[[one.year - years[0] for one in rows]] = [one.value for one in rows]
+                recorded[[row.year - years[0] for row in rows]] = [row.value for row in rows]
         is_working = any(rates.get(gear) for rates in lake.baseline.fishing.values())
-        usual = np.full(years.size, declared.effort.value * is_working if declared.effort else np.nan)
+        usual = np.full(years.size, declared.effort.value if declared.effort else np.nan)
+        if declared.effort and not is_working:
+            usual[:] = 0
         own = np.max(from_rates, axis=0) if from_rates else usual
         if recorded is not None:
             unit = unit or declared.effort_unit or "units of effort"

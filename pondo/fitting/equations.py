@@ -61,7 +61,7 @@ class Stock(NamedTuple):
     removals: Floats
 
 
-class State(NamedTuple):
+class History(NamedTuple):
     inputs: Floats
     d_inputs: Floats  # [input, the input by whose place]
     shortage: Floats  # [year]
@@ -91,13 +91,13 @@ def _add_scaled(total: Floats, part: Floats, scale: float) -> None:
 
 
 @inlined
-def _add_d_input(total: Floats, scale: float, stock: Stock, state: State, of: int) -> None:
+def _add_d_input(total: Floats, scale: float, stock: Stock, state: History, of: int) -> None:
     for by in range(stock.input_at.size):
         total[stock.input_at[by]] += scale * state.d_inputs[of, by]
 
 
 @inlined
-def _add_d_mortality(total: Floats, scale: float, stock: Stock, state: State, year: int, age: int) -> None:
+def _add_d_mortality(total: Floats, scale: float, stock: Stock, state: History, year: int, age: int) -> None:
     d_natural = state.d_natural[year, int(stock.can_starve[age])]
     total[stock.input_at[MORTALITY]] += scale * d_natural[0] * state.d_inputs[MORTALITY, MORTALITY]
     total[stock.input_at[STARVATION]] += scale * d_natural[1] * state.d_inputs[STARVATION, STARVATION]
@@ -108,7 +108,7 @@ def _add_d_mortality(total: Floats, scale: float, stock: Stock, state: State, ye
 
 
 @inlined
-def _follow(stock: Stock, state: State) -> None:
+def _follow(stock: Stock, state: History) -> None:
     """Alpha keeps a spawner's lifetime offspring whatever M is, and beta keeps to the stock's scale."""
     inputs, d_inputs = state.inputs, state.d_inputs
     lifetime = processes.spawners_per_recruit(stock.maturity, nudged(inputs[MORTALITY]), stock.plus_group)
@@ -121,7 +121,7 @@ def _follow(stock: Stock, state: State) -> None:
 
 
 @inlined
-def _start(x: Floats, stock: Stock, state: State) -> None:
+def _start(x: Floats, stock: Stock, state: History) -> None:
     """The starting ages vary about the lake's, and are scaled to the starting abundance."""
     n, d_n, ages, counted = state.numbers[0], state.d_numbers[0], stock.start.size, 0.0
     abundance = state.inputs[ABUNDANCE]
@@ -138,17 +138,19 @@ def _start(x: Floats, stock: Stock, state: State) -> None:
 
 
 @inlined
-def _age_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
+def _age_one_year(x: Floats, stock: Stock, state: History, year: int) -> None:
     n, d_n = state.numbers[year], state.d_numbers[year]
     after, d_after = state.numbers[year + 1], state.d_numbers[year + 1]
     natural, starvation, spawners = state.inputs[MORTALITY], state.inputs[STARVATION], 0.0
     for hungry in range(2):
-        shortage, d_natural = hungry * state.shortage[year], state.d_natural[year, hungry]
+        shortage, d_natural = state.shortage[year] if hungry else 0.0, state.d_natural[year, hungry]
         d_natural[0] = slope(processes.hungry_mortality(nudged(natural), starvation, shortage))
         d_natural[1] = slope(processes.hungry_mortality(natural, nudged(starvation), shortage))
     for age in range(n.size):
         spawners += stock.maturity[age] * n[age]
-        z = processes.hungry_mortality(natural, starvation, stock.can_starve[age] * state.shortage[year])
+        z = processes.hungry_mortality(
+            natural, starvation, state.shortage[year] if stock.can_starve[age] else 0.0
+        )
         z += stock.bycatch[year] * stock.counted[age]
         for gear in range(len(state.rates)):
             z += state.rates[gear, year] * state.selectivity[gear, age]
@@ -179,7 +181,7 @@ def _age_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
 
 
 @inlined
-def _adults_left(stock: Stock, state: State, year: int, deviation: float, by: int) -> complex:
+def _adults_left(stock: Stock, state: History, year: int, deviation: float, by: int) -> complex:
     """A logistic predator's next year, with its slope by one input; by the adults for ABUNDANCE; or, for
     any other place, by the deviation."""
     adults, inputs = state.numbers[year, 0], state.inputs
@@ -196,7 +198,7 @@ def _adults_left(stock: Stock, state: State, year: int, deviation: float, by: in
 
 
 @inlined
-def _grow_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
+def _grow_one_year(x: Floats, stock: Stock, state: History, year: int) -> None:
     d_after = state.d_numbers[year + 1, 0]
     for by in range(state.inputs.size + 1):
         after = _adults_left(stock, state, year, x[stock.noise_at[year]], by)
@@ -212,7 +214,7 @@ def _grow_one_year(x: Floats, stock: Stock, state: State, year: int) -> None:
 
 
 @kernel
-def project(x: Floats, stock: Stock, state: State) -> None:
+def project(x: Floats, stock: Stock, state: History) -> None:
     """Fill `state` from its inputs. Its numbers and their derivatives must hold zeros."""
     if stock.usual_lifetime:
         _follow(stock, state)
@@ -225,7 +227,7 @@ def project(x: Floats, stock: Stock, state: State) -> None:
 
 
 @kernel
-def expect(stock: Stock, state: State, terms: Any, expected: Floats, d_expected: Floats) -> None:
+def expect(stock: Stock, state: History, terms: Any, expected: Floats, d_expected: Floats) -> None:
     """Add every term to its row."""
     for term in terms:
         year, age, curve, d_row = term.step, term.age, term.curve, d_expected[term.row]
@@ -276,20 +278,20 @@ def compare(
         total = TINY  # multinomial, by its deviance
         for place in range(spare.size):
             spare[place] = 0.0
-        for one in range(row, end):
-            total += expected[one]
-            _add_scaled(spare, d_rows[one], 1.0)
-        for one in range(row, end):
-            expected[one] /= total
-            size = seen.errors[one]
-            mean, found = size * (expected[one] + STRAY_SHARE), size * seen.values[one]
+        for member in range(row, end):
+            total += expected[member]
+            _add_scaled(spare, d_rows[member], 1.0)
+        for member in range(row, end):
+            expected[member] /= total
+            size = seen.errors[member]
+            mean, found = size * (expected[member] + STRAY_SHARE), size * seen.values[member]
             deviance = 2 * (found * log(found / mean + TINY) - found + mean)
             if deviance > 1e-9:
-                residuals[one] = sqrt(deviance) if found > mean else -sqrt(deviance)
-                by_mean = (mean - found) / (mean * residuals[one])
+                residuals[member] = sqrt(deviance) if found > mean else -sqrt(deviance)
+                by_mean = (mean - found) / (mean * residuals[member])
             else:
-                residuals[one], by_mean = (found - mean) / sqrt(mean), -1 / sqrt(mean)
+                residuals[member], by_mean = (found - mean) / sqrt(mean), -1 / sqrt(mean)
             for place in range(spare.size):
-                d_share = (d_rows[one, place] - expected[one] * spare[place]) * (1 / total)
-                d_rows[one, place] = by_mean * size * d_share
+                d_share = (d_rows[member, place] - expected[member] * spare[place]) * (1 / total)
+                d_rows[member, place] = by_mean * size * d_share
         row = end

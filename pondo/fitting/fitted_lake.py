@@ -123,18 +123,18 @@ class _Builder:
         )
         self.ranged(f"{path}.starting_abundance", draws.abundance[:, -1], how)
         if not isinstance(predator, AgeStructured):
-            if any(one.kind == "catch" for one in fit.unknowns.rows):
+            if any(row.kind == "catch" for row in fit.unknowns.rows):
                 self.changes[f"{path}.removals"] = self.recent_mean(fit.stock.removals)
             return
         shares = draws.numbers[:, -1] / np.maximum(draws.abundance[:, -1:], 1e-200)
         usual, scale = np.median(shares, axis=0), self.changes[f"{path}.starting_abundance"]["value"]
         # Where the counted fish have died out, the old ages serve.
         if usual @ predator.counted_share > max(1e-6, 1e-8 * usual.sum()):
-            numbers = [_short(one) for one in np.minimum(usual * scale, 1e12)]
+            numbers = [_short(fish) for fish in np.minimum(usual * scale, 1e12)]
             self.changes[f"{path}.age_structure"] = {"shape": "counts", "numbers": _entry(numbers, how)}
             self.by_age(f"{path}.age_structure", shares, usual)
         # One year in which every gear was idle is a closure, not the end of the programme.
-        is_fished = fit.stock.is_fished.any(axis=0)
+        is_fished = fit.stock.is_fished.sum(axis=0) > 0
         was_closed = fit.is_fitted and is_fished[-2:].tolist() == [True, False]
         last_open = self.end - 1 if was_closed else self.end
         if was_closed:
@@ -158,7 +158,9 @@ class _Builder:
             self.changes[f"{fishery}.rate"] = _entry(0, f"it stopped after {years[-1]}") if stopped else entry
             self.changes[f"{fishery}.rate_at_effort"] = entry if stopped else None
             if (fit.stock.curve_at[at] != SPARE).any():
-                curve = [_short(one, 4) for one in np.minimum(np.median(draws.selectivity[:, at], axis=0), 1)]
+                curve = [
+                    _short(share, 4) for share in np.minimum(np.median(draws.selectivity[:, at], axis=0), 1)
+                ]
                 self.changes[f"{fishery}.selectivity"] = {
                     "shape": "table",
                     "shares": _entry(curve, "its ages"),
@@ -186,7 +188,7 @@ class _Builder:
                 }
             if effort.is_recorded:
                 self.effort_limit(gear, now / priced if priced else np.nan)
-            rates = [f"{path}.cost_per_effort"] * bool(declared.cost_per_effort)
+            rates = [f"{path}.cost_per_effort"] if declared.cost_per_effort else []
             rates += [f"{path}.bycatch.{name}.catch_per_effort" for name in declared.bycatch or ()]
             if rates and not np.isfinite(priced):
                 self.changes |= {f"{path}.cost_per_effort": None, f"{path}.bycatch": None}
@@ -194,14 +196,14 @@ class _Builder:
                     f"{declared.label}: its cost and bycatch are left out, as no effort is known for its F."
                 )
             elif rates and priced != now:
-                for one in rates:
-                    given = dict(self.lake.declared_input(one)[0])
+                for priced_input in rates:
+                    given = dict(self.lake.declared_input(priced_input)[0])
                     ends = {
                         end: _short(given[end] * priced / now)
                         for end in ("value", "low", "high")
                         if given[end]
                     }
-                    self.changes[one] = (
+                    self.changes[priced_input] = (
                         given
                         | ends
                         | {"source": f"{FROM_THE_FIT}: in the record's unit. {given['source']}"[:600]}
@@ -256,7 +258,7 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "draws": fitter.draws,
         "seed": fitter.seed,
         "pondo_version": __version__,
-        "species": list(dict.fromkeys(one.species for one in record.observations)),
+        "species": list(dict.fromkeys(row.species for row in record.observations)),
         **vars(verdict),
         "predation_matters": predation_matters(posterior),
         "columns": record.corrections or None,
@@ -310,7 +312,7 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
             else:
                 carried[path] = given
     prior = prior.edit({path: given for path, given in carried.items() if path in known})
-    for path in (one for one in carried if one not in known):  # optional inputs, added since
+    for path in (added for added in carried if added not in known):  # optional inputs, added since
         try:
             prior = prior.edit({path: carried[path]})
         except InputError:  # it needs something else that the earlier lake lacks
@@ -329,11 +331,13 @@ def _retyped(lake: Lake) -> set[str]:
     """Estimates that were changed in the file, where their source still credits the fit."""
     assert lake.fit
     inputs, changed = lake.inputs, set()
-    for one in diagnostics_of(lake.fit).inputs.to_dict("records"):
-        given = inputs.get(path := one["input"])
+    for estimate in diagnostics_of(lake.fit).inputs.to_dict("records"):
+        given = inputs.get(path := estimate["input"])
         if isinstance(given, Input) and not any(part in path for part in OF_THE_START):
             now = np.array([given.low, given.value, given.high], float)
-            if not np.allclose(now, [one["after_low"], one["after"], one["after_high"]], rtol=2e-4, atol=0):
+            if not np.allclose(
+                now, [estimate["after_low"], estimate["after"], estimate["after_high"]], rtol=2e-4, atol=0
+            ):
                 changed.add(path)
     return changed
 

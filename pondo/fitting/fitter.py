@@ -8,10 +8,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pondo.fitting.efforts import GearEffort, efforts_in
-from pondo.fitting.gompertz_fit import LONG_SWEEPS, GompertzFit, LongChain, with_assumed_effects
+from pondo.fitting.gompertz_fit import LONG_SWEEPS, GompertzFit, LongChain
+from pondo.fitting.gompertz_setup import with_assumed_effects
 from pondo.fitting.hansen_fit import HansenFit
 from pondo.fitting.observations import PREY, Observation, Record
-from pondo.fitting.predator import PredatorFit, rations
+from pondo.fitting.predator import PredatorFit
+from pondo.fitting.predator_model import rations
 from pondo.fitting.prey_rows import PreyDraw, PreyRows
 from pondo.model.ages import Floats
 from pondo.model.draws import Sampling, generator
@@ -149,7 +151,7 @@ class Fitter:
         else:
             prey = self.prey.draw(rng, demand)
         for part, values in zip(PreyDraw._fields, prey, strict=True):
-            row[self.columns[f":{part}"]] = values
+            row[self.columns[f":{part}"]] = np.asarray(values)
         row[self.columns[":converged"]] = converged
         return row
 

@@ -12,7 +12,7 @@ from pondo.fitting.likelihood import elapsed
 from pondo.fitting.new_lake import settled
 from pondo.fitting.observations import PREY, SURVEYS, Observation, Record
 from pondo.fitting.posterior import Posterior
-from pondo.fitting.predator import rations
+from pondo.fitting.predator_model import rations
 from pondo.fitting.prey_rows import PreyDraw
 from pondo.fitting.record import series_name
 from pondo.fitting.record.words import Names, key_of

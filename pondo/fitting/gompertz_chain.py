@@ -59,7 +59,7 @@ class Samples(NamedTuple):
     history: Floats  # [sweep, year, log level | drift]
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     trial: Floats  # [input]
     demand: Floats  # [year]
     beliefs: Floats  # [year, Belief]: after its surveys
@@ -123,7 +123,7 @@ def _survey(model: Model, quantities: Floats, row: int) -> tuple[float, float]:
 
 
 @inlined
-def _filter(model: Model, quantities: Floats, multipliers: Floats, room: Room) -> float:
+def _filter(model: Model, quantities: Floats, multipliers: Floats, room: Workspace) -> float:
     """The log likelihood of the surveys."""
     belief, years, row, total = model.start, model.fry.size, 0, 0.0
     log_resting, kept = log(quantities[RESTING]), processes.DRIFT_KEPT
@@ -169,7 +169,7 @@ def _filter(model: Model, quantities: Floats, multipliers: Floats, room: Room) -
 
 @inlined
 def _log_density(
-    model: Model, demands: Floats, deviates: Floats, quantities: Floats, multipliers: Floats, room: Room
+    model: Model, demands: Floats, deviates: Floats, quantities: Floats, multipliers: Floats, room: Workspace
 ) -> float:
     _set_quantities(model, deviates, demands, quantities, room.demand)
     total = _filter(model, quantities, multipliers, room)
@@ -179,7 +179,7 @@ def _log_density(
 
 
 @inlined
-def _draw_history(model: Model, room: Room, chance: Chance, samples: Samples, sweep: int) -> None:
+def _draw_history(model: Model, room: Workspace, chance: Chance, samples: Samples, sweep: int) -> None:
     """Backward, each year given the next; and then the multipliers, given that history."""
     quantities, multipliers, history = (
         samples.quantities[sweep],
@@ -212,7 +212,7 @@ def _draw_history(model: Model, room: Room, chance: Chance, samples: Samples, sw
 
 
 @kernel
-def run_chain(model: Model, demands: Floats, chance: Chance, samples: Samples, room: Room) -> int:
+def run_chain(model: Model, demands: Floats, chance: Chance, samples: Samples, room: Workspace) -> int:
     """Fill `samples`, under `demands` [predator, year]. Returns the number of moves that were accepted."""
     accepted, moves = 0, chance.moves.shape[1]
     for sweep in range(len(chance.moves)):

@@ -10,7 +10,8 @@ from pondo.fitting.fitter import Fitter
 from pondo.fitting.gompertz_fit import GompertzFit
 from pondo.fitting.hansen_fit import START, resampled
 from pondo.fitting.observations import PREY
-from pondo.fitting.predator import PredatorFit, rations
+from pondo.fitting.predator import PredatorFit
+from pondo.fitting.predator_model import rations
 from pondo.fitting.prey_rows import PreyDraw, appetite_paths
 from pondo.model.ages import Floats
 from pondo.model.draws import generator, value_at

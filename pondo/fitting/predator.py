@@ -4,37 +4,28 @@ A draw is a refit to data and priors that are each moved by their own error: ran
 posteriori. Normal draws about the mode would miss the recorded catches by far more than their errors.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
-from math import exp, log, sqrt
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from pondo.fitting import equations
-from pondo.fitting.equations import ABUNDANCE, STARVATION, State
-from pondo.fitting.likelihood import SURVEY_ERROR, is_compared, seen_in
-from pondo.fitting.observations import SURVEYS, Observation
-from pondo.fitting.priors import BEND, DRIFT, NOISE, SMOOTHNESS, SPARE, Unknowns
-from pondo.fitting.record.checks import error_is_estimated
-from pondo.fitting.solver import Minimum, Surface, minimise
-from pondo.model.ages import Floats, extended
-from pondo.model.declared import About, Input
+from pondo.fitting.equations import ABUNDANCE, STARVATION, History
+from pondo.fitting.likelihood import SURVEY_ERROR
+from pondo.fitting.predator_model import PredatorModel
+from pondo.fitting.priors import BEND, DRIFT, NOISE, SPARE
+from pondo.fitting.solver import Minimum, minimise
+from pondo.model.ages import Floats
 from pondo.model.draws import NORMAL_95
 from pondo.model.errors import InputError
-from pondo.model.lake import Lake
-from pondo.model.species import AgeStructured, LogisticGrowth
+from pondo.model.species import AgeStructured
 
-MOST_UNKNOWNS = 900
 MOST_TRIES = 50  # at a stock that outlasts its catches
 MODE_TOLERANCE, DRAW_TOLERANCE = 1e-4, 1e-2  # in chi-square; the second is a tenth of a standard error
 GRID = np.arange(-3.0, 3.5)  # deviates at which the evidence for a standard deviation is weighed
-ROUNDING = 0.05  # of the corner where the two halves of an input's range meet, in deviates
 ERROR_ROUNDS = 2  # of estimating the surveys' errors and refitting, at each point of GRID
-LOG_ERROR_MEAN, LOG_ERROR_SD = (
-    log(SURVEY_ERROR.value),
-    log(SURVEY_ERROR.high / SURVEY_ERROR.value) / NORMAL_95,
-)  # type: ignore[operator]
+LOG_ERROR_MEAN = log(SURVEY_ERROR.value)
+LOG_ERROR_SD = (log(SURVEY_ERROR.high or 0) - LOG_ERROR_MEAN) / NORMAL_95
 
 
 class Evidence(NamedTuple):
@@ -46,138 +37,11 @@ class Evidence(NamedTuple):
     errors: Floats  # [GRID of NOISE, mean | SD, series]: of the log of each estimated survey error
 
 
-class Course(NamedTuple):
-    """What one set of unknowns comes to."""
-
-    state: State
-    expected: Floats
-    residuals: Floats
-    d_residuals: Floats
-
-
-def input_at(given: Input, about: About, deviate: float) -> tuple[float, float]:
-    """`value_at` and its derivative, with the corner at the median rounded so that a fit can settle."""
-    if given.low is None or given.high is None:
-        return given.value, 0.0
-    scale = log if given.low > 0 else float
-    below, middle, above = scale(given.low), scale(given.value), scale(given.high)
-    slope, skew = (above - below) / 2 / NORMAL_95, (above + below - 2 * middle) / 2 / NORMAL_95
-    distance = sqrt(deviate**2 + ROUNDING**2)
-    value, slope = middle + slope * deviate + skew * (distance - ROUNDING), slope + skew * deviate / distance
-    if given.low > 0:
-        value = exp(min(value, 700))
-        slope *= value
-    return (value, slope) if about.low < value < about.high else (min(max(value, about.low), about.high), 0.0)
-
-
-def rations(predator: AgeStructured | LogisticGrowth) -> Floats:
-    """Tonnes a year for a fish of each age, before its appetite; a logistic predator's is of a kilogram."""
-    return (predator.kilograms_eaten if isinstance(predator, AgeStructured) else np.ones(1)) / 1000
-
-
-class PredatorFit:
+class PredatorFit(PredatorModel):
     """A species with no rows is still drawn: from its priors, at the lake's baseline F.
 
     Its best fit is under the prey's usual `shortage` in each year. A draw is under that draw's own.
     """
-
-    def __init__(
-        self,
-        lake: Lake,
-        name: str,
-        rows: Sequence[Observation],
-        bycatch: Floats,
-        removals: Floats,
-        shortage: Floats,
-    ) -> None:
-        self.shortage, self._rations = shortage, rations(lake.predators[name])
-        self.name, self.predator, self.is_fitted = name, lake.predators[name], bool(rows)
-        self.unknowns = Unknowns(lake, name, rows, bycatch, removals)
-        self.stock, self.size = self.unknowns.stock, len(self.unknowns.first_guess)
-        if self.size > MOST_UNKNOWNS:
-            raise InputError(
-                f"{self.predator.label}: this record needs {self.size} unknowns, and the limit is "
-                f"{MOST_UNKNOWNS}; use fewer years, gears or surveys"
-            )
-        order = {one.occasion: at for at, one in enumerate(rows)}
-        compared = (one for one in rows if is_compared(one, self.unknowns))
-        self.rows = sorted(compared, key=lambda one: order[one.occasion])
-        tonnes, aged = np.zeros(self.stock.start.size), isinstance(self.predator, AgeStructured)
-        if isinstance(self.predator, AgeStructured) and self.predator.weight:
-            tonnes = extended(self.predator.weight, self.predator.ages) / 1000
-        self.seen = seen_in(self.rows, self.unknowns, tonnes)
-        self.inputs = self.unknowns.inputs
-        self.noise_path = f"predators.{name}.{'recruitment' if aged else 'growth'}_noise"
-        self.variation = [lake.declared_input(self.noise_path), *((one, About("")) for one in SMOOTHNESS)]
-        # The newest row of each series that can be forecast.
-        self.surveys = {row.series: at for at, row in enumerate(self.rows) if row.kind in SURVEYS}
-        estimated = [row.series if error_is_estimated(row, lake) else None for row in self.rows]
-        series = [series for series in dict.fromkeys(estimated) if series]
-        self._estimated = np.array([[row == own for row in estimated] for own in series], bool).reshape(
-            len(series), len(self.rows)
-        )
-        self.drawn_size = self.size + len(self.variation) + len(series)
-
-    def errors_with(self, log_errors: Floats) -> Floats:
-        """Each row's error, given those of the series that are estimated. A zero keeps its own least."""
-        estimated = np.maximum(
-            np.exp(log_errors) @ self._estimated, np.where(self.seen.floors > 0, self.seen.errors, 0)
-        )
-        return np.where(self._estimated.any(axis=0), estimated, self.seen.errors)
-
-    def course(self, x: Floats, shortage: Floats | None = None, errors: Floats | None = None) -> Course:
-        stock, x = self.stock, np.append(x, 0.0)
-        ages, years, rows = stock.start.size, stock.noise_at.size, len(self.rows)
-        deviates = x[stock.input_at].tolist()
-        inputs = np.array([input_at(*one, z) for one, z in zip(self.inputs, deviates, strict=True)]).T.copy()
-        state = State(
-            inputs=inputs[0],
-            d_inputs=np.diag(inputs[1]),
-            shortage=self.shortage if shortage is None else shortage,
-            numbers=np.zeros((years + 1, ages)),
-            d_numbers=np.zeros((years + 1, ages, x.size)),
-            rates=stock.is_fished * np.exp(np.minimum(x[stock.rate_at], 20)),
-            selectivity=stock.curves * np.exp(np.minimum(x[stock.curve_at], 20)),
-            mortality=np.zeros((years, ages)),
-            d_natural=np.empty((years, 2, 2)),
-        )
-        expected, residuals, d_rows = np.zeros(rows), np.empty(rows), np.zeros((rows, x.size))
-        equations.project(x, stock, state)
-        equations.expect(stock, state, self.seen.terms, expected, d_rows)
-        seen = self.seen if errors is None else self.seen._replace(errors=errors)
-        equations.compare(x, seen, expected, d_rows, residuals, np.empty(x.size))
-        return Course(state, expected, residuals, d_rows[:, :-1])
-
-    def spreads(self, deviates: Floats) -> Floats:
-        """The priors' SDs, at these deviates of NOISE, BEND and DRIFT."""
-        return self.unknowns.spreads(
-            [input_at(*one, z)[0] for one, z in zip(self.variation, deviates, strict=True)]
-        )
-
-    def surface(
-        self,
-        spreads: Floats,
-        weights: Floats | None = None,
-        moved: tuple[Floats, Floats] | None = None,
-        shortage: Floats | None = None,
-        errors: Floats | None = None,
-    ) -> Surface:
-        """`weights` scale each row's residual, and `moved` shifts the rows and the priors."""
-        scaled = self.unknowns.contrasts / spreads[:, None]
-        rows_moved, priors_moved = moved or (0.0, 0.0)
-        centre, precision = self.unknowns.means / spreads + priors_moved, scaled.T @ scaled
-
-        def at(x: Floats) -> tuple[float, Floats, Floats]:
-            _, _, residuals, slopes = self.course(x, shortage, errors)
-            with np.errstate(all="ignore"):  # a wild trial step is simply turned down
-                misses, strays = residuals + rows_moved, scaled @ x - centre
-                if weights is not None:
-                    misses, slopes = misses * weights, slopes * weights[:, None]
-                cost, curvature = misses @ misses + strays @ strays, slopes.T @ slopes + precision
-                gradient = misses @ slopes + strays @ scaled
-            return float(cost) if np.isfinite(curvature.trace()) else np.inf, gradient, curvature
-
-        return at
 
     def _dies_out(self, x: Floats, shortage: Floats | None = None) -> bool:
         """Only a logistic predator can, under catches that are taken as exact."""
@@ -215,7 +79,7 @@ class PredatorFit:
                 best = minimise(surface, x, MODE_TOLERANCE if weight == 1 else 0.1, 400)
                 x = best.x
             found.append(best)
-        best = min(found, key=lambda one: one.cost)
+        best = min(found, key=lambda minimum: minimum.cost)
         if not np.isfinite(best.cost):
             raise InputError(
                 f"{self.predator.label}: the lake's inputs give no numbers to compare with the record"
@@ -244,7 +108,9 @@ class PredatorFit:
     def _weighed(self, deviates: Floats, start: Floats, errors: Floats) -> tuple[Minimum, Floats, float]:
         """At these deviates of the three standard deviations: the mode, its errors, and its log evidence."""
         spreads = self.spreads(deviates)
-        for _ in range(ERROR_ROUNDS if errors.size else 0):
+        for _ in range(ERROR_ROUNDS):
+            if not errors.size:
+                break
             rough = minimise(
                 self.surface(spreads, errors=self.errors_with(errors[0])), start, 10 * DRAW_TOLERANCE
             )
@@ -317,7 +183,9 @@ class PredatorFit:
 
         A draw with too few fish for the recorded catches is drawn again, unless the mode has as few.
         """
-        for _ in range(MOST_TRIES if self.is_fitted and not self._dies_out(self.mode.x) else 1):
+        if not self.is_fitted or self._dies_out(self.mode.x):
+            return self._draw(rng, shortage)
+        for _ in range(MOST_TRIES):
             drawn, converged = self._draw(rng, shortage)
             if not self._dies_out(drawn[: self.size], shortage):
                 break
@@ -333,7 +201,8 @@ class PredatorFit:
             return np.append(x, variation), True
         priors_moved[list(self.unknowns.catchability_at.values())] = 0
         moved = rng.standard_normal(len(self.rows)), priors_moved
-        log_errors = rng.normal(*self._errors_at(variation[NOISE]))
+        mean, spread = self._errors_at(variation[NOISE])
+        log_errors = rng.normal(mean, spread, mean.size)
         surface = self.surface(spreads, None, moved, shortage, self.errors_with(log_errors))
         found = minimise(surface, self.mode.x, DRAW_TOLERANCE)
         return np.concatenate([found.x, variation, log_errors]), found.converged
@@ -342,55 +211,16 @@ class PredatorFit:
     def _peak_ages(self) -> np.ndarray:
         return self.course(self.mode.x).state.selectivity[: len(self.unknowns.gears)].argmax(axis=1)
 
-    def fishing(self, state: State) -> tuple[Floats, Floats]:
+    def fishing(self, state: History) -> tuple[Floats, Floats]:
         """F [gear, year] and selectivity [gear, age], with an estimated one scaled to peak at 1."""
         gears = np.arange(len(self.unknowns.gears))
         is_estimated = (self.stock.curve_at[gears] != SPARE).any(axis=1)
         peak = np.where(is_estimated, state.selectivity[gears, self._peak_ages], 1.0)[:, None]
         return state.rates * peak, state.selectivity[gears] / peak
 
-    def as_lakes_rate(self, gear: str, state: State) -> float:
+    def as_lakes_rate(self, gear: str, state: History) -> float:
         """The F on the lake's own selectivity that takes as many fish as F = 1 on the fitted one."""
         at, fish = self.unknowns.gears.index(gear), state.numbers[:-1].sum(axis=0)
         assert isinstance(self.predator, AgeStructured)
         usual = fish @ self.predator.selectivity(gear)
         return float(fish @ self.fishing(state)[1][at] / usual) if usual else 1.0
-
-    def demand(self, x: Floats, shortage: Floats | None = None) -> Floats:
-        """Tonnes in each year from the start, before its appetite."""
-        return self.course(x, shortage).state.numbers @ self._rations
-
-    def drawn_inputs(self, draw: Floats) -> dict[str, float]:
-        deviates = np.append(draw[: self.size], 0.0)[self.stock.input_at]
-        paths = [
-            path
-            for path, place in zip(self.unknowns.paths, self.stock.input_at, strict=True)
-            if place != SPARE
-        ]
-        found = {
-            path: input_at(*declared, deviate)[0]
-            for path, declared, deviate in zip(self.unknowns.paths, self.inputs, deviates, strict=True)
-            if path in paths
-        }
-        return found | {self.noise_path: input_at(*self.variation[NOISE], draw[self.size + NOISE])[0]}
-
-    @cached_property
-    def _survey_terms(self) -> tuple[Floats, list[int]]:
-        """For each of `surveys`: its weight at each age, and its selectivity's curve."""
-        weights, curves = np.zeros((len(self.surveys), self.stock.start.size)), []
-        for own, row in zip(weights, self.surveys.values(), strict=True):
-            terms = self.seen.terms[self.seen.terms["row"] == row]
-            np.add.at(own, terms["age"], terms["weight"])
-            curves.append(int(terms["curve"].max(initial=SPARE)))
-        return weights, curves
-
-    def survey_models(self, draw: Floats, state: State) -> tuple[Floats, Floats]:
-        """For each of `surveys`: what it reads for a fish of each age, and its log SD."""
-        (weights, curves), rows = self._survey_terms, list(self.surveys.values())
-        selectivity = np.vstack([state.selectivity, np.ones(weights.shape[1])])[curves]
-        catchability = np.exp(np.append(draw[: self.size], 0.0)[self.seen.catchability_at[rows]])
-        log_errors = draw[self.size + len(self.variation) :]
-        estimated = np.exp(log_errors) @ self._estimated[:, rows]
-        return weights * selectivity * catchability[:, None], np.where(
-            estimated > 0, estimated, self.seen.errors[rows]
-        )

@@ -32,9 +32,9 @@ ANY_CATCHABILITY = 100.0
 
 def samples_of(rows: Sequence[Observation], gear: str = "", survey: str = "") -> list[Observation]:
     """The rows that give a gear's or a survey's ages, if they tell ages apart at all."""
-    aged = [one for one in rows if one.ages and one.kind in ("ages", "catch")]
-    own = [one for one in aged if (gear in one.gears if gear else one.survey == survey)]
-    return own if len({one.ages for one in own}) > 1 else []
+    aged = [row for row in rows if row.ages and row.kind in ("ages", "catch")]
+    own = [row for row in aged if (gear in row.gears if gear else row.survey == survey)]
+    return own if len({row.ages for row in own}) > 1 else []
 
 
 class Unknowns:
@@ -60,17 +60,19 @@ class Unknowns:
         noise_at = [self.add(varies_by=NOISE) for _ in range(self.years)]
         self.gears = list(aged.fishing) if aged else []
         self.surveys = sorted(
-            {one.survey for one in rows if one.survey and samples_of(rows, survey=one.survey)}
+            {row.survey for row in rows if row.survey and samples_of(rows, survey=row.survey)}
         )
         rates, curves = [], []
         if aged:
-            rates = [self._rates(gear, one.rate.value) for gear, one in aged.fishing.items()]
+            rates = [self._rates(gear, fishery.rate.value) for gear, fishery in aged.fishing.items()]
             curves = [self._curve(aged.selectivity(g), samples_of(rows, g), GEAR_RISE) for g in self.gears]
-            curves += [self._survey_curve(start.size, samples_of(rows, survey=one)) for one in self.surveys]
+            curves += [
+                self._survey_curve(start.size, samples_of(rows, survey=survey)) for survey in self.surveys
+            ]
         self.catchability_at = {
             series: self.add(sd=ANY_CATCHABILITY)
             for series in dict.fromkeys(
-                one.series for one in rows if one.kind in ("index", "spawners", "effort")
+                row.series for row in rows if row.kind in ("index", "spawners", "effort")
             )
         }
         self.stock = Stock(
@@ -115,7 +117,7 @@ class Unknowns:
 
     def _start(self, usual: Floats) -> list[int]:
         """Where the record has ages, their slope is estimated too: a wrong one would pass for a dome."""
-        has_ages = len({one.ages for one in self.rows if one.ages and one.kind in ("ages", "catch")}) > 1
+        has_ages = len({row.ages for row in self.rows if row.ages and row.kind in ("ages", "catch")}) > 1
         tilt = self.add(sd=START_TILT) if has_ages else SPARE
         return [
             self.add(after=tilt, times=age, varies_by=NOISE) if fish else SPARE
@@ -124,18 +126,18 @@ class Unknowns:
 
     def _rates(self, gear: str, usual: float) -> tuple[Floats, Places]:
         """Log F takes a random walk over the years in which the gear fished."""
-        own = [one for one in self.rows if gear in one.gears and one.kind in ("catch", "effort")]
+        own = [row for row in self.rows if gear in row.gears and row.kind in ("catch", "effort")]
         years = self.lake.first_year + np.arange(self.years)
         fished = years >= (
-            0 if usual else min((one.year for one in own if self._starts(one, gear)), default=np.inf)
+            0 if usual else min((row.year for row in own if self._starts(row, gear)), default=np.inf)
         )
-        for one in own:
-            if not one.value and not one.ages:
-                fished &= (years < one.year) | (years > one.to_year)
-        alone = [one for one in own if one.gears == (gear,)]
-        recorded = {one.year for one in alone if one.year == one.to_year}
+        for row in own:
+            if not row.value and not row.ages:
+                fished &= (years < row.year) | (years > row.to_year)
+        alone = [row for row in own if row.gears == (gear,)]
+        recorded = {row.year for row in alone if row.year == row.to_year}
         level = SHARED_CATCH_LEVEL if own else UNRECORDED_LEVEL
-        level = OWN_CATCH_LEVEL if any(one.kind == "catch" for one in alone) or not usual else level
+        level = OWN_CATCH_LEVEL if any(row.kind == "catch" for row in alone) or not usual else level
         places, previous = np.full(self.years, SPARE), None
         for at in np.flatnonzero(fished):
             if previous is None:
@@ -147,22 +149,22 @@ class Unknowns:
             previous = at
         return fished.astype(float), places
 
-    def _starts(self, one: Observation, gear: str) -> bool:
+    def _starts(self, row: Observation, gear: str) -> bool:
         """Whether a row shows an idle gear at work. A total does not, if another could have taken it."""
-        if one.gears == (gear,) or len(one.gears) < len(self.gears):
+        if row.gears == (gear,) or len(row.gears) < len(self.gears):
             return True
-        alone = {row.gears for row in self.rows if row.kind == one.kind and row.year == one.year}
-        rates = self.lake.baseline.fishing[one.species]
-        return all((other,) in alone for other in one.gears if rates[other])
+        alone = {peer.gears for peer in self.rows if peer.kind == row.kind and peer.year == row.year}
+        rates = self.lake.baseline.fishing[row.species]
+        return all((other,) in alone for other in row.gears if rates[other])
 
     def _survey_curve(self, ages: int, samples: list[Observation]) -> tuple[Floats, Places]:
-        youngest = min(one.ages[0] for one in samples if one.ages)
+        youngest = min(row.ages[0] for row in samples if row.ages)
         return self._curve((np.arange(ages) >= youngest).astype(float), samples, SURVEY_RISE)
 
     def _curve(self, usual: Floats, samples: list[Observation], rise: float) -> tuple[Floats, Places]:
         """The log ratio to `usual` takes a random walk outward from the commonest age."""
         places, found = np.full(usual.size, SPARE), np.zeros(usual.size)
-        bins = [(*one.ages, one.value) for one in samples if one.ages]
+        bins = [(*row.ages, row.value) for row in samples if row.ages]
         for first, last, value in bins:
             found[first : last + 1] += value / (last + 1 - first)
         if not found.any():

@@ -23,7 +23,9 @@ def minimise(surface: Surface, x: Floats, tolerance: float, most_steps: int = 20
     """Stops once the sum of squares can fall by no more than `tolerance`."""
     cost, gradient, curvature = surface(x)
     damping, growth, unit = 0.0, 2.0, np.eye(x.size)
-    for _ in range(most_steps if np.isfinite(cost) else 0):
+    if not np.isfinite(cost):
+        return Minimum(x, cost, curvature, False)
+    for _ in range(most_steps):
         try:
             step = -np.linalg.solve(curvature + damping * unit, gradient)
         except np.linalg.LinAlgError:

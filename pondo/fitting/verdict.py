@@ -9,7 +9,8 @@ from scipy.special import chdtrc
 from pondo.fitting import gompertz_chain as chain
 from pondo.fitting.diagnostics import Diagnostics, deviates_of
 from pondo.fitting.fitter import Fitter
-from pondo.fitting.gompertz_fit import FEWEST_TO_SET_USUAL, GompertzFit
+from pondo.fitting.gompertz_fit import GompertzFit
+from pondo.fitting.gompertz_setup import FEWEST_TO_SET_USUAL
 from pondo.fitting.observations import PREY, SURVEYS
 from pondo.fitting.posterior import Posterior
 from pondo.fitting.predator import PredatorFit

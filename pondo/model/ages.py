@@ -60,7 +60,9 @@ class Ogive(Declared):
 
     def at(self, ages: Floats) -> Floats:
         midpoints = (self.midpoint, self.second_midpoint or self.midpoint)
-        return np.mean([np.exp(_log_ogive(ages, one, self.slope.value)) for one in midpoints], axis=0)
+        return np.mean(
+            [np.exp(_log_ogive(ages, midpoint, self.slope.value)) for midpoint in midpoints], axis=0
+        )
 
 
 class Rising(Declared):

@@ -19,7 +19,7 @@ def edit_cautions(before: "Lake", after: "Lake") -> list[str]:
     cautions = [f"{path}: {why}" for path, why in idle_inputs(after).items() if known.get(path) != why]
     if before.fit and after.fit == before.fit:
         old, estimated = before.inputs, tuple({name.partition("[")[0] for name in before.fit.joint.names})
-        changed = (path for path, one in after.inputs.items() if one != old.get(path))
+        changed = (path for path, given in after.inputs.items() if given != old.get(path))
         cautions += [f"{path}: {NOT_FITTED_AGAIN}" for path in changed if path.startswith(estimated)]
     return cautions
 
@@ -27,30 +27,30 @@ def edit_cautions(before: "Lake", after: "Lake") -> list[str]:
 def idle_inputs(lake: "Lake") -> dict[str, str]:
     """Inputs that can have no effect, wholly or in part, by path, and why."""
     idle = {}
-    for name, one in lake.predators.items():
-        if one.starvation and not lake.has_feedback:
+    for name, predator in lake.predators.items():
+        if predator.starvation and not lake.has_feedback:
             idle[f"predators.{name}.starvation"] = (
                 "has no effect: with Hansen's prey, predators never go short"
             )
-        if not isinstance(one, AgeStructured):
+        if not isinstance(predator, AgeStructured):
             continue
-        path, listed = f"predators.{name}", one.consumption.value
+        path, listed = f"predators.{name}", predator.consumption.value
         # A single number is for every counted fish, and says nothing of any one age.
         ignored = [
             str(age)
             for age, kilograms in enumerate(listed if len(listed) > 1 else ())
-            if kilograms and (age >= one.ages.size or not one.counted_share[age])
+            if kilograms and (age >= predator.ages.size or not predator.counted_share[age])
         ]
         if ignored:
             idle[f"{path}.consumption"] = (
                 f"has no effect at age{'s' * (len(ignored) > 1)} {', '.join(ignored)}: "
-                f"only counted {one.label} eat in the model, and no fish of that age is counted"
+                f"only counted {predator.label} eat in the model, and no fish of that age is counted"
             )
-        for gear, fishery in one.fishing.items():
-            if fishery.rate.value and not one.selectivity(gear).any():
+        for gear, fishery in predator.fishing.items():
+            if fishery.rate.value and not predator.selectivity(gear).any():
                 idle[f"{path}.fishing.{gear}.rate"] = "has no effect: the gear selects no age of this species"
     for gear, declared in lake.gears.items():
-        fisheries = (one.fishing[gear] for one in lake.fished.values() if gear in one.fishing)
+        fisheries = (fished.fishing[gear] for fished in lake.fished.values() if gear in fished.fishing)
         if declared.effort and not any(fishery.usual_rate for fishery in fisheries):
             idle[f"gears.{gear}.effort"] = (
                 "has no effect while the gear's baseline F is 0 and it has no rate_at_effort"

@@ -172,15 +172,15 @@ class Lake(Declared):
     def fished(self) -> dict[str, AgeStructured]:
         """The predators that have ages and a fishing rate for some gear, by name."""
         return {
-            name: one
-            for name, one in self.predators.items()
-            if isinstance(one, AgeStructured) and one.fishing
+            name: predator
+            for name, predator in self.predators.items()
+            if isinstance(predator, AgeStructured) and predator.fishing
         }
 
     @property
     def inputs(self) -> dict[str, Input | Column]:
         """Every input by its dotted path, such as "prey.starting_biomass"."""
-        return {".".join(map(str, path)): one for path, _, one in declared_inputs(self)}
+        return {".".join(map(str, path)): given for path, _, given in declared_inputs(self)}
 
     @property
     def declarations(self) -> dict[str, About]:
@@ -203,7 +203,9 @@ class Lake(Declared):
     @property
     def has_costs(self) -> bool:
         """Whether any gear, reward, removal or fry has a price, so that a plan can be costed."""
-        rewards = (fishery.reward for one in self.fished.values() for fishery in one.fishing.values())
+        rewards = (
+            fishery.reward for predator in self.fished.values() for fishery in predator.fishing.values()
+        )
         priced = (gear.cost_per_effort or gear.reward for gear in self.gears.values())
         removals = (limit.cost_per_fish for limit in (self.levers or Levers()).predators.values())
         return bool(self.prey.fry_cost) or any(priced) or any(rewards) or any(removals)
@@ -312,8 +314,8 @@ def _baseline(lake: Lake) -> Scenario:
         stocked_fry=lake.prey.usual_fry.value,
         prey_harvest=lake.prey.harvest.value,
         removals={
-            name: one.removals.value
-            for name, one in lake.predators.items()
-            if isinstance(one, LogisticGrowth)
+            name: predator.removals.value
+            for name, predator in lake.predators.items()
+            if isinstance(predator, LogisticGrowth)
         },
     )

@@ -66,7 +66,7 @@ class Result:
     @refusing_if_out_of_memory()
     def effort(self, gear: str) -> pd.DataFrame:
         """In the gear's own unit, in each year from the first."""
-        known = [key for key, one in self.lake.gears.items() if one.effort]
+        known = [key for key, declared in self.lake.gears.items() if declared.effort]
         if gear not in known:
             raise InputError(unknown("gear with an effort", gear, known))
         refuse_unknown_effort(self.lake, self.scenario, [gear])

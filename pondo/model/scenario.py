@@ -137,7 +137,10 @@ class Scenario(Declared):
                 for name, gears in rates.items()
             }
 
-        phases = [dict(one) | {"fishing": _overlaid(one.fishing, scaled(one.fishing))} for one in self.phases]
+        phases = [
+            dict(phase) | {"fishing": _overlaid(phase.fishing, scaled(phase.fishing))}
+            for phase in self.phases
+        ]
         return self.replace(fishing=scaled(self.fishing), phases=phases)
 
 

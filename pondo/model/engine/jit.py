@@ -20,18 +20,18 @@ INLINED = IN_PLACE | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 @cache
-def _engine_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+def _digest(own_file: str) -> str:
+    sources = [Path(own_file), *sorted(Path(__file__).parent.glob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 def compiled(function: Function, options: dict[str, Any] = OPTIONS) -> Function:
     """A compiled function that Python calls. It may use only its own file and this folder.
 
-    numba notices edits to the function's own file alone, and names its cache after the function. So
-    that name carries a digest of this folder.
+    numba misses edits to other files, and fails on a cache that names a class which has gone. It names
+    its cache after the function, so that name carries a digest of those sources.
     """
-    function.__qualname__ += f"_{_engine_digest()}"
+    function.__qualname__ += f"_{_digest(function.__code__.co_filename)}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no writable cache folder
