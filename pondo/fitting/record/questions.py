@@ -24,6 +24,7 @@ from pondo.tables.reading import some
 
 COUNTED_KINDS = ("catch", "abundance", "stocked")
 TOO_FEW_FISH = 0.1  # of those that the lake leads one to expect
+TOO_FEW_MODELLED_FISH = 0.02  # tonnes or thousands are fewer still, but a gear that eased off is not
 LEAST_LIKELY_CV = 0.03
 PILED_UP = 1.5  # times the fish that the younger ages lead one to expect
 WORTH_A_WARNING = 0.05  # of the fish
@@ -82,9 +83,10 @@ def _unit(series: Series, rows: list[Row], names: Names) -> str:
     by_year: Counter[int] = Counter()
     for observation in bare:
         by_year[observation.year] += observation.value  # type: ignore[assignment]
-    is_few = max(by_year.values()) < TOO_FEW_FISH * _expected(bare[0], names)
     # A model's output has many decimals, and a weight that somebody wrote down has few.
     is_rounded = all(round(value, 3) == value for value in fractions)
+    too_few = TOO_FEW_FISH if is_rounded else TOO_FEW_MODELLED_FISH
+    is_few = max(by_year.values()) < too_few * _expected(bare[0], names)
     if is_few and is_rounded:
         raise InputError(doubt)
     return f"{doubt}. It was read as {unit}" if is_few or is_rounded else ""
