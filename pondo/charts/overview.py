@@ -108,8 +108,8 @@ def _abundance(case: Case, now: Course, usual: Course) -> Chart:
     for name, predator in lake.predators.items():
         label, colour = predator_name(lake, name), predator_colour(lake, name)
         per_fish = 1 / predator.starting_abundance.value if is_relative else 1.0
-        lines.append(banded(label, now.abundance[name], colour).times(per_fish))
-        before.append(banded(label, usual.abundance[name], colour).times(per_fish))
+        lines.append(banded(label, (now.of_start if is_relative else now.abundance)[name], colour))
+        before.append(banded(label, (usual.of_start if is_relative else usual.abundance)[name], colour))
         if lake.fit and name in lake.fit.species:
             fitted = past_series(lake.fit, name, "of_last_year", colour) if is_relative else []
             if not fitted:

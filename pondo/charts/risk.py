@@ -90,7 +90,7 @@ def _fate_chart(case: Case, found: Sweep, published: bool) -> Chart:
     series.append(Series("This plan", [0.0], [now], kind="current", colour=colour, labelled=False))
     y = Axis(f"Chance that {lake.prey.label} {fate.verb}", CHANCE_RANGE, "percent")
     note += overlay.key(marks) + follows(lake, "risk")
-    return Chart("risk", title, note, _axis(found), y, series + marks, guides, wide=True)
+    return Chart("risk", title, note, _axis(found), y, series + marks, guides)
 
 
 def _prey_chart(case: Case, found: Sweep) -> Chart:

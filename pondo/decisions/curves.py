@@ -66,7 +66,8 @@ def rate_curve(
 def _rate_curve(
     lake: Lake, stopped: Scenario, sampling: Sampling, name: str, gear: str, year: int, top: float
 ) -> pd.DataFrame:
-    rates = np.linspace(0, top, RATE_POINTS).round(12)
+    # With feedback each point is a projection of the whole lake, and any slider moves them all.
+    rates = np.linspace(0, top, RATE_POINTS // 2 + 1 if lake.has_feedback else RATE_POINTS).round(12)
     scenarios = tuple(with_gear_at(lake, stopped, name, gear, float(rate), False) for rate in rates)
     return outlooks(lake, name, scenarios, sampling, year - lake.start_year).assign(rate=rates)
 

@@ -42,6 +42,9 @@ class Course:
     """
 
     abundance: dict[str, pd.DataFrame]
+    # Beside Gompertz prey, the median abundance over the start's. Its band is of each run over its own
+    # start, and so leaves out the doubt about how many there are.
+    of_start: dict[str, pd.DataFrame]
     catch: dict[str, dict[str, pd.DataFrame]]  # by predator and gear
     eaten: dict[str, pd.DataFrame]
     total_eaten: pd.DataFrame

@@ -52,7 +52,7 @@ def results(visit: Visit) -> list[Any]:
         tab_row,
         *editor,
         controls.row(*options),
-        cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 and tab != "risk" else 2),
+        cards.chart_grid(visit, charts, columns=3 if len(charts) > 2 else 2),
     ]
 
 
