@@ -6,13 +6,13 @@ from textwrap import shorten
 from pondo.charts.fate import fate_of, uncounted
 from pondo.charts.goal import (
     amount,
-    amounts,
+    fate_name,
     fish_left,
     floor_words,
+    goal_words,
     lasting_end,
     later_name,
     lever_names,
-    risk_name,
 )
 from pondo.charts.naming import input_name, usual_rates
 from pondo.charts.words import capital, chance, dollars, listed, rounded
@@ -108,10 +108,10 @@ def to_carry(lake: Lake, answer: Cheapest) -> tuple[str, ...]:
     if not answer.reachable:
         basis = "with uncertain inputs" if answer.uncertainty else "with inputs taken as exact"
         floors = " above its floors" if answer.floors else ""
+        own = chance(fate_of(lake).chance(judged_risk(answer)), answer.runs)
         missed.append(
-            f"It is only the nearest plan: {basis}, its {risk_name(lake, answer.within, answer.lasting)} is "
-            f"{chance(judged_risk(answer), answer.runs)}, and none within the limits reached "
-            f"{100 * answer.goal:g}%{floors}."
+            f"It is only the nearest plan: {basis}, its {fate_name(lake, answer.within, answer.lasting)} is "
+            f"{own}, and none within the limits reached {goal_words(lake, answer.goal)}{floors}."
         )
     said = [*missed, *warnings(lake, answer), *turns_on(lake, answer)[:SHOWN]]
     return tuple(shorten(sentence, LONGEST, placeholder="…") for sentence in said[:MOST_CAUTIONS])
@@ -235,14 +235,16 @@ def switch_sentence(lake: Lake, answer: Cheapest, switch: Switch) -> str:
     ]
     most = max(move for move, _ in moves)
     moved = [(dial, dial.of(switch.scenario)) for move, dial in moves if move >= most / 4]
-    dropped = [dial for dial, value in moved if not value]
-    parts = [amounts(lake, moved)] if len(dropped) < len(moved) else []
-    if dropped:
-        parts.append(f"no {lever_names(lake, dropped).replace(' and ', ' or ')}")
+
+    def level(dial: Dial, value: float) -> str:
+        name = lever_names(lake, [dial])
+        return f"{name} {amount(lake, dial, value)}" if value else f"no {name}"
+
+    other = listed([level(dial, value) for dial, value in moved])
     return (
         f"{capital(input_name(lake, switch.path))} is {'assumed' if given.origin == 'assumed' else 'taken'} "
-        f"to be ${rounded(given.value)}. At ${rounded(switch.price)}, a plan with {', and '.join(parts)} "
-        f"would be {switch.saving:.0%} cheaper."
+        f"to be ${rounded(given.value)}. At ${rounded(switch.price)}, another plan would be "
+        f"{switch.saving:.0%} cheaper: {other}."
     )
 
 

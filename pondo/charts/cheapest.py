@@ -15,6 +15,7 @@ from pondo.charts.goal import (
     fate_name,
     fish_left,
     floor_words,
+    goal_words,
     lasting_end,
     later_name,
     lever_label,
@@ -45,8 +46,9 @@ def is_met_today(answer: Cheapest) -> bool:
 def finding(lake: Lake, answer: Cheapest) -> str:
     """The headline. If today's plan already meets the goal, that comes first."""
     fate, name = fate_of(lake), fate_name(lake, answer.within, answer.lasting)
-    goal = f"{round(100 * fate.chance(answer.goal), 6):g}%"
-    aim = f"{'raises' if fate.is_good else 'holds'} the {name} to {goal}"
+    goal = goal_words(lake, answer.goal)
+    article = "an" if goal.startswith(("8", "11", "18")) else "a"
+    aim = f"gives {article} {goal} {name}" if fate.is_good else f"holds the {name} to {goal}"
     own, cost = chance(fate.chance(judged_risk(answer)), answer.runs), dollars(answer.cost)
     if answer.discount:
         cost += f", discounted at {100 * answer.discount:g}% a year"
@@ -121,7 +123,7 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
         is_held = math.isnan(setting.risk_alone)
         row["At most"] = "held" if is_held else amount(lake, dial, dial.high)
         if not answer.reachable:
-            row["With only this at most"] = "" if is_held else cautions.alone_words(lake, answer, setting)
+            row["This alone, at most"] = "" if is_held else cautions.alone_words(lake, answer, setting)
         rows.append(row)
     return pd.DataFrame(rows)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pondo.charts.fate import uncounted
+from pondo.charts.fate import fate_of, uncounted
 from pondo.charts.naming import fleet_name, predator_name, soon, usual_rates
 from pondo.charts.words import fish, listed, multiple, percent, rounded
 from pondo.decisions.dials import Dial
@@ -39,6 +39,11 @@ def fate_name(lake: Lake, within: int, lasting: bool) -> str:
         return risk_name(lake, within, lasting)
     recovery = f"chance of a recovery by {lake.start_year + within}"
     return f"{recovery} that lasts to {lasting_end(lake, within)}" if lasting else recovery
+
+
+def goal_words(lake: Lake, risk: float) -> str:
+    """The goal, exactly as it was set: "20%", or "80%" where it is a chance of recovery."""
+    return f"{round(100 * fate_of(lake).chance(risk), 6):g}%"
 
 
 def fish_left(lake: Lake, name: str, count: float) -> str:

@@ -30,7 +30,7 @@ PHASES = About("Phases", "", 1, 2, whole=True)
 CAP = About("Most bycatch", "fish killed a year", 0, 1e9)
 FLOOR = About("Fewest left", "fish", 0, 1e9)
 MARKED_SAVING = 0.03
-NUDGE = 0.15  # of a lever's range
+NUDGE, HARDLY_EASED = 0.15, 0.01  # of a lever's range
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,10 @@ def answer_of(steady: Search, phases: int, report: Progress) -> Cheapest:
         eased, eased_point = steady.eased(point, lambda done: report(share + (0.8 - share) * done))
         if eased.rank(eased_point) < steady.rank(point):
             search, point = eased, eased_point
+            first, kept = np.split(point, 2)
+            # Easing may not last at all, and a second phase that changes nothing would only puzzle.
+            if steady.pricing.lasting and (first * (1 - kept)).max() < HARDLY_EASED:
+                search, point = steady, min(first, steady.best_known(), key=steady.rank)
     point = search.round_to_limits(point)
     report(0.8)
     met = search.meets_goal(point)

@@ -130,13 +130,11 @@ def compare(
 
 
 def shaded_columns(lake: Lake) -> list[str]:
-    """Those in which less is plainly better. Fewer fish removed is not, nor fewer of a fish left unasked."""
+    """Those in which less is plainly better. That is never true of the fish removed, or left."""
     plain = (
         objective.label
         for objective in shown_objectives(lake)
-        if objective.better == "lower"
-        and objective.kind != "removed"
-        and (lake.objectives or objective.kind == "prey_persists")
+        if objective.better == "lower" and objective.kind not in ("removed", "abundance")
     )
     return [*plain, *tolls_of(lake)]
 

@@ -66,7 +66,8 @@ class _Range(NamedTuple):
 
 def most_fry(lake: Lake, times_usual: float = 3) -> float:
     """The top of a slider or a search for stocking."""
-    return min(times_usual * (lake.baseline.stocked_fry or 1e6), STOCKED_FRY.high)
+    limit, _ = stated_limit(lake, Dial()) or (0, None)
+    return min(max(times_usual * (lake.baseline.stocked_fry or 1e6), limit), STOCKED_FRY.high)
 
 
 def solve(

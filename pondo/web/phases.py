@@ -5,7 +5,8 @@ from typing import Any
 from dash import html
 
 from pondo.charts.naming import fleet_name, predator_name
-from pondo.charts.words import capital
+from pondo.charts.words import capital, listed
+from pondo.decisions.fishing import unfished
 from pondo.files.links import flattened, phase_ids
 from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
@@ -62,6 +63,10 @@ def editor(visit: Visit) -> list[Any]:
                 "the true number at once, which flatters it."
             ),
         ]
+    if idle := [lake.predators[name].label for name in unfished(scenario) if name in scenario.rules]:
+        parts.append(
+            cards.warning(f"A rule multiplies the fishing, and there is none on {listed(idle)} yet.")
+        )
     if not parts:
         parts.append(
             cards.note(

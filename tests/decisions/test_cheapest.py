@@ -180,7 +180,7 @@ def test_a_goal_out_of_reach_gives_the_nearest_plan_and_how_near_each_lever_gets
     netted = lake.baseline.scale_fishing(30 / 1.5, only=[("lake_trout", "gillnet")])
     assert alone["lake_trout.gillnet"] == simulated(lake, netted, 20)[0]
     assert alone["stocking"] == simulated(lake, lake.baseline.replace(stocked_fry=15e6), 20)[0]
-    assert "only this" in words.plan_table(lake, answer).columns[-1]
+    assert "This alone" in words.plan_table(lake, answer).columns[-1]
     assert cautions.to_carry(lake, answer)[0].startswith("It is only the nearest plan")
 
 

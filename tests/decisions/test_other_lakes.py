@@ -59,7 +59,7 @@ def test_a_collapsed_lake_gets_the_cheapest_removals_that_bring_it_back(collapse
         plan = collapsed.baseline.replace(removals={"pike": removed})
         cost = pondo.simulate(collapsed, plan, runs=RUNS, years=10).cost().sum().mean()
         assert max(risks(collapsed, plan)) > 0.1 or cost >= 0.99 * answer.cost
-    assert "recovery by 2030 that lasts to 2040 to 90%" in words.finding(collapsed, answer)
+    assert "a 90% chance of a recovery by 2030 that lasts to 2040" in words.finding(collapsed, answer)
     assert words.unsearched(collapsed, answer)[0][1] == "prey.fry_effect"
 
 

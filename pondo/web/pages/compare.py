@@ -9,6 +9,7 @@ from dash import html
 from pondo.charts import briefing, comparison
 from pondo.charts.comparison import Cases
 from pondo.charts.naming import LONGEST_NAME, unused, usual_rates
+from pondo.charts.words import capital
 from pondo.decisions.case import Case
 from pondo.decisions.comparison import merits, objectives_of, scorecard, tolls_of
 from pondo.files import formats
@@ -263,7 +264,7 @@ def leave_sent(visit: Visit, _: str) -> Update:
 
 
 def pin_baseline(visit: Visit, _: str) -> Update:
-    return pinning.pin_as(visit, usual_rates(visit.lake), visit.lake.baseline)
+    return pinning.pin_as(visit, capital(usual_rates(visit.lake)), visit.lake.baseline)
 
 
 def save(visit: Visit, _: str) -> Update:

@@ -11,7 +11,7 @@ from dash import html
 from pondo.charts.cautions import beyond_limits
 from pondo.charts.chart import Chart
 from pondo.charts.frontier import Mark, clicked_plan, frontier_chart, plan_marks
-from pondo.charts.goal import amount, lever_label
+from pondo.charts.goal import amount, goal_words, lever_label
 from pondo.charts.naming import soon, unused
 from pondo.charts.words import capital, chance, dollars
 from pondo.decisions.cheapest import search_of
@@ -199,7 +199,10 @@ def use_cheapest(visit: Visit, which: str) -> Update:
 def pin_cheapest(visit: Visit, _: str) -> Update:
     question, answer = _found(visit)
     aim = "Cheapest for" if answer.reachable else "Nearest to"
-    name = f"{aim} {question.goal.risk:g}% {soon(visit.case.within)}"
+    goal = goal_words(visit.lake, question.risk)
+    if visit.lake.starts_collapsed:
+        goal += " recovery"
+    name = f"{aim} {goal} {soon(visit.case.within)}"
     if answer.scenario.phases:
         name += ", easing"
     taken = [plan.name for plan in pinning.pinned(visit).plans]
