@@ -94,18 +94,18 @@ class Backtester:
             raise InputError(f"first_origin: {first_origin} is not allowed; use {earliest} to {last - 1}")
         recorded = {row.to_year for row in self.record.observations}
         usable = [year for year in range(earliest, last) if year in recorded and self._has_a_test(year)]
-        if first_origin is not None:
-            origins = [year for year in usable if year >= first_origin]
-        else:
-            count = sum(year >= first + YEARS_FITTED - 1 for year in usable)
-            origins = usable[-min(max(count, ENOUGH_ORIGINS), MOST_ORIGINS) :]
-        if not origins:
+        if first_origin is not None and usable and first_origin <= usable[-1]:
+            return [year for year in usable if year >= first_origin]
+        if first_origin is not None and usable:
+            raise InputError(f"first_origin: no survey can be forecast from after {usable[-1]}")
+        if (lacking := FEWEST_ORIGINS - len(usable)) > 0:
             raise InputError(
-                f"A track record needs a survey that was made in {FEWEST_SURVEYS} years, and then again in "
-                f"year {FEWEST_YEARS_FITTED + 1} or later, within {self.years} of the last. "
-                f"{name} has none."
+                f"A track record needs {FEWEST_ORIGINS} years from which to forecast a survey that was "
+                f"already made in {FEWEST_SURVEYS} years. {name} has {len(usable) or 'none'}, so it "
+                f"needs at least {lacking} more {'year' if lacking == 1 else 'years'} of one survey."
             )
-        return origins
+        count = sum(year >= first + YEARS_FITTED - 1 for year in usable)
+        return usable[-min(max(count, ENOUGH_ORIGINS), MOST_ORIGINS) :]
 
     def _has_a_test(self, origin: int) -> bool:
         return any(
@@ -252,7 +252,7 @@ def backtest(
     years, draws = int(YEARS_AHEAD.named("years", years)), int(DRAWS.named("draws", draws))
     if first_origin is not None:
         first_origin = int(YEAR.named("first_origin", first_origin))
-    reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "encoding": encoding}
+    reading: dict[str, Any] = {"columns": columns, "sheet": sheet, "decimal": decimal, "encoding": encoding}
     if record is None and (given := [name for name, value in reading.items() if value]):
         raise InputError(f"{given[0]}: says how to read a record, but none was given")
     prior, read = as_fitted(lake) if record is None else lake_and_record(lake, record, **reading)

@@ -155,7 +155,9 @@ def from_text(text: str) -> Backtest:
         return Backtest(
             in_order(forecasts),
             typed(data["collapse"], COLLAPSE_COLUMNS),
-            *(int(data[name]) for name in ("years", "draws", "seed")),
+            years=int(data["years"]),
+            draws=int(data["draws"]),
+            seed=int(data["seed"]),
             notes=tuple(map(str, data["notes"])),
             _priors=str(data["priors"]),
         )

@@ -197,8 +197,11 @@ def of_track_record(record: Backtest, prior: Lake) -> Iterator[Reason]:
     scores, origins = score(forecasts), forecasts.origin.nunique()
     gravest = UNUSABLE if origins >= FEW_ORIGINS else CARE
     ratios = scores["against_last_value"], scores["against_long_mean"]
+    if origins < FEW_ORIGINS:
+        clause = f"tested from only {_years(origins)}"
+        yield Reason(CARE, clause, f"It was {clause}, so its scores may be luck.")
     if min(ratios) > FAR_WORSE:
-        full = f"Its past forecasts erred at least {min(ratios):.1f} times as much as either simple forecast."
+        full = f"Its past forecasts erred over {FAR_WORSE:g} times as much as either simple forecast."
         yield Reason(gravest, "its past forecasts were far out", full)
     if scores["inside_95"] < LEAST_INSIDE_95:
         clause = f"95% bands held only {scores['inside_95']:.0%} of later surveys"
@@ -220,9 +223,6 @@ def of_track_record(record: Backtest, prior: Lake) -> Iterator[Reason]:
     else:
         for species, own in record.forecasts[record.forecasts.species != PREY].groupby("species"):
             yield from _of_a_predator(own, label_of(prior, str(species)))
-    if origins < FEW_ORIGINS:
-        clause = f"tested from only {_years(origins)}"
-        yield Reason(CARE, clause, f"It was {clause}, so its scores may be luck.")
 
 
 def _of_a_predator(forecasts: pd.DataFrame, label: str) -> Iterator[Reason]:
@@ -232,7 +232,7 @@ def _of_a_predator(forecasts: pd.DataFrame, label: str) -> Iterator[Reason]:
         full = f"Its 80% bands for {label} held only {scores['inside_80']:.0%} of later surveys."
         yield Reason(CARE, f"its bands for {label} were too narrow", full)
     elif times > FAR_WORSE:
-        full = f"Its forecasts of {label} erred at least {times:.1f} times as much as either simple forecast."
+        full = f"Its forecasts of {label} erred over {FAR_WORSE:g} times as much as either simple forecast."
         yield Reason(CARE, f"its forecasts of {label} were far out", full)
 
 

@@ -42,7 +42,7 @@ def clean_lake(rho=0.0, **track_record):
         ({"species": "lake_trout"}, "use with care", "kokanee are untested", 3),
         ({"rho": 0.66}, "use with care", "66% too many lake trout", 3),
         ({"rho": -0.4}, "use with care", "40% too few lake trout", 3),
-        ({"errors": (2, 2), "origins": 5}, "use with care", "far out", 0),
+        ({"errors": (2, 2), "origins": 5}, "use with care", "has not beaten", 0),
         ({"errors": (2, 2)}, "do not use", "far out", 0),
         ({"inside_80": 0.25, "inside_95": 0.5}, "do not use", "95% bands held only 50%", 3),
     ],

@@ -66,7 +66,7 @@ def _with_no_record(lake: Lake) -> list[Any]:
         for name, shipped in bundled_lakes().items()
         if shipped.fit and shipped.fit.track_record
     ]
-    parts = [
+    parts: list[Any] = [
         cards.headline(
             "This lake is not fitted to a record, so it has no track record.",
             cards.note(needs, controls.link("Monitoring record", "/record"), "."),
