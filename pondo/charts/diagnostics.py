@@ -12,7 +12,7 @@ from pondo.charts.past import highest, prior_of, years_axis
 from pondo.charts.theme import GREY, PALETTE
 from pondo.charts.words import capital, percent
 from pondo.fitting.diagnostics import deviates_of, diagnostics_of
-from pondo.fitting.verdict import RHO_LIMITS
+from pondo.fitting.findings import RHO_LIMITS
 from pondo.model.declared import Input
 from pondo.model.draws import NORMAL_95
 from pondo.model.fitted import Fitted
@@ -93,11 +93,11 @@ def input_charts(fit: Fitted) -> list[Chart]:
     places = np.array(
         [
             deviates_of(
-                Input(value=one.before, low=one.before_low, high=one.before_high),
-                np.array([one.after, one.after_low, one.after_high]),
+                Input(value=row.before, low=row.before_low, high=row.before_high),
+                np.array([row.after, row.after_low, row.after_high]),
             )
             / NORMAL_95
-            for one in rows.itertuples()
+            for row in rows.itertuples()
         ]
     )
     names, informed = rows.label.to_numpy(object), rows.informed.to_numpy(bool)
@@ -133,8 +133,8 @@ def retrospective_charts(fit: Fitted) -> list[Chart]:
         whole, ends = fits.pop(max(fits)), own[(own.year == own.last_year) & own.last_year.isin(fits)]
         series = [
             *(
-                Series(f"To {end}", one.year, one.abundance, kind="faint", labelled=False)
-                for end, one in fits.items()
+                Series(f"To {end}", shorter.year, shorter.abundance, kind="faint", labelled=False)
+                for end, shorter in fits.items()
             ),
             Series("The whole record", whole.year, whole.abundance, colour=colour),
             Series("The end of a shorter one", ends.year, ends.abundance, kind="points"),

@@ -91,13 +91,13 @@ def fishing_table(lake: Lake) -> pd.DataFrame:
     assert lake.fit
     rows = [
         [
-            fleet_name(lake, one.species, one.gear),
-            _with_limits(one.median, one.low, one.high) if one.fitted else "not fitted",
-            rounded(lake.baseline.fishing[one.species][one.gear]),
+            fleet_name(lake, row.species, row.gear),
+            _with_limits(row.median, row.low, row.high) if row.fitted else "not fitted",
+            rounded(lake.baseline.fishing[row.species][row.gear]),
         ]
-        for one in last_year(lake.fit, "fishing").itertuples()
-        if (one.species, one.gear) in lake.baseline.fleets
-        if one.high or lake.baseline.fishing[one.species][one.gear]
+        for row in last_year(lake.fit, "fishing").itertuples()
+        if (row.species, row.gear) in lake.baseline.fleets
+        if row.high or lake.baseline.fishing[row.species][row.gear]
     ]
     return pd.DataFrame(rows, columns=["Fishery", f"F in {lake.start_year} (95%)", "Baseline F from now on"])
 
@@ -106,11 +106,11 @@ def inputs_table(fit: Fitted) -> pd.DataFrame:
     rows = [
         [
             name,
-            _with_limits(one.before, one.before_low, one.before_high),
-            _with_limits(one.after, one.after_low, one.after_high),
-            "yes" if one.informed else "no",
+            _with_limits(row.before, row.before_low, row.before_high),
+            _with_limits(row.after, row.after_low, row.after_high),
+            "yes" if row.informed else "no",
         ]
-        for name, one in zip(input_names(fit), diagnostics_of(fit).inputs.itertuples(), strict=True)
+        for name, row in zip(input_names(fit), diagnostics_of(fit).inputs.itertuples(), strict=True)
     ]
     table = pd.DataFrame(rows, columns=["Input", "Before (range)", "After (95%)", "Informed"])
     return table.sort_values("Informed", ascending=False, kind="stable")

@@ -125,7 +125,9 @@ def _mean_age(key: str, rows: pd.DataFrame, colour: str) -> list[Chart]:
     """Shows a drift over the years, which the mean of the samples would hide."""
     sample = [rows.year, rows.to_year, rows.month]
     shares = rows[["observed", "fitted"]]
-    aged, whole = (one.groupby(sample, dropna=False).sum() for one in (shares.mul(rows.age, axis=0), shares))
+    aged, whole = (
+        table.groupby(sample, dropna=False).sum() for table in (shares.mul(rows.age, axis=0), shares)
+    )
     mean = (aged / whole).reset_index().dropna(subset=["observed", "fitted"])
     if len(mean) < 2:
         return []

@@ -172,18 +172,20 @@ def past_series(fit: Fitted | None, species: str, measure: str, colour: str, gea
         return [replace(band, name=NOT_FITTED, kind="dashed", colour=GREY, labelled=not gear)]
     dots = past_of(fit).observed.get(key, [])
     if gear:
-        dots = [replace(one, colour=colour, labelled=False) for one in dots]
+        dots = [replace(drawn, colour=colour, labelled=False) for drawn in dots]
     return [replace(band, colour=colour), *dots]
 
 
 def joint_catches(fit: Fitted | None, species: str) -> list[Series]:
     """Yearly catches that the record gives for several gears together."""
     every = past_of(fit).observed.get((species, "catch", ""), []) if fit else []
-    return [replace(one, kind="rings", colour=SHADES[at % len(SHADES)]) for at, one in enumerate(every)]
+    return [replace(series, kind="rings", colour=SHADES[at % len(SHADES)]) for at, series in enumerate(every)]
 
 
 def highest(series: list[Series]) -> float:
-    return max((float(np.max(one.y if one.high is None else one.high)) for one in series), default=0.0)
+    return max(
+        (float(np.max(drawn.y if drawn.high is None else drawn.high)) for drawn in series), default=0.0
+    )
 
 
 def past_charts(fit: Fitted) -> list[Chart]:
@@ -232,7 +234,7 @@ def _fishing_chart(fit: Fitted, name: str, x: Axis) -> list[Chart]:
     ]
     if not highest(lines):
         return []
-    hardest = max(lines, key=lambda one: np.asarray(one.y)[-1])
+    hardest = max(lines, key=lambda series: np.asarray(series.y)[-1])
     rate, label = np.asarray(hardest.y)[-1], lake.predators[name].label
     highest_one = ", the highest of any gear" if len(lines) > 1 else ""
     title = f"{capital(hardest.name)} F on {label} was {rounded(rate, 2)} in {fit.last_year}{highest_one}"

@@ -76,11 +76,11 @@ class Diagnostics:
         def short(value: Any) -> Any:
             return float(f"{value:.5g}") if isinstance(value, float) else value
 
-        tables = {one.name: getattr(self, one.name).to_dict("list") for one in fields(self)}
+        tables = {field.name: getattr(self, field.name).to_dict("list") for field in fields(self)}
         return packed(
             {
-                name: {key: list(map(short, column)) for key, column in one.items()}
-                for name, one in tables.items()
+                name: {key: list(map(short, column)) for key, column in table.items()}
+                for name, table in tables.items()
             }
         )
 
@@ -137,12 +137,12 @@ def _past(posterior: Posterior) -> Iterator[Sequence[Any]]:
         yield from ((*key, first + at, *limits) for at, limits in enumerate(band(values.T).T.tolist()))
 
 
-def about_row(lake: Lake, one: Observation) -> tuple[Any, ...]:
+def about_row(lake: Lake, row: Observation) -> tuple[Any, ...]:
     """Its cells under ABOUT_A_ROW."""
-    unit = "tonnes" if one.by_weight or one.kind == "biomass" else "fish"
-    unit = {"ages": "share", "index": "index", "effort": one.unit or "effort"}.get(one.kind, unit)
-    when = one.year, one.to_year, one.month or np.nan, *(one.ages or (np.nan, np.nan))
-    return one.row, series_name(lake, one), one.species, one.kind, *when, unit
+    unit = "tonnes" if row.by_weight or row.kind == "biomass" else "fish"
+    unit = {"ages": "share", "index": "index", "effort": row.unit or "effort"}.get(row.kind, unit)
+    when = row.year, row.to_year, row.month or np.nan, *(row.ages or (np.nan, np.nan))
+    return row.row, series_name(lake, row), row.species, row.kind, *when, unit
 
 
 def _residuals(posterior: Posterior) -> Iterator[Sequence[Any]]:
@@ -223,7 +223,7 @@ def _retrospective(fitter: Fitter) -> Iterator[Sequence[Any]]:
     start, end = fitter.lake.start_year, fitter.record.last_year
     for name, fit in fitter.predators.items():
         for last_year in range(end, end - 1 - min(PEELS, (end - start) // 2), -1):
-            kept = np.array([one.to_year <= last_year for one in fit.rows], float)
+            kept = np.array([row.to_year <= last_year for row in fit.rows], float)
             found = fit.mode_with(kept) if kept.any() else None
             if found and (found.converged or last_year == end):
                 abundance = fit.course(found.x).state.numbers @ fit.stock.counted

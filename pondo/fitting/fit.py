@@ -10,13 +10,13 @@ import pandas as pd
 
 from pondo.fitting.backtest import hindcast
 from pondo.fitting.diagnostics import Diagnostics, diagnose
+from pondo.fitting.findings import findings_of
 from pondo.fitting.fitted_lake import fitted_lake
 from pondo.fitting.fitter import Fitter, one_blas_thread
 from pondo.fitting.forecast import Future, survey_named
 from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.record import Tables, columns_table
 from pondo.fitting.to_fit import lake_and_record
-from pondo.fitting.verdict import verdict_on
 from pondo.model.ages import OLDEST_AGE, Floats
 from pondo.model.declared import About
 from pondo.model.errors import InputError, unknown
@@ -173,7 +173,7 @@ def finished(fitter: Fitter, drawn: Floats) -> Fit:
     with one_blas_thread():
         posterior = Posterior(fitter, drawn)
         found = diagnose(posterior)
-        return Fit(fitted_lake(posterior, found, verdict_on(posterior, found)), posterior, found)
+        return Fit(fitted_lake(posterior, found, findings_of(posterior, found)), posterior, found)
 
 
 def fit(

@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
 from pondo.fitting.diagnostics import Diagnostics, deviates_of, diagnostics_of
+from pondo.fitting.findings import Findings, predation_matters
 from pondo.fitting.gompertz_chain import USUAL_DEMAND
 from pondo.fitting.gompertz_fit import DRIFT, GompertzFit
 from pondo.fitting.observations import PREY
@@ -17,7 +18,6 @@ from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import SPARE
 from pondo.fitting.record import record_text
 from pondo.fitting.roster import with_roster_of
-from pondo.fitting.verdict import Verdict, predation_matters
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
@@ -245,11 +245,11 @@ def _joint_draws(variables: dict[str, Floats], room: int) -> str:
     return packed({"names": list(varying), "scores": draws, "quantiles": quantiles.tolist()})
 
 
-def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> Lake:
+def fitted_lake(posterior: Posterior, found: Diagnostics, findings: Findings) -> Lake:
     built, fitter = _Builder(posterior, found), posterior.fitter
     lake, record, end = fitter.lake, fitter.record, fitter.record.last_year
-    verdict = replace(
-        verdict, warnings=(*(line[:600] for line in record.warnings), *verdict.warnings, *built.warnings)
+    findings = replace(
+        findings, warnings=(*(line[:600] for line in record.warnings), *findings.warnings, *built.warnings)
     )
     fit = {
         "record_name": record.name[:200],
@@ -259,7 +259,7 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "seed": fitter.seed,
         "pondo_version": __version__,
         "species": list(dict.fromkeys(row.species for row in record.observations)),
-        **vars(verdict),
+        **vars(findings),
         "predation_matters": predation_matters(posterior),
         "columns": record.corrections or None,
         "record": record_text(lake, record),
@@ -275,7 +275,7 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, verdict: Verdict) -> L
         "start_year": end,
         "report_years": [year + end - lake.start_year for year in lake.report_years],
         "report": None,
-        "limits": [*verdict.doubts[:10], *limits][:30],
+        "limits": [*findings.doubts[:10], *limits][:30],
         "fit": fit,
     }
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # about edits by hand

@@ -8,11 +8,12 @@ import pytest
 
 import pondo
 from pondo.charts.headline import model_limits
-from pondo.fitting.diagnostics import diagnostics_of
+from pondo.fitting.diagnostics import Diagnostics, diagnostics_of
 from pondo.fitting.track_record import as_text, carrying
 from pondo.fitting.trust import conflicts
 from tests.support import fits, tested
 from tests.support.pages import opened, words
+from tests.support.records import trout_lake
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 MISSED, WARNED = (2003, 2006, 0.2, 0.1, 2005, "missed"), (2004, 2007, 0.7, 0.1, 2005, "warned")
@@ -90,3 +91,21 @@ def test_surveys_that_drift_apart_are_told(drift, is_told):
         reason.full for reason in conflicts(replace(diagnostics_of(fits.fitted().lake.fit), residuals=rows))
     ]
     assert bool(told) == is_told and all("2001 to 2020, “Nets” rose" in full for full in told)
+
+
+def test_prey_that_the_last_surveys_did_not_find_are_collapsed_or_the_fit_is_in_doubt():
+    index = 20 * np.random.default_rng(1).lognormal(0, 0.3, 10)
+    record = pd.DataFrame({"year": range(2006, 2020), "cisco trawl index": [*index, 0, 0, 0, 0]})
+    lake = pondo.fit(tested.lake(), record, draws=20).lake
+    found = pondo.verdict(lake)
+    assert lake.starts_collapsed or (
+        found.level == "do not use" and "No cisco were found" in found.reasons[0]
+    )
+
+
+@pytest.mark.parametrize(("rho", "level"), [(0.1, "use with care"), (9, "do not use")])
+def test_a_revision_far_beyond_the_fits_own_band_puts_it_in_doubt(monkeypatch, rho, level):
+    monkeypatch.setattr(Diagnostics, "mohns_rho", lambda _: {"lake_trout": rho})
+    found = pondo.verdict(pondo.fit(trout_lake(), fits.record(), draws=10).lake)
+    assert found.level == level
+    assert sum("Mohn" in reason for reason in found.reasons) == (level == "do not use")

@@ -33,13 +33,13 @@ RHO_LIMITS = -0.15, 0.2  # the rule of thumb for long-lived fish
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Findings:
     doubts: tuple[str, ...]  # the fit should not be used unless someone accepts these
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
 
-def verdict_on(posterior: Posterior, found: Diagnostics) -> Verdict:
+def findings_of(posterior: Posterior, found: Diagnostics) -> Findings:
     findings = [*_misses(found), *_prey(posterior), *_inputs(posterior), *_revisions(posterior, found)]
     findings += [(WARNING, reason.full) for reason in conflicts(found)]
     findings += [*_zeros(found), *_exact_catches(posterior.fitter)]
@@ -49,13 +49,13 @@ def verdict_on(posterior: Posterior, found: Diagnostics) -> Verdict:
         findings.append(
             (DOUBT, f"{posterior.unconverged:.0%} of the draws did not converge, so the bands are unsure.")
         )
-    if unfitted := [one.predator.label for one in posterior.fitter.predators.values() if not one.is_fitted]:
+    if unfitted := [fit.predator.label for fit in posterior.fitter.predators.values() if not fit.is_fitted]:
         findings.append(
             (NOTE, f"Not fitted: {some(unfitted)}. They have no rows, and ran on at the lake's baseline.")
         )
     findings += [(NOTE, note) for note in posterior.fitter.record.notes]
-    return Verdict(
-        *(tuple(text[:600] for kind, text in findings if kind == one) for one in (DOUBT, WARNING, NOTE))
+    return Findings(
+        *(tuple(text[:600] for kind, text in findings if kind == level) for level in (DOUBT, WARNING, NOTE))
     )
 
 
@@ -89,10 +89,10 @@ def _zeros(found: Diagnostics) -> Iterator[Finding]:
     zeros = found.residuals.query("observed == 0 and kind != 'ages'")
     if len(zeros):
         yield NOTE, "A 0 in a survey or at one age was read loosely, as fewer than the least of its series."
-    for one in zeros[(zeros.kind == "abundance") & zeros.age.isna()].itertuples():
+    for row in zeros[(zeros.kind == "abundance") & zeros.age.isna()].itertuples():
         yield (
             WARNING,
-            f"{one.series}: row {one.row} is 0, but the fit has {one.fitted:,.0f} {one.unit}. "
+            f"{row.series}: row {row.row} is 0, but the fit has {row.fitted:,.0f} {row.unit}. "
             "Give the most that the survey could have missed, with its error.",
         )
 
@@ -100,8 +100,8 @@ def _zeros(found: Diagnostics) -> Iterator[Finding]:
 def _exact_catches(fitter: Fitter) -> Iterator[Finding]:
     labels = {name: fit.predator.label for name, fit in fitter.predators.items() if fit.stock.is_logistic}
     for species, label in (labels | {PREY: fitter.lake.prey.label}).items():
-        own = [one for one in fitter.rows_of(species) if one.kind == "catch"]
-        gaps = [year for year in fitter.years if not any(one.year <= year <= one.to_year for one in own)]
+        own = [row for row in fitter.rows_of(species) if row.kind == "catch"]
+        gaps = [year for year in fitter.years if not any(row.year <= year <= row.to_year for row in own)]
         if own and gaps:
             yield (
                 WARNING,
@@ -134,8 +134,8 @@ def _predator(fit: PredatorFit) -> Iterator[Finding]:
         )
     if not (state.numbers @ fit.stock.counted > 1e-9).all():
         yield DOUBT, f"The fit contradicts its data: it has {label} dying out within the record."
-    kinds = {one.kind for one in unknowns.rows}
-    if kinds == {"catch"} and not any(one.ages for one in unknowns.rows):
+    kinds = {row.kind for row in unknowns.rows}
+    if kinds == {"catch"} and not any(row.ages for row in unknowns.rows):
         yield (
             WARNING,
             f"The record has only catches of {label}, so their abundance rests mostly on the lake's "
@@ -152,8 +152,8 @@ def _predator(fit: PredatorFit) -> Iterator[Finding]:
 def _gears(fit: PredatorFit) -> Iterator[Finding]:
     lake, label = fit.unknowns.lake, fit.predator.label
     for gear, fished in zip(fit.unknowns.gears, fit.stock.is_fished, strict=True):
-        own = [one for one in fit.unknowns.rows if gear in one.gears and one.kind in ("catch", "effort")]
-        covered = {year for one in own for year in range(one.year, one.to_year + 1)}
+        own = [row for row in fit.unknowns.rows if gear in row.gears and row.kind in ("catch", "effort")]
+        covered = {year for row in own for year in range(row.year, row.to_year + 1)}
         years = [year for year in lake.first_year + np.flatnonzero(fished) if year not in covered]
         name = f"{lake.gears[gear].label} has no catch or effort for {label}"
         if years and not own:
@@ -206,6 +206,7 @@ def _gompertz_prey(posterior: Posterior, fit: GompertzFit) -> Iterator[Finding]:
             WARNING,
             f"Predators hardly matter to the {label} in this record, so removing them buys little: {gain}.",
         )
+    yield from _none_found(posterior, fit)
     if fit.anchor is not None:
         usual = [
             row
@@ -226,6 +227,19 @@ def _gompertz_prey(posterior: Posterior, fit: GompertzFit) -> Iterator[Finding]:
         yield (
             NOTE,
             f"The lake does not say what stocking or harvest does to {label}, so a wide range was assumed.",
+        )
+
+
+def _none_found(posterior: Posterior, fit: GompertzFit) -> Iterator[Finding]:
+    """A zero is read loosely, so a fit can keep prey that the latest surveys did not find."""
+    years = sorted({row.year for row in fit.record.rows})
+    found = max((row.year for row in fit.record.rows if row.value), default=-np.inf)
+    empty, level = [year for year in years if year > found], np.median(posterior.prey.course[:, -1])
+    if empty and level > fit.prey.collapse_level.value:
+        yield (
+            DOUBT if len(empty) > 1 else WARNING,
+            f"No {fit.prey.label} were found in {some(empty)}, but the fit has them at {level:.0%} of usual. "
+            "Leave out a year with no survey. For any other, give the most that it could have missed.",
         )
 
 
