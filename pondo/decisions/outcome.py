@@ -124,10 +124,14 @@ def course(case: Case, years: int, with_catch: bool = True) -> Course:
         gears = case.scenario.fishing[name]
         return {gear: banded(by_run(catch, runs)[1:]) for gear, catch in zip(gears, by_gear, strict=True)}
 
-    abundance = {
-        name: banded(by_run(series, runs), lake.predators[name].starting_abundance.value)
-        for name, series in tracks_of(Wanted(abundance=years)).abundance.items()
-    }
+    abundance, of_start = {}, {}
+    for name, series in tracks_of(Wanted(abundance=years)).abundance.items():
+        fish = by_run(series, runs)
+        abundance[name] = banded(fish, lake.predators[name].starting_abundance.value)
+        if isinstance(lake.prey, GompertzPrey):
+            median = abundance[name]["median"]
+            of_start[name] = banded(fish / fish[0]).assign(median=median / median.iloc[0])
+    del series, fish
     eaten = {
         name: banded(by_run(series, runs)) for name, series in tracks_of(Wanted(eaten=years)).eaten.items()
     }
@@ -142,6 +146,7 @@ def course(case: Case, years: int, with_catch: bool = True) -> Course:
     start = lake.prey.starting_level if isinstance(lake.prey, GompertzPrey) else lake.prey.starting_biomass
     return Course(
         abundance,
+        of_start,
         catch,
         eaten,
         total_eaten,
