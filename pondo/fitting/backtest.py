@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pondo.fitting.diagnostics import COLUMNS, about_row
-from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.forecast import PastForecasts, forecasts_from
 from pondo.fitting.new_lake import settled
 from pondo.fitting.observations import PREY, SURVEYS, Observation, Record
 from pondo.fitting.record import Tables, kept_record, series_name
+from pondo.fitting.refit import before_its_fit
 from pondo.fitting.scoring import FEWEST_SURVEYS, ZERO, by_year, can_be_scored, scored
 from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.track_record import (

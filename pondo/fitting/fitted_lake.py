@@ -1,4 +1,4 @@
-"""Turns a fit's draws into a lake that starts where the record ends, and finds the way back."""
+"""Turns a fit's draws into a lake that starts where the record ends."""
 
 import warnings
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from pondo.fitting.diagnostics import Diagnostics, deviates_of, diagnostics_of
+from pondo.fitting.diagnostics import Diagnostics, deviates_of
 from pondo.fitting.findings import Findings, predation_matters
 from pondo.fitting.gompertz_chain import USUAL_DEMAND
 from pondo.fitting.gompertz_fit import DRIFT, GompertzFit
@@ -17,13 +17,11 @@ from pondo.fitting.posterior import Posterior, PredatorDraws
 from pondo.fitting.predator import PredatorFit
 from pondo.fitting.priors import SPARE
 from pondo.fitting.record import record_text
-from pondo.fitting.roster import with_roster_of
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
-from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed, unpacked
-from pondo.model.lake import PRICES, Lake
-from pondo.model.prey import GompertzPrey
+from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed
+from pondo.model.lake import Lake
 from pondo.model.scenario import FISHING_RATE
 from pondo.model.species import AgeStructured
 from pondo.model.summaries import band
@@ -33,8 +31,6 @@ RECENT_YEARS = 3
 ROOM_IN_A_FILE = 400_000  # characters for the fit, which leaves a fifth of a lake file for the inputs
 CHARACTERS_A_SCORE, MOST_SCORES, FEWEST_KEPT = 2, 80_000, 50
 FROM_THE_FIT = "From the fit"  # how the source of every input that a fit writes begins
-# These describe the lake at its start year, so an edit of one cannot be carried back to an earlier start.
-OF_THE_START = (".starting_", ".age_structure.", ".rate", ".effort")
 
 
 def _short(value: float, digits: int = 5) -> float:
@@ -238,10 +234,12 @@ def _joint_draws(variables: dict[str, Floats], room: int) -> str:
     count, kept = values.shape[1], min(room // CHARACTERS_A_SCORE, MOST_SCORES) // len(values)
     if len(values) > MOST_VARIABLES or kept < min(count, FEWEST_KEPT):
         raise InputError("the fitted lake would be too large for a lake file; use fewer rows, ages or gears")
-    scores = np.round(SCORE_STEPS * ndtri((rankdata(values, axis=1) - 0.5) / count)).astype(int)
+    # Ranked among those kept, so that each variable still has the quantiles of all the draws.
+    ranks = rankdata(values[:, :kept], axis=1)
+    scores = np.round(SCORE_STEPS * ndtri((ranks - 0.5) / ranks.shape[1])).astype(int)
     quantiles = np.quantile(values, ndtr(DEVIATES), axis=1, method="hazen").T.round(3)
     # Sorted, so that a draw that was repeated packs to nothing.
-    draws = sorted(scores.T[:kept].tolist())
+    draws = sorted(scores.T.tolist())
     return packed({"names": list(varying), "scores": draws, "quantiles": quantiles.tolist()})
 
 
@@ -280,71 +278,3 @@ def fitted_lake(posterior: Posterior, found: Diagnostics, findings: Findings) ->
     }
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # about edits by hand
         return lake.edit(changes)
-
-
-def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
-    """The lake that was fitted, with the edits made since; and the edits that it cannot take."""
-    assert lake.fit
-    prior = with_roster_of(lake, Lake.checked(unpacked(lake.fit.prior)))
-    known, carried = prior.inputs, {}
-    # The fit itself drops catches, and reshapes curves.
-    lost = [
-        path for path in known if path not in lake.inputs and (path.endswith(PRICES) or ".bycatch." in path)
-    ]
-    lifted = {path: None for path in known if path.startswith("levers.") and path not in lake.inputs}
-    prior, lost = prior.edit(lifted), [path for path in lost if path not in lifted]
-    following = (
-        name for name, predator in prior.predators.items() if getattr(predator, "recruitment_follows", None)
-    )
-    # Their estimates are kept in the prior's terms, which are not the fitted lake's.
-    followed = {
-        f"predators.{name}.{field}"
-        for name in following
-        for field in ("recruits_per_spawner", "density_dependence")
-    }
-    retyped = _retyped(lake) - followed
-    for path, given in lake.inputs.items():
-        as_fitted = given.source.startswith(FROM_THE_FIT) and not given.source.endswith("range edited")
-        as_fitted &= path not in retyped
-        if given != known.get(path) and not as_fitted:
-            if any(part in path for part in OF_THE_START) or _is_in_a_new_unit(lake, prior, path):
-                lost.append(path)
-            else:
-                carried[path] = given
-    prior = prior.edit({path: given for path, given in carried.items() if path in known})
-    for path in (added for added in carried if added not in known):  # optional inputs, added since
-        try:
-            prior = prior.edit({path: carried[path]})
-        except InputError:  # it needs something else that the earlier lake lacks
-            lost.append(path)
-    if isinstance(lake.prey, GompertzPrey) and isinstance(prior.prey, GompertzPrey):
-        prior = prior.edit({"prey.usual_years": lake.prey.usual_years})
-    if lake.objectives != prior.objectives:
-        try:
-            prior = prior.edit({"objectives": lake.objectives})
-        except InputError:
-            lost.append("objectives")
-    return prior, lost
-
-
-def _retyped(lake: Lake) -> set[str]:
-    """Estimates that were changed in the file, where their source still credits the fit."""
-    assert lake.fit
-    inputs, changed = lake.inputs, set()
-    for estimate in diagnostics_of(lake.fit).inputs.to_dict("records"):
-        given = inputs.get(path := estimate["input"])
-        if isinstance(given, Input) and not any(part in path for part in OF_THE_START):
-            now = np.array([given.low, given.value, given.high], float)
-            if not np.allclose(
-                now, [estimate["after_low"], estimate["after"], estimate["after_high"]], rtol=2e-4, atol=0
-            ):
-                changed.add(path)
-    return changed
-
-
-def _is_in_a_new_unit(lake: Lake, prior: Lake, path: str) -> bool:
-    """Whether this is for each unit of a gear's effort, and that unit is no longer the earlier lake's."""
-    gear = path.removeprefix("levers.").partition(".")[2].partition(".")[0]
-    return path.endswith(("_per_effort", ".most_effort")) and (
-        gear not in prior.gears or prior.gears[gear].effort_unit != lake.gears[gear].effort_unit
-    )

@@ -11,6 +11,9 @@ from pondo.model.ages import Floats
 from pondo.model.lake import Lake
 from pondo.model.species import LogisticGrowth
 
+# Of a series' mean: the most that a 0 stands for. Half its least is too many, if it was never low.
+MOST_UNSEEN = 0.05
+
 
 class PreyRows:
     """The prey's surveys in order of time, with their harvest and stocking in each year from the first."""
@@ -23,6 +26,10 @@ class PreyRows:
         self.values, self.errors = positive(self.rows)
         self.series = list(dict.fromkeys(row.series for row in self.rows))
         self.series_of = np.array([self.series.index(row.series) for row in self.rows], np.int64)
+        for series in range(len(self.series)):
+            own = self.series_of == series
+            zeros = own & np.array([not row.value for row in self.rows])
+            self.values[zeros] = np.minimum(self.values[zeros], MOST_UNSEEN * self.values[own].mean())
         self.steps = np.array([row.year - lake.start_year for row in self.rows], np.int64)
         self.in_tonnes = np.array([row.kind == "biomass" for row in self.rows], bool)
         self.error_is_given = np.array([row.error_is_given for row in self.rows], bool)

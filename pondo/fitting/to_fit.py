@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.new_lake import is_open, open_predators, opened, settled
 from pondo.fitting.observations import PREY, Record
 from pondo.fitting.record import Columns, Tables, joined, kept_record, look, read_record
 from pondo.fitting.record.sources import Source, sources_of
 from pondo.fitting.record.words import Names
+from pondo.fitting.refit import before_its_fit
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
 from pondo.tables.reading import some

@@ -93,7 +93,7 @@ def verdict(lake: Lake) -> Verdict:
 def _of_fitted(lake: Lake) -> Verdict:
     # Imported here, since they load the fit's equations, which most lakes never need.
     from pondo.fitting.diagnostics import diagnostics_of
-    from pondo.fitting.fitted_lake import before_its_fit
+    from pondo.fitting.refit import before_its_fit
 
     fit = lake.fit
     assert fit

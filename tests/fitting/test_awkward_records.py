@@ -9,8 +9,8 @@ import pytest
 import pondo
 from pondo.files.lakes import lake_text, parse_lake
 from pondo.fitting.fit import lake_and_record
-from pondo.fitting.fitted_lake import before_its_fit
 from pondo.fitting.record import read_record
+from pondo.fitting.refit import before_its_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -12,7 +12,8 @@ from pondo.files.formats import MOST_TOML_BYTES
 from pondo.files.lakes import lake_id, lake_text, parse_lake
 from pondo.fitting.diagnostics import diagnostics_of
 from pondo.fitting.fit import fit
-from pondo.fitting.fitted_lake import before_its_fit
+from pondo.fitting.refit import before_its_fit
+from pondo.model.draws import value_at
 from tests.support import records
 from tests.support.twin import assert_twins
 
@@ -87,7 +88,12 @@ def test_runs_project_as_the_draws_themselves_would(rebuilt):
         counted.append(trout.counted_share @ now)
     result = pondo.simulate(rebuilt.lake.edit({f"{TROUT}.starvation": None}), runs=5000, years=20)
     ours = result.abundance("lake_trout")
-    assert limits(ours.loc[2016]) == pytest.approx(limits(own.abundance[:, -1]), rel=0.05)
+    # Runs pick draws by chance, which alone moves a limit by 3%, so here each is taken once.
+    path, kept = f"{TROUT}.starting_abundance", rebuilt.lake.fit
+    deviates = kept.variables(np.arange(kept.draws))[kept.joint.names.index(path)]
+    starts = value_at(*rebuilt.lake.declared_input(path), deviates)
+    assert limits(starts) == pytest.approx(limits(own.abundance[:, -1]), rel=0.02)
+    assert np.isclose(ours.loc[2016].to_numpy()[:, None], starts, rtol=1e-5).any(axis=1).all()
     assert limits(result.catch("lake_trout").loc[2017]) == pytest.approx(limits(first_catch), rel=0.1)
     for years in (5, 10, 20):
         assert limits(ours.loc[2016 + years])[1:] == pytest.approx(limits(counted[years - 1])[1:], rel=0.12)

@@ -175,6 +175,15 @@ def test_the_usual_years_are_the_users_to_choose(truth):
         pondo.fit(lake.edit({"prey.usual_years": (1950, 1960)}), record, draws=20)
 
 
+def test_a_run_of_zeros_is_a_collapse_and_one_zero_is_not():
+    usual = list(20 * np.exp(0.3 * np.random.default_rng(1).standard_normal(10)))
+    gone, missed = (
+        pondo.fit(pike_lake(), series("kokanee", "index", "trawl", usual + last), draws=40).lake
+        for last in ([0, 0, 0, 0], [20, 0, 22, 18])
+    )
+    assert gone.starts_collapsed and missed.prey.starting_level.value > 0.7
+
+
 def test_a_draw_depends_only_on_the_seed_and_its_number(truth):
     first, second = (Fitter(*lake_and_record(pike_lake(), truth.record), 10, 1) for _ in range(2))
     assert_allclose(first.draw(range(6))[3:], second.draw([5, 4, 3])[::-1], rtol=1e-6)

@@ -3,7 +3,7 @@ import pytest
 import pondo
 from pondo.charts.words import chance
 from pondo.files.lakes import lake_text, parse_lake
-from pondo.fitting.fitted_lake import before_its_fit
+from pondo.fitting.refit import before_its_fit
 from tests.support import fits
 from tests.support.pages import ask, figures, nodes, opened, words
 from tests.support.server import ROOT
