@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from pondo.charts.fate import shown_unit
 from pondo.charts.naming import input_name, input_place, input_value
 from pondo.charts.words import capital
 from pondo.model.cautions import edit_cautions, idle_inputs
@@ -110,7 +111,7 @@ class Tables:
 
     def _title(self, path: str) -> html.Th:
         about, (owner, title) = self.declarations[path], input_place(self.lake, path)
-        unit = about.unit
+        unit = shown_unit(self.lake, about.unit)
         if about in (EFFORT, MOST_EFFORT) and (
             counted_in := self.lake.gears[path.split(".")[-2]].effort_unit
         ):
