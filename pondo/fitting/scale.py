@@ -23,7 +23,8 @@ USUAL_SHARE_CAUGHT = 0.15  # in the years of larger catches, where no abundance 
 FIRST_SURVEYS = 3
 MOST_FIRST_RATE = 1.0
 LEAST_REPLACEMENT = 1.5  # a stock that cannot sustain its first F has no equilibrium to start from
-CEILING_RANGE = 3
+# How far from its start a stock may settle. An invader starts far below its ceiling.
+ROOM_TO_GROW, ROOM_TO_SHRINK = 100, 5
 FEWEST_SPAWNERS = 50  # keeps beta's range within what a lake holds
 
 
@@ -92,7 +93,7 @@ def balanced(predator: AgeStructured, afresh: bool = False) -> AgeStructured:
         spawners = predator.starting_abundance.value * lifetime / (alive @ predator.counted_share)
         beta = log(max(alpha.value * lifetime, LEAST_REPLACEMENT)) / max(float(spawners), FEWEST_SPAWNERS)
         changes["density_dependence"] = worked_out(
-            beta, "the starting abundance is about steady at the first year's F", CEILING_RANGE, CEILING_RANGE
+            beta, "the starting abundance is about steady at the first year's F", ROOM_TO_GROW, ROOM_TO_SHRINK
         )
     return AgeStructured.checked(dict(predator) | changes)
 

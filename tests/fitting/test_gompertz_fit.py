@@ -184,6 +184,12 @@ def test_a_run_of_zeros_is_a_collapse_and_one_zero_is_not():
     assert gone.starts_collapsed and missed.prey.starting_level.value > 0.7
 
 
+def test_an_invading_predator_is_not_forecast_to_fall_back_to_where_it_started():
+    invader = series(PIKE, "index", "netting", 0.1 * 2 ** (np.arange(15) / 3))
+    found = pondo.fit(pondo.new_lake("Lake", predators=["northern pike"], prey="kokanee"), invader, draws=30)
+    assert found.forecast(PIKE, years=5).iloc[-1].median() > invader.value.iloc[-1]
+
+
 def test_a_draw_depends_only_on_the_seed_and_its_number(truth):
     first, second = (Fitter(*lake_and_record(pike_lake(), truth.record), 10, 1) for _ in range(2))
     assert_allclose(first.draw(range(6))[3:], second.draw([5, 4, 3])[::-1], rtol=1e-6)
