@@ -17,6 +17,8 @@ from pondo.fitting.trust import label_of
 from pondo.model.fitted import Fitted
 from pondo.model.lake import Lake
 
+VAGUE = 10  # times the lower limit; such a number makes a poor headline
+
 
 def last_year(fit: Fitted, *measures: str) -> pd.DataFrame:
     """Those rows of the fitted past, with the species that were fitted first."""
@@ -60,7 +62,12 @@ def finding(fit: Fitted) -> str:
     lake = prior_of(fit)
     rows = list(stocks(fit).itertuples())
     fitted = [stock for stock in rows if stock.fitted] or rows
-    stock = next((stock for stock in fitted if stock.measure != "level" or stock.species == PREY), fitted[0])
+    known = (
+        stock
+        for stock in fitted
+        if stock.species == PREY or (stock.measure == "abundance" and stock.high < VAGUE * stock.low)
+    )
+    stock = next(known, fitted[0])
     label, shown = label_of(lake, stock.species), AMOUNTS[stock.measure]
     amount = {
         "abundance": f"gives {shown(stock.median)} {label}",

@@ -14,7 +14,7 @@ from pondo.fitting.observations import SURVEYS
 from pondo.model.fitted import Fitted
 
 WIDE_MISS = 2.0  # standard errors
-WIDE_RANGE = 20  # times the least; beyond that, a straight scale hides the lean years
+WIDE_RANGE = 10  # times the least; beyond that, a straight scale hides the lean years
 LEAST_ROWS_FOR_A_LINE = 5
 
 
@@ -79,7 +79,10 @@ def _by_year(key: str, rows: pd.DataFrame, colour: str) -> Chart:
     observed, fitted = _pair(rows, x, colour)
     note = "Both have 95% limits. A miss is over two standard errors; chance gives one in twenty."
     y = _value_axis(rows, [observed, fitted])
-    if rows.kind.iloc[0] in SURVEYS and rows.fitted.max() > WIDE_RANGE * rows.fitted.min() > 0:
+    if (
+        rows.kind.iloc[0] in SURVEYS
+        and rows.observed.max() > WIDE_RANGE * rows.observed[rows.observed > 0].min()
+    ):
         y, note = log_axis(y.label, [*rows.observed, *rows.fitted]), f"{note} Log scale."
     series = [within(y, fitted), within(y, observed)]
     return Chart(key, _finding(rows), note, years_axis(x.min(), x.max()), y, series)

@@ -100,9 +100,10 @@ class Backtester:
             raise InputError(f"first_origin: no survey can be forecast from after {usable[-1]}")
         if (lacking := FEWEST_ORIGINS - len(usable)) > 0:
             raise InputError(
-                f"A track record needs {FEWEST_ORIGINS} years from which to forecast a survey that was "
-                f"already made in {FEWEST_SURVEYS} years. {name} has {len(usable) or 'none'}, so it "
-                f"needs at least {lacking} more {'year' if lacking == 1 else 'years'} of one survey."
+                f"A track record forecasts from {FEWEST_ORIGINS} past years or more, and each needs one "
+                f"survey made {FEWEST_SURVEYS} times before it and again after it. {name} has "
+                f"{len(usable) or 'none'}, so it needs at least {lacking} "
+                f"more {'year' if lacking == 1 else 'years'} of surveys."
             )
         count = sum(year >= first + YEARS_FITTED - 1 for year in usable)
         return usable[-min(max(count, ENOUGH_ORIGINS), MOST_ORIGINS) :]

@@ -88,7 +88,7 @@ def test_origins(years, origins):
     [
         (steady(range(2001, 2008)), {}, "span 10 years.*span 7, from 2001 to 2007, so it needs 3 more"),
         (tested.record()[["year", "walleye catch"]], {}, "span 10 years.*has none"),
-        (steady([2001, 2020]), {}, "made in 3 years.*has none"),
+        (steady([2001, 2020]), {}, "made 3 times.*has none"),
         (steady([2001, 2005, 2009, 2012]), {}, "has 1, so it needs at least 2 more years"),
         (None, {}, "has not been fitted"),
         (None, {"sheet": "Nets"}, "sheet: says how to read a record"),

@@ -69,7 +69,8 @@ def test_no_track_record_outweighs_a_fit_in_doubt():
     assert pondo.verdict(lake).level == "do not use" and pondo.verdict(lake).reasons[0] == lake.fit.doubts[0]
 
 
-def test_a_large_retrospective_error_reaches_the_pages_and_the_briefing(tmp_path):
+def test_a_large_retrospective_error_reaches_the_pages_and_the_briefing(tmp_path, monkeypatch):
+    monkeypatch.setattr("pondo.charts.briefing._frontier", lambda cases: [])  # a slow search
     lake, full = clean_lake(rho=0.66), "Shorter records gave 66% too many lake trout (Mohn's rho)"
     assert model_limits(lake)[0].startswith(full)
     for path in ("/", "/record", "/track-record"):
@@ -93,14 +94,12 @@ def test_surveys_that_drift_apart_are_told(drift, is_told):
     assert bool(told) == is_told and all("2001 to 2020, “Nets” rose" in full for full in told)
 
 
-def test_prey_that_the_last_surveys_did_not_find_are_collapsed_or_the_fit_is_in_doubt():
-    index = 20 * np.random.default_rng(1).lognormal(0, 0.3, 10)
-    record = pd.DataFrame({"year": range(2006, 2020), "cisco trawl index": [*index, 0, 0, 0, 0]})
-    lake = pondo.fit(tested.lake(), record, draws=20).lake
-    found = pondo.verdict(lake)
-    assert lake.starts_collapsed or (
-        found.level == "do not use" and "No cisco were found" in found.reasons[0]
-    )
+@pytest.mark.parametrize(("zeros", "level"), [(1, "use with care"), (2, "do not use")])
+def test_a_fit_that_keeps_prey_which_the_last_surveys_did_not_find_says_so(zeros, level):
+    index = np.pad(20 * np.random.default_rng(1).lognormal(0, 0.3, 10), (0, zeros))
+    record = pd.DataFrame({"year": 2006 + np.arange(index.size), "cisco trawl index": index})
+    found = pondo.verdict(pondo.fit(tested.lake(), record, draws=20).lake)
+    assert found.level == level and found.reasons[0].startswith("No cisco were found in 2016")
 
 
 @pytest.mark.parametrize(("rho", "level"), [(0.1, "use with care"), (9, "do not use")])

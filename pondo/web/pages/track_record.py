@@ -118,7 +118,10 @@ def _tested(visit: Visit, record: Backtest) -> list[Any]:
 
 
 def _if_edited(lake: Lake, record: Backtest) -> list[Any]:
-    if lake_id(lake) in bundled_lakes() or is_of(record, _tester(lake).prior):
+    try:
+        if lake_id(lake) in bundled_lakes() or is_of(record, _tester(lake).prior):
+            return []
+    except InputError:  # it could not be tested again, and the verdict tells of any edit
         return []
     said = "The lake’s fish have been edited since this test."
     return [cards.answer(said, controls.button("Test it again", "test"), met=False)]
