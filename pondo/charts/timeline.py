@@ -51,13 +51,13 @@ def level_guides(lake: Lake, name: str) -> list[Guide]:
 
 
 def time_charts(case: Case, years: int) -> list[Chart]:
-    """The Over time tab: each predator, the prey, and each predator's catch."""
+    """The Over time tab: the prey, each predator, and each predator's catch."""
     found = course(case, years)
     return [
-        *(_abundance_chart(case, name, table) for name, table in found.abundance.items()),
         _prey_chart(case, found, years),
         _fate_chart(case, found, years),
         _eaten_chart(case, found, years),
+        *(abundance_chart(case, name, table) for name, table in found.abundance.items()),
         *(_catch_chart(case, name, by_gear, years) for name, by_gear in found.catch.items()),
     ]
 
@@ -83,7 +83,8 @@ def _of_the_past(lake: Lake, species: str, past: list[Series]) -> str:
     return f" {how} up to {lake.start_year}."
 
 
-def _abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
+def abundance_chart(case: Case, name: str, table: pd.DataFrame) -> Chart:
+    """One predator over time, from its table in a Course."""
     lake, median = case.lake, table["median"]
     label, colour, years = predator_name(lake, name), predator_colour(lake, name), len(table) - 1
     x, guides = with_past(case, years)

@@ -8,8 +8,9 @@ from pondo.charts.naming import predator_name, usual_rates
 from pondo.charts.overview import overview_charts
 from pondo.charts.risk import risk_charts
 from pondo.charts.suppression import group_chart, rate_charts
-from pondo.charts.timeline import time_charts
+from pondo.charts.timeline import abundance_chart, time_charts
 from pondo.charts.words import capital
+from pondo.decisions.outcome import course
 from pondo.files.reports import report_of
 from pondo.model.declared import Declared
 from pondo.web import cards, controls, phases, sidebar
@@ -86,6 +87,9 @@ def _predator(visit: Visit, view: View, name: str) -> tuple[list[Any], list[Char
         choices = dict(zip(("off", "held"), words, strict=True))
         options, alone = [controls.choice("view.others", title, view.others, choices)], view.others == "off"
     charts = [*rate_charts(visit.case, name, alone, view.published), *group_chart(visit.case, name)]
+    if len(charts) == 1:
+        over_time = course(visit.case, visit.case.outlook, False).abundance[name]
+        charts.append(abundance_chart(visit.case, name, over_time))
     return [*options, *_published(visit, view, alone)], charts
 
 
