@@ -77,7 +77,7 @@ def build(engine: str, folder: Path) -> None:
 
 @contextmanager
 def unstarted_server(engine: str) -> Iterator[Server]:
-    server = Server()
+    server = Server(process_options={"stderr": subprocess.STDOUT})  # shown only if it fails to start
     if engine != "buildah":
         locked_down = ["--rm", "--read-only", "--tmpfs", "/tmp"]
         server.command = [engine, "run", *locked_down, "--publish", f"127.0.0.1:{server.port}:8050", IMAGE]

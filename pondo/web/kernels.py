@@ -35,9 +35,8 @@ def compile_all() -> None:
         for lake in bundled_lakes().values():
             for uncertainty in (False, True):
                 pondo.simulate(lake, runs=10, years=5, uncertainty=uncertainty)
-            if not lake.fit:
-                fitted = pondo.fit(lake, example_record(lake), draws=10).lake
-                pondo.simulate(fitted, runs=10, years=5)
+            record = lake.fit.record.encode() if lake.fit else example_record(lake)
+            pondo.simulate(pondo.fit(lake, record, draws=10).lake, runs=10, years=5)
 
 
 if __name__ == "__main__":
