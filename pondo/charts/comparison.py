@@ -9,8 +9,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from pondo.charts.cautions import beyond_limits, guessed_cost
-from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
-from pondo.charts.fate import fate_of, prey_amount, prey_axis, prey_guides, uncounted_note
+from pondo.charts.chart import Axis, Chart, Series, axis_top, cut_off_note, round_up
+from pondo.charts.fate import fate_of, prey_amount, prey_scale, uncounted_note
 from pondo.charts.goal import fate_name, fish_left, lasting_end
 from pondo.charts.naming import levers, predator_name, soon
 from pondo.charts.risk import CHANCE_RANGE
@@ -180,7 +180,7 @@ def trajectories(cases: Cases) -> list[Chart]:
         key: str,
         what: str,
         pick: Callable[[Course], pd.DataFrame],
-        y: Axis,
+        y: Axis | None,  # None for the prey's own
         words: Callable[[float], str],
         note: str,
     ) -> Chart:
@@ -191,24 +191,19 @@ def trajectories(cases: Cases) -> list[Chart]:
             else Series(name, table.index, table["median"], colour=colours[name])
             for name, table in tables.items()
         ]
-        top = y.range[1] if y.range else axis_top(lines)
+        if y is None:
+            y, guides, scale_note = prey_scale(lake, lines)
+        else:
+            top = y.range[1] if y.range else axis_top(lines)
+            y, scale_note = replace(y, range=(0, top)) if y.range is None else y, cut_off_note(lines, top)
+            guides = (
+                level_guides(lake, key.removeprefix("abundance-")) if key.startswith("abundance-") else []
+            )
         low, high = (
             words(extreme(table["median"].iloc[-1] for table in tables.values())) for extreme in (min, max)
         )
         title = f"{what} {end}: {low if low == high else f'{low} to {high}, depending on the plan'}"
-        guides: list[Guide] = (
-            level_guides(lake, key.removeprefix("abundance-")) if key.startswith("abundance-") else []
-        )
-        guides += prey_guides(lake, top) if key == "biomass" else []
-        return Chart(
-            f"plans-{key}",
-            title,
-            note + cut_off_note(lines, top),
-            year_axis(lake, years),
-            replace(y, range=y.range or (0, top)),
-            lines,
-            guides,
-        )
+        return Chart(f"plans-{key}", title, note + scale_note, year_axis(lake, years), y, lines, guides)
 
     medians = f"Medians; the band holds 95% of the runs of “{shaded}”."
     so_far = Axis(f"Chance of {fate_of(lake).noun} so far", CHANCE_RANGE, "percent")
@@ -238,7 +233,7 @@ def trajectories(cases: Cases) -> list[Chart]:
             "biomass",
             f"{prey} biomass in" if lake.prey.has_tonnes else f"{prey} in",
             lambda found: found.biomass,
-            replace(prey_axis(lake, 1), range=None),
+            None,
             partial(prey_amount, lake),
             note,
         ),

@@ -50,12 +50,13 @@ def frontier_chart(
         *(Series(name, [risk], [cost / per], kind="current", colour=own) for name, risk, cost, own in priced),
     ]
     discounted = f", discounted at {100 * terms.discount:g}% a year" if terms.discount else ""
+    measured = risk_name(case.lake, case.within, terms.lasting)
     return Chart(
         "frontier",
-        _next_points(rows, start, case.sampling.runs),
+        _next_points(rows, start, case.sampling.runs, measured),
         f"Each small dot is the cheapest steady plan found for its risk, on {case.sampling.runs:,} runs"
         f"{discounted}. A plan that eases off, or goes past the levers’ limits, can lie below the line.",
-        Axis(capital(risk_name(case.lake, case.within, terms.lasting)), CHANCE_RANGE, "percent"),
+        Axis(capital(measured), CHANCE_RANGE, "percent"),
         Axis(f"Cost to {case.lake.start_year + case.within} ({unit})", (0, round_up(1.05 * most / per))),
         series,
     )
@@ -73,13 +74,13 @@ def clicked_plan(
     return plan
 
 
-def _next_points(rows: pd.DataFrame, risk: float, runs: int) -> str:
+def _next_points(rows: pd.DataFrame, risk: float, runs: int, measured: str) -> str:
     safer = ten_points_safer(risk)
     here, there = least_cost(rows, risk), least_cost(rows, safer)
     if math.isnan(there) or risk < STEP / 2:
         lowest, cost = rows.risk.iloc[0], rows.cost.iloc[0]
-        return f"Within the limits, the lowest risk found is {chance(lowest, runs)}, for {dollars(cost)}"
-    span = f"Cutting the risk from {chance(risk, runs)} to {chance(safer, runs)}"
+        return f"Within the limits, the lowest {measured} is {chance(lowest, runs)}, for {dollars(cost)}"
+    span = f"Cutting the {measured} from {chance(risk, runs)} to {chance(safer, runs)}"
     if there <= here:
         return f"{span} costs nothing more: the least is {dollars(here)} for either"
     return f"{span} adds {dollars(there - here)} to a least cost of {dollars(here)}"
