@@ -146,11 +146,15 @@ class Backtester:
             return []
         series = max(candidates, key=lambda series: len(self.values[series].loc[:origin]))
         values = self.values[series].loc[: origin + self.years]
-        is_low = (values == 0) | (values < self._collapse_level(series, origin))
+        low, high = self._levels(series, origin)
+        is_low = (values == 0) | (values < low)
+        last_low, last_high = (
+            max(values.index[side & (values.index <= origin)], default=0) for side in (is_low, values > high)
+        )
         later = is_low.loc[origin + 1 :]
         ahead, collapsed_in = later.index[-1] - origin, min(later.index[later], default=np.nan)
         chance, happened = round(float(found.collapse[ahead]), 3), bool(later.any())
-        if is_low.loc[:origin].iloc[-1]:
+        if last_low > last_high:
             outcome, collapsed_in = ALREADY, np.nan
         elif chance >= WARNING_CHANCE:
             outcome = WARNED if happened else FALSE_ALARM
@@ -160,13 +164,14 @@ class Backtester:
         cells = origin, int(origin + ahead), chance, no_predation, float(collapsed_in), outcome
         return [dict(zip(COLLAPSE_COLUMNS, cells, strict=True))]
 
-    def _collapse_level(self, series: tuple[object, ...], origin: int) -> float:
-        """In the survey's unit, from the usual level as it was known at the origin."""
+    def _levels(self, series: tuple[object, ...], origin: int) -> tuple[float, float]:
+        """Collapse and recovery in the survey's unit, from the usual level as known at the origin."""
         prey, known = self.prior.prey, self.values[series].loc[:origin]
         if not isinstance(prey, GompertzPrey):
-            return 0.0
+            return 0.0, 0.0
         usual = known.loc[slice(*prey.usual_years)] if prey.usual_years else known
-        return prey.collapse_level.value * float((usual if len(usual) else known).mean())
+        mean = float((usual if len(usual) else known).mean())
+        return prey.collapse_level.value * mean, prey.recovery_level.value * mean
 
     def finished(self, parts: Iterable[FromOneYear]) -> Backtest:
         """The track record, from every origin's result."""

@@ -39,6 +39,7 @@ LEAST_INSIDE_80, LEAST_INSIDE_95 = (
     0.65,
     0.6,
 )  # under the first the bands are too narrow; under the second, wrong
+SAME_COLLAPSE = 2  # years
 LONGEST_BRIEF = 70
 UNTESTED = "Its forecasts are untested."
 
@@ -239,8 +240,11 @@ def _of_a_predator(forecasts: pd.DataFrame, label: str) -> Iterator[Reason]:
 def notice_of_collapses(record: Backtest) -> pd.Series:
     """By the year of each collapse: how many years before it the first warning came, or 0 if none did."""
     before = record.collapse[record.collapse.outcome.isin([WARNED, MISSED])]
-    notice = (before.collapsed_in - before.origin).where(before.outcome == WARNED, 0)
-    return notice.groupby(before.collapsed_in.astype(int)).max().astype(int)
+    # The usual level moves with the origin, so two origins may date one collapse a year or two apart.
+    years = before.collapsed_in.astype(int).sort_values()
+    began = years.groupby((years.diff() > SAME_COLLAPSE).cumsum()).transform("min")
+    notice = (began - before.origin).clip(lower=0).where(before.outcome == WARNED, 0)
+    return notice.groupby(began).max().astype(int)
 
 
 def skill_sentence(record: Backtest) -> str:

@@ -15,6 +15,7 @@ from pondo.fitting.fitted_lake import ROOM_IN_A_FILE
 from pondo.fitting.forecast import PastForecasts
 from pondo.fitting.to_fit import lake_and_record
 from pondo.fitting.track_record import BAND, MOST_CHARACTERS, as_text, carrying, from_text, track_record_of
+from pondo.fitting.trust import notice_of_collapses
 from pondo.model.fitted import packed, unpacked
 from tests.support import tested
 
@@ -135,3 +136,19 @@ def test_a_damaged_track_record_is_refused():
     for damage in ({"forecasts": {}}, {"forecasts": {"crps": [1]}}, {"version": 2}, {"years": None}):
         with pytest.raises(pondo.InputError, match="track_record: is damaged"):
             from_text(packed(good | damage))
+
+
+def test_a_collapse_counts_once_and_lasts_until_the_prey_recover(monkeypatch):
+    nothing, sure = np.empty((0, 1)), np.ones(6)
+    monkeypatch.setattr(
+        module, "forecasts_from", lambda *_, **__: PastForecasts([], nothing, nothing, sure, sure)
+    )
+    tester = backtester(steady(range(2001, 2013)).assign(**{"cisco trawl index": [10] * 7 + [1, 3, 1, 9, 1]}))
+    outcomes = [tester.from_year(origin)["collapse"][0]["outcome"] for origin in range(2007, 2012)]
+    assert outcomes == ["warned", *["already collapsed"] * 3, "warned"]
+    rows = [
+        (2001, 2006, 0.6, 0, 2005, "warned"),
+        (2003, 2008, 0.1, 0, 2004, "missed"),
+        (2008, 2013, 0.1, 0, 2010, "missed"),
+    ]
+    assert notice_of_collapses(tested.invented(collapse=rows)).to_dict() == {2004: 3, 2010: 0}
