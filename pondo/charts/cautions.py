@@ -95,6 +95,7 @@ def turns_on(lake: Lake, answer: Cheapest) -> list[str]:
         *_held_back(lake, answer),
         *_rewards(lake, answer),
         *(limits if is_pushed else ()),
+        *_less_stocking(lake, answer),
         *switches[:1],
         *_leading_input(lake, answer),
         *(() if is_pushed else limits),
@@ -172,6 +173,17 @@ def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
     if free := [setting.dial for setting in movable if setting.free]:
         yield f"The lake gives no price for {lever_names(lake, free)}, so the search takes that as free."
+
+
+def _less_stocking(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    """A hatchery is not closed on the strength of an assumed number without a word."""
+    fry, inputs = answer.scenario.stocked_fry, lake.inputs
+    effects = (inputs.get(f"prey.{field}") for field in ("fry_effect", "fry_survival"))
+    effect = next(filter(None, effects), None)
+    if effect and fry < lake.baseline.stocked_fry / 2:
+        change = f"cuts stocking to {amount(lake, Dial(), fry)}" if fry else "ends stocking"
+        known = "only assumed" if effect.origin == "assumed" else "an estimate"
+        yield f"It {change}, as poor value. What the fry add to the {lake.prey.label} is {known}."
 
 
 def _leading_input(lake: Lake, answer: Cheapest) -> Iterator[str]:

@@ -46,6 +46,7 @@ def test_the_released_question_gets_the_released_answer(lake):
     assert answer.cost == pytest.approx(1_488_713.0147068277, rel=1e-9)
     assert answer.scenario.fishing["lake_trout"] == {"gillnet": 0, "trap_net": 0, "angling": 0.6085}
     assert "asks more than the lake says can be had: rainbow trout angling, 300%" in told(lake, answer)
+    assert "ends stocking" in told(lake, answer)
     assert "cuts rainbow trout to 2,910 by 2015" in told(lake, answer)
 
 
