@@ -57,7 +57,7 @@ def test_a_new_survey_moves_the_years_and_the_baseline(dashboard, lake):
 
 @pytest.mark.parametrize(
     ("name", "sliders", "lever"),
-    [("four-predators", 5, "fishing.walleye.electrofishing"), ("one-predator", 1, "stocked_fry")],
+    [("four-predators", 6, "fishing.walleye.electrofishing"), ("one-predator", 2, "stocked_fry")],
 )
 def test_another_lake_gets_its_own_sliders_charts_and_objectives(dashboard, name, sliders, lever):
     path = ROOT / f"tests/fixtures/{name}.toml"

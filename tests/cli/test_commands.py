@@ -33,7 +33,7 @@ def test_run_prints_the_librarys_numbers(pondo_says, lake):
         plan,
     )
     assert (
-        f"is {found['collapse_probability']:.0%}"
+        f"is about {5 * round(20 * found['collapse_probability'])}%"  # all that 300 runs know
         in pondo_says("run --scenario nets.toml --runs 300 --seed 7").stdout
     )
 

@@ -24,7 +24,7 @@ def test_every_answer_follows_the_horizon(lake):
     case = case_from(lake, {"within": "3", "runs": "200"})
     assert case_fields(case) == asked
     assert f"within 3 years is {chance(expected, 200)}. Within 200 years" in headline.finding(case)
-    assert risk.risk_chart(case).series[-1].y == [expected]
+    assert risk.risk_charts(case)[0].series[-1].y == [expected]
 
 
 @pytest.mark.parametrize(
