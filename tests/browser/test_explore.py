@@ -122,7 +122,14 @@ def test_phases_and_rules_are_edited_in_the_page(dashboard, lake):
     ).reload()
     plan = lake.baseline.replace(
         phases=[{"start_year": 2013, "fishing_multiplier": 0.5, "fishing": {"lake_trout": {"gillnet": 0.3}}}],
-        rules={"rainbow_trout": {"ease_below": 12_500, "resume_above": 13_000, "fishing_multiplier": 0.25}},
+        rules={
+            "rainbow_trout": {
+                "ease_below": 12_500,
+                "resume_above": 13_000,
+                "fishing_multiplier": 0.25,
+                "survey_error": 0.3,
+            }
+        },
     )
     result = pondo.simulate(lake, plan, years=30)
     for name, label in {"lake_trout": "Lake trout", "rainbow_trout": "Rainbow trout"}.items():
