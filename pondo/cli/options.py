@@ -29,7 +29,7 @@ within_option = click.option(
 uncertainty_option = click.option(
     "--uncertainty/--no-uncertainty",
     default=None,
-    help="Draw uncertain inputs for each run.  [default: on for a fitted lake]",
+    help="Draw uncertain inputs for each run.  [default: on for a fitted or new lake]",
 )
 
 

@@ -84,9 +84,7 @@ def is_case_key(key: str) -> bool:
 
 def default_case(lake: Lake) -> Case:
     years = max(Sampling().years, lake.report_years[1] - lake.start_year)
-    return Case(
-        lake, lake.baseline, Sampling(years=years, uncertainty=lake.fit is not None), lake.report_years
-    )
+    return Case(lake, lake.baseline, Sampling(years=years, uncertainty=lake.is_uncertain), lake.report_years)
 
 
 def all_fields(case: Case) -> Fields:

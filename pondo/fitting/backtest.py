@@ -170,7 +170,8 @@ class Backtester:
         if not isinstance(prey, GompertzPrey):
             return 0.0, 0.0
         usual = known.loc[slice(*prey.usual_years)] if prey.usual_years else known
-        mean = float((usual if len(usual) else known).mean())
+        is_given = prey.has_tonnes and self.surveys[series][0].kind == "biomass"
+        mean = prey.tonnes_of_usual if is_given else float((usual if len(usual) else known).mean())
         return prey.collapse_level.value * mean, prey.recovery_level.value * mean
 
     def finished(self, parts: Iterable[FromOneYear]) -> Backtest:

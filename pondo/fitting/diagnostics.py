@@ -115,7 +115,7 @@ def _past(posterior: Posterior) -> Iterator[Sequence[Any]]:
     series, tonnes = {}, posterior.tonnes_of_course
     if isinstance(fitter.prey, GompertzFit):
         series[PREY, "level", ""] = posterior.prey.course
-    if posterior.prey_explained and tonnes:
+    if posterior.prey_explained and tonnes is not None:
         series[PREY, "biomass", ""] = posterior.prey.course * tonnes
     for name, draws in posterior.predators.items():
         series[name, "abundance", ""] = draws.abundance

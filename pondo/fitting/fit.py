@@ -22,7 +22,7 @@ from pondo.model.declared import About
 from pondo.model.errors import InputError, unknown
 from pondo.model.fitted import DRAWS, SEED, Fitted
 from pondo.model.lake import Lake
-from pondo.model.prey import GompertzPrey
+from pondo.model.prey import GompertzPrey, no_tonnes
 
 DRAWS_IN_A_BATCH = 50
 YEARS_AHEAD = About("Years ahead", "years", 1, 50, whole=True)
@@ -67,10 +67,10 @@ class Fit:
 
     def prey_biomass(self) -> pd.DataFrame:
         """Tonnes at the end of each year. An InputError if neither lake nor record has the prey's tonnes."""
-        prey = self.lake.prey
-        return self._table(
-            self._posterior.prey.course * (prey.tonnes_of_usual if isinstance(prey, GompertzPrey) else 1)
-        )
+        tonnes = self._posterior.tonnes_of_course
+        if tonnes is None:
+            raise InputError(no_tonnes(self.lake.prey.label))
+        return self._table(self._posterior.prey.course * tonnes)
 
     def prey_level(self) -> pd.DataFrame:
         """The prey at each year's end, over their usual level; or for Hansen's, their first biomass."""

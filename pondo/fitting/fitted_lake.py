@@ -28,6 +28,7 @@ from pondo.model.summaries import band
 from pondo.model.version import __version__
 
 RECENT_YEARS = 3
+LOOSE_SCALE = 2  # the ratio of the ends of a 95% range
 ROOM_IN_A_FILE = 400_000  # characters for the fit, which leaves a fifth of a lake file for the inputs
 CHARACTERS_A_SCORE, MOST_SCORES, FEWEST_KEPT = 2, 80_000, 50
 FROM_THE_FIT = "From the fit"  # how the source of every input that a fit writes begins
@@ -89,8 +90,15 @@ class _Builder:
             self.ranged(
                 "prey.usual_demand", posterior.prey.carried[:, USUAL_DEMAND], "the mean of the usual years"
             )
-        if not fitter.prey.prey.has_tonnes and (tonnes := posterior.tonnes_of_course):
-            self.changes["prey.usual_biomass"] = _entry(_short(tonnes, 4), "the mean of the usual years")
+        if not fitter.prey.prey.has_tonnes and (tonnes := posterior.tonnes_of_course) is not None:
+            low, median, high = band(tonnes[:, 0])
+            self.changes["prey.usual_biomass"] = _entry(_short(median, 4), "the mean of the usual years")
+            if high > LOOSE_SCALE * low:
+                self.warnings.append(
+                    f"The usual biomass of {self.lake.prey.label} is {_short(low, 2):,.12g} to "
+                    f"{_short(high, 2):,.12g} t. Projected tonnes take its median, so their bands are too "
+                    "narrow; the chances are not affected."
+                )
         if "stocked" in kinds:
             self.changes["prey.usual_fry"] = self.recent_mean(fitter.prey_rows.fry)
 

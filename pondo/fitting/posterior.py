@@ -84,14 +84,16 @@ class Posterior:
         return prod(map(self.value, appetite_paths(self.fitter.lake, name)), start=np.ones(self.count))
 
     @property
-    def tonnes_of_course(self) -> float | None:
-        """What turns the prey's course into tonnes, if the lake or the record says."""
+    def tonnes_of_course(self) -> Floats | None:
+        """What turns the prey's course into tonnes, as [draw, 1], if the lake or the record says."""
         fit, record = self.fitter.prey, self.fitter.prey_rows
         if not isinstance(fit, GompertzFit):
-            return 1.0
-        if fit.prey.has_tonnes or not record.in_tonnes.any():
-            return fit.prey.tonnes_of_usual if fit.prey.has_tonnes else None
-        return float(np.median(self.prey.catchability[:, record.series_of[record.in_tonnes][0]]))
+            return np.ones((self.count, 1))
+        if fit.prey.has_tonnes:
+            return np.full((self.count, 1), fit.prey.tonnes_of_usual)
+        if record.in_tonnes.any():
+            return self.prey.catchability[:, record.series_of[record.in_tonnes][:1]]
+        return None
 
     def eaten(self, name: str) -> Floats | None:
         """Tonnes as [draw, year from the start], if the prey's tonnes are known."""

@@ -13,6 +13,11 @@ from pondo.model.prey import GompertzPrey
 
 # These describe the lake at its start year, so an edit of one cannot be carried back to an earlier start.
 OF_THE_START = (".starting_", ".age_structure.", ".rate", ".effort")
+# Optional inputs that move fish. A fit never drops one, so if one has gone, the user took it away.
+REMOVABLE = (
+    *(".starvation", ".predation", ".usual_biomass", ".usual_demand"),
+    *(".fry_effect", ".fry_survival", ".fry_weight", ".harvest_effect", ".harvest_weight"),
+)
 
 
 def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
@@ -49,6 +54,11 @@ def before_its_fit(lake: Lake) -> tuple[Lake, list[str]]:
         try:
             prior = prior.edit({path: carried[path]})
         except InputError:  # it needs something else that the earlier lake lacks
+            lost.append(path)
+    for path in (gone for gone in known if gone not in lake.inputs and gone.endswith(REMOVABLE)):
+        try:
+            prior = prior.edit({path: None})
+        except InputError:
             lost.append(path)
     if isinstance(lake.prey, GompertzPrey) and isinstance(prior.prey, GompertzPrey):
         prior = prior.edit({"prey.usual_years": lake.prey.usual_years})

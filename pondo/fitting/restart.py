@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pondo.fitting.catch_rates import rates_for_catches
+from pondo.fitting.new_lake import is_unscaled
 from pondo.model.declared import About
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import Lake
@@ -50,6 +51,12 @@ def start_from_survey(
     for name, entry in (*numbers_at_age.items(), *catches.items()):
         if not hasattr(entry, "items"):
             raise InputError(f"{name}: {quoted(entry)} is not allowed; give fish by age, or a catch by gear")
+    for name in (*abundance, *numbers_at_age, *catches):
+        if lake.predator(name) and is_unscaled(lake, name):
+            raise InputError(
+                f"{lake.predators[name].label}: this lake's numbers of them are a placeholder, so a real "
+                "count cannot be set beside them. Add it to the monitoring record, and fit again"
+            )
     source = f"Survey at the end of {year}"
     changes: dict[str, Any] = {}
     for name, numbers in numbers_at_age.items():
@@ -85,6 +92,12 @@ def start_from_survey(
             "origin": "derived",
             "source": before,
         }
+    elif isinstance(lake.prey, GompertzPrey) and lake.fit:
+        # The fit tied these together. Drawn apart, they would make demand a wild share of usual.
+        tied = ["prey.usual_demand"]
+        if lake.prey.predation:
+            tied += [f"predators.{name}.consumption_scale" for name in lake.predators]
+        changes |= {path: dict(lake.inputs[path]) | {"low": None, "high": None} for path in tied}
     surveyed = lake.edit(
         changes, origin="derived", source=f"{source}; any range is the old one, in proportion"
     )

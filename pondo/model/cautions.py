@@ -11,6 +11,10 @@ NOT_FITTED_AGAIN = (
     "was estimated from the record, and the lake is not fitted again. The runs now centre on your value, "
     "and keep their ties to the other estimates. To let the record answer to it, fit again"
 )
+USUAL_UNCHANGED = (
+    "the prey's level is still a share of what the fit took as usual, and collapse is measured against that. "
+    "To change what is usual, fit again"
+)
 
 
 def edit_cautions(before: "Lake", after: "Lake") -> list[str]:
@@ -21,6 +25,9 @@ def edit_cautions(before: "Lake", after: "Lake") -> list[str]:
         old, estimated = before.inputs, tuple({name.partition("[")[0] for name in before.fit.joint.names})
         changed = (path for path, given in after.inputs.items() if given != old.get(path))
         cautions += [f"{path}: {NOT_FITTED_AGAIN}" for path in changed if path.startswith(estimated)]
+        for field in ("usual_biomass", "usual_years"):
+            if getattr(before.prey, field, None) not in (None, getattr(after.prey, field, None)):
+                cautions.append(f"prey.{field}: {USUAL_UNCHANGED}")
     return cautions
 
 

@@ -194,6 +194,11 @@ class Lake(Declared):
         return isinstance(prey, GompertzPrey) and prey.starting_level.value < prey.collapse_level.value
 
     @property
+    def is_uncertain(self) -> bool:
+        """Whether its runs draw their inputs unless told not to. Only a study takes its inputs as exact."""
+        return self.fit is not None or isinstance(self.prey, GompertzPrey)
+
+    @property
     def has_feedback(self) -> bool:
         """Whether the prey's level changes any predator's numbers."""
         return isinstance(self.prey, GompertzPrey) and any(

@@ -210,9 +210,7 @@ class GompertzPrey(Drawn):
     def tonnes_of_usual(self) -> float:
         """The usual biomass; an InputError if that is not known."""
         if self.usual_biomass is None:
-            raise InputError(
-                f"this lake has no tonnes of {self.label}; use prey_level(), or give it prey.usual_biomass"
-            )
+            raise InputError(no_tonnes(self.label))
         return self.usual_biomass.value
 
     def lacks(self, lever: Lever) -> tuple[str, ...]:
@@ -222,6 +220,10 @@ class GompertzPrey(Drawn):
             return ()
         needed = from_tonnes if self.has_tonnes else (effect,)
         return tuple(f"prey.{field}" for field in needed if getattr(self, field) is None)
+
+
+def no_tonnes(label: str) -> str:
+    return f"this lake has no tonnes of {label}; use prey_level(), or give it prey.usual_biomass"
 
 
 def effect_of(lever: Lever, values: Mapping[str, Any]) -> Any:

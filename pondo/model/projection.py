@@ -89,7 +89,8 @@ class Projection:
         lake, names, wanted = self.lake, self._names, wanted or Wanted()
         refuse_unknown_effort(lake, scenario, self._killing_gears)
         settings, prey, chosen = settings_of(lake, scenario, self.sampling.years), self._prey, names
-        if about and stands_alone(lake, scenario):
+        needs_prey = wanted.eaten >= 0 and prey.model == arguments.GOMPERTZ  # whose level sets the ration
+        if about and stands_alone(lake, scenario) and not needs_prey:
             prey, chosen = prey._replace(model=arguments.NO_PREY), [about]
         recorded = [about] if about else list(wanted.predators or names)
         blocks = range(self.sampling.blocks) if blocks is None else blocks

@@ -165,7 +165,7 @@ def prepared(lake: Lake, scenario: Scenario | None, **sampling: object) -> tuple
     if not isinstance(lake, Lake):
         raise InputError(f"lake: {quoted(lake)} is not a Lake; use pondo.load_lake()")
     if sampling.get("uncertainty", False) is None:
-        sampling["uncertainty"] = lake.fit is not None
+        sampling["uncertainty"] = lake.is_uncertain
     return lake.complete_scenario(scenario), Sampling.checked(sampling)
 
 
@@ -182,8 +182,8 @@ def simulate(
     """Project the lake under a scenario, by default its baseline, in so many `runs` of so many `years`.
 
     The same `seed` gives every scenario the same good and bad years. With `uncertainty`, each run
-    also draws its own value of every input that has a plausible range. That is the default for a
-    fitted lake, where each run is one joint draw.
+    also draws its own value of every input that has a plausible range. That is the default for
+    Gompertz prey, and for a fitted lake, where each run is one joint draw.
 
         lake = pondo.load_lake()
         pondo.simulate(lake, lake.baseline.scale_fishing(1.3), years=20).collapse_probability()

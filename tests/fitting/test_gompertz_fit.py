@@ -10,6 +10,7 @@ from pondo.files.bundled import bundled
 from pondo.fitting.diagnostics import diagnostics_of
 from pondo.fitting.fitter import Fitter
 from pondo.fitting.forecast import forecasts_from
+from pondo.fitting.refit import before_its_fit
 from pondo.fitting.to_fit import lake_and_record
 from tests.support.coupled_lakes import FIRST_YEAR, PIKE, YEARS, pike_lake, simulated
 
@@ -188,6 +189,34 @@ def test_an_invading_predator_is_not_forecast_to_fall_back_to_where_it_started()
     invader = series(PIKE, "index", "netting", 0.1 * 2 ** (np.arange(15) / 3))
     found = pondo.fit(pondo.new_lake("Lake", predators=["northern pike"], prey="kokanee"), invader, draws=30)
     assert found.forecast(PIKE, years=5).iloc[-1].median() > invader.value.iloc[-1]
+
+
+def test_one_weighing_leaves_the_preys_tonnes_as_unsure_as_itself(truth):
+    counts = series("kokanee", "index", "sonar", 20 * truth.level)
+    weighed = series("kokanee", "biomass", "", [300.0], LAST_YEAR, unit="t", cv=0.4)
+    found = pondo.fit(pike_lake(), pd.concat([counts, weighed]), draws=60)
+    assert np.log(found.prey_biomass().loc[LAST_YEAR]).std() > 0.3
+    assert any("usual biomass" in warning for warning in found.warnings)
+    with pytest.warns(UserWarning, match="usual_biomass: the prey's level is still a share"):
+        found.lake.edit({"prey.usual_biomass": 3000})
+
+
+def test_an_input_taken_away_after_a_fit_stays_away(fitted):
+    path = f"predators.{PIKE}.starvation"
+    edited = fitted.lake.edit({path: None})
+    assert path not in before_its_fit(edited)[0].inputs
+    assert any("edited" in reason for reason in pondo.verdict(edited).reasons)
+
+
+def test_a_new_survey_keeps_the_lake_uncertain_and_is_not_set_beside_a_placeholder(truth):
+    lake = pondo.load_lake("pend-oreille-2016")
+    again = pondo.start_from_survey(lake, 2016, prey_level=lake.prey.starting_level.value)
+    before, after = (pondo.simulate(start, years=10).collapse_probability() for start in (lake, again))
+    assert after == pytest.approx(before, abs=0.1)
+    new = pondo.new_lake("Lake", predators=["northern pike"], prey="kokanee")
+    indexed = pondo.fit(new, truth.record.query("kind == 'index'"), draws=10).lake
+    with pytest.raises(pondo.InputError, match=r"placeholder.*fit again"):
+        pondo.start_from_survey(indexed, LAST_YEAR + 1, abundance={PIKE: 300_000})
 
 
 def test_a_draw_depends_only_on_the_seed_and_its_number(truth):

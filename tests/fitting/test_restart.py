@@ -76,7 +76,7 @@ def test_twice_the_predators_eat_twice_the_gompertz_prey():
     doubled = {name: 2 * predator.starting_abundance.value for name, predator in lake.predators.items()}
     new = pondo.start_from_survey(lake, 2025, abundance=doubled, prey_biomass=320)
     assert new.prey.starting_level.value == lake.prey.starting_level.value == 0.8
-    before, after = (pondo.simulate(each, runs=1, years=1) for each in (lake, new))
+    before, after = (pondo.simulate(each, runs=1, years=1, uncertainty=False) for each in (lake, new))
     assert after.consumption().iloc[0, 0] == pytest.approx(2 * before.consumption().iloc[0, 0])
     usual_rate = before.consumption().iloc[0, 0] / 320
     assert after.prey_level().iloc[1, 0] < before.prey_level().iloc[1, 0] * np.exp(-usual_rate / 2)

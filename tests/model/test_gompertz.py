@@ -29,7 +29,12 @@ def tonnes(shares):
 
 
 def calmed(lake):
-    return lake.edit({path: {"value": 0} for path in lake.inputs if path.endswith("_noise")})
+    """With every input exact, and no good or bad years."""
+    ranged = {
+        path: given.value for path, given in lake.inputs.items() if getattr(given, "low", None) is not None
+    }
+    noise = {path: 0 for path in lake.inputs if path.endswith("_noise")}
+    return lake.edit({path: {"value": value} for path, value in (ranged | noise).items()})
 
 
 @pytest.mark.parametrize("uncertainty", [False, True])
@@ -93,10 +98,19 @@ def test_without_tonnes_none_are_given_and_a_lever_names_the_input_that_it_lacks
         pondo.simulate(shares, shares.baseline.replace(stocked_fry=1e6))
     lake = shares.edit({"prey.fry_effect": 0.03})
     stocked, usual = (
-        pondo.simulate(lake, lake.baseline.replace(stocked_fry=fry), runs=9, years=1).prey_level()
+        pondo.simulate(
+            lake, lake.baseline.replace(stocked_fry=fry), uncertainty=False, runs=9, years=1
+        ).prey_level()
         for fry in (2e6, 0)
     )
     assert_allclose((stocked - usual).iloc[-1], 0.06)
+
+
+def test_what_one_predator_eats_is_the_same_in_a_result_too_large_to_keep(shares, monkeypatch):
+    fed = shares.edit({f"predators.{name}.starvation": None for name in shares.predators})
+    kept = pondo.simulate(fed, runs=9, years=4).consumption("lake_trout")
+    monkeypatch.setattr("pondo.model.result.MOST_BYTES_KEPT", 0)
+    assert_allclose(pondo.simulate(fed, runs=9, years=4).consumption("lake_trout"), kept)
 
 
 def test_the_preys_years_have_students_tails():

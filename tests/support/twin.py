@@ -277,6 +277,7 @@ def first_year_at_or_below(values, level):
 
 def assert_twins(lake, scenario, floor=0.0, **sampling):
     """To 1e-9, or to `floor` times the largest value in the run where a difference cancels."""
+    sampling.setdefault("uncertainty", False)
     ours, theirs = pondo.simulate(lake, scenario, **sampling), simulate(lake, scenario, **sampling)
 
     def same(found, expected):
