@@ -21,14 +21,31 @@ import numpy as np
 import pondo
 from benchmarks.baseline import Baseline
 from pondo.decisions import curves
+from pondo.model.ages import Floats
 from pondo.model.draws import Sampling
+from pondo.model.lanes import by_run
 from pondo.model.memory import forget_answers
 from pondo.model.projection import Projection, Wanted
-from pondo.model.summaries import CHANGES, RISK_YEARS, consumption, risk_by_change, with_change
+from pondo.model.summaries import CHANGES, RISK_YEARS, band, risk_by_change, with_change
 
 LAKE, SAMPLING = pondo.load_lake(), Sampling(runs=1000, years=200)
 FITTED, UNCERTAIN = pondo.load_lake("kootenay"), SAMPLING.replace(uncertainty=True)
 AVX2 = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2,+fma", "OPENBLAS_CORETYPE": "Haswell"}
+
+
+def consumption(
+    lake: pondo.Lake, scenarios: list[pondo.Scenario], sampling: Sampling, steps: tuple[int, ...]
+) -> Floats:
+    """Prey eaten after so many years: [low | median | high, each predator and then all, step, scenario]."""
+    years = max(*steps, 1)
+    projection = Projection(lake, sampling.replace(years=years))
+
+    def limits(scenario: pondo.Scenario) -> Floats:
+        tracks = projection.run(scenario, Wanted(eaten=years))
+        eaten = [by_run(series[:, steps], sampling.runs) for series in tracks.eaten.values()]
+        return band(np.array([*eaten, sum(eaten)]))
+
+    return np.stack([limits(scenario) for scenario in scenarios], axis=-1)
 
 
 def figures(sampling: Sampling) -> tuple[Any, ...]:

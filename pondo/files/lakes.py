@@ -136,9 +136,9 @@ def _needs_version_3(data: dict[str, Any]) -> bool:
 
 
 def _needs_version_2(lake: Lake) -> bool:
-    aged = (one for one in lake.predators.values() if isinstance(one, AgeStructured))
+    aged = (kind for kind in lake.predators.values() if isinstance(kind, AgeStructured))
     bycatch = (gear.bycatch is not None for gear in lake.gears.values())
-    return bool(lake.fit) or any(bycatch) or any(one.weight or one.plus_group is not None for one in aged)
+    return bool(lake.fit) or any(bycatch) or any(kind.weight or kind.plus_group is not None for kind in aged)
 
 
 def original_of(lake: Lake) -> Lake | None:
@@ -187,13 +187,13 @@ def _item(value: Any) -> Any:
         _fill(table, value)
         return table
     if isinstance(value, dict):
-        return {key: _item(one) for key, one in value.items()}
+        return {key: _item(entry) for key, entry in value.items()}
     if isinstance(value, tuple) and _is_section(value):
         tables = tomlkit.aot()
         tables.extend(map(_item, value))
         return tables
     if isinstance(value, tuple):
-        return tomlkit.item([_item(one) for one in value]).multiline(isinstance(value[0], str))
+        return tomlkit.item([_item(entry) for entry in value]).multiline(isinstance(value[0], str))
     if isinstance(value, str) and "\n" in value:
         return tomlkit.string(value, multiline=True)
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -33,13 +33,13 @@ RHO_LIMITS = -0.15, 0.2  # the rule of thumb for long-lived fish
 
 
 @dataclass(frozen=True)
-class Findings:
+class FitFindings:
     doubts: tuple[str, ...]  # the fit should not be used unless someone accepts these
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
 
-def findings_of(posterior: Posterior, found: Diagnostics) -> Findings:
+def findings_of(posterior: Posterior, found: Diagnostics) -> FitFindings:
     findings = [*_misses(found), *_prey(posterior), *_inputs(posterior), *_revisions(posterior, found)]
     findings += [(WARNING, reason.full) for reason in conflicts(found)]
     findings += [*_zeros(found), *_exact_catches(posterior.fitter)]
@@ -54,7 +54,7 @@ def findings_of(posterior: Posterior, found: Diagnostics) -> Findings:
             (NOTE, f"Not fitted: {some(unfitted)}. They have no rows, and ran on at the lake's baseline.")
         )
     findings += [(NOTE, note) for note in posterior.fitter.record.notes]
-    return Findings(
+    return FitFindings(
         *(tuple(text[:600] for kind, text in findings if kind == level) for level in (DOUBT, WARNING, NOTE))
     )
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
 from pondo.fitting.diagnostics import Diagnostics, deviates_of
-from pondo.fitting.findings import Findings, predation_matters
+from pondo.fitting.findings import FitFindings, predation_matters
 from pondo.fitting.gompertz_chain import USUAL_DEMAND
 from pondo.fitting.gompertz_fit import DRIFT, GompertzFit
 from pondo.fitting.observations import PREY
@@ -251,7 +251,7 @@ def _joint_draws(variables: dict[str, Floats], room: int) -> str:
     return packed({"names": list(varying), "scores": draws, "quantiles": quantiles.tolist()})
 
 
-def fitted_lake(posterior: Posterior, found: Diagnostics, findings: Findings) -> Lake:
+def fitted_lake(posterior: Posterior, found: Diagnostics, findings: FitFindings) -> Lake:
     built, fitter = _Builder(posterior, found), posterior.fitter
     lake, record, end = fitter.lake, fitter.record, fitter.record.last_year
     findings = replace(

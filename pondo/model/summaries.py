@@ -82,21 +82,6 @@ def outlook_of(
     return outlook(Projection(lake, sampling), scenario, name, steps)
 
 
-def consumption(
-    lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, steps: tuple[int, ...]
-) -> Floats:
-    """Prey eaten after so many years: [low | median | high, each predator and then all, step, scenario]."""
-    years = max(*steps, 1)
-    projection = Projection(lake, sampling.replace(years=years))
-
-    def limits(scenario: Scenario) -> Floats:
-        tracks = projection.run(scenario, Wanted(eaten=years))
-        eaten = [by_run(series[:, steps], sampling.runs) for series in tracks.eaten.values()]
-        return band(np.array([*eaten, sum(eaten)]))
-
-    return np.stack([limits(scenario) for scenario in scenarios], axis=-1)
-
-
 class Chances(NamedTuple):
     """Of each event within so many years, as [scenario, years]."""
 
@@ -149,12 +134,12 @@ def risk_by_change(lake: Lake, scenario: Scenario, sampling: Sampling) -> Floats
     return risk_by_year(lake, [with_change(scenario, change) for change in CHANGES], sampling)
 
 
-def collapse_risks(
+def risks_of(
     lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, within: int = RISK_YEARS
 ) -> Floats:
     """Each scenario's risk, as `risk_by_year` has it."""
     return risk_by_year(lake, list(scenarios), sampling.replace(years=within))[:, -1]
 
 
-def collapse_risk(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:
-    return float(collapse_risks(lake, [scenario], sampling, within)[0])
+def risk_of(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:
+    return float(risks_of(lake, [scenario], sampling, within)[0])

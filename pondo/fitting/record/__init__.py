@@ -21,13 +21,13 @@ from pondo.fitting.record.corrections import (
 )
 from pondo.fitting.record.example import example_record
 from pondo.fitting.record.gathering import gathered
-from pondo.fitting.record.look import Look, look
+from pondo.fitting.record.look import Contents, look
 from pondo.fitting.record.messages import Messages, refuse_too_long
 from pondo.fitting.record.months import with_whole_years
 from pondo.fitting.record.questions import question_values
 from pondo.fitting.record.readings import RecordRefused, columns_table, places_of, readings_of
 from pondo.fitting.record.rows import Row, rows_of
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.sources import Table, Tables, name_of, sources_of
 from pondo.fitting.record.text import record_table, record_text, series_name
 from pondo.fitting.record.words import Names
@@ -39,7 +39,7 @@ __all__ = [
     "COLUMN_KINDS",
     "TIMINGS",
     "Columns",
-    "Look",
+    "Contents",
     "RecordRefused",
     "Table",
     "Tables",
@@ -116,20 +116,22 @@ def kept_record(lake: Lake, fit: Fitted) -> Record:
     return read_record(lake, fit.record.encode(), name=fit.record_name, is_settled=True)
 
 
-def _rows_by_series(found: Sequence[Series], names: Names, said: Messages) -> dict[Series, list[Row]]:
+def _rows_by_series(
+    found: Sequence[RecordSeries], names: Names, said: Messages
+) -> dict[RecordSeries, list[Row]]:
     fitted = [series for series in found if series.is_fitted]
     tables = [
         [entry for series in fitted if series.table == table for entry in series.entries]
         for table in dict.fromkeys(series.table for series in fitted)
     ]
     owners = {entry.place: series for series in fitted for entry in series.entries}
-    rows: dict[Series, list[Row]] = {series: [] for series in fitted}
+    rows: dict[RecordSeries, list[Row]] = {series: [] for series in fitted}
     for row in rows_of([sorted(entries, key=lambda entry: entry.row) for entries in tables], names, said):
         rows[owners[row.place]].append(row)
     return rows
 
 
-def _by_table(found: Sequence[Series]) -> Callable[[Row], tuple[int, int]]:
+def _by_table(found: Sequence[RecordSeries]) -> Callable[[Row], tuple[int, int]]:
     """A key that puts rows as they stand in their files, so that a repeat is the later of two."""
     tables = list(dict.fromkeys(series.table for series in found))
     order = {
@@ -138,7 +140,7 @@ def _by_table(found: Sequence[Series]) -> Callable[[Row], tuple[int, int]]:
     return lambda row: order[row.place]
 
 
-def _defaults(found: Sequence[Series]) -> tuple[str, ...]:
+def _defaults(found: Sequence[RecordSeries]) -> tuple[str, ...]:
     """Each default once, with the columns that it was applied to."""
     said = Messages()
     for series in found:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pondo.fitting.record.cells import is_number
 from pondo.fitting.record.grid import Grid
-from pondo.fitting.record.headers import BRACKETS, UNCLEAR, Column, column_titled
+from pondo.fitting.record.headers import BRACKETS, UNCLEAR, SheetColumn, column_titled
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.words import EVERY, QUALIFIERS, Vocabulary, key_of
 from pondo.model.errors import InputError, quoted
@@ -19,10 +19,10 @@ ASKED, NOT_READ = "left out, as you asked", "not read"
 
 
 class Layout(NamedTuple):
-    shared: list[Column]  # those that describe a whole row
-    values: list[Column]  # each with its errors and unit
-    errors: list[Column]
-    passed_over: dict[int, tuple[Column, str]]  # by position, with the reason
+    shared: list[SheetColumn]  # those that describe a whole row
+    values: list[SheetColumn]  # each with its errors and unit
+    errors: list[SheetColumn]
+    passed_over: dict[int, tuple[SheetColumn, str]]  # by position, with the reason
 
 
 def layout_of(grid: Grid, names: Vocabulary, holding: str, said: Messages) -> Layout:
@@ -64,16 +64,16 @@ def layout_of(grid: Grid, names: Vocabulary, holding: str, said: Messages) -> La
     return layout
 
 
-def place_of(grid: Grid, column: Column) -> str:
+def place_of(grid: Grid, column: SheetColumn) -> str:
     return f"{grid.prefix}column {quoted(grid.headers[column.at]) if column.title else letters(column.at)}"
 
 
-def _column_at(at: int, grid: Grid, names: Vocabulary) -> Column:
+def _column_at(at: int, grid: Grid, names: Vocabulary) -> SheetColumn:
     """As its header reads once it is corrected."""
     column, cells = column_titled(at, grid.titles[at], names), grid.corrections[at].cells
     column.typed = column_titled(at, grid.headers[at], names).says
     if key_of(column.title) in DESCRIPTIONS and not grid.has_numbers(at):
-        return Column(at, column.title, "kind", is_plain=True)
+        return SheetColumn(at, column.title, "kind", is_plain=True)
     if cells.get("kind"):
         holds = QUALIFIERS.get(key_of(cells["kind"]), "value")
         if holds != column.holds:
@@ -85,7 +85,7 @@ def _column_at(at: int, grid: Grid, names: Vocabulary) -> Column:
     return column
 
 
-def _titled(grid: Grid, names: Vocabulary, layout: Layout) -> list[Column]:
+def _titled(grid: Grid, names: Vocabulary, layout: Layout) -> list[SheetColumn]:
     columns = []
     exact = {key_of(title) for title in grid.titles}
     for at, correction in enumerate(grid.corrections):
@@ -99,9 +99,9 @@ def _titled(grid: Grid, names: Vocabulary, layout: Layout) -> list[Column]:
             layout.passed_over[at] = column, NOT_READ
         elif column.holds in ("gear", "survey") and are_numbers and key_of(column.title) in names.gears:
             says = dict.fromkeys(("gear", "gear column"), column.title)
-            columns.append(Column(at, column.title, "value", says))
+            columns.append(SheetColumn(at, column.title, "value", says))
         elif column.holds == "survey" and are_numbers:
-            columns.append(Column(at, column.title, "value", {"usual kind": "index"}))
+            columns.append(SheetColumn(at, column.title, "value", {"usual kind": "index"}))
         elif column.title or grid.has_numbers(at):
             columns.append(column)
     if not any(column.holds == "value" and grid.has_numbers(column.at) for column in columns):
@@ -111,7 +111,7 @@ def _titled(grid: Grid, names: Vocabulary, layout: Layout) -> list[Column]:
     return columns
 
 
-def _is_read(column: Column, columns: list[Column], grid: Grid, names: Vocabulary) -> bool:
+def _is_read(column: SheetColumn, columns: list[SheetColumn], grid: Grid, names: Vocabulary) -> bool:
     """Beside a `value` column, any other may be passed over. In a wide sheet, none with numbers may."""
     says, name, has_numbers = column.says, column.says.get("gear", ""), grid.has_numbers(column.at)
     if column.is_plain or grid.corrections[column.at].key:
@@ -129,7 +129,7 @@ def _is_read(column: Column, columns: list[Column], grid: Grid, names: Vocabular
     return has_numbers or (is_known and bool(says))
 
 
-def _attach(helper: Column, helpers: Sequence[Column], layout: Layout, grid: Grid) -> None:
+def _attach(helper: SheetColumn, helpers: Sequence[SheetColumn], layout: Layout, grid: Grid) -> None:
     """Gives a column of errors, samples, units or months to the values that it is about."""
     if helper.holds == UNCLEAR:
         return
@@ -164,11 +164,11 @@ def _attach(helper: Column, helpers: Sequence[Column], layout: Layout, grid: Gri
         layout.passed_over[helper.at] = helper, "left out, with its values"
 
 
-def _position(column: Column) -> int:
+def _position(column: SheetColumn) -> int:
     return column.at
 
 
-def _is_about(helper: Column, values: Column) -> bool:
+def _is_about(helper: SheetColumn, values: SheetColumn) -> bool:
     return is_about(helper.says, values.says) or bool(values.typed and is_about(helper.says, values.typed))
 
 

@@ -9,7 +9,7 @@ from pondo.fitting.observations import PREY
 from pondo.fitting.record.cells import MONTHS
 from pondo.fitting.record.headers import BRACKETS, FILLERS, PER, UNCLEAR, log_and_rest, take, words_of
 from pondo.fitting.record.messages import Messages
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.words import (
     EFFORT_UNITS,
     FISH,
@@ -32,7 +32,7 @@ UNIT_WORDS = ("relative", "biomass", "index", "cpue", "adults", "spawners", "red
 FEWEST_TO_JUDGE = 4  # values, before their pattern says anything
 
 
-def question_headers(found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
+def question_headers(found: Sequence[RecordSeries], names: Vocabulary, said: Messages) -> None:
     # Sums are judged last, once it is known which of their parts are fitted.
     for series in sorted(found, key=lambda series: "total" in series.header.casefold()):
         if series.left_out or not series.entries or series.holds not in ("value", UNCLEAR):
@@ -44,7 +44,7 @@ def question_headers(found: Sequence[Series], names: Vocabulary, said: Messages)
             said.fault(series.place, str(error))
 
 
-def _question(series: Series, found: Sequence[Series], names: Vocabulary, said: Messages) -> None:
+def _question(series: RecordSeries, found: Sequence[RecordSeries], names: Vocabulary, said: Messages) -> None:
     entry = series.entries[0]
     kind = KINDS.get(key_of(entry.text("kind")))
     if series.holds == UNCLEAR:
@@ -68,7 +68,7 @@ def _question(series: Series, found: Sequence[Series], names: Vocabulary, said: 
 
 
 def _question_words(
-    series: Series, kind: str, found: Sequence[Series], names: Vocabulary, said: Messages
+    series: RecordSeries, kind: str, found: Sequence[RecordSeries], names: Vocabulary, said: Messages
 ) -> None:
     entry = series.entries[0]
     name, unit = _words_of_name(series, names), _words_of_unit(series, kind)
@@ -103,7 +103,7 @@ def _question_words(
         )
 
 
-def _is_a_sum(series: Series, found: Sequence[Series]) -> bool:
+def _is_a_sum(series: RecordSeries, found: Sequence[RecordSeries]) -> bool:
     if "total" not in series.header.casefold():
         return False
     parts = [
@@ -142,7 +142,7 @@ def _without(words: list[str], known: Mapping[str, str]) -> list[str]:
     return rest
 
 
-def _words_of_name(series: Series, names: Vocabulary) -> list[str]:
+def _words_of_name(series: RecordSeries, names: Vocabulary) -> list[str]:
     """What is left of its header for a gear or a survey's name, less what its values are for each of."""
     name = series.says.get("gear", "")
     if names.gears_in(name) is not None:
@@ -155,7 +155,7 @@ def _words_of_name(series: Series, names: Vocabulary) -> list[str]:
     return _without(words, names.gears)
 
 
-def _words_of_unit(series: Series, kind: str) -> list[str]:
+def _words_of_unit(series: RecordSeries, kind: str) -> list[str]:
     """An index may be in any unit, so its brackets could hide anything."""
     if kind not in ("index", "spawners") or "unit" in series.settled:
         return []
@@ -169,7 +169,7 @@ def _words_of_unit(series: Series, kind: str) -> list[str]:
     return []
 
 
-def _other_measure(series: Series, name: list[str], unit: list[str]) -> str:
+def _other_measure(series: RecordSeries, name: list[str], unit: list[str]) -> str:
     """Why its words show it to measure something else, if they do."""
     if word := take(list(name), OTHER_MEASURES) or take(list(unit), OTHER_MEASURES):
         return f"its header has {word!r}"
@@ -180,7 +180,9 @@ def _other_measure(series: Series, name: list[str], unit: list[str]) -> str:
     return ""
 
 
-def _sampling(series: Series, name: list[str], unit: list[str], extended: Sequence[Series]) -> str:
+def _sampling(
+    series: RecordSeries, name: list[str], unit: list[str], extended: Sequence[RecordSeries]
+) -> str:
     """Why it seems to tell how much was sampled: "Survey nets set" does, and "Night set survey" does not."""
     words = [word.casefold() for word in words_of(BRACKETS.sub("", series.header))]
     for word in (word.casefold() for word in _without([*name, *(unit if extended else ())], SURVEY_WORDS)):
@@ -191,7 +193,7 @@ def _sampling(series: Series, name: list[str], unit: list[str], extended: Sequen
     return ""
 
 
-def _extended(series: Series, found: Sequence[Series]) -> list[Series]:
+def _extended(series: RecordSeries, found: Sequence[RecordSeries]) -> list[RecordSeries]:
     """The columns of its table whose header it only adds words to."""
     words = words_of(series.header.casefold())
     return [
@@ -203,7 +205,7 @@ def _extended(series: Series, found: Sequence[Series]) -> list[Series]:
     ]
 
 
-def _unlike_a_survey(series: Series, kind: str, extended: Sequence[Series]) -> str:
+def _unlike_a_survey(series: RecordSeries, kind: str, extended: Sequence[RecordSeries]) -> str:
     """What its values show, whatever the words: no change, or the small companion of another column."""
     values = series.by_year
     if kind not in SURVEYS or len(values) < FEWEST_TO_JUDGE:

@@ -9,7 +9,7 @@ from pondo.fitting.record.corrections import Corrections
 from pondo.fitting.record.doubts import question_headers
 from pondo.fitting.record.headers import UNCLEAR
 from pondo.fitting.record.messages import Messages, refuse_too_long, refuse_too_many_series
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.sheets import SheetReader
 from pondo.fitting.record.sources import Source, grids_of, name_of
 from pondo.fitting.record.words import Vocabulary, key_of
@@ -26,7 +26,7 @@ def gathered(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> list[Series]:
+) -> list[RecordSeries]:
     """Faults in single columns go to `said`. Only a file that cannot be read at all raises."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal: {quoted(decimal)} is not '.' or ','")
@@ -57,7 +57,7 @@ def gathered(
     return found
 
 
-def _set_ages(series: Series) -> None:
+def _set_ages(series: RecordSeries) -> None:
     """The ages that the user gave. Of several, they can only say whether the last takes in older fish."""
     if not series.entries:
         return
@@ -81,13 +81,13 @@ def _occasion(entry: Entry) -> tuple[object, ...]:
     return (entry.place,)
 
 
-def _identity(series: Series) -> dict[str, str]:
+def _identity(series: RecordSeries) -> dict[str, str]:
     entry = series.entries[0]
     says = {header: entry.text(header) for header in ("species", "kind")}
     return says | {"gear": entry.text("survey") or entry.text("gear")}
 
 
-def _give_to_values(errors: Series, found: list[Series]) -> None:
+def _give_to_values(errors: RecordSeries, found: list[RecordSeries]) -> None:
     """Errors that are kept apart, as in a file of their own, go to the values with the same header."""
     if not errors.entries:
         return

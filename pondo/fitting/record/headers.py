@@ -62,7 +62,7 @@ UNCLEAR = "unclear error"
 
 
 @dataclass
-class Column:
+class SheetColumn:
     at: int
     title: str
     holds: str  # one of the long layout's headers
@@ -135,7 +135,7 @@ def log_and_rest(text: str) -> tuple[str, str]:
     return "ln" if name in ("naturallog", "loge") else name, re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip()
 
 
-def column_titled(at: int, title: str, names: Vocabulary) -> Column:
+def column_titled(at: int, title: str, names: Vocabulary) -> SheetColumn:
     """ "Gillnet effort (weeks)" holds values, and says their gear, kind and unit."""
     title = title[:200]
     column = _column(at, title, names)
@@ -155,18 +155,18 @@ def column_titled(at: int, title: str, names: Vocabulary) -> Column:
     return column
 
 
-def _column(at: int, title: str, names: Vocabulary) -> Column:
+def _column(at: int, title: str, names: Vocabulary) -> SheetColumn:
     if re.fullmatch(r"\d{4}", title):
-        return Column(at, title, "value", {"year": title})
+        return SheetColumn(at, title, "value", {"year": title})
     header, bracketed = plain_header(title), BRACKETS.findall(title)
     is_named = header in ("value", *QUALIFIERS) and any(_is_name(part, names) for part in bracketed)
     if header in ("cv", "se") and not is_named and re.search("%|percent|pct", title, re.IGNORECASE):
-        return Column(at, title, "cv", {"unit": "%"}, is_plain=True)
+        return SheetColumn(at, title, "cv", {"unit": "%"}, is_plain=True)
     if header and not is_named:
         stated = {"unit": " ".join(bracketed)} if header == "value" and bracketed else {}
-        return Column(at, title, header, stated, is_plain=True)
+        return SheetColumn(at, title, header, stated, is_plain=True)
     if spread := UNCLEAR_ERRORS.get(key_of(LEVEL.sub("", BRACKETS.sub("", title)))):
-        return Column(at, title, UNCLEAR, {"spread": spread}, is_plain=True)
+        return SheetColumn(at, title, UNCLEAR, {"spread": spread}, is_plain=True)
     says, units, text = {}, [], BRACKETS.sub(" ", title).strip()
     for part in (part.strip() for part in BRACKETS.findall(title)):
         if BARE_AGES.fullmatch(plain(part)):
@@ -209,7 +209,7 @@ def _column(at: int, title: str, names: Vocabulary) -> Column:
     is_survey = any(key_of(word) in SURVEY for word in words)
     if holds == "value" and not says["kind"] and (is_survey or is_indexing or is_rate):
         says["usual kind"] = "index"
-    return Column(at, title, holds, {header: text for header, text in says.items() if text})
+    return SheetColumn(at, title, holds, {header: text for header, text in says.items() if text})
 
 
 def _outside_places(words: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from pondo.fitting.record.headers import (
     species_among,
     words_of,
 )
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.words import KINDS, SHARE, Vocabulary, key_of
 from pondo.model.errors import quoted
 from pondo.tables.numbers import plain
@@ -67,7 +67,7 @@ def holding(grid: Grid, correction: Correction, others: list[Grid], names: Vocab
     return "value"
 
 
-def complete(entry: Entry, series: Series, hints: dict[str, str]) -> None:
+def complete(entry: Entry, series: RecordSeries, hints: dict[str, str]) -> None:
     """Fills in what the columns leave unsaid, and keeps that among the series' defaults."""
     cells = entry.cells
     if "kind" not in cells and (likely := _likely_kind(entry, hints)):

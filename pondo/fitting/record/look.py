@@ -10,14 +10,14 @@ from pondo.fitting.record.corrections import Columns, Corrections
 from pondo.fitting.record.doubts import strange_words
 from pondo.fitting.record.gathering import gathered
 from pondo.fitting.record.messages import MOST_YEARS, Messages
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.sources import Tables, sources_of
 from pondo.fitting.record.words import KINDS, SURVEY, Vocabulary, key_of
 from pondo.model.errors import InputError
 
 
 @dataclass
-class Look:
+class Contents:
     species: list[str] = field(default_factory=list)  # the keys of the known ones
     unknown: list[str] = field(default_factory=list)  # other fish, by name
     maybe: list[str] = field(default_factory=list)  # words left over in headers that name no fish
@@ -36,7 +36,7 @@ def look(
     columns: Columns | None = None,
     remembered: Columns | None = None,
     **reading: Any,
-) -> Look:
+) -> Contents:
     """The species, gears and years in these files. No word is refused; a file that cannot be read is.
 
     `species` gives each known fish's key and its spellings, as in {"pike": ["northern pike"]}. The other
@@ -45,7 +45,7 @@ def look(
     names = species if isinstance(species, Vocabulary) else Vocabulary(species, {})
     found = gathered(sources_of(tables, name), names, Corrections(columns, remembered), Messages(), **reading)
     found = [series for series in found if series.holds == "value" and series.entries and not series.left_out]
-    seen = Look()
+    seen = Contents()
     years: list[int] = []
     for series in found:
         entry = series.entries[0]
@@ -70,7 +70,7 @@ def look(
     return seen
 
 
-def _kind(series: Series) -> str:
+def _kind(series: RecordSeries) -> str:
     key = key_of(series.entries[0].text("kind"))
     return "index" if key in SURVEY else KINDS.get(key, "")
 
@@ -80,7 +80,7 @@ def _add(listed: list[str], text: str) -> None:
         listed.append(text)
 
 
-def _is_of_a_survey(gear: str, found: Sequence[Series]) -> bool:
+def _is_of_a_survey(gear: str, found: Sequence[RecordSeries]) -> bool:
     """Whether an effort is a survey's, which takes no fish that matter, and not a fishery's."""
     kinds = {_kind(series) for series in found if key_of(series.entries[0].text("gear")) == key_of(gear)}
     return "catch" not in kinds and ((bool(gear) and "index" in kinds) or "survey" in gear.casefold())

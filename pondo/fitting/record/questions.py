@@ -15,7 +15,7 @@ from pondo.fitting.record.errors import cv_of, level_of
 from pondo.fitting.record.headers import log_and_rest
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.rows import Row
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.words import Names
 from pondo.model.ages import extended
 from pondo.model.errors import InputError, quoted
@@ -30,7 +30,7 @@ PILED_UP = 1.5  # times the fish that the younger ages lead one to expect
 WORTH_A_WARNING = 0.05  # of the fish
 
 
-def question_values(series: Series, rows: Sequence[Row], names: Names, said: Messages) -> None:
+def question_values(series: RecordSeries, rows: Sequence[Row], names: Names, said: Messages) -> None:
     """Keeps each default in `series.assumed`, and refuses or warns of those that look wrong."""
     for species in dict.fromkeys(row.observation.species for row in rows):
         own = [row for row in rows if row.observation.species == species]
@@ -43,7 +43,7 @@ def question_values(series: Series, rows: Sequence[Row], names: Names, said: Mes
             said.warn(series.place, marks.guess)
 
 
-def _species(series: Series, rows: list[Row], names: Names) -> str:
+def _species(series: RecordSeries, rows: list[Row], names: Names) -> str:
     observation = rows[0].observation
     is_evident = observation.kind in ("effort", "stocked") or (
         len(names.lake.predators) == 1 and observation.species != PREY
@@ -53,7 +53,7 @@ def _species(series: Series, rows: list[Row], names: Names) -> str:
     return ""
 
 
-def _gear(series: Series, rows: list[Row], names: Names) -> str:
+def _gear(series: RecordSeries, rows: list[Row], names: Names) -> str:
     """A lake that takes its gears from its record would take any word for one."""
     observation, strange = rows[0].observation, strange_words(series.says.get("gear", ""))
     if not (strange and observation.gears and names.lake.follows_record) or series.is_named_by_user:
@@ -65,7 +65,7 @@ def _gear(series: Series, rows: list[Row], names: Names) -> str:
     )
 
 
-def _unit(series: Series, rows: list[Row], names: Names) -> str:
+def _unit(series: RecordSeries, rows: list[Row], names: Names) -> str:
     bare = [row.observation for row in rows if not row.unit]
     if not bare or bare[0].kind not in (*COUNTED_KINDS, "biomass"):
         return ""
@@ -107,7 +107,7 @@ def _expected(observation: Observation, names: Names) -> float:
     return -math.expm1(-rate) * predator.starting_abundance.value
 
 
-def _timing(series: Series, rows: list[Row], names: Names) -> str:
+def _timing(series: RecordSeries, rows: list[Row], names: Names) -> str:
     observation = rows[0].observation
     if observation.is_of_fishing or "timing" in series.settled:
         return ""
@@ -122,7 +122,7 @@ def _timing(series: Series, rows: list[Row], names: Names) -> str:
     return ""
 
 
-def _errors(series: Series, rows: list[Row], names: Names) -> str:
+def _errors(series: RecordSeries, rows: list[Row], names: Names) -> str:
     entries = [entry for entry in series.entries if not (entry.text("cv") or entry.text("log se"))]
     limited = [entry for entry in entries if entry.text("low")]
     if any(not (level_of(entry, "low") or level_of(entry, "high")) for entry in limited):
@@ -147,7 +147,7 @@ def _errors(series: Series, rows: list[Row], names: Names) -> str:
     return ""
 
 
-def _last_age(series: Series, rows: list[Row], names: Names) -> str:
+def _last_age(series: RecordSeries, rows: list[Row], names: Names) -> str:
     observation = rows[0].observation
     predator = names.lake.predators.get(observation.species)
     totals: dict[tuple[int, int], float] = {}
@@ -182,7 +182,7 @@ def _last_age(series: Series, rows: list[Row], names: Names) -> str:
     return ""
 
 
-def _weights(series: Series, rows: list[Row], names: Names) -> str:
+def _weights(series: RecordSeries, rows: list[Row], names: Names) -> str:
     """Fish that weigh nothing are caught for free, which raises the F that a catch in tonnes implies."""
     observation = rows[0].observation
     predator = names.lake.predators.get(observation.species)

@@ -15,7 +15,7 @@ from pondo.fitting.record.corrections import END_OF_YEAR, ERROR_KINDS, WHOLE_YEA
 from pondo.fitting.record.errors import MOST_DEFAULT_SAMPLE
 from pondo.fitting.record.messages import Messages
 from pondo.fitting.record.rows import Row
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.text import error_text, gear_or_survey
 from pondo.fitting.record.words import KINDS, Names, key_of
 from pondo.model.errors import InputError
@@ -39,12 +39,12 @@ def columns_table(readings: Sequence[ColumnReading]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["column", *SHOWN])
 
 
-def places_of(series: Series) -> set[str]:
+def places_of(series: RecordSeries) -> set[str]:
     return {series.place, *(entry.place for entry in series.entries)}
 
 
 def readings_of(
-    found: Sequence[Series], rows: Mapping[Series, list[Row]], names: Names, said: Messages
+    found: Sequence[RecordSeries], rows: Mapping[RecordSeries, list[Row]], names: Names, said: Messages
 ) -> tuple[ColumnReading, ...]:
     tally = Counter(series.name.casefold() for series in found)
     readings = []
@@ -57,7 +57,7 @@ def readings_of(
     return tuple(readings)
 
 
-def _reading(series: Series, key: str, rows: list[Row], names: Names, said: Messages) -> ColumnReading:
+def _reading(series: RecordSeries, key: str, rows: list[Row], names: Names, said: Messages) -> ColumnReading:
     reading = ColumnReading(
         key,
         series.table.name,
@@ -90,7 +90,7 @@ def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _cells_as_typed(series: Series, names: Names) -> dict[str, str]:
+def _cells_as_typed(series: RecordSeries, names: Names) -> dict[str, str]:
     """What can be said of a series even if it is refused."""
     entry = series.entries[0]
     species = names.species_of(entry.text("species"))
@@ -143,7 +143,7 @@ def _ages(entries: Sequence[Entry]) -> str:
     return end if first == (start if last == AND_OLDER else last) else f"{first}-{end}"
 
 
-def _points(series: Series) -> tuple[tuple[int, float], ...]:
+def _points(series: RecordSeries) -> tuple[tuple[int, float], ...]:
     totals: dict[int, float] = {}
     for entry in series.entries:
         try:

@@ -10,7 +10,7 @@ from pondo.tables.numbers import number_in
 
 
 @dataclass(eq=False)
-class Series:
+class RecordSeries:
     """What one row of the table of readings is about."""
 
     table: Place

@@ -8,10 +8,10 @@ from pondo.fitting.record.cells import Entry, Marks, values_in
 from pondo.fitting.record.columns import ASKED, ERRORS, layout_of, place_of
 from pondo.fitting.record.corrections import END_OF_YEAR, WHOLE_YEAR, Correction, Corrections
 from pondo.fitting.record.grid import LABELS, Grid
-from pondo.fitting.record.headers import BARE_AGES, NAMED_AGES, UNCLEAR, Column, column_titled
+from pondo.fitting.record.headers import BARE_AGES, NAMED_AGES, UNCLEAR, SheetColumn, column_titled
 from pondo.fitting.record.hints import complete, hints_of, holding
 from pondo.fitting.record.messages import Messages, refuse_too_long, refuse_too_many_series
-from pondo.fitting.record.series import Series
+from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.words import KINDS, QUALIFIERS, SURVEY, Vocabulary, key_of
 from pondo.model.errors import InputError, quoted
 from pondo.tables.numbers import is_missing, marks_shown, plain
@@ -35,10 +35,10 @@ class SheetReader:
         self.layout = layout_of(grid, names, holding(grid, self.of_table, others, names), said)
         self.labels = [column for column in self.layout.shared if column.holds in LABELS]
         self.blocks = _age_blocks(self.layout.values or self.layout.errors)
-        self._series: dict[tuple[str, ...], Series] = {}
-        self._cells: dict[Series, dict[str, str]] = {}  # what corrections and labels give its entries
+        self._series: dict[tuple[str, ...], RecordSeries] = {}
+        self._cells: dict[RecordSeries, dict[str, str]] = {}  # what corrections and labels give its entries
 
-    def read(self, decimal: str | None) -> list[Series]:
+    def read(self, decimal: str | None) -> list[RecordSeries]:
         grid, layout = self.grid, self.layout
         shown = {column.at: column for column in (*layout.values, *layout.errors)}
         shown |= {at: column for at, (column, _) in layout.passed_over.items()}
@@ -56,11 +56,11 @@ class SheetReader:
             self.said.note("", warning.rstrip("."))
         return found
 
-    def _is_split_by_labels(self, column: Column) -> bool:
+    def _is_split_by_labels(self, column: SheetColumn) -> bool:
         is_read = column.at not in self.layout.passed_over
         return is_read and (column.holds == "value" or not self.layout.values)
 
-    def _series_of(self, column: Column, row: list[Cell]) -> Series:
+    def _series_of(self, column: SheetColumn, row: list[Cell]) -> RecordSeries:
         name, header = self.blocks.get(column.at, (self.grid.headers[column.at],) * 2)
         labels = self.labels if self._is_split_by_labels(column) else []
         texts = {
@@ -75,12 +75,14 @@ class SheetReader:
             self._series[identity] = self._new_series(column, name, header, texts)
         return self._series[identity]
 
-    def _new_series(self, column: Column, name: str, header: str, labels: dict[str, str]) -> Series:
+    def _new_series(
+        self, column: SheetColumn, name: str, header: str, labels: dict[str, str]
+    ) -> RecordSeries:
         grid, tables = self.grid, self.grid.place.names
         of_column, own = grid.corrections[column.at], self.corrections.find(name, tables)
         is_column = name == grid.headers[column.at]
         place = place_of(grid, column) if is_column else f"{grid.prefix}series {quoted(header)}"
-        series = Series(grid.place, name, header, place, column.holds, dict(column.says), own, set())
+        series = RecordSeries(grid.place, name, header, place, column.holds, dict(column.says), own, set())
         cells = self._cells[series] = {}
         of_labels = {holds: self.corrections.find(text, tables) for holds, text in labels.items()}
         cells |= {holds: found.header for holds, found in of_labels.items() if found.header and found != own}
@@ -106,7 +108,7 @@ class SheetReader:
             self.said.note(place, ASKED)
         return series
 
-    def _read_kind(self, series: Series, kind: str, cells: dict[str, str]) -> None:
+    def _read_kind(self, series: RecordSeries, kind: str, cells: dict[str, str]) -> None:
         """A long sheet may describe each row as a wide one's header would, as in "fall_gillnet_cpue"."""
         if kind and key_of(kind) not in (*KINDS, *SURVEY, "age"):
             column = column_titled(0, kind, self.names)
@@ -114,7 +116,7 @@ class SheetReader:
             if column.says.keys() & {"kind", "usual kind"}:
                 self._read_as_header(series, kind, cells)
 
-    def _read_as_header(self, series: Series, header: str, cells: dict[str, str]) -> None:
+    def _read_as_header(self, series: RecordSeries, header: str, cells: dict[str, str]) -> None:
         column = column_titled(0, header, self.names)
         says = dict(column.says)
         if "usual kind" in says:
@@ -127,7 +129,7 @@ class SheetReader:
         if column.holds in (*ERRORS, UNCLEAR) or "kind" in says:
             series.holds = column.holds
 
-    def _apply(self, series: Series, correction: Correction, cells: dict[str, str]) -> None:
+    def _apply(self, series: RecordSeries, correction: Correction, cells: dict[str, str]) -> None:
         for name, text in correction.cells.items():
             series.settled.add(name)
             if name == "kind" and key_of(text) in QUALIFIERS:
@@ -139,7 +141,7 @@ class SheetReader:
             else:
                 cells[{"error": "cv"}.get(name, name)] = text
 
-    def _add(self, series: Series, column: Column, number: int, row: list[Cell]) -> bool:
+    def _add(self, series: RecordSeries, column: SheetColumn, number: int, row: list[Cell]) -> bool:
         """Gives the series this row's value, if it has one."""
         grid, said, given = self.grid, self.said, self._cells[series]
         place = f"{grid.prefix}row {number}"
@@ -169,7 +171,7 @@ class SheetReader:
             self._check(entry, column, row, conflicts)
         return not is_missing(row[column.at])
 
-    def _add_header(self, entry: Entry, column: Column, given: dict[str, str]) -> list[str]:
+    def _add_header(self, entry: Entry, column: SheetColumn, given: dict[str, str]) -> list[str]:
         """Adds what the header says, and returns where the row says otherwise."""
         names, conflicts = self.names, []
         for header, text in column.says.items():
@@ -184,7 +186,7 @@ class SheetReader:
                 conflicts.append(f"its {header} is {quoted(stated)}, but its header says {quoted(text)}")
         return conflicts
 
-    def _check(self, entry: Entry, column: Column, row: list[Cell], conflicts: list[str]) -> None:
+    def _check(self, entry: Entry, column: SheetColumn, row: list[Cell], conflicts: list[str]) -> None:
         if entry.text("value"):
             if _is_split(self.grid, row, column.at):
                 conflicts = ["its value seems to be split at a comma; write numbers without commas"]
@@ -196,7 +198,7 @@ class SheetReader:
             self.said.fault(entry.place, f"is a month with no value, so its year has no total; {advice}")
         self.said.note(entry.place, "left out, as a gap with no value")
 
-    def _settle_marks(self, found: list[Series], decimal: str | None) -> None:
+    def _settle_marks(self, found: list[RecordSeries], decimal: str | None) -> None:
         columns = {
             (series, header): values_in(entry.cells.get(header, "") for entry in series.entries)
             for series in found
@@ -212,9 +214,9 @@ class SheetReader:
                 entry.marks[header] = marks
 
 
-def _age_blocks(columns: list[Column]) -> dict[int, tuple[str, str]]:
+def _age_blocks(columns: list[SheetColumn]) -> dict[int, tuple[str, str]]:
     """By position, the name and the header that many columns share which differ only in their age."""
-    alike: dict[str, list[Column]] = {}
+    alike: dict[str, list[SheetColumn]] = {}
     for column in columns:
         if "age" in column.says:
             rest = "" if BARE_AGES.fullmatch(column.title) else NAMED_AGES.sub("", column.title)
@@ -275,7 +277,7 @@ def _is_split(grid: Grid, row: list[Cell], at: int) -> bool:
     return bool(re.fullmatch(r"(source|unit|note|comment|remark)s?", key_of(grid.titles[at + 1])))
 
 
-def _cell(row: list[Cell], column: Column) -> Cell:
+def _cell(row: list[Cell], column: SheetColumn) -> Cell:
     cell = row[column.at]
     if column.holds != "cv" or column.says.get("unit") != "%" or is_missing(cell):
         return cell

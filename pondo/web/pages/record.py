@@ -231,7 +231,7 @@ def _in_use(visit: Visit) -> list[Any]:
 
 
 def fit(visit: Visit, _: str) -> Update:
-    read, settings = inputs.understood(visit), visit.read("record", inputs.Settings)
+    read, settings = inputs.understood(visit), visit.read("record", inputs.FitOptions)
     fitter = fitter_for(read.prior, read.record, settings.draws, settings.seed)
     notice = "The fit is ready, on the Monitoring record page."
     return fit_step(visit, fitter, lambda lake: Update(keep={RESULT: lake_file(lake)}, notice=notice))

@@ -32,7 +32,7 @@ DECIMALS = {"automatic": None, "point": ".", "comma": ","}
 WEB_DRAWS = replace(DRAWS, high=2000)  # the last step goes through them all
 
 
-class Settings(Declared):
+class FitOptions(Declared):
     draws: Annotated[int, WEB_DRAWS] = 1000
     seed: Annotated[int, SEED] = 1
     decimal: Literal["automatic", "point", "comma"] = Field(default="automatic", title="Decimal mark")
@@ -80,7 +80,7 @@ def reading(visit: Visit, choices: Choices | None = None) -> FilesRead:
     """Of the user's files, or failing those of the record that the lake was fitted to."""
     tables, fit, choices = own_tables(visit), visit.lake.fit, choices or choices_of(visit)
     if tables:
-        decimal = DECIMALS[visit.read("record", Settings).decimal]
+        decimal = DECIMALS[visit.read("record", FitOptions).decimal]
         # Pasted text has no sheets, and is already Unicode.
         sheet, encoding = (visit.text(key).strip() if own_files(visit) else "" for key in (SHEET, ENCODING))
         return visit.once(_read, visit.lake, tables, choices, sheet or None, decimal, encoding or None)
@@ -173,7 +173,7 @@ def upload_button(label: str) -> Any:
 
 
 def panel(visit: Visit) -> list[Any]:
-    settings, files = visit.read("record", Settings), own_files(visit)
+    settings, files = visit.read("record", FitOptions), own_files(visit)
     visit.linked |= {SHEET, ENCODING}
     misread = controls.settings("record", settings, ["decimal"])
     if files:

@@ -11,7 +11,7 @@ from pondo.files.new_lake import new_lake
 from pondo.files.predators import as_label, library, library_name, predator_of
 from pondo.fitting.new_lake import is_open
 from pondo.fitting.observations import PREY
-from pondo.fitting.record import Look
+from pondo.fitting.record import Contents
 from pondo.fitting.record.words import Names, key_of
 from pondo.fitting.roster import species_labels, with_predator
 from pondo.model.errors import InputError
@@ -49,7 +49,7 @@ class Proposal:
     """What the files name, with the user's choices laid over pondo's guesses."""
 
     in_use: Lake
-    found: Look
+    found: Contents
     choices: Choices
 
     @property
