@@ -16,7 +16,7 @@ from pondo.charts.theme import GREY
 from pondo.charts.words import capital, chance
 from pondo.decisions.case import Case
 from pondo.decisions.tradeoffs import Lever, levers_of
-from pondo.model.summaries import risk_of
+from pondo.model.summaries import scenario_risk
 
 TORNADO_ROWS = 12
 
@@ -40,7 +40,7 @@ def map_chart(case: Case, risks: pd.DataFrame) -> Chart:
     levers, fate = levers_of(case.lake), fate_of(case.lake)
     across, up = levers[risks.columns.name], levers[risks.index.name]
     chances = fate.chance(risks)
-    now = fate.chance(risk_of(case.lake, case.scenario, case.sampling, case.within))
+    now = fate.chance(scenario_risk(case.lake, case.scenario, case.sampling, case.within))
     least, most, planned = (
         chance(share, case.sampling.runs) for share in (chances.min(axis=None), chances.max(axis=None), now)
     )

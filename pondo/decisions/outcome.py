@@ -13,7 +13,7 @@ from pondo.model.memory import cached_within
 from pondo.model.prey import GompertzPrey
 from pondo.model.projection import Projection, Tracks, Wanted
 from pondo.model.result import Result, simulate
-from pondo.model.summaries import band, chance_limits, risk_of, simulation_error
+from pondo.model.summaries import band, chance_limits, scenario_risk, simulation_error
 
 Limits = tuple[float, float, float]  # the 2.5th, 50th and 97.5th percentiles
 MOST_RUN_YEARS_AT_ONCE = 250_000  # past this, a course is projected a part at a time, to bound the memory
@@ -80,7 +80,7 @@ def headline(case: Case) -> Headline:
     by_year = 1 - found.recovery["median"] if lake.starts_collapsed else found.collapse["median"]
     risk, eventual = float(by_year.iloc[case.within]), float(by_year.iloc[-1])
     if case.later > case.outlook:
-        eventual = risk_of(lake, case.scenario, case.sampling, case.later)
+        eventual = scenario_risk(lake, case.scenario, case.sampling, case.later)
 
     def reported(table: pd.DataFrame) -> Limits:
         low, median, high = table.to_numpy()[case.report_year - lake.start_year].tolist()

@@ -11,7 +11,7 @@ from pondo.model.errors import InputError, unknown
 from pondo.model.lake import Lake
 from pondo.model.prey import EFFECT_INPUTS, GompertzPrey
 from pondo.model.scenario import FISHING_RATE, PREY_HARVEST, REMOVALS, Fleet, Scenario
-from pondo.model.summaries import RISK_YEARS, risks_of
+from pondo.model.summaries import RISK_YEARS, scenario_risks
 
 GRID_POINTS = 21
 
@@ -124,5 +124,5 @@ def risk_map(
     columns, rows = across.grid(start), up.grid(start)
     by_column = [across.set(start, value) for value in columns]
     plans = (up.set(plan, value) for value in rows for plan in by_column)
-    risks = risks_of(lake, plans, sampling, sampling.years)
+    risks = scenario_risks(lake, plans, sampling, sampling.years)
     return pd.DataFrame(risks.reshape(len(rows), -1), pd.Index(rows, name=y), pd.Index(columns, name=x))

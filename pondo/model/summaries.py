@@ -134,12 +134,12 @@ def risk_by_change(lake: Lake, scenario: Scenario, sampling: Sampling) -> Floats
     return risk_by_year(lake, [with_change(scenario, change) for change in CHANGES], sampling)
 
 
-def risks_of(
+def scenario_risks(
     lake: Lake, scenarios: Iterable[Scenario], sampling: Sampling, within: int = RISK_YEARS
 ) -> Floats:
     """Each scenario's risk, as `risk_by_year` has it."""
     return risk_by_year(lake, list(scenarios), sampling.replace(years=within))[:, -1]
 
 
-def risk_of(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:
-    return float(risks_of(lake, [scenario], sampling, within)[0])
+def scenario_risk(lake: Lake, scenario: Scenario, sampling: Sampling, within: int = RISK_YEARS) -> float:
+    return float(scenario_risks(lake, [scenario], sampling, within)[0])

@@ -69,7 +69,7 @@ class SheetColumn:
     says: dict[str, str] = field(default_factory=dict)  # what its title adds to each of its values
     is_plain: bool = False  # whether its title is just that header
     typed: dict[str, str] = field(default_factory=dict)  # what its header said before it was corrected
-    helpers: dict[str, "Column"] = field(default_factory=dict)  # of a column of values: its cv and so on
+    helpers: dict[str, "SheetColumn"] = field(default_factory=dict)  # of a column of values: its cv and so on
 
 
 def take(words: list[str], known: Mapping[str, str]) -> str:

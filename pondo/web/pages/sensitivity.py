@@ -13,7 +13,7 @@ from pondo.charts.words import rounded
 from pondo.decisions.case import Case
 from pondo.decisions.sensitivity import sensitivity
 from pondo.model.memory import cached_within
-from pondo.model.summaries import risk_of
+from pondo.model.summaries import scenario_risk
 from pondo.web import cards, controls, sidebar
 from pondo.web.page import Page
 from pondo.web.summary import finding
@@ -41,7 +41,7 @@ def results(visit: Visit) -> list[Any]:
         return [cards.headline("No input of this lake has a plausible range yet.", cards.note(*how))]
     exact, uncertain = (
         quoted_chance(
-            case, risk_of(lake, case.scenario, case.sampling.replace(uncertainty=is_on), case.within)
+            case, scenario_risk(lake, case.scenario, case.sampling.replace(uncertainty=is_on), case.within)
         )
         for is_on in (False, True)
     )

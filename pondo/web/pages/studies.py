@@ -14,7 +14,7 @@ from pondo.files.studies import load_study
 from pondo.model.declared import Declared, declared_inputs, plain_number
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
-from pondo.model.summaries import RISK_YEARS, risk_of, simulation_error
+from pondo.model.summaries import RISK_YEARS, scenario_risk, simulation_error
 from pondo.studies import STUDIES
 from pondo.studies.bioenergetics import Consumption, ConsumptionStudy
 from pondo.studies.carry import carried_factors, carry_consumption
@@ -89,7 +89,7 @@ def _sources(name: str) -> Any:
 
 
 def _risk(visit: Visit, lake: Lake) -> float:
-    return risk_of(lake, visit.case.scenario, visit.case.sampling)
+    return scenario_risk(lake, visit.case.scenario, visit.case.sampling)
 
 
 def _carry_offer(visit: Visit, result: Consumption) -> list[Any]:
