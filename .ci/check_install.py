@@ -49,8 +49,8 @@ def main() -> None:
             for number, python in enumerate(sys.argv[1:] or [sys.executable])
             for name, source in sources.items()
         ]
-        for one in tries:
-            one.result()
+        for attempt in tries:
+            attempt.result()
 
 
 if __name__ == "__main__":

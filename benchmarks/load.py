@@ -4,6 +4,8 @@ import base64
 import os
 import signal
 import statistics
+import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -172,6 +174,7 @@ def heaviest_requests(url: str) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
+    subprocess.run([sys.executable, "-m", "pondo.web.kernels"], check=True)  # as in docs/hosting.md
     with Server(GUNICORN, PONDO_WORKERS="2") as server, ThreadPoolExecutor(1) as killer:
         url = server.url
         sliders = [slider(url, user) for user in range(SLIDING)]
