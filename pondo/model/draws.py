@@ -111,4 +111,7 @@ def per_run(lake: Lake, path: str, sampling: Sampling) -> Floats:
         deviates = joint_draws(lake, sampling)[path].astype(float)
     else:
         deviates = normal_draws(sampling.seed, f"input:{path}", sampling.blocks, 1)[:, 0]
+        if lake.has_feedback and path.endswith("starting_abundance"):
+            # In opposite pairs. A new lake's range is a hundredfold, and its median would stray by a tenth.
+            deviates = np.stack([deviates[:, ::2], -deviates[:, ::2]], axis=-1).reshape(deviates.shape)
     return value_at(given, about, deviates)

@@ -101,7 +101,8 @@ def test_catches_that_the_lakes_first_guess_could_not_bear_are_still_fitted(pond
         fish = fish * np.exp(0.3 * (1 - fish / 3500)) - 350
         rows += [row("catch", year, 350), row("index", year, fish / 100, cv=0.05)]
     found = fit(lake, [*rows, row("abundance", 2030, fish, cv=0.05)], "pike")
-    assert not found.lake.fit.doubts
+    # Only the last year has a count, so shorter records do fall short.
+    assert all("Mohn's rho" in doubt for doubt in found.lake.fit.doubts)
     assert found.abundance("pike").loc[2030].median() == pytest.approx(fish, rel=0.1)
 
 

@@ -73,7 +73,7 @@ def test_the_fit_and_the_projection_are_one_model(rich, name):
     x[fit.stock.noise_at] = fit.variation[0][0].value * normal_draws(1, f"predator:{name}", 1, 20)[0, :, 0]
     if name != "lake_trout":  # whose F, and so the nets' effort, is otherwise at the baseline
         assert fit.stock.bycatch.min() > 0
-    result = pondo.simulate(rich, runs=1, years=20)
+    result = pondo.simulate(rich, runs=1, years=20, uncertainty=False)
     level = result.prey_level()[0].to_numpy()[:-1]
     state = fit.course(x, shortage=np.maximum(1 - 2 * level / (1 + level), 0)).state
     assert state.shortage.max() > 0.1

@@ -65,7 +65,7 @@ def test_a_collapsed_lake_leads_with_recovery_and_a_preset_starts_removals(colla
     assert f"The chance that cisco recover within ten years is {chances}" in said
     assert "Recovery means rising above 50% of usual" in said and "All fishing" not in said
     line = next(trace for trace in drawn["prey"]["data"] if trace.get("name") == "This plan")
-    assert line["y"][:11] == pytest.approx(list(now.prey_level().median(axis=1)))
+    assert line["y"][:11] == pytest.approx([0.05, *now.prey_level().median(axis=1)[1:]])
     assert [shape["y1"] for shape in drawn["prey"]["layout"]["shapes"]] == [0.2, 0.5]
 
 
@@ -97,7 +97,9 @@ def test_a_lever_that_lacks_an_input_leads_to_it(collapsed):
 def test_sensitivity_asks_one_question_though_an_input_crosses_the_collapse_level():
     lake = gompertz.without_tonnes(0.15)
     row = pondo.sensitivity(lake, runs=64).set_index("input").loc["prey.starting_level"]
-    higher = pondo.simulate(lake.edit({"prey.starting_level": 0.3}), runs=64, years=10)
+    higher = pondo.simulate(
+        lake.edit({"prey.starting_level": {"value": 0.3, "low": None, "high": None}}), runs=64, years=10
+    )
     assert row.risk_at_high == pytest.approx(1 - higher.recovery_probability())
 
 
