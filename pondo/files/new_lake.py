@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any
 
 from pondo.files.predators import as_label, predator_of
-from pondo.fitting.new_lake import REMOVAL, idle_fishery, key_for, with_limits_of_scale
-from pondo.fitting.observations import PREY
+from pondo.fitting.new_lake import idle_fishery, key_for, with_limits_of_scale
+from pondo.fitting.observations import PREY, REMOVAL
 from pondo.fitting.roster import objective_for, refuse_same_name
 from pondo.model.errors import InputError, quoted
 from pondo.model.lake import MOST_PREDATORS, Lake

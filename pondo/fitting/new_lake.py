@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.observations import PREY, Observation, Record
+from pondo.fitting.observations import PREY, REMOVAL, Observation, Record
 from pondo.fitting.record.words import Names
 from pondo.fitting.scale import UNSCALED, USUAL_SHARE_CAUGHT, is_worked_out, scaled, worked_out
 from pondo.model.errors import InputError
@@ -21,7 +21,6 @@ from pondo.model.gears import Gear
 from pondo.model.lake import Lake
 from pondo.model.species import MOST_GEARS, AgeStructured, Fishery
 
-REMOVAL = "removal"  # the gear of catches that name none, and of a predator with no catches
 NO_SCALE = "only their changes mean anything, until a record has their catches or abundance."
 
 

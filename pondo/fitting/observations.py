@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 PREY = "prey"  # in place of a predator's key
+REMOVAL = "removal"  # the gear of catches that name none, and of a predator with no catches
 Kind = Literal["catch", "effort", "abundance", "index", "ages", "biomass", "spawners", "stocked"]
 SURVEYS = ("abundance", "index", "biomass", "spawners")
 YEARLY_TOTALS = ("catch", "effort", "stocked")

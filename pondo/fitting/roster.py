@@ -8,8 +8,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from pondo.fitting.new_lake import REMOVAL, idle_fishery, is_bare, is_unscaled, key_for, with_limits_of_scale
-from pondo.fitting.observations import PREY, Observation
+from pondo.fitting.new_lake import idle_fishery, is_bare, is_unscaled, key_for, with_limits_of_scale
+from pondo.fitting.observations import PREY, REMOVAL, Observation
 from pondo.fitting.record import kept_record, record_text
 from pondo.fitting.record.words import key_of
 from pondo.fitting.scale import UNSCALED, balanced

@@ -64,6 +64,13 @@ def test_every_predator_starts_in_balance_and_only_its_older_fish_eat_the_prey(g
     assert predator.natural_mortality.high / predator.natural_mortality.low > 4
 
 
+@pytest.mark.parametrize("predator", ["brown trout", "northern pikeminnow"])
+def test_the_median_run_starts_at_the_placeholder_that_shares_are_of(predator):
+    lake = pondo.new_lake("Any", predators=[predator], prey="kokanee")
+    starts = pondo.simulate(lake, years=1).abundance(next(iter(lake.predators))).iloc[0]
+    assert starts.median() == pytest.approx(10_000, rel=1e-3) and starts.quantile(0.975) > 70_000
+
+
 def test_a_described_predator_has_the_mortality_of_its_oldest_age():
     lake = pondo.new_lake("Any", predators=[COD | {"oldest_age": 21}], prey="capelin")
     assert lake.predators["cod"].natural_mortality.value == pytest.approx(0.30, abs=0.005)  # Then et al. 2015
@@ -152,6 +159,22 @@ def test_a_catch_with_no_gear_is_a_total_and_says_so_unless_it_adds_up(totals, g
     prior, record = lake_and_record(lake, text.format(*totals).encode())
     assert list(prior.gears) == gears and record.last_year == 2003
     assert any("total of all gears" in warning for warning in record.warnings) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("effort", "columns", "gear"),
+    [
+        ("Gillnet effort", None, "gillnet"),
+        ("Walleye gillnet effort", None, "gillnet"),
+        ("Nets set", {"Nets set": "kind=effort"}, "nets_set"),
+    ],
+)
+def test_a_catch_with_no_gear_is_what_the_only_effort_took(effort, columns, gear):
+    text = f"Year,Walleye removed,{effort}\n2001,500,20\n2002,700,30\n".encode()
+    lake = pondo.new_lake("Any", predators=["walleye"], prey="cisco")
+    prior, record = lake_and_record(lake, text, columns=columns)
+    assert list(prior.gears) == [gear] and {row.gears for row in record.observations} == {(gear,)}
+    assert "gear" in record.columns[0].assumed
 
 
 def test_the_preys_harvest_may_name_a_gear():

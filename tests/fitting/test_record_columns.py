@@ -48,6 +48,24 @@ def weighed(lake):
     return lake.edit({"predators.lake_trout.weight": {"value": [0.1, 0.5, 1]}})
 
 
+@pytest.mark.parametrize("marked", ["6100*", "6,100 *", "6100†", "6100**"])
+def test_a_value_with_a_footnote_mark_is_read_and_asked_about(lake, marked):
+    text = wide({"Gillnet catch": [*CATCH[:2], marked, *CATCH[3:]]})
+    record = read_record(lake, text)
+    assert bare(record) == bare(read_record(lake, wide({})))
+    assert record.columns[0].status == "question" and marked in record.warnings[0]
+    assert not read_record(lake, text, columns={"Gillnet catch": corrected(record.columns[0])}).warnings
+
+
+@pytest.mark.parametrize(("header", "advice"), [("Temp", "no count of fish"), ("Nets set", "`kind=effort`")])
+def test_a_column_with_no_kind_is_not_urged_to_be_an_index(lake, header, advice):
+    assert advice in refusal(lake, wide({header: CATCH})).columns[-1].message
+
+
+def test_another_measure_is_never_offered_as_a_fish():
+    assert look(sheet({"Temp": SMALL, "Nets set": CATCH, "Siscowet index": INDEX}), {}).maybe == ["Siscowet"]
+
+
 def test_the_table_gives_each_columns_reading_and_its_defaults(lake):
     record = read_record(lake, wide({"Fall index cv": SMALL, "Kokanee biomass (t)": INDEX, "Notes": "windy"}))
     assert [(c.key, c.species, c.kind, c.gear, c.unit, c.timing, c.status) for c in record.columns] == [

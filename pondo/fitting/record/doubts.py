@@ -55,16 +55,25 @@ def _question(series: RecordSeries, found: Sequence[RecordSeries], names: Vocabu
     if re.fullmatch(r"\[[A-Z]+\]", series.name) and not series.settled:
         raise InputError("has numbers but no header; head it, or remove any commas inside numbers")
     if "kind" not in entry.cells:
-        near = names.nearest_gear(series.says.get("gear", ""))
-        hint = f"did you mean {near!r}? If not, it" if near else "it"
-        raise InputError(
-            f"cannot tell what it holds; {hint} needs a kind ({', '.join(KIND_NAMES)}). Correct it to one, "
-            f"as in `kind={'catch' if entry.text('age') else 'index'}`, or leave it out"
-        )
+        raise InputError(f"cannot tell what it holds; {_how_to_give_a_kind(series, names)}")
     if log_and_rest(entry.text("unit"))[0] and re.search(r"\+ ?[\d.]", series.header):
         raise InputError("is the logarithm of a value plus a constant; give the values themselves")
     if kind and not series.is_named_by_user:
         _question_words(series, kind, found, names, said)
+
+
+def _how_to_give_a_kind(series: RecordSeries, names: Vocabulary) -> str:
+    name = series.says.get("gear", "")
+    if word := take(words_of(name), OTHER_MEASURES):
+        return f"{word!r} is no count of fish. Leave it out, or give it a kind ({', '.join(KIND_NAMES)})"
+    likeliest = (
+        "effort" if tells_of_something_else(name) else "catch" if series.entries[0].text("age") else "index"
+    )
+    hint = f"did you mean {near!r}? If not, it" if (near := names.nearest_gear(name)) else "it"
+    return (
+        f"{hint} needs a kind ({', '.join(KIND_NAMES)}). Correct it to one, as in `kind={likeliest}`, "
+        "or leave it out"
+    )
 
 
 def _question_words(
@@ -130,6 +139,12 @@ def _a(kind: str) -> str:
 def strange_words(text: str) -> str:
     """Those that are no usual part of a survey's or a gear's name."""
     return " ".join(filter(_is_strange, _without(words_of(text), SURVEY_WORDS)))
+
+
+def tells_of_something_else(text: str) -> bool:
+    """Whether it has a word for another measure, or for the sampling."""
+    words = words_of(text)
+    return bool(take(list(words), OTHER_MEASURES)) or any(word.casefold() in SAMPLING for word in words)
 
 
 def _is_strange(word: str) -> bool:

@@ -7,7 +7,7 @@ from statistics import median_low
 from typing import Any
 
 from pondo.fitting.record.corrections import Columns, Corrections
-from pondo.fitting.record.doubts import strange_words
+from pondo.fitting.record.doubts import strange_words, tells_of_something_else
 from pondo.fitting.record.gathering import gathered
 from pondo.fitting.record.messages import MOST_YEARS, Messages
 from pondo.fitting.record.series import RecordSeries
@@ -47,22 +47,29 @@ def look(
     found = [series for series in found if series.holds == "value" and series.entries and not series.left_out]
     seen = Contents()
     years: list[int] = []
+    caught_by_name: set[str] = set()
     for series in found:
         entry = series.entries[0]
         typed, gear = entry.text("species"), entry.text("gear")
         fish, kind = names.species_of(typed) or typed, _kind(series)
         if typed:
             _add(seen.species if names.species_of(typed) else seen.unknown, fish)
-        elif words := strange_words(series.says.get("gear", "")):
+        elif (words := strange_words(series.says.get("gear", ""))) and not tells_of_something_else(words):
             _add(seen.maybe, words)
         if series.is_refused or not kind:
             continue
         _add(seen.kinds.setdefault(fish, []), kind)
         if kind == "catch" or (kind == "effort" and not _is_of_a_survey(gear, found)):
             _add(seen.gears.setdefault(fish, []), "" if names.gears_in(gear) == () else gear)
+        if kind == "catch" and names.gears_in(gear) != ():
+            caught_by_name.add(fish)
         for entry in series.entries:
             with suppress(InputError):
                 years += entry.years()
+    for fish, gears in seen.gears.items():
+        # A catch that names no gear, beside efforts alone, is what those efforts took.
+        if "" in gears and any([*gears, *seen.gears.get("", ())]) and not {fish, ""} & caught_by_name:
+            gears.remove("")
     # A year that no lake could reach is a slip, which the reader then refuses with its row.
     middle = median_low(years or [0])
     years = [year for year in years if year > 1 and abs(year - middle) < MOST_YEARS]

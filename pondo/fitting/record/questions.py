@@ -8,7 +8,7 @@ from statistics import median
 
 import numpy as np
 
-from pondo.fitting.observations import PREY, Observation
+from pondo.fitting.observations import PREY, REMOVAL, Observation
 from pondo.fitting.record.cells import AND_OLDER
 from pondo.fitting.record.doubts import strange_words
 from pondo.fitting.record.errors import cv_of, level_of
@@ -56,6 +56,10 @@ def _species(series: RecordSeries, rows: list[Row], names: Names) -> str:
 def _gear(series: RecordSeries, rows: list[Row], names: Names) -> str:
     """A lake that takes its gears from its record would take any word for one."""
     observation, strange = rows[0].observation, strange_words(series.says.get("gear", ""))
+    if observation.kind == "catch" and observation.gears and not series.entries[0].text("gear"):
+        labels = [names.lake.gears[gear].label for gear in observation.gears]
+        if names.lake.follows_record and REMOVAL not in observation.gears:
+            series.assumed["gear"] = f"it names no gear, and was read as the catch of {' and '.join(labels)}"
     if not (strange and observation.gears and names.lake.follows_record) or series.is_named_by_user:
         return ""
     return (

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 
-from pondo.fitting.record.cells import Entry, Marks, values_in
+from pondo.fitting.record.cells import Entry, Marks, is_number, values_in
 from pondo.fitting.record.columns import ASKED, ERRORS, layout_of, place_of
 from pondo.fitting.record.corrections import END_OF_YEAR, WHOLE_YEAR, Correction, Corrections
 from pondo.fitting.record.grid import LABELS, Grid
@@ -19,6 +19,7 @@ from pondo.tables.sheets import Cell, cell_text
 
 WORDS = ("gear", "survey", "source")
 SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
+FOOTNOTED = re.compile(r"\s*(.*\d)\s*[*†‡]+\s*")
 FEWEST_AGES_IN_A_BLOCK = 4
 MOST_CELLS = 50_000  # with those that are shown but not fitted
 
@@ -155,7 +156,7 @@ class SheetReader:
             entry.cells |= {holds: _cell(row, helper), f"{holds} unit": helper.says.get("unit", "")}
             if not grid.corrections[helper.at].key:
                 entry.cells[f"{holds} header"] = grid.headers[helper.at]
-        entry.cells["value"] = _cell(row, column)
+        entry.cells["value"] = self._without_footnote(series, place, _cell(row, column))
         conflicts = self._add_header(entry, column, given)
         _add_given(entry, given)
         if series.is_fitted:
@@ -170,6 +171,16 @@ class SheetReader:
         if series.is_fitted:
             self._check(entry, column, row, conflicts)
         return not is_missing(row[column.at])
+
+    def _without_footnote(self, series: RecordSeries, place: str, cell: Cell) -> Cell:
+        """The mark may say that a value is partial or a guess, which only the user can tell."""
+        marked = FOOTNOTED.fullmatch(cell[:80]) if isinstance(cell, str) else None
+        if not (marked and is_number(marked[1])):
+            return cell
+        if series.is_fitted and not series.is_named_by_user:
+            advice = "if the note says that it is partial or unlike the rest, empty that cell"
+            self.said.warn(place, f"{quoted(cell)} was read without its footnote mark; {advice}")
+        return marked[1]
 
     def _add_header(self, entry: Entry, column: SheetColumn, given: dict[str, str]) -> list[str]:
         """Adds what the header says, and returns where the row says otherwise."""

@@ -9,7 +9,7 @@ from pondo.charts import fit_summary
 from pondo.charts.past import prior_of
 from pondo.charts.words import listed
 from pondo.files.lakes import bundled_lakes, lake_id
-from pondo.fitting.new_lake import REMOVAL
+from pondo.fitting.observations import REMOVAL
 from pondo.fitting.record import example_record
 from pondo.fitting.refit import before_its_fit
 from pondo.fitting.roster import species_labels
