@@ -126,7 +126,7 @@ def briefing_html(cases: Cases) -> bytes:
     return template.render(
         lake=describe(lake),
         finding=comparison.finding(cases),
-        meaning=meaning(lake),
+        meaning=f"{comparison.without_any(cases)} {meaning(lake)}".strip(),
         verdict=verdict(lake),
         trust=headline.trust(lake),
         cautions=_cautions(cases),
@@ -163,7 +163,10 @@ def workbook(cases: Cases) -> bytes:
         column.label: f"{column.label} ({column.measure})" for column in comparison.score_columns(first)
     }
     settings = comparison.settings_table(cases)
-    about = [("Finding", comparison.finding(cases)), ("Meaning", meaning(first.lake))]
+    about = [
+        ("Finding", f"{comparison.finding(cases)} {comparison.without_any(cases)}".strip()),
+        ("Meaning", meaning(first.lake)),
+    ]
     about += [("Trust", line) for line in (str(verdict(first.lake)), *headline.trust(first.lake))]
     about += _record(first).items()
     about += [("Fit", sentence) for sentence in _origin(first.lake)]

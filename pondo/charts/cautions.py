@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from textwrap import shorten
 
-from pondo.charts.fate import fate_of, uncounted
+from pondo.charts.fate import fate_of, never_counted, uncounted
 from pondo.charts.goal import (
     amount,
     fate_name,
@@ -22,6 +22,7 @@ from pondo.decisions.dials import Dial, levers_of, stated_limit
 from pondo.decisions.goal import Risks
 from pondo.decisions.sensitivity import widest_swing
 from pondo.files.scenarios import MOST_CAUTIONS
+from pondo.fitting.trust import predators_told_nothing
 from pondo.model.costs import reward_path
 from pondo.model.draws import Sampling
 from pondo.model.lake import Lake
@@ -63,6 +64,19 @@ def guessed_cost(lake: Lake, plan: Scenario) -> list[str]:
     return [f"Its cost is a guess: it pays by the fish, and the numbers of {listed(labels)} are assumed."]
 
 
+def unproven_removal(lake: Lake, plan: Scenario) -> list[str]:
+    """A sentence, if the plan takes more predators where the lake's past does not show that this helps."""
+    removing = (dial for dial in levers_of(lake) if dial.fleet or dial.removed)
+    if not any(_most(dial, plan) > 1.005 * dial.of(lake.baseline) for dial in removing):
+        return []
+    if not predators_told_nothing(lake):
+        return []
+    return [
+        f"The gain from removing predators is unproven: past forecasts of {lake.prey.label} were no better "
+        "for knowing them."
+    ]
+
+
 def _most(dial: Dial, plan: Scenario) -> float:
     """In any phase, and under any rule."""
     most = max([dial.of(plan), *(dial.during(phase, plan) for phase in plan.phases)])
@@ -77,6 +91,8 @@ def warnings(lake: Lake, answer: Cheapest) -> list[str]:
         *_flattered(answer),
         *beyond_limits(lake, answer.scenario),
         *_unwanted(lake, answer),
+        *_eases_on_a_guess(lake, answer),
+        *unproven_removal(lake, answer.scenario),
         *guessed_cost(lake, answer.scenario),
     ]
 
@@ -169,6 +185,20 @@ def _unwanted(lake: Lake, answer: Cheapest) -> Iterator[str]:
             yield f"It lets {label} grow to {fish_left(lake, name, left)} {against}."
 
 
+def _eases_on_a_guess(lake: Lake, answer: Cheapest) -> Iterator[str]:
+    """What a catch does to a stock turns on the stock's size, which catches and an index hardly give."""
+    eased = {
+        dial.fleet[0]
+        for dial, value, *_ in answer.settings
+        if dial.fleet and MARKED_CHANGE * value < dial.of(lake.baseline)
+    }
+    if labels := [lake.predators[name].label for name in never_counted(lake) if name in eased]:
+        yield (
+            f"It eases off {listed(labels)}, which were never counted. If there are fewer than the fit "
+            "supposes, today’s fishing does more than it seems to."
+        )
+
+
 def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
     if free := [setting.dial for setting in movable if setting.free]:
@@ -216,7 +246,8 @@ def _one_lever(lake: Lake, answer: Cheapest) -> Iterator[str]:
     is_most = gain > 0 and today - best.risk_alone > gain / 2
     if is_most and best.cost_alone - answer.today.cost < (answer.cost - answer.today.cost) / 2:
         name = capital(lever_names(lake, [best.dial]))
-        yield f"{name} alone, at its most, gives most of the gain: {alone_words(lake, answer, best)}."
+        alone = alone_words(lake, answer, best)
+        yield f"{name} alone, at its most, gives most of the gain: the chance is then {alone}."
 
 
 def _at_limits(lake: Lake, answer: Cheapest, top: list[Dial]) -> Iterator[str]:

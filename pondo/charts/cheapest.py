@@ -20,7 +20,6 @@ from pondo.charts.goal import (
     later_name,
     lever_label,
     lever_names,
-    risk_name,
 )
 from pondo.charts.naming import input_name, predator_colour, predator_name, prey_colour, usual_rates
 from pondo.charts.words import capital, chance, dollars, fish, listed, points
@@ -111,9 +110,9 @@ def plan_table(lake: Lake, answer: Cheapest) -> pd.DataFrame:
         dial, usual = setting.dial, setting.dial.of(lake.baseline)
         if not (usual or dial.high):
             continue
-        row = {"Each year": lever_label(lake, dial), "Today": amount(lake, dial, usual)}
-        if row["Today"] == "as today":
-            row["Today"] = f"F {usual:.3g}"
+        today = amount(lake, dial, usual)
+        row = {"Each year": lever_label(lake, dial)}
+        row[capital(usual_rates(lake))] = f"F {usual:.3g}" if today == "as today" else today
         if answer.ease_year:
             eased = setting.value if setting.eased is None else setting.eased
             row[f"To {answer.ease_year - 1}"] = amount(lake, dial, setting.value)
@@ -148,14 +147,14 @@ def notes(lake: Lake, answer: Cheapest) -> list[str]:
 
 
 def _checks(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    fresh, runs = answer.fresh.judged(answer.lasting), answer.fresh_runs
+    fresh, runs, fate = answer.fresh.judged(answer.lasting), answer.fresh_runs, fate_of(lake)
     yield (
         f"A search flatters the {answer.runs:,} runs that it saw. On {runs:,} fresh ones the "
-        f"{risk_name(lake, answer.within, answer.lasting)} is {chance(fresh, runs)} "
+        f"{fate_name(lake, answer.within, answer.lasting)} is {chance(fate.chance(fresh), runs)} "
         f"({points(simulation_error(fresh, runs))}), and the cost {dollars(answer.fresh_cost)}."
     )
     if not answer.uncertainty and answer.uncertain != answer.fresh:
-        drawn = chance(answer.uncertain.judged(answer.lasting), runs)
+        drawn = chance(fate.chance(answer.uncertain.judged(answer.lasting)), runs)
         yield f"That takes the inputs as exact. Drawn from their ranges, they give {drawn}."
     if lake.starts_collapsed:
         yield "A recovery lasts if no year among the ten after the horizon ends below the collapse level."

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pondo.charts.cautions import beyond_limits, guessed_cost
+from pondo.charts.cautions import beyond_limits, guessed_cost, unproven_removal
 from pondo.charts.chart import Axis, Chart, Series, axis_top, cut_off_note, round_up
-from pondo.charts.fate import fate_of, prey_amount, prey_scale, uncounted_note
+from pondo.charts.fate import fate_of, prey_amount, prey_scale, uncounted, uncounted_note
 from pondo.charts.goal import fate_name, fish_left, lasting_end
-from pondo.charts.naming import levers, predator_name, soon
+from pondo.charts.naming import levers, predator_name, soon, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
 from pondo.charts.timeline import banded, fate_table, level_guides, year_axis
@@ -28,6 +28,7 @@ from pondo.decisions.comparison import (
 )
 from pondo.decisions.goal import Risks, risks_of
 from pondo.decisions.outcome import Course, course, headline
+from pondo.decisions.spending import spending
 from pondo.model.lake import Objective
 from pondo.model.prey import Prey
 from pondo.model.summaries import simulation_error
@@ -84,12 +85,26 @@ def finding(cases: Cases) -> str:
     return sentence
 
 
+def without_any(cases: Cases) -> str:
+    """What carrying on as usual gives, unless that is among the plans."""
+    first = _any(cases)
+    lake, fate = first.lake, fate_of(first.lake)
+    if any(case.scenario == lake.baseline for case in cases.values()):
+        return ""
+    usual = replace(first, scenario=lake.baseline)
+    risk = risks_of(lake, lake.baseline, first.sampling, first.within).soon
+    cost = spending(usual).cost if lake.has_costs else math.nan
+    priced = f", for {dollars(cost)}" if math.isfinite(cost) else ""
+    return f"At {usual_rates(lake)} the chance is {chance(fate.chance(risk), first.sampling.runs)}{priced}."
+
+
 def cautions(cases: Cases) -> list[str]:
     """What the scores hide: a later collapse, levers past their limits, and what came with each plan."""
     said = _afterwards(cases)
     for name, case in cases.items():
         lake, plan = case.lake, case.scenario
-        own = dict.fromkeys([*case.cautions, *beyond_limits(lake, plan), *guessed_cost(lake, plan)])
+        checks = (beyond_limits, unproven_removal, guessed_cost)
+        own = dict.fromkeys([*case.cautions, *(line for check in checks for line in check(lake, plan))])
         if own:
             said.append(f"“{name}”: {' '.join(own)}")
     return said
@@ -124,6 +139,8 @@ def measure(case: Case, objective: Objective) -> str:
         "abundance": f"fish in {case.report_year}",
         "removed": f"fish by {case.report_year}",
     }
+    if objective.kind == "abundance" and objective.predator in uncounted(case.lake):
+        return f"in {case.report_year}; their number is assumed"
     return units.get(objective.kind, f"chance, in {case.report_year}")
 
 
@@ -162,9 +179,11 @@ def score_note(cases: Cases) -> str:
 
 
 def settings_table(cases: Cases, only_differences: bool = False) -> pd.DataFrame:
-    """A row a lever, a column a plan."""
-    table = pd.DataFrame({name: levers(case.lake, case.scenario) for name, case in cases.items()})
-    return table[table.nunique(axis=1) > 1] if only_differences else table
+    """A row a lever, a column a plan. The differences are from each other, or from the baseline."""
+    lake = _any(cases).lake
+    table = pd.DataFrame({name: levers(lake, case.scenario) for name, case in cases.items()})
+    is_changed = table.ne(pd.Series(levers(lake, lake.baseline)), axis="index").any(axis="columns")
+    return table[is_changed] if only_differences else table
 
 
 def trajectories(cases: Cases) -> list[Chart]:

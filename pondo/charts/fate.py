@@ -148,6 +148,24 @@ def uncounted(lake: Lake) -> tuple[str, ...]:
     return tuple(name for name in lake.predators if name in found)
 
 
+@lru_cache(maxsize=16)
+def never_counted(lake: Lake) -> tuple[str, ...]:
+    """The fitted predators whose numbers began as pondo's guess, and have no abundance in the record."""
+    if not lake.fit:
+        return ()
+    from pondo.fitting.diagnostics import diagnostics_of
+    from pondo.fitting.scale import WORKED_OUT
+
+    rows, before = diagnostics_of(lake.fit).residuals, unpacked(lake.fit.prior)["predators"]
+    counted = set(rows.species[rows.kind.isin(["abundance", "biomass"])])
+    return tuple(
+        name
+        for name in lake.predators
+        if name in lake.fit.species and name not in counted
+        if before[name]["starting_abundance"].get("source", "").startswith(WORKED_OUT)
+    )
+
+
 def uncounted_note(lake: Lake, name: str) -> str:
     """The end of the note of a chart that shows such a predator in fish."""
     return " Their number is assumed: read only its change." if name in uncounted(lake) else ""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pondo.charts.chart import Axis, Chart, Guide, Series, axis_top, cut_off_note, round_up
 from pondo.charts.naming import gear_colour, predator_colour, predator_name, prey_colour
 from pondo.charts.theme import GREY
-from pondo.charts.words import capital, fish, rounded
+from pondo.charts.words import capital, fish, multiple, rounded
 from pondo.fitting.observations import PREY, Observation
 from pondo.model.fitted import Fitted, unpacked
 from pondo.model.lake import Lake
@@ -24,7 +24,7 @@ UNITS = {"abundance": "fish", "biomass": "t", "level": "% of usual"}
 AMOUNTS: dict[str, Callable[[float], str]] = {
     "abundance": fish,
     "biomass": lambda tonnes: f"{rounded(tonnes)} t",
-    "level": lambda share: f"{rounded(100 * share, 2)}%",
+    "level": multiple,
 }
 LEAST_SHARE_SHOWN = 1e-5  # of the highest value on a log axis
 LEAST_YEARS_ON_AN_AXIS = 6  # with fewer, a year would label several ticks

@@ -126,8 +126,8 @@ def forecast_chart(lake: Lake, record: Backtest, series: str, ahead: int | None 
     zeros = " A zero stands on the axis." if (values == 0).any() else ""
     return Chart(
         "past-forecasts",
-        f"{series}. The 80% bands held {shown.inside_80.sum():,} of {len(shown):,} later surveys; "
-        f"forecasts erred {_compared(score(shown)['against_last_value'])} the last value",
+        f"{series}. The 80% band held the survey in {shown.inside_80.sum():,} of {len(shown):,} forecasts, "
+        f"which erred {_compared(score(shown)['against_last_value'])} the last value",
         f"{note} Log scale.{zeros}",
         years_axis(every.year.min(), every.year.max()),
         y,

@@ -145,7 +145,10 @@ def merits(card: pd.DataFrame, lake: Lake) -> pd.DataFrame:
     chances = [objective.label for objective in shown_objectives(lake) if objective.kind in CHANCES]
     for label in shaded_columns(lake):
         values = card[label]
-        shades[label] = 1 - values if label in chances else ((values.min() + 1) / (values + 1)).fillna(0)
+        if label in chances:
+            shades[label] = 1 - values
+        elif values.nunique() > 1:  # an amount is small only beside another
+            shades[label] = ((values.min() + 1) / (values + 1)).fillna(0)
     return shades
 
 

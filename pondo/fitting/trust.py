@@ -11,6 +11,7 @@ import pandas as pd
 
 from pondo.fitting.observations import PREY, SURVEYS
 from pondo.fitting.track_record import (
+    ABOUT_THE_SAME,
     MISSED,
     WARNED,
     Backtest,
@@ -130,6 +131,13 @@ def _of_fitted(lake: Lake) -> Verdict:
     if record is None:
         return Verdict(level, why, full_reasons, None, UNTESTED if len(reasons) > 1 else "")
     return Verdict(level, why, full_reasons, record.years_ahead, skill_sentence(record))
+
+
+@lru_cache(maxsize=8)
+def predators_told_nothing(lake: Lake) -> bool:
+    """Whether the lake's track record is as good, or better, with no predation."""
+    record = track_record_of(lake.fit) if lake.fit else None
+    return bool(record and score(judged(record))["against_no_predation"] > 1 - ABOUT_THE_SAME)
 
 
 def _brief(text: str, otherwise: str) -> str:

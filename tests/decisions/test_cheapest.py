@@ -9,6 +9,7 @@ import pytest
 import pondo
 from pondo.charts import cautions
 from pondo.charts import cheapest as words
+from pondo.charts.fate import COLLAPSE
 from pondo.charts.frontier import clicked_plan, frontier_chart, plan_marks
 from pondo.charts.words import chance
 from pondo.decisions.dials import dials_of
@@ -240,9 +241,9 @@ def test_the_frontier_falls_and_each_point_is_its_plan(priced):
     risk, cost = lasting(priced.baseline)
     chart = frontier_chart(case, table, marks, risk)
     for row in rows.itertuples():
-        plan = clicked_plan(table, chart, marks, row.risk, row.cost / 1e6)
+        plan = clicked_plan(table, chart, marks, COLLAPSE, row.risk, row.cost / 1e6)
         assert lasting(plan) == pytest.approx((row.risk, row.cost))
-    assert clicked_plan(table, chart, marks, risk, cost / 1e6) == priced.baseline
+    assert clicked_plan(table, chart, marks, COLLAPSE, risk, cost / 1e6) == priced.baseline
     assert frontier(case, [0.5]).cost[0] == pytest.approx(table.cost[table.goal == 0.5].item(), rel=0.03)
     assert [series.name for series in chart.series[2:]] == ["Hard", "2006 rates"]
     assert (*chart.series[-1].x, *chart.series[-1].y) == pytest.approx((risk, cost / 1e6))

@@ -144,16 +144,18 @@ def results(visit: Visit) -> list[Any]:
         controls.dropdown("scores.x", "Score across", across, places),
         controls.dropdown("scores.y", "Score up", up, places),
     )
+    usual = comparison.without_any(cases)
+    top = finding(visit, comparison.finding(cases), html.P(usual) if usual else None)
     if visit.look.large:
         tables = [_scorecard(visit, cases), _differences(cases)]
         return [
-            finding(visit, comparison.finding(cases)),
+            top,
             cards.chart_grid(visit, [*charts[1:], charts[0]]),
             *map(cards.warning, warnings),
             *tables,
         ]
     return [
-        finding(visit, comparison.finding(cases)),
+        top,
         _scorecard(visit, cases),
         cards.warning(*warnings),
         cards.note(comparison.score_note(cases)),

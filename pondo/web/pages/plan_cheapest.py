@@ -10,6 +10,7 @@ from dash import html
 
 from pondo.charts.cautions import beyond_limits
 from pondo.charts.chart import Chart
+from pondo.charts.fate import fate_of
 from pondo.charts.frontier import Mark, clicked_plan, frontier_chart, plan_marks
 from pondo.charts.goal import amount, goal_words, lever_label
 from pondo.charts.naming import soon, unused
@@ -50,12 +51,20 @@ def results(visit: Visit) -> list[Any]:
         return [*form, _waiting(html.H1, "Searching for the cheapest plan…", "The search has not finished.")]
     as_searched = copy(visit)
     as_searched.case = question.case
-    top = finding(as_searched, answer.finding, of="Mean costs and median fish")
+    top = finding(as_searched, answer.finding, _other_basis(visit, question), of="Mean costs and median fish")
     if not line:
         below = [_waiting(html.P, "Pricing each level of risk…", "Other levels of risk are not priced yet.")]
     else:
         below = _frontier(visit, question, _table(question, answer, line))
     return [*form, top, cards.tiles(answer.tiles, visit.look), *_plan(visit, answer), *below]
+
+
+def _other_basis(visit: Visit, question: Question) -> html.P | None:
+    """Or one plan would have two sets of figures, with only the small print to say why."""
+    if question.goal.uncertainty == visit.case.sampling.uncertainty:
+        return None
+    here, there = ("uncertain", "exact") if question.goal.uncertainty else ("exact", "uncertain")
+    return cards.note(f"Inputs are {here} here and {there} on Explore, so its figures differ.")
 
 
 def _no_costs(visit: Visit) -> list[Any]:
@@ -140,24 +149,23 @@ def _chart(visit: Visit, question: Question, table: pd.DataFrame) -> tuple[Chart
 
 
 def _frontier(visit: Visit, question: Question, table: pd.DataFrame) -> list[Any]:
-    lake, runs = visit.lake, question.case.sampling.runs
+    lake, runs, fate = visit.lake, question.case.sampling.runs, fate_of(visit.lake)
     levers = [dial for dial in question.space.levers if dial.high]
     rows = [
         [
-            html.Th(chance(row.risk, runs), scope="row"),
+            html.Th(chance(fate.chance(row.risk), runs), scope="row"),
             dollars(row.cost),
             *(amount(lake, dial, dial.of(row.scenario)) for dial in levers),
-            controls.button("Use", "use_point", str(row.risk), name=f"Use the plan for {dollars(row.cost)}"),
+            controls.button(
+                "Use", "use_point", str(fate.chance(row.risk)), name=f"Use the plan for {dollars(row.cost)}"
+            ),
         ]
         for row in efficient([table]).itertuples()
     ]
-    head = ["Risk", "Least cost", *(lever_label(lake, dial) for dial in levers), "Sliders"]
+    head = [f"Chance of {fate.noun}", "Least cost", *(lever_label(lake, dial) for dial in levers), "Sliders"]
     risk, cost = position(question.case, question.case.scenario, question.terms)
-    now = (
-        f"The plan on the sliders costs {dollars(cost)}, with a risk of {chance(risk, runs)}."
-        if cost >= 0
-        else ""
-    )
+    outcome = f"its chance of {fate.noun} is {chance(fate.chance(risk), runs)}" if cost >= 0 else ""
+    now = outcome and f"The plan on the sliders costs {dollars(cost)}, and on this chart {outcome}."
     return [
         cards.chart_grid(visit, [_chart(visit, question, table)[0]]),
         cards.note(now),
@@ -213,14 +221,14 @@ def pin_cheapest(visit: Visit, _: str) -> Update:
 
 
 def use_point(visit: Visit, where: str) -> Update:
-    """`where` is a risk, and for a click on the chart the height too."""
+    """`where` is a chance as the chart shows it, and for a click on the chart the height too."""
     question, answer = _found(visit)
     if not (line := kept(visit, question, Frontier)):
         raise InputError(CHANGED)
-    table, (risk, _, height) = _table(question, answer, line), where.partition(" ")
+    table, (across, _, height) = _table(question, answer, line), where.partition(" ")
     chart, marks = _chart(visit, question, table)
-    place = POSITION.named("risk", risk), POSITION.named("cost", height) if height else -1.0
-    plan = clicked_plan(table, chart, marks, *place)
+    place = POSITION.named("risk", across), POSITION.named("cost", height) if height else -1.0
+    plan = clicked_plan(table, chart, marks, fate_of(visit.lake), *place)
     cautions = answer.carried if plan == answer.scenario else tuple(beyond_limits(visit.lake, plan))
     return _loaded(visit, question, plan, cautions)
 
