@@ -28,10 +28,10 @@ def lake():
 @pytest.fixture
 def public_data():
     """Public surveys and assessments, whose licences keep them out of this project."""
-    folder = Path(os.environ.get("PONDO_PUBLIC_DATA") or Path(__file__).resolve().parents[2] / "shared/data")
-    if not folder.is_dir():
+    folder = os.environ.get("PONDO_PUBLIC_DATA")
+    if not folder:
         pytest.skip("set PONDO_PUBLIC_DATA to a folder of the public files that docs/code.md lists")
-    return folder
+    return Path(folder)
 
 
 @pytest.fixture
