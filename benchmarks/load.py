@@ -25,6 +25,7 @@ from pondo.charts.surveys import finding
 from pondo.files.lakes import bundled_lakes, lake_id, lake_text, parse_lake
 from pondo.files.scenarios import MOST_PLANS, Plans
 from pondo.fitting.record import example_record
+from pondo.tables.limits import MOST_ROWS
 from pondo.web.pages.record_inputs import PASTE, RESULT
 from pondo.web.visit import MOST_CELLS, MOST_RUNS
 from tests.support.fits import run_job
@@ -158,7 +159,7 @@ def peak_megabytes(server: Server) -> float:
 
 
 def heaviest_requests(url: str) -> None:
-    """The most runs that the page allows, on the heavy views of each lake, with new draws each time."""
+    """The most runs that the page allows, on the heavy views of each lake; then the largest tables."""
     requests, seeds = [], count(10)
     for key, lake in bundled_lakes().items():
         years = min(MOST_CELLS // (MOST_RUNS * (len(lake.predators) + 2)), 200)
@@ -170,6 +171,14 @@ def heaviest_requests(url: str) -> None:
     with ThreadPoolExecutor(4) as pool:
         for reply in pool.map(lambda request: ask(url, **request), requests):
             assert not reply["errors"], reply["errors"]
+    rng = np.random.default_rng(1)
+    lengths = rng.uniform(200, 800, MOST_ROWS - 1)
+    precise = pd.DataFrame({"length": lengths, "weight": 1e-5 * lengths**3})
+    wide = precise.round(1).assign(**{f"code {at}": rng.integers(0, 9, lengths.size) for at in range(12)})
+    for table in (precise, wide, precise, wide):
+        files = {"survey_file": file("fish.csv", table.to_csv(index=False).encode())}
+        reply = ask(url, path="/surveys", form={"survey.estimator": "weight-length"}, files=files)
+        assert figures(reply), words(reply)
 
 
 def main() -> None:

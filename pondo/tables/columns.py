@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -102,38 +102,37 @@ class Cells:
         return f"the column has {stages}. " + self.variable.if_not_yes_or_no
 
     def numbers(
-        self, decimal: str | None, table_marks: Collection[str], separator: str | None
+        self, decimal: str | None, table_marks: Callable[[], Collection[str]], separator: str | None
     ) -> NDArray[np.float64]:
         """The values in the variable's unit, with NaN for none. Raises InputError for one out of bounds.
 
-        `decimal` is the mark that the user chose, `table_marks` those that the table's other numbers
-        show, and `separator` that of a text file.
+        `decimal` is the mark that the user chose, `table_marks` gives those that the table's other
+        numbers show, and `separator` is that of a text file.
         """
         mark, self.factor = decimal or self._mark(table_marks, separator), self._factor()
         about, numbers = self.variable.about, {}
         for cell, value in self.distinct.items():
-            if value.readings and mark not in value.readings:
+            readings = value.readings
+            if readings and mark not in readings:
                 self.refuse(
                     cell,
                     f"{_shown(cell)} does not fit the decimal {MARK_NAMES[mark]} that this column "
                     "is read with",
                 )
-            number = value.readings.get(mark, np.nan) * self.factor
+            number = readings.get(mark, np.nan) * self.factor
             if number == 0 and self.variable.zero_is_missing:
                 numbers[cell] = np.nan
                 continue
             if about.whole and abs(number - round(number, 0)) < 1e-9:
                 number = round(number, 0)
-            if value.readings and not (
-                about.low <= number <= about.high and not (about.whole and number % 1)
-            ):
+            if readings and not (about.low <= number <= about.high and not (about.whole and number % 1)):
                 rate = self.variable.kind in ("fish", "flag") and about.whole and 0 < number < about.high
                 advice = (
                     "this estimate needs counts of fish, not rates or shares"
                     if rate
                     else f"use {about.allowed}"
                 )
-                if number <= 0 or value.readings[mark] in CODES:
+                if number <= 0 or readings[mark] in CODES:
                     advice += ", or say that it stands for no value" + flag("missing", cell_text(cell))
                 self.refuse(cell, f"{_shown(cell)} is not allowed; " + advice)
             numbers[cell] = number
@@ -177,15 +176,15 @@ class Cells:
                 self.refuse(cell, f"{gap}; correct it, and write every year with four digits")
             self.warnings.append(f"In column {quoted(self.header)}, {gap}. Check it, since it sways the fit.")
 
-    def _mark(self, table_marks: Collection[str], separator: str | None) -> str:
+    def _mark(self, table_marks: Callable[[], Collection[str]], separator: str | None) -> str:
         values = list(self.distinct.values())
         doubtful = next((cell for cell, value in self.distinct.items() if value.mark), None)
         if own := marks_shown(values):
             return own.most_common(1)[0][0]
         if doubtful is None:
             return "."
-        if len(table_marks) == 1:
-            return next(iter(table_marks))
+        if len(shown := table_marks()) == 1:
+            return next(iter(shown))
         readings = self.distinct[doubtful].readings
         likely = likely_mark(values, self.variable, separator)
         choose = "choose the decimal mark" + flag("decimal")

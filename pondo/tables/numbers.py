@@ -48,9 +48,18 @@ PATTERNS = {
 class Written:
     """What a cell could mean. A missing value has no readings; text that is no number is not Written."""
 
-    readings: dict[str, float]  # by decimal mark
+    with_point: float | None = None
+    with_comma: float | None = None
     suffix: str = ""
     mark: str = ""  # the point or comma of a number that reads both ways, such as 1,234
+
+    @property
+    def readings(self) -> dict[str, float]:
+        """By decimal mark. Kept as a dict, they would double the memory that a large table takes."""
+        readings = {} if self.with_point is None else {".": self.with_point}
+        if self.with_comma is not None:
+            readings[","] = self.with_comma
+        return readings
 
 
 def plain(text: str) -> str:
@@ -75,14 +84,15 @@ def number_in(cell: Cell) -> float | None:
 def written(cell: Cell, variable: Variable) -> Written | None:
     """What a cell could mean as this variable, under each decimal mark; None if it is no number."""
     if not isinstance(cell, str):
-        return Written({".": cell, ",": cell})
+        return Written(cell, cell)
     if len(cell) > 60:
         return None
     text, suffix = plain(cell), ""
     if text in MISSING:
-        return Written({})
+        return Written()
     if variable.kind == "flag" and text.rstrip(".") in FLAGS:
-        return Written(dict.fromkeys(".,", FLAGS[text.rstrip(".")]))
+        flag = FLAGS[text.rstrip(".")]
+        return Written(flag, flag)
     if parts := SUFFIX.fullmatch(text):
         text, suffix = parts.groups()
     readings = {
@@ -92,12 +102,13 @@ def written(cell: Cell, variable: Variable) -> Written | None:
     }
     if not readings or (suffix == "+" and variable.kind != "age"):
         return None
-    return Written(readings, suffix, "" if len(set(readings.values())) == 1 else "." if "." in text else ",")
+    doubtful_mark = "" if len(set(readings.values())) == 1 else "." if "." in text else ","
+    return Written(readings.get("."), readings.get(","), suffix, doubtful_mark)
 
 
 def marks_shown(values: Iterable[Written]) -> Counter[str]:
     """The decimal marks that some number leaves no doubt about."""
-    return Counter(next(iter(value.readings)) for value in values if len(value.readings) == 1)
+    return Counter(next(iter(readings)) for value in values if len(readings := value.readings) == 1)
 
 
 def likely_mark(values: list[Written], variable: Variable, separator: str | None) -> tuple[str, bool] | None:

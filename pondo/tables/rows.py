@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -103,7 +104,8 @@ def read_rows(
     )
     for cells in columns:
         reading = _complete(reading, cells)
-    reading = replace(reading, incomplete=others.assign(**frame).drop(reading.rows.index))
+    lacking = frame.index.difference(reading.rows.index)
+    reading = replace(reading, incomplete=others.loc[lacking].assign(**frame.loc[lacking]))
     return one_per(reading, header, rows, selection.one_per) if selection.one_per else reading
 
 
@@ -126,8 +128,8 @@ def _take_units(
 def _fill_down(header: Header, rows: Rows, place: int) -> list[str]:
     if not (filled := filled_down([row[place] for row in rows.values()])):
         return []
-    for row, cell in zip(rows.values(), filled, strict=True):
-        row[place] = cell
+    for (number, row), cell in zip(rows.items(), filled, strict=True):
+        rows[number] = [*row[:place], cell, *row[place + 1 :]]  # the row itself is the sheet's
     return [f"Each value in column {quoted(header.names[place])} was taken for the empty cells below it too."]
 
 
@@ -160,8 +162,11 @@ def _other_columns(header: Header, rows: Rows, read: dict[Variable, int]) -> pd.
     if len(places) * len(rows) > MOST_CELLS:  # most are gaps, so the emptiest columns are passed over
         gaps = [column.count("") for column in zip(*rows.values(), strict=False)]
         places = sorted(sorted(places, key=gaps.__getitem__)[: MOST_CELLS // len(rows)])
-    cells = {header.names[at]: [row[at] for row in rows.values()] for at in places}
-    return pd.DataFrame(cells, pd.Index(list(rows), name="row"), dtype=object)
+    by_name = {header.names[at]: at for at in places}
+    cells = np.empty((len(by_name), len(rows)), object)
+    for column, at in zip(cells, by_name.values(), strict=True):
+        column[:] = [row[at] for row in rows.values()]
+    return pd.DataFrame(cells.T, pd.Index(list(rows), name="row"), list(by_name), dtype=object, copy=False)
 
 
 def _code_doubts(columns: list[Cells], frame: pd.DataFrame) -> Iterator[str]:
@@ -202,7 +207,8 @@ def _body(header: Header, numeric: dict[Variable, int]) -> tuple[Rows, dict[int,
     refuse_too_sparse(len(sheet.rows) * width)
     rows: Rows = {}
     for number, row in zip(sheet.numbers[start:], sheet.rows[start:], strict=True):
-        row = row + [""] * (width - len(row))
+        if len(row) < width:
+            row = row + [""] * (width - len(row))
         first = next(cell for cell in row if cell != "") if any(row) else 0.0
         labels = [cell for cell in (first, *(row[at] for at in numeric.values())) if isinstance(cell, str)]
         if any(map(TOTAL.fullmatch, labels)):
@@ -242,7 +248,7 @@ def _states_units(row: list[Cell], numeric: dict[Variable, int]) -> bool:
 def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> pd.DataFrame:
     frame = pd.DataFrame({"plus": False}, index=pd.Index(columns[0].rows, name="row"))
     numeric = [cells for cells in columns if cells.variable.kind != "label"]
-    marks = marks_shown(value for cells in numeric for value in cells.distinct.values())
+    marks = cache(lambda: marks_shown(value for cells in numeric for value in cells.distinct.values()))
     for cells in columns:
         variable = cells.variable
         if variable.kind == "label":
@@ -251,6 +257,7 @@ def _frame(columns: list[Cells], decimal: str | None, separator: str | None) -> 
         frame[variable.name] = values = cells.numbers(decimal, marks, separator)
         if variable.kind == "age":
             frame["plus"] = cells.plus_group(values)
+        del cells.distinct  # it can outweigh the whole file
         if variable.kind == "fish" and not variable.required and _serial(values):
             raise InputError(
                 f"column {quoted(cells.header)} runs {values[0]:g}, {values[1]:g}, "

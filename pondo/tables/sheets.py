@@ -1,13 +1,12 @@
 """A file's bytes as sheets of cells, with each row's number kept for messages."""
 
 import csv
-import io
 import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -22,6 +21,7 @@ from pondo.tables.workbooks import workbook_rows
 
 SEPARATORS = "\t;,|"
 NO_VALUE = {"", "NA", "N/A", "#N/A", "NaN", "NULL", "-", "."}  # as programs fill a column that is not used
+MOST_SHARED_CELLS = 120_000  # every number of up to five digits
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -128,19 +128,21 @@ def text_sheet(text: str, separator: str | None = None) -> Sheet:
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # StringIO would hold four bytes a letter
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     swallowed = re.compile(rf"\n.*(\d{re.escape(separator)}|{re.escape(separator)}\d)|\n[\d.]+\n")
     number, quoted = 0, '"' in text
+    stripped = lru_cache(MOST_SHARED_CELLS)(str.strip)  # so that cells which are alike are one object
     try:
         for number, row in enumerate(_split(text, separator), 1):
             if quoted and any("\n" in cell and swallowed.search(cell) for cell in row):
                 raise InputError(
                     f"row {number}: a quotation mark opens here and takes in the rows below; remove it"
                 )
-            yield [cell.strip() for cell in row]
+            yield list(map(stripped, row))
     except csv.Error:
         raise InputError(
             f"row {number + 1}: a cell is far too long; look for a stray quotation mark"
