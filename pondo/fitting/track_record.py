@@ -86,9 +86,9 @@ def score(forecasts: pd.DataFrame) -> dict[str, float]:
     """The pooled scores of some rows of `Backtest.forecasts`."""
     scores: dict[str, float] = {"forecasts": len(forecasts), "crps": float(forecasts.crps.mean())}
     for rival in RIVALS:
-        theirs = forecasts[f"crps_{rival}"].dropna()
+        theirs = forecasts[f"crps_{rival}"]
         with np.errstate(all="ignore"):  # a survey that never changed has a perfect simple forecast
-            scores[f"against_{rival}"] = float(np.divide(forecasts.crps[theirs.index].sum(), theirs.sum()))
+            scores[f"against_{rival}"] = float(np.divide(forecasts.crps[theirs.notna()].sum(), theirs.sum()))
     return scores | {band: float(forecasts[band].mean()) for band in ("inside_80", "inside_95")}
 
 

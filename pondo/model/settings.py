@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from pondo.model.engine.arguments import RULE, THE_PREY, Indices, Settings
+from pondo.model.engine.arguments import RULE, THE_PREY, Indices, Schedule
 from pondo.model.errors import InputError
 from pondo.model.lake import Lake
 from pondo.model.scenario import PREY, Phase, Rule, Scenario
 
 
-def settings_of(lake: Lake, scenario: Scenario, years: int) -> Settings:
+def settings_of(lake: Lake, scenario: Scenario, years: int) -> Schedule:
     """`scenario` must be complete. Its own settings are the first period, and each phase is another."""
     periods = (_NO_CHANGE, *scenario.phases)
     fleets = [(name, gear) for name, predator in lake.fished.items() for gear in predator.fishing]
@@ -31,7 +31,7 @@ def settings_of(lake: Lake, scenario: Scenario, years: int) -> Settings:
         [(phase.removals or {}).get(name, scenario.removals.get(name, 0.0)) for name in lake.predators]
         for phase in periods
     ]
-    return Settings(
+    return Schedule(
         period_of=_period_of_year(
             tuple(phase.start_year - lake.first_year for phase in scenario.phases), years
         ),

@@ -101,7 +101,7 @@ class PreyInputs(NamedTuple):
     recovery_level: float
 
 
-class Settings(NamedTuple):
+class Schedule(NamedTuple):
     """A scenario, in the order of the lake's predators and fleets."""
 
     period_of: Indices  # [year from the first]

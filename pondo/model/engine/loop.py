@@ -20,7 +20,7 @@ from pondo.model.engine.arguments import (
     Outputs,
     Predators,
     PreyInputs,
-    Settings,
+    Schedule,
     State,
 )
 from pondo.model.engine.arithmetic import at_least
@@ -32,7 +32,7 @@ def project(
     predators: Predators,
     chosen: Indices,
     prey: PreyInputs,
-    settings: Settings,
+    settings: Schedule,
     noise: Noise,
     state: State,
     out: Outputs,
@@ -82,7 +82,7 @@ def project(
 
 
 @inlined
-def _follow_rules(settings: Settings, deviates: Floats, state: State, step: int) -> None:
+def _follow_rules(settings: Schedule, deviates: Floats, state: State, step: int) -> None:
     """Each rule reads the end of last year. One that is late acts on the reading before that."""
     lake = state.lake[0]
     for number in range(settings.rules.size):
@@ -138,7 +138,7 @@ def _set_effort(predators: Predators, rates: Floats, state: State, block: int) -
 @inlined
 def _live_a_year(
     predators: Predators,
-    settings: Settings,
+    settings: Schedule,
     noise: Noise,
     state: State,
     out: Outputs,
@@ -229,7 +229,7 @@ def _tally(
 
 @inlined
 def _grow_prey(
-    prey: PreyInputs, settings: Settings, deviates: Floats, state: State, block: int, step: int
+    prey: PreyInputs, settings: Schedule, deviates: Floats, state: State, block: int, step: int
 ) -> None:
     period, lake = settings.period_of[step], state.lake[0]
     fry, harvest, first, second = (
