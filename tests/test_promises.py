@@ -68,3 +68,34 @@ def test_a_saved_copy_of_the_2016_lake_keeps_its_numbers_and_its_links():
     plan = copy.baseline.scale_fishing(1.2).replace(stocked_fry=12e6)
     for lake in (copy, pondo.load_lake("pend-oreille-2016")):
         assert pondo.from_link(then["link"], lake) == plan
+
+
+@pytest.mark.parametrize("name", ["fitted-lake", "new-lake", "own-lake"])
+def test_version_3s_lakes_are_saved_as_they_were_opened(name, tmp_path):
+    stored, again = ROOT / f"tests/fixtures/version-3/{name}.toml", tmp_path / "again.toml"
+    pondo.save_lake(pondo.load_lake(stored), again)
+    assert tomllib.loads(again.read_text("utf-8")) == tomllib.loads(stored.read_text("utf-8"))
+
+
+def test_version_3s_own_lake_keeps_its_numbers_its_rule_and_its_track_record():
+    folder = ROOT / "tests/fixtures/version-3"
+    lake, then = (
+        pondo.load_lake(folder / "own-lake.toml"),
+        json.loads((folder / "own-numbers.json").read_bytes()),
+    )
+    plan = pondo.load_scenario(folder / "scenario.toml", lake)
+    assert (plan.rules["zander"].watches, plan.rules["zander"].survey_error) == ("prey", 0.3)
+    result, years = pondo.simulate(lake, plan, runs=300, years=30), [2022, 2031, 2051]
+    assert_allclose(result.prey_level().loc[years].mean(axis=1), then["prey"], rtol=1e-8)
+    assert_allclose(result.abundance("zander").loc[years].mean(axis=1), then["zander"], rtol=1e-8)
+    assert result.collapse_probability(10) == then["collapse"]
+    assert dict(lake.fit.columns)["Temp"] == "" and figures(opened("/track-record", lake=lake))
+
+
+def test_version_3s_link_to_compare_carries_its_plans_and_their_cautions():
+    folder = ROOT / "tests/fixtures/version-3"
+    path, _, link = (folder / "link.txt").read_text().strip().partition("?")
+    reply, said = opened(path, f"?{link}"), tomllib.loads((folder / "plans.toml").read_text("utf-8"))["plans"]
+    assert reply["errors"] == [] and all(caution in words(reply) for caution in said[1]["cautions"])
+    plans = pondo.load_plans(folder / "plans.toml", pondo.load_lake())
+    assert plans["Bull trout later"].phases[0].removals == {"bull_trout": 50}

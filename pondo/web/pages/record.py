@@ -137,7 +137,7 @@ def _before_fit(read: FilesRead) -> list[Any]:
     return [
         cards.headline(
             f"Read {found} in {len({row.series for row in rows})} series, {years}.",
-            cards.note(f"{fished}Check below that {record.name} was understood, then fit."),
+            cards.note(f"{fished}Check pondo’s reading of {record.name} below, then fit."),
         ),
         controls.row(fit),
         cards.warning(*record.warnings),

@@ -1,6 +1,6 @@
-"""What browsers held under the release that brought fits and costs still opens whole.
+"""What browsers held under each release with kept uploads still opens whole.
 
-Each fixture is that release's localStorage and IndexedDB, with the links that its pages showed.
+Each fixture is a release's localStorage and IndexedDB, with the links that its pages showed.
 """
 
 import base64
@@ -10,7 +10,7 @@ import pondo
 from pondo.files.lakes import parse_lake
 from tests.support.server import ROOT
 
-STORED = ROOT / "tests/fixtures/version-2"
+STORED = ROOT / "tests/fixtures"
 RESTORE = """async ({ localStorage: items, kept }) => {
     Object.assign(localStorage, items);
     const opening = indexedDB.open("pondo.kept", 1);
@@ -40,7 +40,7 @@ def restored(user, name):
 
 
 def test_a_record_its_unused_fit_and_a_pasted_table(dashboard):
-    links, files = restored(dashboard, "browser-with-a-fit-waiting.json")
+    links, files = restored(dashboard, "version-2/browser-with-a-fit-waiting.json")
     assert "19,800 lake trout at the end of 2013" in dashboard.open(links["/record"]).headline
     assert dashboard.errors == "" and "our-record.csv" in dashboard.page.locator("body").inner_text()
     fitted = parse_lake("", files["fitted_lake"])
@@ -54,8 +54,8 @@ def test_a_record_its_unused_fit_and_a_pasted_table(dashboard):
 
 
 def test_a_fitted_lake_its_pins_a_search_pasted_rows_and_a_workbook(dashboard, tmp_path):
-    links, _ = restored(dashboard, "browser-with-a-fit-in-use.json")
-    lake = pondo.load_lake(STORED / "fitted-lake.toml")
+    links, _ = restored(dashboard, "version-2/browser-with-a-fit-in-use.json")
+    lake = pondo.load_lake(STORED / "version-2/fitted-lake.toml")
     assert "2%, against 4% for “As fitted”" in dashboard.open(links["/compare"]).headline
     (tmp_path / "plans.toml").write_bytes(dashboard.download("Save plans"))
     assert pondo.load_plans(tmp_path / "plans.toml", lake) == {
@@ -72,3 +72,14 @@ def test_a_fitted_lake_its_pins_a_search_pasted_rows_and_a_workbook(dashboard, t
     dashboard.jump(links["/plan"])
     assert dashboard.errors == "" and "$1.19 million" not in dashboard.page.locator("#results").inner_text()
     assert dashboard.box("cheapest.risk").input_value() == "20"
+
+
+def test_pins_with_cautions_and_a_new_lakes_files_and_choices(dashboard):
+    links, _ = restored(dashboard, "version-3/browser-with-a-new-lake-waiting.json")
+    assert dashboard.open(links["/record"]).headline == "Read 47 observations in 6 series, from 2013 to 2021."
+    assert [dashboard.box(f"choice:{key}").input_value() for key in ("name", "collapse")] == [
+        "Stillwater",
+        "30",
+    ]
+    saved = dashboard.go("Compare").download("Save plans")
+    assert saved == (STORED / "version-3/plans.toml").read_bytes() and dashboard.errors == ""
