@@ -35,13 +35,17 @@ WATCH = """() => void (window.hasAnswered = new Promise((done, fail) => {
 expect.set_options(timeout=30_000)
 
 
-def launch(playwright):
+def launch_options():
     """The system's Chromium if there is one, or else the one that Playwright has installed."""
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    return playwright.chromium.launch(
-        executable_path=os.environ.get("CHROMIUM") or next(found, None),
-        args=[*QUIET, f"--disable-features={UNUSED}"],
-    )
+    return {
+        "executable_path": os.environ.get("CHROMIUM") or next(found, None),
+        "args": [*QUIET, f"--disable-features={UNUSED}"],
+    }
+
+
+def launch(playwright):
+    return playwright.chromium.launch(**launch_options())
 
 
 class Dashboard:
