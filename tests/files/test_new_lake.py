@@ -177,6 +177,15 @@ def test_a_catch_with_no_gear_is_what_the_only_effort_took(effort, columns, gear
     assert "gear" in record.columns[0].assumed
 
 
+def test_an_effort_that_may_be_a_surveys_is_asked_about_and_can_be_kept():
+    text = b"Year,Walleye removed,Gillnet effort,Walleye gill-net CPUE\n2001,500,20,7\n2002,700,30,6\n"
+    lake = pondo.new_lake("Any", predators=["walleye"], prey="cisco")
+    with pytest.raises(pondo.InputError, match=r"may be a survey's effort.*`kind=effort`"):
+        lake_and_record(lake, text)
+    for reading, gear in ((None, "removal"), ("kind=effort", "gillnet")):
+        assert list(lake_and_record(lake, text, columns={"Gillnet effort": reading})[0].gears) == [gear]
+
+
 def test_the_preys_harvest_may_name_a_gear():
     prior, record = lake_and_record(clearwater(), b"Year,Kokanee angler harvest\n2001,5000\n2002,7000\n")
     assert (list(prior.gears), [row.value for row in record.observations]) == (["removal"], [5000, 7000])

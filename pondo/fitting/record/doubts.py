@@ -80,6 +80,11 @@ def _question_words(
     series: RecordSeries, kind: str, found: Sequence[RecordSeries], names: Vocabulary, said: Messages
 ) -> None:
     entry = series.entries[0]
+    if kind == "effort" and names.gears_in(entry.text("gear")) is None and _is_of_a_survey(series, found):
+        raise InputError(
+            "may be a survey's effort, which takes too few fish to matter. Leave it out if so, or correct it "
+            "to `kind=effort` if it is the effort that took the catches"
+        )
     name, unit = _words_of_name(series, names), _words_of_unit(series, kind)
     strange = strange_words(" ".join(name if unit == ["n"] else [*name, *unit]))
     extended = _extended(series, found) if name or unit else []
@@ -110,6 +115,15 @@ def _question_words(
         said.warn(
             series.place, "is the sum of other columns, so the same fish count twice; leave out it or them"
         )
+
+
+def _is_of_a_survey(effort: RecordSeries, found: Sequence[RecordSeries]) -> bool:
+    """Whether its gear has no catch, and has an index or is called a survey."""
+    gear = effort.entries[0].text("gear")
+    firsts = (series.entries[0] for series in found if series.is_fitted and series.entries)
+    keys = {key_of(entry.text("kind")) for entry in firsts if key_of(entry.text("gear")) == key_of(gear)}
+    kinds = {"index" if key in SURVEY else KINDS.get(key) for key in keys}
+    return "catch" not in kinds and ("index" in kinds or "survey" in gear.casefold())
 
 
 def _is_a_sum(series: RecordSeries, found: Sequence[RecordSeries]) -> bool:

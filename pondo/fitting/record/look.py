@@ -59,7 +59,7 @@ def look(
         if series.is_refused or not kind:
             continue
         _add(seen.kinds.setdefault(fish, []), kind)
-        if kind == "catch" or (kind == "effort" and not _is_of_a_survey(gear, found)):
+        if kind in ("catch", "effort"):
             _add(seen.gears.setdefault(fish, []), "" if names.gears_in(gear) == () else gear)
         if kind == "catch" and names.gears_in(gear) != ():
             caught_by_name.add(fish)
@@ -85,9 +85,3 @@ def _kind(series: RecordSeries) -> str:
 def _add(listed: list[str], text: str) -> None:
     if key_of(text) not in map(key_of, listed):
         listed.append(text)
-
-
-def _is_of_a_survey(gear: str, found: Sequence[RecordSeries]) -> bool:
-    """Whether an effort is a survey's, which takes no fish that matter, and not a fishery's."""
-    kinds = {_kind(series) for series in found if key_of(series.entries[0].text("gear")) == key_of(gear)}
-    return "catch" not in kinds and ((bool(gear) and "index" in kinds) or "survey" in gear.casefold())
