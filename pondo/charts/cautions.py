@@ -25,6 +25,7 @@ from pondo.files.scenarios import MOST_CAUTIONS
 from pondo.fitting.trust import predators_told_nothing
 from pondo.model.costs import reward_path
 from pondo.model.draws import Sampling
+from pondo.model.fitted import HARDLY_NARROWED
 from pondo.model.lake import Lake
 from pondo.model.prey import Prey
 from pondo.model.scenario import Scenario
@@ -77,6 +78,29 @@ def unproven_removal(lake: Lake, plan: Scenario) -> list[str]:
     ]
 
 
+def eases_on_a_guess(lake: Lake, plan: Scenario) -> list[str]:
+    """A sentence, if the plan fishes much less for a predator whose number the record hardly gives."""
+    dials = (Dial(fleet) for fleet in plan.fleets)
+    eased = {
+        dial.fleet[0]
+        for dial in dials
+        if dial.fleet and MARKED_CHANGE * dial.of(plan) < dial.of(lake.baseline)
+    }
+    labels = [lake.predators[name].label for name in never_counted(lake) if name in eased]
+    if not labels:
+        return []
+    return [
+        f"It eases off {listed(labels)}, which were never counted. If there are fewer than the fit "
+        "supposes, today’s fishing does more than it seems to."
+    ]
+
+
+def of_plan(lake: Lake, plan: Scenario) -> list[str]:
+    """What must be said of any plan on this lake, however it was found."""
+    checks = beyond_limits, eases_on_a_guess, unproven_removal, guessed_cost
+    return [sentence for check in checks for sentence in check(lake, plan)]
+
+
 def _most(dial: Dial, plan: Scenario) -> float:
     """In any phase, and under any rule."""
     most = max([dial.of(plan), *(dial.during(phase, plan) for phase in plan.phases)])
@@ -89,11 +113,8 @@ def warnings(lake: Lake, answer: Cheapest) -> list[str]:
     return [
         *_does_not_last(lake, answer),
         *_flattered(answer),
-        *beyond_limits(lake, answer.scenario),
         *_unwanted(lake, answer),
-        *_eases_on_a_guess(lake, answer),
-        *unproven_removal(lake, answer.scenario),
-        *guessed_cost(lake, answer.scenario),
+        *of_plan(lake, answer.scenario),
     ]
 
 
@@ -185,20 +206,6 @@ def _unwanted(lake: Lake, answer: Cheapest) -> Iterator[str]:
             yield f"It lets {label} grow to {fish_left(lake, name, left)} {against}."
 
 
-def _eases_on_a_guess(lake: Lake, answer: Cheapest) -> Iterator[str]:
-    """What a catch does to a stock turns on the stock's size, which catches and an index hardly give."""
-    eased = {
-        dial.fleet[0]
-        for dial, value, *_ in answer.settings
-        if dial.fleet and MARKED_CHANGE * value < dial.of(lake.baseline)
-    }
-    if labels := [lake.predators[name].label for name in never_counted(lake) if name in eased]:
-        yield (
-            f"It eases off {listed(labels)}, which were never counted. If there are fewer than the fit "
-            "supposes, today’s fishing does more than it seems to."
-        )
-
-
 def _free(lake: Lake, answer: Cheapest) -> Iterator[str]:
     movable = (setting for setting in answer.settings if setting.dial.low < setting.dial.high)
     if free := [setting.dial for setting in movable if setting.free]:
@@ -212,7 +219,8 @@ def _less_stocking(lake: Lake, answer: Cheapest) -> Iterator[str]:
     effect = next(filter(None, effects), None)
     if effect and fry < lake.baseline.stocked_fry / 2:
         change = f"cuts stocking to {amount(lake, Dial(), fry)}" if fry else "ends stocking"
-        known = "only assumed" if effect.origin == "assumed" else "an estimate"
+        is_assumed = effect.origin == "assumed" or HARDLY_NARROWED in effect.source
+        known = "only assumed" if is_assumed else "an estimate"
         yield f"It {change}, as poor value. What the fry add to the {lake.prey.label} is {known}."
 
 

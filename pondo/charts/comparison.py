@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pondo.charts.cautions import beyond_limits, guessed_cost, unproven_removal
+from pondo.charts.cautions import of_plan
 from pondo.charts.chart import Axis, Chart, Series, axis_top, cut_off_note, round_up
 from pondo.charts.fate import fate_of, prey_amount, prey_scale, uncounted, uncounted_note
 from pondo.charts.goal import fate_name, fish_left, lasting_end
@@ -80,7 +80,7 @@ def finding(cases: Cases) -> str:
     if risks[shakiest].later - risks[steadiest].later >= MARKED_RISE:
         end = lasting_end(lake, first.within)
         return f"{sentence} But “{shakiest}” does not last: by {end} “{steadiest}” is safer."
-    if any(cases[name].cautions or beyond_limits(lake, cases[name].scenario) for name in leaders):
+    if any(cases[name].cautions or of_plan(lake, cases[name].scenario) for name in leaders):
         return f"{sentence} Read the cautions first."
     return sentence
 
@@ -102,9 +102,7 @@ def cautions(cases: Cases) -> list[str]:
     """What the scores hide: a later collapse, levers past their limits, and what came with each plan."""
     said = _afterwards(cases)
     for name, case in cases.items():
-        lake, plan = case.lake, case.scenario
-        checks = (beyond_limits, unproven_removal, guessed_cost)
-        own = dict.fromkeys([*case.cautions, *(line for check in checks for line in check(lake, plan))])
+        own = dict.fromkeys([*case.cautions, *of_plan(case.lake, case.scenario)])
         if own:
             said.append(f"“{name}”: {' '.join(own)}")
     return said

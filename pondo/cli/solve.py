@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from pondo.charts.cautions import beyond_limits
+from pondo.charts.cautions import of_plan
 from pondo.charts.goal import later_name
 from pondo.charts.planning import outcome_words, solution_sentence
 from pondo.charts.words import chance, listed, points
@@ -44,7 +44,7 @@ def solve(
     where = listed(gears or [goal["suppress"] or ""])
     outcome = outcome_words(case.lake, goal["suppress"], goal["by"], case.within, goal["lasting"])
     sentence = solution_sentence(solution, outcome, where and f" ({where})")
-    for caution in beyond_limits(case.lake, solution.scenario):
+    for caution in of_plan(case.lake, solution.scenario):
         warn(caution)
     if output:
         save_scenario(solution.scenario, output, case.lake)

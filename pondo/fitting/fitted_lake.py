@@ -20,7 +20,7 @@ from pondo.fitting.record import record_text
 from pondo.model.ages import Floats, SameAsGear
 from pondo.model.declared import Input
 from pondo.model.errors import InputError
-from pondo.model.fitted import DEVIATES, MOST_VARIABLES, SCORE_STEPS, packed
+from pondo.model.fitted import DEVIATES, HARDLY_NARROWED, MOST_VARIABLES, SCORE_STEPS, packed
 from pondo.model.lake import Lake
 from pondo.model.scenario import FISHING_RATE
 from pondo.model.species import AgeStructured
@@ -64,7 +64,7 @@ class _Builder:
             self.ranged(
                 path,
                 posterior.followed.get(path, values),
-                "the record narrowed it" if informed[path] else f"the record hardly narrowed it. {earlier}",
+                "the record narrowed it" if informed[path] else f"{HARDLY_NARROWED}. {earlier}",
             )
         for path, values in posterior.followed.items():
             self.changes[f"{path.rpartition('.')[0]}.recruitment_follows"] = None

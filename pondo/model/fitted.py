@@ -16,6 +16,7 @@ from pondo.model.errors import InputError
 from pondo.model.scenario import YEAR
 
 DRAWS = About("Draws", low=10, high=5000, whole=True)
+HARDLY_NARROWED = "the record hardly narrowed it"  # in the source of such an input
 SEED = About("Seed", low=0, high=2**32 - 1, whole=True)
 DEVIATES = np.array([-3.5, -2.5, -1.96, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 1.96, 2.5, 3.5])
 MOST_UNPACKED_BYTES = 5_000_000

@@ -15,6 +15,8 @@ from pondo.decisions.comparison import merits, scorecard
 from pondo.decisions.frontier import efficient, frontier
 from pondo.model.draws import Sampling
 from tests.support.own_lake import workbook
+from tests.support.pages import ask
+from tests.support.pages import words as page_words
 
 RUNS = 100
 SAMPLING = Sampling(runs=RUNS, years=30, uncertainty=True)
@@ -69,3 +71,12 @@ def test_easing_off_fish_that_nobody_counted_carries_a_caution():
     assert any(
         "eases off walleye and northern pike, which were never" in line for line in to_carry(lake, answer)
     )
+    assert "which were never counted" in page_words(
+        ask("/plan", lake, form={"plan.tab": "goal", "runs": RUNS, "goal.risk": 95})
+    )
+
+
+def test_an_effect_of_stocking_that_the_record_did_not_narrow_is_still_assumed():
+    lake = pondo.load_lake("pend-oreille-2016")
+    answer = pondo.cheapest(lake, risk=0.5, runs=RUNS, hold=["gillnet", "trap_net", "angling"])
+    assert any(line.endswith("add to the kokanee is only assumed.") for line in to_carry(lake, answer))

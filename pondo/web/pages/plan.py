@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import pandas as pd
 
 from pondo.charts import planning
-from pondo.charts.cautions import beyond_limits
+from pondo.charts.cautions import of_plan
 from pondo.charts.levers import lever_name, map_chart
 from pondo.charts.naming import fleet_name
 from pondo.charts.words import capital, listed
@@ -153,7 +153,7 @@ def _goal_tab(visit: Visit) -> list[Any]:
     return [
         *form,
         cards.answer(sentence, use, met=solution.reachable),
-        cards.warning(*beyond_limits(lake, solution.scenario)),
+        cards.warning(*of_plan(lake, solution.scenario)),
         cards.chart_grid(visit, [replace(chart, wide=True)]),
     ]
 

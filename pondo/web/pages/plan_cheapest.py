@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from pondo.charts.cautions import beyond_limits
+from pondo.charts.cautions import of_plan
 from pondo.charts.chart import Chart
 from pondo.charts.fate import fate_of
 from pondo.charts.frontier import Mark, clicked_plan, frontier_chart, plan_marks
@@ -229,7 +229,7 @@ def use_point(visit: Visit, where: str) -> Update:
     chart, marks = _chart(visit, question, table)
     place = POSITION.named("risk", across), POSITION.named("cost", height) if height else -1.0
     plan = clicked_plan(table, chart, marks, fate_of(visit.lake), *place)
-    cautions = answer.carried if plan == answer.scenario else tuple(beyond_limits(visit.lake, plan))
+    cautions = answer.carried if plan == answer.scenario else tuple(of_plan(visit.lake, plan))
     return _loaded(visit, question, plan, cautions)
 
 
