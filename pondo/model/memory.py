@@ -68,6 +68,12 @@ def forget_answers() -> None:
         cache.cache_clear()
 
 
+def forget_inputs() -> None:
+    """Empty those caches, which are the large ones, and are quick to fill again."""
+    for cache in _caches["inputs"]:
+        cache.cache_clear()
+
+
 @contextmanager
 def refusing_if_out_of_memory() -> Iterator[None]:
     try:

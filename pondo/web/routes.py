@@ -12,11 +12,13 @@ from flask import Response, g, jsonify, request
 from plotly.offline import get_plotlyjs
 from werkzeug.exceptions import BadRequest
 
-from pondo.web import queues
+from pondo.model.memory import forget_inputs
+from pondo.web import allocator, queues
 from pondo.web.exchange import respond
 from pondo.web.guard import json_body
 
 PLOTLY_JS = f"plotly-{plotly.__version__}.js"
+HUGE_BYTES = 6_000_000  # a table of this size needs the memory that the cached draws have
 LARGE_BYTES = 1_000_000
 NOT_OURS = "The request is not one that the page sends."
 
@@ -58,6 +60,9 @@ def _in_turn(answer: Callable[[dict[str, Any]], Any], keep_body: bool = False) -
     """`answer(the request's JSON)`, once the request has come to the head of its queue."""
     is_large = g.body_bytes > LARGE_BYTES
     with queues.room_for_large_body() if is_large else nullcontext():
+        if g.body_bytes > HUGE_BYTES:
+            forget_inputs()
+            allocator.return_spare()
         data = json_body(keep_body)
         if not isinstance(data, dict):
             raise BadRequest(NOT_OURS)
