@@ -126,7 +126,8 @@ def briefing_html(cases: Cases) -> bytes:
     return template.render(
         lake=describe(lake),
         finding=comparison.finding(cases),
-        meaning=f"{comparison.without_any(cases)} {meaning(lake)}".strip(),
+        baseline=comparison.baseline_sentence(cases),
+        meaning=meaning(lake),
         verdict=verdict(lake),
         trust=headline.trust(lake),
         cautions=_cautions(cases),
@@ -164,7 +165,7 @@ def workbook(cases: Cases) -> bytes:
     }
     settings = comparison.settings_table(cases)
     about = [
-        ("Finding", f"{comparison.finding(cases)} {comparison.without_any(cases)}".strip()),
+        ("Finding", f"{comparison.finding(cases)} {comparison.baseline_sentence(cases)}".strip()),
         ("Meaning", meaning(first.lake)),
     ]
     about += [("Trust", line) for line in (str(verdict(first.lake)), *headline.trust(first.lake))]

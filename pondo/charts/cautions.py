@@ -35,6 +35,7 @@ SHOWN = 2  # of the things that an answer turns on
 LONGEST = 600  # characters, as a plans file holds
 MARKED_CHANGE = 1.25  # in a predator's numbers, up or down
 MARKED_SWING = 0.15  # in the risk, across one input's range
+BEYOND_ROUNDING = 1.005  # times a limit or a baseline
 AT_THE_TOP = 0.01  # of a lever's range
 NEAR = 0.03  # of a cap or a floor, within which it binds
 
@@ -44,7 +45,7 @@ def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
     past = []
     for dial in levers_of(lake):
         limit, most = stated_limit(lake, dial), _most(dial, plan)
-        if limit and most > 1.005 * max(limit[0], dial.of(lake.baseline)):
+        if limit and most > BEYOND_ROUNDING * max(limit[0], dial.of(lake.baseline)):
             allowed = amount(lake, dial, limit[0]) if limit[0] else "0"
             past.append(f"{lever_names(lake, [dial])}, {amount(lake, dial, most)} (limit: {allowed})")
     return [f"It asks more than the lake says can be had: {'; '.join(past)}."] if past else []
@@ -68,7 +69,7 @@ def guessed_cost(lake: Lake, plan: Scenario) -> list[str]:
 def unproven_removal(lake: Lake, plan: Scenario) -> list[str]:
     """A sentence, if the plan takes more predators where the lake's past does not show that this helps."""
     removing = (dial for dial in levers_of(lake) if dial.fleet or dial.removed)
-    if not any(_most(dial, plan) > 1.005 * dial.of(lake.baseline) for dial in removing):
+    if not any(_most(dial, plan) > BEYOND_ROUNDING * dial.of(lake.baseline) for dial in removing):
         return []
     if not predators_told_nothing(lake):
         return []
@@ -80,11 +81,9 @@ def unproven_removal(lake: Lake, plan: Scenario) -> list[str]:
 
 def eases_on_a_guess(lake: Lake, plan: Scenario) -> list[str]:
     """A sentence, if the plan fishes much less for a predator whose number the record hardly gives."""
-    dials = (Dial(fleet) for fleet in plan.fleets)
+    usual = lake.baseline.fishing
     eased = {
-        dial.fleet[0]
-        for dial in dials
-        if dial.fleet and MARKED_CHANGE * dial.of(plan) < dial.of(lake.baseline)
+        name for name, gear in plan.fleets if MARKED_CHANGE * plan.fishing[name][gear] < usual[name][gear]
     }
     labels = [lake.predators[name].label for name in never_counted(lake) if name in eased]
     if not labels:

@@ -12,6 +12,7 @@ from pondo.charts.cautions import of_plan
 from pondo.charts.chart import Axis, Chart, Series, axis_top, cut_off_note, round_up
 from pondo.charts.fate import fate_of, prey_amount, prey_scale, uncounted, uncounted_note
 from pondo.charts.goal import fate_name, fish_left, lasting_end
+from pondo.charts.headline import quoted_chance
 from pondo.charts.naming import levers, predator_name, soon, usual_rates
 from pondo.charts.risk import CHANCE_RANGE
 from pondo.charts.theme import PLAN_COLOURS
@@ -80,32 +81,35 @@ def finding(cases: Cases) -> str:
     if risks[shakiest].later - risks[steadiest].later >= MARKED_RISE:
         end = lasting_end(lake, first.within)
         return f"{sentence} But “{shakiest}” does not last: by {end} “{steadiest}” is safer."
-    if any(cases[name].cautions or of_plan(lake, cases[name].scenario) for name in leaders):
+    if any(_own_cautions(cases[name]) for name in leaders):
         return f"{sentence} Read the cautions first."
     return sentence
 
 
-def without_any(cases: Cases) -> str:
+def baseline_sentence(cases: Cases) -> str:
     """What carrying on as usual gives, unless that is among the plans."""
     first = _any(cases)
-    lake, fate = first.lake, fate_of(first.lake)
+    lake = first.lake
     if any(case.scenario == lake.baseline for case in cases.values()):
         return ""
     usual = replace(first, scenario=lake.baseline)
     risk = risks_of(lake, lake.baseline, first.sampling, first.within).soon
     cost = spending(usual).cost if lake.has_costs else math.nan
     priced = f", for {dollars(cost)}" if math.isfinite(cost) else ""
-    return f"At {usual_rates(lake)} the chance is {chance(fate.chance(risk), first.sampling.runs)}{priced}."
+    return f"At {usual_rates(lake)} the chance is {quoted_chance(usual, risk)}{priced}."
 
 
 def cautions(cases: Cases) -> list[str]:
     """What the scores hide: a later collapse, levers past their limits, and what came with each plan."""
     said = _afterwards(cases)
     for name, case in cases.items():
-        own = dict.fromkeys([*case.cautions, *of_plan(case.lake, case.scenario)])
-        if own:
+        if own := _own_cautions(case):
             said.append(f"“{name}”: {' '.join(own)}")
     return said
+
+
+def _own_cautions(case: Case) -> list[str]:
+    return list(dict.fromkeys([*case.cautions, *of_plan(case.lake, case.scenario)]))
 
 
 def _afterwards(cases: Cases) -> list[str]:

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pondo.charts.chart import Axis, Guide, Series, axis_top, cut_off_note
+from pondo.charts.past import prior_of
 from pondo.charts.words import capital, multiple, rounded
 from pondo.decisions.outcome import prey_unit
 from pondo.files.reports import report_of
-from pondo.model.fitted import unpacked
+from pondo.model.declared import Input
 from pondo.model.lake import Lake
 from pondo.model.prey import GompertzPrey
 
@@ -133,37 +134,35 @@ def uncounted(lake: Lake) -> tuple[str, ...]:
     """The predators whose numbers are a guess that no count or catch has checked."""
     if not isinstance(lake.prey, GompertzPrey):
         return ()
-    # Imported here, since they load the record's readers and the fit's equations.
-    from pondo.fitting.diagnostics import diagnostics_of
+    # Imported here, since it loads the record's readers.
     from pondo.fitting.new_lake import is_unscaled
 
     found = {name for name in lake.predators if is_unscaled(lake, name)}
-    if lake.fit:
-        rows, before = diagnostics_of(lake.fit).residuals, unpacked(lake.fit.prior)["predators"]
-        counted = set(rows.species[rows.kind.isin(["catch", "abundance"])])
-        for name in set(lake.predators) & set(lake.fit.species) - counted:
-            is_guess = before[name]["starting_abundance"].get("origin", "assumed") == "assumed"
-            if is_guess and lake.predators[name].starting_abundance.origin == "calibrated":
-                found.add(name)
+    for name, before in _priors_without(lake, "catch", "abundance").items():
+        if before.origin == "assumed" and lake.predators[name].starting_abundance.origin == "calibrated":
+            found.add(name)
     return tuple(name for name in lake.predators if name in found)
 
 
 @lru_cache(maxsize=16)
 def never_counted(lake: Lake) -> tuple[str, ...]:
     """The fitted predators whose numbers began as pondo's guess, and have no abundance in the record."""
-    if not lake.fit:
-        return ()
-    from pondo.fitting.diagnostics import diagnostics_of
     from pondo.fitting.scale import WORKED_OUT
 
-    rows, before = diagnostics_of(lake.fit).residuals, unpacked(lake.fit.prior)["predators"]
-    counted = set(rows.species[rows.kind.isin(["abundance", "biomass"])])
-    return tuple(
-        name
-        for name in lake.predators
-        if name in lake.fit.species and name not in counted
-        if before[name]["starting_abundance"].get("source", "").startswith(WORKED_OUT)
-    )
+    priors = _priors_without(lake, "abundance", "biomass")
+    return tuple(name for name, before in priors.items() if before.source.startswith(WORKED_OUT))
+
+
+def _priors_without(lake: Lake, *kinds: str) -> dict[str, Input]:
+    """The starting abundance before the fit, of each fitted predator that has no row of these kinds."""
+    if not lake.fit:
+        return {}
+    # Imported here, since it loads the fit's equations.
+    from pondo.fitting.diagnostics import diagnostics_of
+
+    rows, before = diagnostics_of(lake.fit).residuals, prior_of(lake.fit).predators
+    lacking = set(lake.fit.species) - set(rows.species[rows.kind.isin(kinds)])
+    return {name: before[name].starting_abundance for name in lake.predators if name in lacking}
 
 
 def uncounted_note(lake: Lake, name: str) -> str:

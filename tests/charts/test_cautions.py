@@ -43,12 +43,12 @@ def test_one_plan_is_set_beside_carrying_on_and_its_cost_is_not_shaded(kootenay)
     cases = named_cases(kootenay, {"Stock": lake.baseline.replace(stocked_fry=1e6)})
     usual = pondo.simulate(lake, runs=RUNS, years=10)
     recovery, cost = chance(usual.recovery_probability(), RUNS), dollars(usual.cost().sum().mean())
-    assert comparison.without_any(cases) == f"At recent rates the chance is {recovery}, for {cost}."
+    assert comparison.baseline_sentence(cases) == f"At recent rates the chance is {recovery}, for {cost}."
     assert list(comparison.settings_table(cases, only_differences=True).index) == [
         "Kokanee fry stocked a year"
     ]
     assert not merits(scorecard(cases), lake)["Cost"].any()
-    assert comparison.without_any(named_cases(kootenay, {})) == ""
+    assert comparison.baseline_sentence(named_cases(kootenay, {})) == ""
 
 
 def test_a_collapsed_lakes_answer_and_frontier_both_speak_of_recovery(kootenay):

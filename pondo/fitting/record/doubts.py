@@ -120,9 +120,8 @@ def _question_words(
 def _is_of_a_survey(effort: RecordSeries, found: Sequence[RecordSeries]) -> bool:
     """Whether its gear has no catch, and has an index or is called a survey."""
     gear = effort.entries[0].text("gear")
-    firsts = (series.entries[0] for series in found if series.is_fitted and series.entries)
-    keys = {key_of(entry.text("kind")) for entry in firsts if key_of(entry.text("gear")) == key_of(gear)}
-    kinds = {"index" if key in SURVEY else KINDS.get(key) for key in keys}
+    fitted = (series for series in found if series.is_fitted and series.entries)
+    kinds = {series.kind for series in fitted if key_of(series.entries[0].text("gear")) == key_of(gear)}
     return "catch" not in kinds and ("index" in kinds or "survey" in gear.casefold())
 
 

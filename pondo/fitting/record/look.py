@@ -10,9 +10,8 @@ from pondo.fitting.record.corrections import Columns, Corrections
 from pondo.fitting.record.doubts import strange_words, tells_of_something_else
 from pondo.fitting.record.gathering import gathered
 from pondo.fitting.record.messages import MOST_YEARS, Messages
-from pondo.fitting.record.series import RecordSeries
 from pondo.fitting.record.sources import Tables, sources_of
-from pondo.fitting.record.words import KINDS, SURVEY, Vocabulary, key_of
+from pondo.fitting.record.words import Vocabulary, key_of
 from pondo.model.errors import InputError
 
 
@@ -51,7 +50,7 @@ def look(
     for series in found:
         entry = series.entries[0]
         typed, gear = entry.text("species"), entry.text("gear")
-        fish, kind = names.species_of(typed) or typed, _kind(series)
+        fish, kind = names.species_of(typed) or typed, series.kind
         if typed:
             _add(seen.species if names.species_of(typed) else seen.unknown, fish)
         elif (words := strange_words(series.says.get("gear", ""))) and not tells_of_something_else(words):
@@ -75,11 +74,6 @@ def look(
     years = [year for year in years if year > 1 and abs(year - middle) < MOST_YEARS]
     seen.first_year, seen.last_year = min(years, default=None), max(years, default=None)
     return seen
-
-
-def _kind(series: RecordSeries) -> str:
-    key = key_of(series.entries[0].text("kind"))
-    return "index" if key in SURVEY else KINDS.get(key, "")
 
 
 def _add(listed: list[str], text: str) -> None:

@@ -34,7 +34,7 @@ def question_values(series: RecordSeries, rows: Sequence[Row], names: Names, sai
     """Keeps each default in `series.assumed`, and refuses or warns of those that look wrong."""
     for species in dict.fromkeys(row.observation.species for row in rows):
         own = [row for row in rows if row.observation.species == species]
-        for question in (_species, _gear, _unit, _timing, _errors, _last_age, _weights):
+        for question in (_species, _no_gear, _gear, _unit, _timing, _errors, _last_age, _weights):
             with said.at(series.place):
                 if doubt := question(series, own, names):
                     said.warn(series.place, doubt)
@@ -53,13 +53,18 @@ def _species(series: RecordSeries, rows: list[Row], names: Names) -> str:
     return ""
 
 
+def _no_gear(series: RecordSeries, rows: list[Row], names: Names) -> str:
+    observation, lake = rows[0].observation, names.lake
+    is_bare_catch = observation.kind == "catch" and not series.entries[0].text("gear")
+    if is_bare_catch and lake.follows_record and observation.gears and REMOVAL not in observation.gears:
+        labels = " and ".join(lake.gears[gear].label for gear in observation.gears)
+        series.assumed["gear"] = f"it names no gear, and was read as the catch of {labels}"
+    return ""
+
+
 def _gear(series: RecordSeries, rows: list[Row], names: Names) -> str:
     """A lake that takes its gears from its record would take any word for one."""
     observation, strange = rows[0].observation, strange_words(series.says.get("gear", ""))
-    if observation.kind == "catch" and observation.gears and not series.entries[0].text("gear"):
-        labels = [names.lake.gears[gear].label for gear in observation.gears]
-        if names.lake.follows_record and REMOVAL not in observation.gears:
-            series.assumed["gear"] = f"it names no gear, and was read as the catch of {' and '.join(labels)}"
     if not (strange and observation.gears and names.lake.follows_record) or series.is_named_by_user:
         return ""
     return (

@@ -6,6 +6,7 @@ from functools import cached_property
 from pondo.fitting.record.cells import Entry
 from pondo.fitting.record.corrections import Correction
 from pondo.fitting.record.grid import Place
+from pondo.fitting.record.words import KINDS, SURVEY, key_of
 from pondo.tables.numbers import number_in
 
 
@@ -31,6 +32,12 @@ class RecordSeries:
     @property
     def is_fitted(self) -> bool:
         return self.holds == "value" and not (self.left_out or self.is_refused)
+
+    @property
+    def kind(self) -> str:
+        """The kind that its first entry names; empty if it names none that is known."""
+        key = key_of(self.entries[0].text("kind"))
+        return "index" if key in SURVEY else KINDS.get(key, "")
 
     @cached_property
     def by_year(self) -> dict[str, float]:

@@ -144,7 +144,7 @@ def results(visit: Visit) -> list[Any]:
         controls.dropdown("scores.x", "Score across", across, places),
         controls.dropdown("scores.y", "Score up", up, places),
     )
-    usual = comparison.without_any(cases)
+    usual = comparison.baseline_sentence(cases)
     top = finding(visit, comparison.finding(cases), html.P(usual) if usual else None)
     if visit.look.large:
         tables = [_scorecard(visit, cases), _differences(cases)]

@@ -13,8 +13,9 @@ from pondo.charts.chart import Chart
 from pondo.charts.fate import fate_of
 from pondo.charts.frontier import Mark, clicked_plan, frontier_chart, plan_marks
 from pondo.charts.goal import amount, goal_words, lever_label
+from pondo.charts.headline import quoted_chance
 from pondo.charts.naming import soon, unused
-from pondo.charts.words import capital, chance, dollars
+from pondo.charts.words import capital, dollars
 from pondo.decisions.cheapest import search_of
 from pondo.decisions.dials import levers_of, possible_prices
 from pondo.decisions.frontier import COLUMNS, efficient, position
@@ -149,11 +150,11 @@ def _chart(visit: Visit, question: Question, table: pd.DataFrame) -> tuple[Chart
 
 
 def _frontier(visit: Visit, question: Question, table: pd.DataFrame) -> list[Any]:
-    lake, runs, fate = visit.lake, question.case.sampling.runs, fate_of(visit.lake)
+    lake, fate = visit.lake, fate_of(visit.lake)
     levers = [dial for dial in question.space.levers if dial.high]
     rows = [
         [
-            html.Th(chance(fate.chance(row.risk), runs), scope="row"),
+            html.Th(quoted_chance(question.case, row.risk), scope="row"),
             dollars(row.cost),
             *(amount(lake, dial, dial.of(row.scenario)) for dial in levers),
             controls.button(
@@ -164,8 +165,10 @@ def _frontier(visit: Visit, question: Question, table: pd.DataFrame) -> list[Any
     ]
     head = [f"Chance of {fate.noun}", "Least cost", *(lever_label(lake, dial) for dial in levers), "Sliders"]
     risk, cost = position(question.case, question.case.scenario, question.terms)
-    outcome = f"its chance of {fate.noun} is {chance(fate.chance(risk), runs)}" if cost >= 0 else ""
-    now = outcome and f"The plan on the sliders costs {dollars(cost)}, and on this chart {outcome}."
+    now = ""
+    if cost >= 0:
+        outcome = f"its chance of {fate.noun} is {quoted_chance(question.case, risk)}"
+        now = f"The plan on the sliders costs {dollars(cost)}, and on this chart {outcome}."
     return [
         cards.chart_grid(visit, [_chart(visit, question, table)[0]]),
         cards.note(now),
