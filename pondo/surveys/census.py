@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pondo.model.errors import InputError, quoted
-from pondo.surveys.captures import long_census, read_log
+from pondo.surveys.captures import read_log
 from pondo.surveys.doubts import several_waters, several_years
 from pondo.surveys.regression import require
+from pondo.surveys.sample_order import long_census
 from pondo.surveys.splits import kind_of, labelled, splits
 from pondo.tables.dates import NO_YEAR, date_readings, month_named
 from pondo.tables.header import words_in

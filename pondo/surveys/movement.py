@@ -14,6 +14,7 @@ from pondo.surveys.estimator import Estimator
 from pondo.surveys.groups import chi_square_test
 from pondo.surveys.regression import TAILS
 from pondo.surveys.results import Array, Difference, Estimate, Plot, Points, SurveyFit
+from pondo.surveys.sample_order import natural_order
 from pondo.tables.messages import flag
 from pondo.tables.reading import Reading, rows_named
 from pondo.tables.variables import Variable
@@ -30,7 +31,7 @@ def _exact_limits(successes: Array, trials: Array) -> tuple[Array, Array]:
 
 
 def _sites(table: Reading) -> list[str]:
-    sites = sorted(table.rows["site"].dropna().unique(), key=captures.natural_order)
+    sites = sorted(table.rows["site"].dropna().unique(), key=natural_order)
     if not 2 <= len(sites) <= MOST_SITES:
         raise InputError(
             f"movement needs from 2 to {MOST_SITES} sites, and column {quoted(table.columns['site'])} has "

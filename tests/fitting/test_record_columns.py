@@ -1,69 +1,22 @@
-"""How each column of a record is read, questioned and corrected."""
+"""How each column's header is read, questioned and corrected."""
 
-import io
 import math
-from dataclasses import replace
 
-import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 import pondo
 from pondo.cli.fit import fit as fit_command
 from pondo.files.lakes import load_lake, save_lake
-from pondo.fitting.record import RecordRefused, corrected, look, read_record
+from pondo.fitting.record import corrected, read_record
 from pondo.fitting.to_fit import lake_and_record
 from pondo.model.errors import InputError
-
-YEARS = range(2006, 2012)
-INDEX = [80, 74, 66, 51, 47, 30]
-SMALL = [0.21, 0.18, 0.25, 0.2, 0.22, 0.19]
-CATCH = [4000, 5200, 6100, 5000, 4400, 3900]
-
-
-def sheet(columns, years=YEARS):
-    return pd.DataFrame({"Year": years, **columns}).to_csv(index=False).encode()
-
-
-def wide(columns):
-    return sheet({"Gillnet catch": CATCH, "Fall index": INDEX} | columns)
-
-
-def bare(record):
-    return [replace(row, row=0) for row in record.observations]
-
-
-def of_kind(record, kind):
-    return [row for row in record.observations if row.kind == kind]
-
-
-def refusal(lake, tables, **options):
-    with pytest.raises(RecordRefused) as raised:
-        read_record(lake, tables, **options)
-    return raised.value
-
-
-@pytest.fixture(scope="module")
-def weighed(lake):
-    return lake.edit({"predators.lake_trout.weight": {"value": [0.1, 0.5, 1]}})
-
-
-@pytest.mark.parametrize("marked", ["6100*", "6,100 *", "6100†", "6100**"])
-def test_a_value_with_a_footnote_mark_is_read_and_asked_about(lake, marked):
-    text = wide({"Gillnet catch": [*CATCH[:2], marked, *CATCH[3:]]})
-    record = read_record(lake, text)
-    assert bare(record) == bare(read_record(lake, wide({})))
-    assert record.columns[0].status == "question" and marked in record.warnings[0]
-    assert not read_record(lake, text, columns={"Gillnet catch": corrected(record.columns[0])}).warnings
+from tests.support.sheets import CATCH, INDEX, SMALL, YEARS, bare, of_kind, refusal, sheet, wide
 
 
 @pytest.mark.parametrize(("header", "advice"), [("Temp", "no count of fish"), ("Nets set", "`kind=effort`")])
 def test_a_column_with_no_kind_is_not_urged_to_be_an_index(lake, header, advice):
     assert advice in refusal(lake, wide({header: CATCH})).columns[-1].message
-
-
-def test_another_measure_is_never_offered_as_a_fish():
-    assert look(sheet({"Temp": SMALL, "Nets set": CATCH, "Siscowet index": INDEX}), {}).maybe == ["Siscowet"]
 
 
 def test_the_table_gives_each_columns_reading_and_its_defaults(lake):
@@ -145,13 +98,6 @@ def test_an_unknown_column_that_never_changes_is_no_survey(lake):
 def test_an_error_of_the_logarithm_is_taken_as_it_is(lake, columns, corrections):
     index = of_kind(read_record(lake, wide(columns), columns=corrections), "index")
     assert [row.error for row in index] == pytest.approx(SMALL)
-
-
-def test_standard_errors_too_small_to_be_in_the_indexs_unit_are_asked_about(lake):
-    table = wide({"Fall index SE": SMALL})
-    assert "`kind=log se`" in str(refusal(lake, table))
-    index = of_kind(read_record(lake, table, columns={"Fall index SE": "kind=se"}), "index")
-    assert index[0].error == pytest.approx(0.21 / 80, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -254,111 +200,6 @@ def test_a_long_sheet_of_described_quantities_is_corrected_by_its_labels(lake):
     ]
 
 
-def test_catch_surveys_and_their_errors_may_be_in_three_files(lake):
-    catch, surveys = sheet({"Gillnet": CATCH}), sheet({"IBTS1": INDEX, "SPA_LL2": CATCH})
-    errors = sheet({"IBTS1": [8] * 6, "SPA_LL2": [400] * 6}, years=YEARS[::-1])
-    one_file = {
-        "Gillnet": CATCH,
-        "IBTS1 index": INDEX,
-        "IBTS1 se": 8,
-        "SPA_LL2 index": CATCH,
-        "SPA_LL2 se": 400,
-    }
-    expected = bare(read_record(lake, sheet(one_file)))
-    files = [("catch.csv", catch), ("lake trout cpue.csv", surveys), ("se.csv", errors)]
-    assert bare(read_record(lake, files)) == expected
-    unnamed = {"table 2": "lake trout index", "table 3": "se"}
-    assert bare(read_record(lake, [catch, surveys, errors], columns=unnamed)) == expected
-    assert "table 3: IBTS1" in [column.key for column in refusal(lake, [catch, surveys, errors]).columns]
-
-
-def by_age(counts):
-    return sheet({str(age): count for age, count in enumerate(counts, 3)})
-
-
-def test_a_matrix_of_years_by_bare_ages_is_one_row_of_the_table(lake):
-    table = by_age([900, 500, 200, 80, 30])
-    (column,) = refusal(lake, table).columns
-    record = read_record(lake, table, columns={column.key: "gillnet catch (thousands)"})
-    assert (record.columns[0].ages, record.observations[0].value) == ("3-7", 900_000)
-    assert "not as 7+" in " ".join(record.notes)
-    named = read_record(lake, table.replace(b"Year", b""), name="gillnet catch (thousands).csv")
-    across = pd.read_csv(io.BytesIO(table), index_col=0).T.rename_axis("age")
-    assert (
-        bare(named) == bare(record) == bare(read_record(lake, across, name="gillnet catch (thousands).csv"))
-    )
-
-
-def test_a_last_age_that_piles_up_is_asked_about(lake):
-    table, name = by_age([900, 500, 250, 125, 190]), "gillnet ages.csv"
-    assert "`ages=7+`" in str(refusal(lake, table, name=name))
-    for answer, ages in (("7+", (7, 20)), ("7", (7, 7))):
-        record = read_record(lake, table, name=name, columns={"values by age": f"ages={answer}"})
-        assert (record.observations[-1].ages, record.warnings) == (ages, ())
-
-
-def test_a_last_year_that_stops_early_is_raised_by_the_usual_pattern(lake):
-    rows = [f"{year},{month},{10 * month}" for year in (2006, 2007, 2008) for month in range(1, 13)][:-9]
-    record = read_record(lake, "\n".join(["year,month,gillnet", *rows]).encode())
-    assert [row.value for row in record.observations] == pytest.approx([780] * 3)
-    assert record.observations[-1].error > 5 * record.observations[0].error
-    assert "2008 is missing the months Apr" in record.warnings[0]
-
-
-def test_a_catch_with_fractions_and_no_unit_is_asked_about(weighed):
-    table = sheet({"Lake trout catch": [310.45, 275.8, 150.62, 99.1, 120.5, 80]})
-    assert "`unit=t`" in str(refusal(weighed, table, name="tonnes-or-not.csv"))
-    assert read_record(weighed, table, columns={"Lake trout catch": "unit=t"}).observations[0].by_weight
-
-
-@pytest.mark.parametrize(
-    ("name", "is_weight"), [("t.csv", False), ("site_t.csv", False), ("catch_t.csv", True)]
-)
-def test_a_files_name_gives_a_unit_only_where_it_plainly_is_one(weighed, name, is_weight):
-    assert read_record(weighed, sheet({"Gillnet": CATCH}), name=name).observations[0].by_weight == is_weight
-
-
-def test_fish_that_weigh_nothing_are_warned_of(lake):
-    holed = lake.edit({"predators.lake_trout.weight": {"value": [0, 0, 0, 0, 0, 0, 0, 0, 2]}})
-    assert "weight of 0 at age" in read_record(holed, sheet({"Gillnet (t)": INDEX})).warnings[0]
-
-
-def test_a_mark_that_could_be_thousands_is_asked_about_as_in_a_field_file(lake):
-    table = sheet({"Kokanee biomass (t)": ["987", "1.234", "1.410", "950"]}, years=YEARS[:4])
-    assert "could be 1.234 or 1234" in str(refusal(lake, table))
-    assert read_record(lake, table, decimal=",").observations[1].value == 1234
-
-
-def test_a_cover_sheet_is_passed_over_and_a_sheet_can_be_left_out(lake):
-    book = io.BytesIO()
-    with pd.ExcelWriter(book, engine="openpyxl") as writer:
-        cover = [["Lake", "Ours", ""], ["Years", "2006-2011", "so far"], ["Fleets", 2, "nets and rods"]]
-        pd.DataFrame(cover).to_excel(writer, sheet_name="About", index=False, header=False)
-        pd.DataFrame({"Year": YEARS, "Gillnet": CATCH}).to_excel(writer, sheet_name="Nets", index=False)
-        pd.DataFrame({"Year": YEARS, "Ice": INDEX}).to_excel(writer, sheet_name="Weather", index=False)
-    record = read_record(lake, book.getvalue(), columns={"Weather": None})
-    assert [row.value for row in record.observations] == CATCH
-
-
-OWN = {"Walleye removed": CATCH, "Pike gill-net CPUE": SMALL, "Cisco spawners": INDEX, "Taimen index": INDEX}
-
-
-def test_files_can_be_looked_at_with_no_lake():
-    seen = look(sheet(OWN), {"walleye": ["walleye"], "pike": ["northern pike"], "burbot": ["burbot"]})
-    assert (seen.species, seen.unknown, seen.maybe) == (["walleye", "pike"], ["cisco"], ["Taimen"])
-    assert (seen.gears, seen.first_year, seen.last_year) == ({"walleye": [""]}, 2006, 2011)
-
-
-def test_a_new_lake_takes_a_century_and_its_gears_from_the_record():
-    new = pondo.new_lake("Ours", predators=["walleye"], prey="cisco")
-    table = sheet(
-        {"Trap net catch": 900, "Zork catch": 50, "Cisco spawners": range(100)}, years=range(1921, 2021)
-    )
-    prior, record = lake_and_record(new, table)
-    assert (prior.start_year, record.last_year, list(prior.gears)) == (1920, 2020, ["trap_net", "zork"])
-    assert ["Zork" in warning for warning in record.warnings] == [True]
-
-
 def test_a_fitted_lake_keeps_its_warnings_and_reads_next_years_file_alike(lake, tmp_path):
     columns = {"Gillnet": CATCH, "FWIN": INDEX, "Temp": SMALL, "Bay index": INDEX}
     fit = pondo.fit(lake, [sheet(columns)], columns={"FWIN": "netting index", "Temp": None}, draws=10)
@@ -369,15 +210,6 @@ def test_a_fitted_lake_keeps_its_warnings_and_reads_next_years_file_alike(lake, 
     record = lake_and_record(load_lake(tmp_path / "fitted.toml"), later)[1]
     assert [row.value for row in record.observations if row.survey == "netting"] == [*INDEX, 28]
     assert dict(record.corrections) == {"FWIN": "netting index", "Temp": ""}
-
-
-def test_one_closed_year_leaves_the_gears_as_levers(lake):
-    fit = pondo.fit(
-        lake, sheet({"Gillnet": [*CATCH[:5], 0], "Trap net": 0, "Angling": 0, "Fall index": INDEX}), draws=10
-    )
-    usual = fit.fishing("lake_trout", "gillnet").loc[2008:2010].mean().median()
-    assert fit.lake.baseline.fishing["lake_trout"]["gillnet"] == pytest.approx(usual, rel=1e-3)
-    assert any("closure of one year" in warning for warning in fit.warnings)
 
 
 def test_the_command_prints_the_table_and_takes_corrections(tmp_path):
