@@ -47,6 +47,19 @@ def test_a_fish_of_the_shipped_lake_does_not_make_a_record_that_lakes():
     assert (lake.name, list(lake.gears), lake.baseline.stocked_fry) == ("My lake", ["removal"], 0)
 
 
+def test_the_prey_and_a_gear_of_the_shipped_lake_do_not_make_a_record_that_lakes():
+    user = User(b"Year,Walleye removed,Gillnet effort,Kokanee spawners\n2010,50,9,900\n2011,60,8,800\n")
+    assert list(user.proposed_lake().predators) == ["walleye"]
+
+
+def test_an_answer_about_a_column_does_not_change_whose_record_it_is():
+    head = b"Year,Lake trout removed,Gillnet effort,Lake trout gill-net CPUE,Kokanee spawners\n"
+    user = User(head + b"2010,50,9,3,900\n2011,60,8,2,800\n")
+    user.sets({f"cell:kind:{tag('Gillnet effort')}": "effort"})
+    lake = user.proposed_lake()
+    assert (lake.name, list(lake.gears)) == ("My lake", ["gillnet"])
+
+
 def test_it_asks_about_a_strange_fish_and_a_strange_column_and_keeps_the_answers():
     user = User(SEA)
     assert "greatest length, age at maturity, oldest age" in words(user.does())

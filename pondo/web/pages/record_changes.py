@@ -46,7 +46,7 @@ def _changed(visit: Visit, choices: Choices, key: str, text: str) -> Choices:
     if part not in CELLS:
         raise InputError(GONE)
     column = _column(read, tagged)
-    return choices.replace(columns=choices.columns | {column.key: corrected(column, **{part: text})})
+    return _proposal(read).with_column(column.key, corrected(column, **{part: text}))
 
 
 def _proposal(read: FilesRead) -> Proposal:
@@ -71,8 +71,9 @@ def _column(read: FilesRead, tagged: str) -> ColumnReading:
 
 def _setting_column(correction: Callable[[ColumnReading], str | None]) -> Action:
     def act(visit: Visit, tagged: str) -> Update:
-        choices, column = choices_of(visit), _column(reading(visit), tagged)
-        return Update(keep=choices.replace(columns=choices.columns | {column.key: correction(column)}).kept())
+        read = reading(visit)
+        column = _column(read, tagged)
+        return Update(keep=_proposal(read).with_column(column.key, correction(column)).kept())
 
     return act
 

@@ -64,6 +64,9 @@ class Proposal:
             return False
         if original_of(lake) is None:
             return True
+        own = [predator.label for predator in lake.predators.values()]
+        if set(fish) - set(species_labels(lake)) and not set(fish) & set(own):
+            return False
         named = [gear for gears in found.gears.values() for gear in gears if gear]
         known = [Names(lake).gears_in(gear) for gear in named]
         if lake.fit and first_year >= lake.start_year and None not in known:
@@ -125,6 +128,11 @@ class Proposal:
         """There is one prey, so naming another leaves the first out."""
         others = dict.fromkeys(self.named("prey"), "neither") if role == "prey" else {}
         return self.choices.replace(roles=self.choices.roles | others | {name: role})
+
+    def with_column(self, key: str, correction: str | None) -> Choices:
+        """A new lake stays new, or a correction could make pondo take the record for a shipped lake's."""
+        lake = "new" if self.is_new else self.choices.lake
+        return self.choices.replace(lake=lake, columns=self.choices.columns | {key: correction})
 
     def with_fish(self, name: str) -> Choices:
         name = _label(name)
