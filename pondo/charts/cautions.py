@@ -47,7 +47,9 @@ def beyond_limits(lake: Lake, plan: Scenario) -> list[str]:
         limit, most = stated_limit(lake, dial), _most(dial, plan)
         if limit and most > BEYOND_ROUNDING * max(limit[0], dial.of(lake.baseline)):
             allowed = amount(lake, dial, limit[0]) if limit[0] else "0"
-            past.append(f"{lever_names(lake, [dial])}, {amount(lake, dial, most)} (limit: {allowed})")
+            past.append(
+                f"{lever_names(lake, [dial])}, {amount(lake, dial, most)}, where the limit is {allowed}"
+            )
     return [f"It asks more than the lake says can be had: {'; '.join(past)}."] if past else []
 
 

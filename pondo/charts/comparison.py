@@ -95,7 +95,7 @@ def baseline_sentence(cases: Cases) -> str:
     usual = replace(first, scenario=lake.baseline)
     risk = risks_of(lake, lake.baseline, first.sampling, first.within).soon
     cost = spending(usual).cost if lake.has_costs else math.nan
-    priced = f", for {dollars(cost)}" if math.isfinite(cost) else ""
+    priced = f", for {dollars(cost)} in all" if math.isfinite(cost) else ""
     return f"At {usual_rates(lake)} the chance is {quoted_chance(usual, risk)}{priced}."
 
 

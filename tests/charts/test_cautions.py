@@ -43,7 +43,9 @@ def test_one_plan_is_set_beside_carrying_on_and_its_cost_is_not_shaded(kootenay)
     cases = named_cases(kootenay, {"Stock": lake.baseline.replace(stocked_fry=1e6)})
     usual = pondo.simulate(lake, runs=RUNS, years=10)
     recovery, cost = chance(usual.recovery_probability(), RUNS), dollars(usual.cost().sum().mean())
-    assert comparison.baseline_sentence(cases) == f"At recent rates the chance is {recovery}, for {cost}."
+    assert (
+        comparison.baseline_sentence(cases) == f"At recent rates the chance is {recovery}, for {cost} in all."
+    )
     assert list(comparison.settings_table(cases, only_differences=True).index) == [
         "Kokanee fry stocked a year"
     ]
